@@ -1,0 +1,20 @@
+"""The one error that users see, and help in wording it."""
+
+from collections.abc import Iterable
+
+
+class InputError(ValueError):
+    """Bad usage, spec or data. The message is one line that names the cause and the fix."""
+
+
+def suggest(word: str, choices: Iterable[str]) -> str:
+    """The nearest valid spelling as a question, or else the list of choices."""
+    from difflib import get_close_matches
+
+    by_lower = {choice.lower(): choice for choice in choices}
+    if not by_lower:
+        return "Remove it."
+    nearest = get_close_matches(word.lower(), by_lower, n=1)
+    if nearest:
+        return f"Did you mean '{by_lower[nearest[0]]}'?"
+    return f"Choose from: {', '.join(by_lower.values())}."

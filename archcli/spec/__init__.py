@@ -1,0 +1,1 @@
+"""YAML and flags to a validated spec, and back."""

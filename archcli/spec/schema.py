@@ -1,0 +1,98 @@
+"""What a spec can say. `None` means "not given", so that a family or `like` can supply the default."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+
+@dataclass(frozen=True)
+class DataSpec:
+    file: str | None = None
+    columns: tuple[str, ...] = ()  # names in any letter case, or positions from 1
+    date: str | None = None
+    date_format: str | None = None
+    transform: str = "auto"
+    scale: float | None = None
+    first: str | None = None  # the key `from`: a date or an observation number
+    last: str | None = None  # the key `to`
+    missing: str = "drop"
+    sheet: str | None = None
+    decimal: str | None = None
+    delimiter: str | None = None
+    encoding: str | None = None
+
+
+@dataclass(frozen=True)
+class Regressor:
+    """A column, a lagged column, a calendar dummy, or an event given by its dates."""
+
+    name: str
+    lag: int = 0
+    effect: str = "additive"
+    first: str | None = None  # an event's `from`
+    last: str | None = None  # an event's `to`
+    dates: tuple[str, ...] = ()
+
+    @property
+    def is_event(self) -> bool:
+        return bool(self.first or self.last or self.dates)
+
+    @property
+    def key(self) -> str:
+        """The name inside parameter names: `vix(-1)` is `vix_lag1`."""
+        return f"{self.name}_lag{self.lag}" if self.lag else self.name
+
+    @property
+    def label(self) -> str:
+        return f"{self.name}(-{self.lag})" if self.lag else self.name
+
+
+@dataclass(frozen=True)
+class CalendarSpec:
+    """Trading days ahead: `weekdays`, `daily` or an exchange, less the dates in a holidays file."""
+
+    name: str | None = None
+    holidays: str | None = None
+
+
+@dataclass(frozen=True)
+class MeanSpec:
+    constant: bool = True
+    ar: tuple[int, ...] = ()  # the lags present
+    ma: tuple[int, ...] = ()
+    in_mean: str | None = None
+    regressors: tuple[Regressor, ...] = ()
+
+
+@dataclass(frozen=True)
+class VarianceSpec:
+    family: str | None = None
+    regressors: tuple[Regressor, ...] = ()
+    options: tuple[tuple[str, Any], ...] = ()  # orders and other keys, which the family checks
+
+
+@dataclass(frozen=True)
+class EstimationSpec:
+    presample: str | float | None = None
+    covariance: str | None = None
+    constraints: str | None = None
+    like: str | None = None
+    max_iterations: int | None = None
+
+
+@dataclass(frozen=True)
+class Spec:
+    data: DataSpec = DataSpec()
+    mean: MeanSpec = MeanSpec()
+    variance: VarianceSpec = VarianceSpec()
+    calendar: CalendarSpec = CalendarSpec()
+    distribution: str | None = None
+    parameters: Mapping[str, float] = field(default_factory=dict)
+    start: Mapping[str, float] = field(default_factory=dict)
+    estimation: EstimationSpec = EstimationSpec()
+    fit: Mapping[str, Any] | None = None  # a saved model's record of its fit
+    origins: Mapping[str, str] = field(default_factory=dict, compare=False)
+
+    def where(self, key: str) -> str:
+        """A prefix for errors about a dotted key: its file and line, or the flag that set it."""
+        return f"{self.origins[key]}: " if key in self.origins else ""
