@@ -1,0 +1,207 @@
+"""A program as one LLVM function.
+
+    kernel(runs, arrays, sizes)
+
+`arrays` holds the addresses of the inputs, seeds, results and row outputs, then of each table.
+`sizes` holds three numbers for each: doubles from one run to the next, rows, and doubles in a row.
+"""
+
+from itertools import count
+
+from archcli.compiler.assembly import Block, Register, double, integer, vector_type, zeros
+from archcli.compiler.graph import Expr, Loop, Value, as_expr
+from archcli.compiler.jets import Jet, JetArithmetic
+from archcli.compiler.layout import Layout
+from archcli.compiler.program import Program, reachable
+from archcli.compiler.rules import DERIVATIVES, log_gamma
+
+_INTRINSICS = {"sqrt": "sqrt", "exp": "exp", "log": "log", "abs": "fabs"}
+_INPUTS, _SEEDS, _RESULTS, _ROWS, _TABLES = range(5)
+_ARRAYS, _SIZES, _RUN = Register("ptr", "%arrays"), Register("ptr", "%sizes"), Register("i64", "%run")
+
+
+def emit(program: Program, layout: Layout) -> str:
+    return _Emitter(program, layout).function()
+
+
+class _Emitter:
+    def __init__(self, program: Program, layout: Layout):
+        self.program, self.layout = program, layout
+        self.names = count()
+        # Whatever is fixed for a run goes here, so it is computed before the loop that needs it.
+        self.outside = Block(self.names)
+        self.label = "start"
+        self.bodies: dict[Loop, Block] = {}
+        self.row: dict[Loop, Register] = {}
+        self.finished: set[Loop] = set()
+        self.jets: dict[Expr, Jet] = {}
+        self.slopes: dict[Expr, Jet] = {}  # the nodes of derivative rules: values only
+        self.varying = program.varying() if layout.order else set()
+        self.slots = {table: _TABLES + i for i, table in enumerate(program.tables)}
+        self.outer_total = zeros(layout.triangle)
+
+    def function(self) -> str:
+        outside, program, layout = self.outside, self.program, self.layout
+        inputs, seeds = self.array(_INPUTS), self.array(_SEEDS)
+        for i, symbol in enumerate(program.inputs):
+            seed = None
+            if symbol in self.varying:
+                seed = outside.load(vector_type(layout.lanes), seeds, integer(i * layout.lanes))
+            self.jets[symbol] = Jet(outside.load("double", inputs, integer(i)), seed)
+        if program.loop:
+            self.loop(program.loop)
+        records = [self.evaluate(result) for result in program.results]
+        if program.outer is not None and layout.triangle:
+            records.append(Jet(double(0), None, self.outer_total))
+        results = self.array(_RESULTS)
+        for i, jet in enumerate(records):
+            for part, shift in zip(JetArithmetic(outside, layout).filled(jet), (0, 1, 1 + layout.lanes)):
+                outside.store(part, results, integer(i * layout.record + shift))
+        return "\n".join(
+            [
+                *(f"declare double @llvm.{name}.f64(double)" for name in _INTRINSICS.values()),
+                "define void @kernel(i64 %runs, ptr %arrays, ptr %sizes) nounwind {",
+                "entry:\nbr label %start\nstart:",
+                f"%run = phi i64 [0, %entry], [%run.next, %{self.label}]",
+                *outside.lines,
+                "%run.next = add i64 %run, 1\n%more = icmp slt i64 %run.next, %runs",
+                "br i1 %more, label %start, label %exit\nexit:\nret void\n}",
+            ]
+        )
+
+    def size(self, slot: int, which: int) -> Register:
+        return self.outside.load("i64", _SIZES, integer(3 * slot + which))
+
+    def array(self, slot: int) -> Register:
+        base = self.outside.load("ptr", _ARRAYS, integer(slot))
+        return self.outside.offset(base, self.outside.binary("mul", _RUN, self.size(slot, 0)))
+
+    def block(self, expr: Expr) -> Block:
+        return self.bodies[expr.loop] if expr.loop else self.outside
+
+    def evaluate(self, root: Expr) -> Jet:
+        # An explicit stack, since a sum of many lags is deeper than Python's recursion limit.
+        stack = [root]
+        while stack:
+            expr = stack[-1]
+            if expr in self.jets:
+                stack.pop()
+            elif expr.op == "final":
+                assert expr.args[0].loop
+                self.loop(expr.args[0].loop)
+            elif missing := [arg for arg in expr.args if arg not in self.jets]:
+                stack.extend(missing)
+            else:
+                self.jets[expr] = self.apply(expr, [self.jets[arg] for arg in expr.args])
+        return self.jets[root]
+
+    def scalar(self, value: Value) -> Register:
+        expr = as_expr(value)
+        if expr not in self.jets and expr not in self.slopes:
+            self.slopes[expr] = self.apply(expr, [Jet(self.scalar(arg)) for arg in expr.args])
+        return (self.jets.get(expr) or self.slopes[expr]).value
+
+    def apply(self, expr: Expr, args: list[Jet]) -> Jet:
+        block = self.block(expr)
+        arithmetic = JetArithmetic(block, self.layout)
+        if expr.op == "constant":
+            return Jet(double(expr.detail))
+        if expr.op == "column":
+            return Jet(self.cell(expr))
+        if expr.op not in DERIVATIVES:
+            return getattr(arithmetic, expr.op)(*args)
+        (x,) = args
+        if expr.op == "square":
+            value = block.binary("fmul", x.value, x.value)
+        elif expr.op == "reciprocal":
+            value = block.binary("fdiv", double(1), x.value)
+        elif expr.op == "lgamma":
+            value = self.scalar(log_gamma(expr.args[0]))
+        else:
+            value = block.call(_INTRINSICS[expr.op], x.value)
+        if not x.gradient:
+            return Jet(value)
+        self.slopes[expr] = Jet(value)
+        first, second = DERIVATIVES[expr.op](expr.args[0], expr)
+        curved = self.layout.order == 2 and (isinstance(second, Expr) or second != 0)
+        return arithmetic.chain(value, x, self.scalar(first), self.scalar(second) if curved else None)
+
+    def cell(self, expr: Expr) -> Register:
+        assert expr.loop
+        table, index, lag = expr.detail
+        block, slot = self.block(expr), self.slots[table]
+        row = block.binary("sub", self.row[expr.loop], integer(lag))
+        position = block.binary("add", block.binary("mul", row, self.size(slot, 2)), integer(index))
+        return block.load("double", self.array(slot), position)
+
+    def loop(self, loop: Loop) -> None:
+        """Emit a loop, which the caller guarantees to have at least one row."""
+        if loop in self.finished:
+            raise ValueError("a loop cannot depend on its own result")
+        self.finished.add(loop)
+        outside, states = self.outside, self.program.states[loop]
+        is_main = loop is self.program.loop
+        # Earlier loops must be complete before this one opens.
+        for expr in reachable([*states, *(self.program.each_row if is_main else [])]):
+            if expr.loop is None:
+                self.evaluate(expr)
+
+        body = self.bodies[loop] = Block(self.names)
+        arithmetic = JetArithmetic(body, self.layout)
+        rows = outside.binary("sub", self.size(self.slots[loop.table], 1), integer(loop.skip))
+        if loop.limit is not None:
+            short = outside.assign("i1", f"icmp slt {rows}, {int(loop.limit)}")
+            rows = outside.select(short, rows, integer(loop.limit))
+        step = body.fresh("i64")
+        if loop.reverse:
+            self.row[loop] = body.binary("sub", outside.binary("add", rows, integer(loop.skip - 1)), step)
+        else:
+            self.row[loop] = body.binary("add", step, integer(loop.skip))
+
+        for state in states:
+            parts = arithmetic.filled(self.jets[state.args[0]])[: 3 if state in self.varying else 1]
+            self.jets[state] = Jet(*(body.fresh(part.type) for part in parts))
+        following = body.binary("add", step, integer(1))
+        carried = [(step, integer(0), following)]
+        for state in states:
+            before, after = self.jets[state.args[0]], self.evaluate(loop.updates[state])
+            parts_now = [part for part in self.jets[state] if part]
+            carried += zip(parts_now, arithmetic.filled(before), arithmetic.filled(after))
+            self.jets[loop.final(state)] = after
+        if is_main:
+            carried += self.row_outputs(arithmetic, step, rows)
+
+        label = f"loop{next(self.names)}"
+        more = body.assign("i1", f"icmp slt {following}, {rows.name}")
+        outside.lines += [
+            f"br label %{label}\n{label}:",
+            *(
+                f"{now.name} = phi {now.type} [{first.name}, %{self.label}], [{then.name}, %{label}]"
+                for now, first, then in carried
+            ),
+            *body.lines,
+            f"br {more}, label %{label}, label %{label}.end\n{label}.end:",
+        ]
+        self.label = f"{label}.end"
+
+    def row_outputs(self, arithmetic: JetArithmetic, step: Register, rows: Register) -> list[tuple]:
+        """Write this row's outputs; return the registers that the outer product carries."""
+        body, layout = arithmetic.block, self.layout
+        cells = []
+        for expr in self.program.rows:
+            jet = self.evaluate(expr)
+            cells.append(jet.value)
+            if layout.order:
+                cells += [body.lane(arithmetic.filled(jet)[1], i) for i in range(layout.variables)]
+        for i, cell in enumerate(cells):
+            series = self.outside.offset(self.array(_ROWS), self.outside.binary("mul", rows, integer(i)))
+            body.store(cell, series, step)
+        if self.program.outer is None:
+            return []
+        gradient = self.evaluate(self.program.outer).gradient
+        product = arithmetic.outer(gradient, gradient)
+        if product is None:
+            return []
+        running = body.fresh(product.type)
+        self.outer_total = body.binary("fadd", running, product)
+        return [(running, zeros(layout.triangle), self.outer_total)]

@@ -1,0 +1,64 @@
+"""Elementary functions of a float, an array or a symbol."""
+
+import math
+
+import numpy as np
+
+from archcli.compiler.graph import Expr, Value, node
+
+
+def sqrt(x: Value) -> Value:
+    return node("sqrt", x) if isinstance(x, Expr) else np.sqrt(x)
+
+
+def exp(x: Value) -> Value:
+    return node("exp", x) if isinstance(x, Expr) else np.exp(x)
+
+
+def log(x: Value) -> Value:
+    if not isinstance(x, Expr):
+        return np.log(x)
+    return x.args[0] if x.op == "exp" else node("log", x)
+
+
+def lgamma(x: Value) -> Value:
+    """The log of the gamma function, for x > 0."""
+    return node("lgamma", x) if isinstance(x, Expr) else math.lgamma(x)
+
+
+def square(x: Value) -> Value:
+    return x * x
+
+
+def where_less(left: Value, right: Value, then: Value, otherwise: Value) -> Value:
+    """`then` if left < right, else `otherwise`. The branch not taken may be NaN."""
+    if isinstance(left, Expr) or isinstance(right, Expr):
+        return node("where_less", left, right, then, otherwise)
+    if isinstance(left, np.ndarray) or isinstance(right, np.ndarray):
+        return np.where(left < right, then, otherwise)
+    return then if left < right else otherwise
+
+
+def negative(x: Value) -> Value:
+    """1 if x < 0, else 0."""
+    return where_less(x, 0.0, 1.0, 0.0)
+
+
+def minimum(a: Value, b: Value) -> Value:
+    return where_less(a, b, a, b)
+
+
+def maximum(a: Value, b: Value) -> Value:
+    return where_less(a, b, b, a)
+
+
+def power(base: Value, exponent: Value) -> Value:
+    """base^exponent for base >= 0. At base 0 the value and its derivatives are taken to be 0."""
+    if not isinstance(exponent, Expr):
+        if not isinstance(base, Expr):
+            return np.power(base, exponent)
+        if exponent in (1, 2):
+            return base ** int(exponent)
+    if not isinstance(base, Expr):
+        return exp(exponent * log(base)) if base != 0 else 0.0
+    return where_less(abs(base), 5e-324, 0.0, exp(exponent * log(base)))

@@ -1,0 +1,109 @@
+"""The only door to compiled code, which reads raw memory: every array is checked and kept alive here."""
+
+import ctypes
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from archcli.compiler.emit import emit
+from archcli.compiler.jit import MachineCode
+from archcli.compiler.layout import Layout
+from archcli.compiler.program import Program
+
+_NOTHING = np.zeros(0)
+
+
+class Output(NamedTuple):
+    """A batch of runs adds a first axis to `values` and `rows`."""
+
+    values: np.ndarray  # (results,)
+    gradients: np.ndarray  # (results, variables)
+    hessians: np.ndarray  # (results, variables, variables)
+    outer: np.ndarray  # (variables, variables)
+    rows: np.ndarray  # (series, rows); at order 1 each series is followed by its derivatives
+
+
+class Kernel:
+    """A program compiled with derivatives up to `order`."""
+
+    def __init__(self, program: Program, order: int = 0):
+        if order == 2 and program.rows:
+            raise ValueError("row outputs carry first derivatives at most")
+        self.program = program
+        self.layout = Layout(len(program.variables), order)
+        self.code = MachineCode(emit(program, self.layout))
+        self.records = len(program.results) + (program.outer is not None and self.layout.order == 2)
+        self.positions = self.layout.positions(self.records)
+        self.own_tables = {loop.table: loop.data for loop in program.states if loop.data is not None}
+
+    def bind(self, tables: Mapping[str, np.ndarray], runs: int | None = None) -> "BoundKernel":
+        """Attach tables, each (rows,) or (rows, columns). In a batch, (runs, rows, columns) differs by run."""
+        return BoundKernel(self, {**tables, **self.own_tables}, runs)
+
+
+class BoundKernel:
+    """A kernel with its tables. It reuses its buffers, so it belongs to one thread."""
+
+    def __init__(self, kernel: Kernel, tables: Mapping[str, np.ndarray], runs: int | None):
+        program, layout = kernel.program, kernel.layout
+        if runs is not None and (runs < 1 or layout.order):
+            raise ValueError("a batch has at least one run, and no derivatives")
+        self._kernel, self._batch = kernel, runs is not None
+        self._runs = runs or len(layout.passes)
+        checked = {name: _checked(tables[name], columns, runs or 1) for name, columns in program.tables.items()}
+        for loop in program.states:
+            if checked[loop.table].shape[1] <= loop.skip:
+                raise ValueError("a loop needs at least one row")
+        for column in program.columns:
+            assert column.loop
+            if checked[column.detail[0]].shape[1] < checked[column.loop.table].shape[1]:
+                raise ValueError("a table is shorter than the loop that reads it")
+
+        length = 0
+        if program.loop:
+            length = checked[program.loop.table].shape[1] - program.loop.skip
+            length = min(length, program.loop.limit or length)
+        series = len(program.rows) * (1 + layout.variables if layout.order else 1)
+        self._inputs = np.zeros((runs or 1, 1, len(program.inputs)))
+        self._results = np.zeros((self._runs, kernel.records, layout.record))
+        self._rows = np.empty((self._runs, series, length))
+        self._arrays = [self._inputs, layout.seeds, self._results, self._rows, *checked.values()]
+        sizes = []
+        for array in self._arrays:
+            copies, rows, width = array.shape
+            sizes += [rows * width if copies > 1 else 0, rows, width]
+        self._sizes = (ctypes.c_int64 * len(sizes))(*sizes)
+        self._addresses = (ctypes.c_void_p * len(self._arrays))(*(array.ctypes.data for array in self._arrays))
+
+    def __call__(self, inputs: np.ndarray | list[float]) -> Output:
+        """Run. `rows` is a view that the next call overwrites."""
+        kernel = self._kernel
+        if np.shape(inputs)[-1] != self._inputs.shape[-1]:
+            raise ValueError("wrong number of inputs")
+        self._inputs[:, 0] = inputs
+        kernel.code.call(self._runs, self._addresses, self._sizes)
+        if self._batch:
+            return Output(self._results[:, :, 0].copy(), _NOTHING, _NOTHING, _NOTHING, self._rows)
+        take, order, results = self._results.take, kernel.layout.order, len(kernel.program.results)
+        values, gradients, hessians = kernel.positions
+        second = take(hessians) if order == 2 else _NOTHING
+        return Output(
+            take(values[:results]),
+            take(gradients[:results]) if order else _NOTHING,
+            second[:results],
+            second[results] if len(second) > results else _NOTHING,
+            self._rows[0],
+        )
+
+
+def _checked(table: np.ndarray, columns: int, runs: int) -> np.ndarray:
+    """The table as aligned, contiguous doubles with axes (runs or 1, rows, columns)."""
+    array = np.ascontiguousarray(table, dtype=np.float64)
+    if not array.flags.aligned:
+        array = array.copy()
+    if array.ndim < 3:
+        array = array[None, :, None] if array.ndim == 1 else array[None]
+    if array.ndim != 3 or array.shape[0] not in (1, runs) or array.shape[2] < columns:
+        raise ValueError(f"a table of shape {np.shape(table)} does not fit this kernel")
+    return array

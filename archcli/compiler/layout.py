@@ -1,0 +1,57 @@
+"""How derivatives are packed into vector lanes."""
+
+from functools import cached_property
+from itertools import combinations
+
+import numpy as np
+
+MOST_HESSIAN_LANES = 8  # code size grows with the square of this
+
+
+def _padded(size: int) -> int:
+    return 4 if size <= 4 else -(-size // 8) * 8
+
+
+class Layout:
+    """A value's gradient is one vector, and the lower triangle of its Hessian another.
+
+    When there are too many variables for one Hessian vector, they are cut into groups and the
+    kernel runs once for each pair of groups. The seeds say which variable each lane follows.
+    """
+
+    def __init__(self, variables: int, order: int):
+        self.variables = variables
+        self.order = order if variables else 0
+        self.passes = [list(range(variables))]
+        if self.order == 2 and variables > MOST_HESSIAN_LANES:
+            size = MOST_HESSIAN_LANES // 2
+            groups = [list(range(i, min(i + size, variables))) for i in range(0, variables, size)]
+            self.passes = [a + b for a, b in combinations(groups, 2)]
+        used = len(self.passes[0])
+        pairs = [(i, j) for i in range(used) for j in range(i + 1)]
+        self.lanes = _padded(used) if self.order else 0
+        self.triangle = _padded(len(pairs)) if self.order == 2 else 0
+        pairs += [(0, 0)] * (self.triangle - len(pairs))
+        self.left, self.right = [i for i, _ in pairs], [j for _, j in pairs]
+        self.record = 1 + self.lanes + self.triangle  # doubles written for each result
+
+    @cached_property
+    def seeds(self) -> np.ndarray:
+        seeds = np.zeros((len(self.passes), self.variables, self.lanes))
+        if self.order:
+            for run, chosen in enumerate(self.passes):
+                seeds[run, chosen, range(len(chosen))] = 1.0
+        return seeds
+
+    def positions(self, records: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Where each record's value, gradient and Hessian lie in the flat output of all passes."""
+        gradient = np.zeros(self.variables, dtype=np.intp)
+        hessian = np.zeros((self.variables, self.variables), dtype=np.intp)
+        for run, chosen in enumerate(self.passes):
+            start = run * records * self.record + 1
+            for i, row in enumerate(chosen):
+                gradient[row] = start + i
+                for j, column in enumerate(chosen[: i + 1]):
+                    hessian[row, column] = hessian[column, row] = start + self.lanes + i * (i + 1) // 2 + j
+        first = np.arange(records) * self.record
+        return first, first[:, None] + gradient, first[:, None, None] + hessian
