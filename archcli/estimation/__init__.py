@@ -1,0 +1,1 @@
+"""Maximum likelihood: the optimiser, the covariance estimators and the result."""

@@ -1,0 +1,1 @@
+"""Mean equations, variance families and distributions: equations and their properties."""

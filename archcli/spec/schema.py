@@ -20,6 +20,9 @@ class DataSpec:
     decimal: str | None = None
     delimiter: str | None = None
     encoding: str | None = None
+    skip: int | None = None  # lines above the table
+    header: bool | None = None
+    na: tuple[str, ...] = ()  # more words for a missing value
 
 
 @dataclass(frozen=True)
@@ -95,4 +98,5 @@ class Spec:
 
     def where(self, key: str) -> str:
         """A prefix for errors about a dotted key: its file and line, or the flag that set it."""
-        return f"{self.origins[key]}: " if key in self.origins else ""
+        origin = self.origins.get(key.lower())
+        return f"{origin}: " if origin else ""

@@ -1,0 +1,120 @@
+"""Everything that a reader must know before trusting a fit, in plain sentences."""
+
+import math
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from archcli.estimation.covariance import KINDS
+from archcli.estimation.result import Fit
+from archcli.models.build import covariance_kind
+from archcli.models.constraints import limits
+from archcli.models.polynomials import inverted_roots, polynomial
+
+_MUCH_LARGER = 2.0
+_MATRICES = {"opg": "outer product of the scores is singular", "hessian": "Hessian is singular or not negative definite"}
+
+
+def listed(names: Iterable[str]) -> str:
+    *most, last = names
+    return f"{', '.join(most)} and {last}" if most else last
+
+
+def notes_on(fit: Fit, std_errors: bool = True) -> list[str]:
+    """`std_errors` is false for a report that shows none."""
+    notes = [*fit.sample.notes, *_search(fit), *_bounds(fit), *_long_run(fit), *_roots(fit)]
+    return [*notes, *_held(fit), *_errors(fit)] if std_errors else notes
+
+
+def _search(fit: Fit) -> Iterator[str]:
+    verdict = fit.verdict
+    if not verdict.converged:
+        fix = "Raise --max-iterations." if fit.spec.estimation.max_iterations else "Try a simpler model or other starting values."
+        yield f"The fit did not converge: these values are not a maximum of the likelihood, so do not rely on them. {fix}"
+    if verdict.unidentified:
+        ratio = verdict.arch_likelihood_ratio
+        evidence = "" if ratio is None else f" (likelihood ratio {ratio:.2f} against a constant variance)"
+        verb = "is" if len(verdict.unidentified) == 1 else "are"
+        yield (
+            f"There is no clear ARCH effect{evidence}, so {listed(verdict.unidentified)} {verb} not identified, "
+            "and persistence and the long-run variance are not reported. Consider --family constant."
+        )
+
+
+def _held(fit: Fit) -> Iterator[str]:
+    if not fit.free and any(fit.model.parameters[name].default is None for name in fit.held):
+        yield "Every parameter is given, so the data were filtered and nothing was estimated. --refit estimates them."
+    elif fit.held:
+        yield f"Held, not estimated: {listed(fit.held)}."
+
+
+def _bounds(fit: Fit) -> Iterator[str]:
+    model, is_ours = fit.model, False
+    for name in fit.verdict.on_bound:
+        parameter = model.parameters[name]
+        is_ours |= limits(model, parameter) != parameter.domain
+        yield f"{name} is on its bound ({fit.parameters[name]:.6g}), so it has no standard error."
+    for name in fit.verdict.binding:
+        is_ours = True
+        yield f"A constraint binds: {name} is at its lower bound of zero."
+    if is_ours and not fit.verdict.unidentified:
+        yield "The other standard errors take that as given. --like eviews fits without such constraints, as EViews does."
+
+
+def _long_run(fit: Fit) -> Iterator[str]:
+    moments, statistics = fit.moments, fit.statistics
+    if fit.verdict.unidentified:
+        return
+    if moments.decay >= 1:
+        if moments.persistence == 1:
+            yield "Persistence is one: shocks to the variance never die out, and there is no long-run variance."
+        else:
+            yield "Persistence is at or above one: the variance does not revert, and there is no long-run variance."
+    elif statistics["long_run_volatility"] is None:
+        yield "These parameters imply no positive long-run variance."
+    elif statistics["unconditional_variance"] is None:
+        reason = "is infinite or out of reach" if moments.has_closed_form else "has no closed form"
+        yield (
+            f"The unconditional variance {reason} for this model; "
+            f"the long-run volatility is that at the mean of {moments.scale.symbol}."
+        )
+
+
+def arma_roots(fit: Fit) -> dict[str, np.ndarray]:
+    mean, p = fit.model.mean, fit.parameters
+    parts = (("AR", mean.ar, -1.0), ("MA", mean.ma, 1.0))
+    return {
+        kind: inverted_roots(polynomial(((i, p[f"{kind.lower()}{i}"]) for i in lags), sign))
+        for kind, lags, sign in parts
+        if lags
+    }
+
+
+def _roots(fit: Fit) -> Iterator[str]:
+    for kind, roots in arma_roots(fit).items():
+        if max(abs(roots)) >= 1:
+            yield f"The {kind} process is {'nonstationary' if kind == 'AR' else 'noninvertible'}."
+
+
+def _errors(fit: Fit) -> Iterator[str]:
+    if fit.covariances is None:
+        return
+    shown = KINDS if covariance_kind(fit.spec) == "all" else (fit.covariance_kind,)
+    for kind in dict.fromkeys("opg" if kind == "opg" else "hessian" for kind in shown):
+        if singular := fit.covariances[kind].singular:
+            yield (
+                f"The {_MATRICES[kind]}: the data do not identify {listed(singular)}, "
+                "so their standard errors are NA. Hold or drop one of them."
+            )
+    if shown != ("opg",):
+        if fit.covariances.is_smoothed:
+            yield "Kinks make the Hessian erratic in the mean parameters; it is averaged over two standard errors."
+        return
+    opg, robust = fit.std_errors("opg"), fit.std_errors("robust")
+    ratios = {name: robust[name] / opg[name] for name in fit.free if opg[name] > 0 and math.isfinite(robust[name])}
+    worst = max(ratios, key=lambda name: ratios[name], default=None)
+    if worst and ratios[worst] > _MUCH_LARGER and fit.verdict.converged:
+        yield (
+            f"Robust standard errors are up to {ratios[worst]:.1f} times these (for {worst}), "
+            "so these are too small. Use --covariance robust."
+        )

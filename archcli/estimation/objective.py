@@ -1,0 +1,137 @@
+"""A model's likelihood on one sample, ready to evaluate."""
+
+import math
+from collections.abc import Mapping
+from functools import cached_property, lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from archcli.compiler import BoundKernel, Kernel, Program
+from archcli.data import Sample
+from archcli.estimation.regression import FirstGuess, first_guess
+from archcli.models.constraints import limits
+from archcli.models.likelihood import Likelihood, unit_of
+from archcli.models.model import Model
+from archcli.models.parameters import Values
+
+
+class Point(NamedTuple):
+    """The likelihood and the constraints at `theta`, the free parameters in standard units."""
+
+    theta: np.ndarray
+    loglik: float  # minus infinity wherever anything is not finite
+    gradient: np.ndarray
+    hessian: np.ndarray
+    outer: np.ndarray  # the sum of the outer products of the scores
+    slack: np.ndarray  # of each condition; negative where it is broken
+    slack_gradients: np.ndarray
+    slack_hessians: np.ndarray
+    parameters: np.ndarray  # all of them, in the data's units
+    jacobian: np.ndarray  # of `parameters`
+
+
+class Kernels:
+    """The compiled forms of one likelihood. Each is built when it is first needed."""
+
+    def __init__(self, model: Model, held: tuple[str, ...]):
+        self.graph = graph = Likelihood(model, held)
+        bounds = [limits(model, model.parameters[name]) for name in graph.free]
+        self.lower, self.upper = np.array(bounds).reshape(-1, 2).T
+        self._results = [graph.total, *graph.conditions.values(), *graph.parameters.values()]
+        self._program = Program(graph.variables, graph.fixed, self._results, graph.loop, outer=graph.term)
+
+    def _with_rows(self, rows: list, order: int) -> Kernel:
+        graph = self.graph
+        return Kernel(Program(graph.variables, graph.fixed, self._results, graph.loop, rows), order)
+
+    @cached_property
+    def filter(self) -> Kernel:
+        return self._with_rows(list(self.graph.series.values()), 0)
+
+    @cached_property
+    def scores(self) -> Kernel:
+        return self._with_rows([self.graph.term], 1)
+
+    @cached_property
+    def newton(self) -> Kernel:
+        return Kernel(self._program, 2)
+
+    @cached_property
+    def has_kinks(self) -> bool:
+        """Whether an absolute value or a power of something that can be zero depends on the parameters."""
+        return any(expr.op == "abs" and expr.loop is self.graph.loop for expr in self._program.varying())
+
+
+_kernels = lru_cache(maxsize=128)(Kernels)
+
+
+def _arch_backcast(model: Model, guess: FirstGuess) -> float:
+    """Python's arch: a weighted mean of the first 75 least squares residuals, in the equation's own power."""
+    exponent = 1 if model.family.scale(Values(delta=2.0)).exponent == 1 else 2
+    first = abs(guess.residuals[:75]) ** exponent
+    return float(np.average(first, weights=0.94 ** np.arange(len(first)))) ** (2 / exponent)
+
+
+class Objective:
+    def __init__(self, model: Model, sample: Sample, held: Mapping[str, float], presample: object = None):
+        self.model, self.sample, self.held = model, sample, held
+        self.kernels = _kernels(model, tuple(name for name in model.parameters if name in held))
+        self.free = self.kernels.graph.free
+        self.condition_names = list(self.kernels.graph.conditions)
+        self.lower, self.upper = self.kernels.lower, self.kernels.upper
+        self.nobs = len(sample.y) - sample.lead
+        self.guess = first_guess(model, sample, held)
+
+        given = _arch_backcast(model, self.guess) if model.presample == "arch" else self.guess.sizes[0] ** 2
+        lead_rows = [cell for t in range(sample.lead) for cell in (sample.y[t], *sample.x[t])]
+        fixed = [held[name] for name in model.parameters if name in held]
+        fixed += [*self.guess.sizes, presample if isinstance(presample, float) else given, *lead_rows]
+        self._inputs = np.array([*[0.0] * len(self.free), *fixed])
+        self._bound: dict[str, BoundKernel] = {}
+
+    def _run(self, kernel: str, theta: np.ndarray) -> tuple:
+        if kernel not in self._bound:
+            self._bound[kernel] = getattr(self.kernels, kernel).bind({"y": self.sample.y, "x": self.sample.x})
+        self._inputs[: len(theta)] = theta
+        return self._bound[kernel](self._inputs)
+
+    def loglik(self, theta: np.ndarray) -> float:
+        value = float(self._run("filter", theta)[0][0])
+        return value if math.isfinite(value) else -math.inf
+
+    def filter(self, theta: np.ndarray) -> tuple[float, np.ndarray, np.ndarray, dict[str, np.ndarray]]:
+        """The log likelihood, the conditions' slack, all parameters and the series."""
+        values, *_, rows = self._run("filter", theta)
+        cut = 1 + len(self.condition_names)
+        return float(values[0]), values[1:cut], values[cut:], dict(zip(self.kernels.graph.series, rows.copy()))
+
+    def scores(self, theta: np.ndarray) -> np.ndarray:
+        """One row an observation."""
+        return self._run("scores", theta)[-1][1:].T.copy()
+
+    def at(self, theta: np.ndarray) -> Point:
+        values, gradients, hessians, outer, _ = self._run("newton", theta)
+        cut = 1 + len(self.condition_names)
+        finite = math.isfinite(values[:cut].sum() + hessians[:cut].sum() + outer.trace())
+        return Point(
+            theta,
+            float(values[0]) if finite else -math.inf,
+            gradients[0],
+            hessians[0],
+            outer,
+            values[1:cut],
+            gradients[1:cut],
+            hessians[1:cut],
+            values[cut:],
+            gradients[cut:],
+        )
+
+    def theta(self, standard: Mapping[str, float], in_data_units: Mapping[str, float]) -> np.ndarray:
+        """A vector within the bounds, from values by name. Those not named are zero."""
+        known = Values({**dict.fromkeys(self.free, 0.0), **standard, **in_data_units, **self.held})
+        theta = []
+        for name in self.free:
+            factor, shift = unit_of(self.model, name, known, self.guess.sizes) if name in in_data_units else (1, 0)
+            theta.append((known[name] - shift) / factor)
+        return np.minimum(np.maximum(theta, self.lower), self.upper)

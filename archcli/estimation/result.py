@@ -1,0 +1,129 @@
+"""A fitted model."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from archcli.data import Sample
+from archcli.estimation.covariance import Covariances
+from archcli.models.build import covariance_kind
+from archcli.models.model import Model
+from archcli.models.moments import Moments
+from archcli.models.parameters import Values
+from archcli.models.paths import Origin, history_lengths
+from archcli.spec.schema import Spec
+
+
+class Verdict(NamedTuple):
+    """What the search found out, besides the estimates."""
+
+    converged: bool = True
+    iterations: int = 0
+    on_bound: tuple[str, ...] = ()  # parameters
+    binding: tuple[str, ...] = ()  # conditions
+    unidentified: tuple[str, ...] = ()  # parameters, for lack of ARCH
+    arch_likelihood_ratio: float | None = None  # against a constant variance, where that was in doubt
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    spec: Spec
+    model: Model
+    sample: Sample
+    parameters: Values
+    free: tuple[str, ...]
+    loglik: float
+    series: Mapping[str, np.ndarray]
+    verdict: Verdict
+    covariances: Covariances | None  # None if nothing was estimated
+
+    @property
+    def nobs(self) -> int:
+        return len(self.residuals)
+
+    @property
+    def actual(self) -> np.ndarray:
+        return self.sample.y[self.sample.lead :]
+
+    @property
+    def residuals(self) -> np.ndarray:
+        return self.series["residual"]
+
+    @property
+    def variances(self) -> np.ndarray:
+        return self.series["variance"]
+
+    @property
+    def std_residuals(self) -> np.ndarray:
+        return self.residuals / np.sqrt(self.variances)
+
+    @property
+    def held(self) -> list[str]:
+        return [name for name, x in self.model.parameters.items() if name not in self.free and not x.derive]
+
+    @property
+    def covariance_kind(self) -> str:
+        """The one behind the z-statistics; `all` adds the others beside it."""
+        kind = covariance_kind(self.spec)
+        return "opg" if kind == "all" else kind
+
+    def covariance(self, kind: str | None = None) -> np.ndarray:
+        if self.covariances is None:
+            return np.full((len(self.parameters),) * 2, math.nan)
+        return self.covariances[kind or self.covariance_kind].matrix
+
+    def std_errors(self, kind: str | None = None) -> dict[str, float]:
+        return dict(zip(self.parameters, np.sqrt(abs(self.covariance(kind).diagonal())).tolist()))
+
+    @cached_property
+    def criteria(self) -> dict[str, float]:
+        """Per observation, as in EViews."""
+        n, k = self.nobs, len(self.free)
+        penalties = {"aic": 2.0, "sc": math.log(n), "hq": 2 * math.log(math.log(max(n, 2)))}
+        return {name: (k * penalty - 2 * self.loglik) / n for name, penalty in penalties.items()}
+
+    @cached_property
+    def moments(self) -> Moments:
+        return Moments(self.model, self.parameters, self.sample.x[self.sample.lead :].mean(axis=0))
+
+    @cached_property
+    def statistics(self) -> dict[str, float | None]:
+        mean_parameters = sum(x.name in self.free for x in self.model.blocks["mean"])
+        moments, known = self.moments, not self.verdict.unidentified
+        variance = moments.unconditional_variance if known else None
+        typical = variance or (moments.typical_variance if known else None)
+        return regression_statistics(self.actual, self.residuals, mean_parameters) | {
+            "persistence": moments.persistence if known else None,
+            "half_life": moments.half_life if known else None,
+            "unconditional_variance": variance,
+            "long_run_volatility": math.sqrt(typical) if typical else None,
+        }
+
+    @property
+    def origin(self) -> Origin:
+        """The state at the end of the sample."""
+        series = {
+            **self.series,
+            "variance": self.variances / self.series.get("factor", 1.0),
+            "std_residual": self.std_residuals,
+            "return": self.actual,
+        }
+        return Origin("history", {name: series[name][-n:].tolist() for name, n in history_lengths(self.model).items()})
+
+
+def regression_statistics(y: np.ndarray, residuals: np.ndarray, coefficients: int) -> dict[str, float | None]:
+    n, ssr = len(y), float(np.sum(residuals**2))
+    total, spare = float(np.sum((y - y.mean()) ** 2)), n - coefficients
+    return {
+        "r_squared": 1 - ssr / total if total else None,
+        "adj_r_squared": 1 - (ssr / spare) / (total / (n - 1)) if total and spare else None,
+        "se_regression": math.sqrt(ssr / spare) if spare else None,
+        "ssr": ssr,
+        "durbin_watson": float(np.sum(np.diff(residuals) ** 2)) / ssr if ssr else None,
+        "mean_dependent": float(y.mean()),
+        "sd_dependent": math.sqrt(total / (n - 1)) if n > 1 else None,
+    }

@@ -1,0 +1,42 @@
+"""Writing files whole or not at all."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import TextIO
+
+from archcli.errors import InputError
+
+
+def check_writable(path: str | os.PathLike) -> None:
+    """Fail before the work is done rather than after."""
+    name = os.fspath(path)
+    folder = os.path.dirname(os.path.realpath(name))
+    if not name or os.path.isdir(name):
+        raise InputError(f"cannot write '{name}': it is a folder. Give a file name.")
+    if not os.path.isdir(folder):
+        raise InputError(f"cannot write '{name}': its folder does not exist. Create it or choose another.")
+
+
+@contextmanager
+def replacing(path: str | os.PathLike) -> Iterator[TextIO]:
+    """A text file that takes the place of `path` only once it is complete."""
+    check_writable(path)
+    is_device = os.path.exists(path) and not os.path.isfile(path)
+    target = os.fspath(path) if is_device else os.path.realpath(path)
+    draft = target if is_device else f"{target}.{os.getpid()}.part"
+    try:
+        with open(draft, "w", encoding="utf-8", newline="") as file:
+            yield file
+        if not is_device:
+            if os.path.exists(target):
+                os.chmod(draft, os.stat(target).st_mode)
+            os.replace(draft, target)
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise InputError(f"cannot write '{os.fspath(path)}': {error.strerror}. Choose another place.") from None
+    finally:
+        if not is_device:
+            with suppress(OSError):
+                os.remove(draft)

@@ -1,0 +1,1 @@
+"""Error distributions, one to a file."""

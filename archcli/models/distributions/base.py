@@ -1,0 +1,87 @@
+"""What an error distribution provides. Each has mean zero and variance one."""
+
+import math
+from collections.abc import Callable
+from functools import cached_property
+from typing import ClassVar
+
+import numpy as np
+
+from archcli.compiler import Expr, Value, maximum, power, symbol, where_less
+from archcli.models.distributions import quadrature
+from archcli.models.parameters import Parameter, Values
+
+
+class Distribution:
+    """A distribution at given parameter values. The density and the moments also take symbols."""
+
+    name: ClassVar[str]
+    title: ClassVar[str]  # as in "Method: ML ARCH - ..."
+    summary: ClassVar[str]
+    parameters: ClassVar[tuple[Parameter, ...]] = ()
+    start: ClassVar[dict[str, float]] = {}
+
+    def __init__(self, p: Values):
+        self.p = p
+        self._probe = symbol()
+        self._expectations: dict[Value, Value] = {}
+
+    def log_density(self, z: Value) -> Value:
+        raise NotImplementedError
+
+    def cdf(self, z: np.ndarray) -> np.ndarray:
+        raise NotImplementedError
+
+    def quantile(self, probability: np.ndarray) -> np.ndarray:
+        raise NotImplementedError
+
+    def partial_mean(self, z: np.ndarray) -> np.ndarray:
+        """E[Z; Z < z]."""
+        raise NotImplementedError
+
+    def sample(self, rng: "np.random.Generator", shape: tuple[int, ...]) -> np.ndarray:
+        raise NotImplementedError
+
+    def expected_shortfall(self, probability: np.ndarray) -> np.ndarray:
+        return self.partial_mean(self.quantile(probability)) / probability
+
+    @property
+    def kink(self) -> Value:
+        """Where the density is not smooth, or else its peak."""
+        return 0.0
+
+    @property
+    def tail_index(self) -> Value:
+        """Moments of this order and above are infinite."""
+        return math.inf
+
+    @cached_property
+    def grid(self) -> tuple[np.ndarray, np.ndarray]:
+        return quadrature.grid(self.log_density, self.kink)
+
+    def expect(self, function: Callable[[Value], Value]) -> Value:
+        if not any(isinstance(value, Expr) for value in self.p.values()):
+            return quadrature.expect_numbers(function, *self.grid)
+        key = function(self._probe)  # equal expressions are one object, so each integral is one loop
+        if key not in self._expectations:
+            self._expectations[key] = quadrature.expect_symbols(function, self.log_density, self.kink)
+        return self._expectations[key]
+
+    def half_moments(self, order: Value) -> tuple[Value, Value]:
+        """E[|Z|^order; Z < 0] and E[|Z|^order; Z > 0], for order > 0."""
+        below = self.expect(lambda z: power(maximum(-z, 0.0), order))
+        above = self.expect(lambda z: power(maximum(z, 0.0), order))
+        return where_less(order, self.tail_index, below, math.inf), where_less(order, self.tail_index, above, math.inf)
+
+    @cached_property
+    def mean_abs(self) -> Value:
+        return 2 * self.half_moments(1)[0]  # the halves are equal, since the mean is zero
+
+
+class Symmetric(Distribution):
+    def abs_moment(self, order: Value) -> Value:
+        raise NotImplementedError
+
+    def half_moments(self, order: Value) -> tuple[Value, Value]:
+        half = 0.5 if not isinstance(order, Expr) and order == 2 else 0.5 * self.abs_moment(order)
+        return half, half

@@ -1,0 +1,1 @@
+"""Variance families, one to a file."""

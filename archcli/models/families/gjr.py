@@ -1,0 +1,25 @@
+from archcli.compiler import Value
+from archcli.models.families.base import spread
+from archcli.models.families.garch import Garch
+from archcli.models.parameters import Parameter, Values, lag_parameters
+from archcli.models.past import Past
+
+
+class Gjr(Garch):
+    name = "gjr"
+    summary = "h = omega + (alpha1 + gamma1 [e(-1) < 0]) e(-1)^2 + beta1 h(-1)"
+    source = "Glosten, Jagannathan and Runkle (1993); TARCH in EViews"
+    options = {"arch": 1, "asymmetry": 1, "garch": 1}
+    example = {"omega": 0.05, "alpha1": 0.04, "gamma1": 0.12, "beta1": 0.85}
+
+    def parameters(self) -> list[Parameter]:
+        gammas = lag_parameters("gamma", self.asymmetry, "RESID(-{i})^2*(RESID(-{i})<0)", False, role="news")
+        return [self.omega(), *self.alphas("RESID(-{i})^2"), *gammas, *self.betas("GARCH(-{i})")]
+
+    def equation(self, p: Values, past: Past) -> Value:
+        bad_news = sum(gamma * past(i).e2_down for i, gamma in p.lags("gamma"))
+        return super().equation(p, past) + bad_news
+
+    def start(self, news: float, memory: float) -> dict[str, float]:
+        even = super().start(news, memory)
+        return even | spread("alpha", self.arch, news / 2) | spread("gamma", self.asymmetry, news)

@@ -1,0 +1,67 @@
+"""A whole model: mean, variance and errors, with the conventions under which it is fitted."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from archcli.compiler import Value
+from archcli.models.distributions.base import Distribution
+from archcli.models.families.base import Family
+from archcli.models.mean import Mean
+from archcli.models.parameters import Parameter, Values
+from archcli.spec.schema import Regressor
+
+
+@dataclass(frozen=True)
+class Model:
+    """Structure only, no parameter values: equal models share their compiled kernels."""
+
+    mean: Mean
+    family: Family
+    distribution: type[Distribution]
+    variance_regressors: tuple[Regressor, ...] = ()
+    own_lags: tuple[int, ...] = ()  # for each of `regressors`: k if it is the series itself at lag k, else 0
+    presample: str = "backcast"  # or unconditional, benchmark, arch, number
+    constraints: str = "positive"  # or stationary, none, arch
+
+    @property
+    def regressors(self) -> tuple[Regressor, ...]:
+        """The columns of the regressor table."""
+        return self.mean.regressors + self.variance_regressors
+
+    @cached_property
+    def blocks(self) -> dict[str, list[Parameter]]:
+        def level_unit(p: Values, size: Value) -> tuple[Value, Value]:
+            return self.family.scale(p).unit(size), 0.0
+
+        effects = [
+            Parameter(
+                f"var_{x.key}",
+                x.label.upper(),
+                unit=None if x.effect == "multiplicative" else level_unit,
+                regressor=column,
+                null=0.0,
+            )
+            for column, x in enumerate(self.variance_regressors, len(self.mean.regressors))
+        ]
+        return {
+            "mean": self.mean.parameters(),
+            "variance": self.family.parameters() + effects,
+            "distribution": list(self.distribution.parameters),
+        }
+
+    @cached_property
+    def parameters(self) -> dict[str, Parameter]:
+        return {parameter.name: parameter for block in self.blocks.values() for parameter in block}
+
+    def complete(self, values: dict[str, Value]) -> Values:
+        """Add the derived parameters, and put all in the model's order."""
+        given = Values(values)
+        return Values({name: x.derive(given) if x.derive else given[name] for name, x in self.parameters.items()})
+
+    def effect(self, kind: str, p: Values, x: Value) -> Value:
+        """The sum of coefficient times value over the variance regressors with this effect."""
+        columns = enumerate(self.variance_regressors, len(self.mean.regressors))
+        return sum(p[f"var_{each.key}"] * x[column] for column, each in columns if each.effect == kind)
+
+    def has_effect(self, kind: str) -> bool:
+        return any(x.effect == kind for x in self.variance_regressors)

@@ -1,0 +1,83 @@
+"""What a variance equation can see: terms computed from earlier days.
+
+An equation asks for `past(1).e2`. Who answers decides what the equation is used for: the day
+before in a likelihood, a presample rule before the first day, an expectation in a forecast.
+"""
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import NamedTuple
+
+from archcli.compiler import Value, negative, square
+from archcli.models.distributions.base import Distribution
+from archcli.models.scales import Scale
+
+
+class Day:
+    """One day's variance and shock. Give `e` or `z`; any other attribute may be overridden too."""
+
+    def __init__(self, scale: Scale, errors: Distribution, level: Value, **known: Value):
+        self.scale, self.errors, self.level = scale, errors, level
+        self.__dict__.update(known)
+
+    h = cached_property(lambda day: day.scale.h(day.level))
+    s = cached_property(lambda day: day.scale.s(day.level))
+    log_h = cached_property(lambda day: day.scale.log_h(day.level))
+    e = cached_property(lambda day: day.z * day.s)
+    z = cached_property(lambda day: day.e * day.scale.inverse_s(day.level))
+    e2 = cached_property(lambda day: square(day.e))
+    abs_e = cached_property(lambda day: abs(day.e))
+    abs_z = cached_property(lambda day: abs(day.z))
+    down = cached_property(lambda day: negative(day.e))
+
+
+class Term(NamedTuple):
+    """A function of one day, and its mean given that day's level.
+
+    Give `expected` only if it is linear in the level: forecasts then have a closed form.
+    """
+
+    value: Callable[[Day], Value]
+    expected: Callable[[Day], Value] | None = None
+
+
+class NoClosedForm(Exception):
+    """The equation has a term whose mean is not linear in the level."""
+
+
+def expected(term: Term, day: Day) -> Value:
+    if term.expected is None:
+        raise NoClosedForm
+    return term.expected(day)
+
+
+def _term(value: Callable[[Day], Value], mean: Callable[[Day], Value]) -> Value:
+    term = Term(value, mean)
+    return property(lambda lag: lag.of(term))
+
+
+class Lag:
+    """The common terms. The means of `e2` and `e2_down` suit an equation in h, `abs_e` one in s."""
+
+    def __init__(self, lookup: Callable[[Term, int], Value], lag: int):
+        self.lookup, self.lag = lookup, lag
+
+    def of(self, term: Term) -> Value:
+        return self.lookup(term, self.lag)
+
+    level = _term(lambda day: day.level, lambda day: day.level)
+    e = _term(lambda day: day.e, lambda day: 0.0)
+    z = _term(lambda day: day.z, lambda day: 0.0)
+    e2 = _term(lambda day: day.e2, lambda day: day.level)
+    e2_down = _term(lambda day: day.e2 * day.down, lambda day: day.level * day.errors.half_moments(2)[0])
+    abs_e = _term(lambda day: day.abs_e, lambda day: day.level * day.errors.mean_abs)
+    abs_e_down = _term(lambda day: day.abs_e * day.down, lambda day: day.level * day.errors.mean_abs / 2)
+    abs_z = _term(lambda day: day.abs_z, lambda day: day.errors.mean_abs)
+
+
+class Past:
+    def __init__(self, errors: Distribution, lookup: Callable[[Term, int], Value]):
+        self.errors, self.lookup = errors, lookup
+
+    def __call__(self, lag: int) -> Lag:
+        return Lag(self.lookup, lag)

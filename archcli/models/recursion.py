@@ -1,0 +1,111 @@
+"""One day of a whole model, inside a loop. Likelihood, filter, forecast and simulation all use it."""
+
+from collections.abc import Callable, Hashable, Sequence
+from typing import NamedTuple
+
+from archcli.compiler import Expr, Loop, Value, log, sqrt, symbol
+from archcli.models.distributions.base import Distribution
+from archcli.models.model import Model
+from archcli.models.past import Day, Past, Term, expected
+from archcli.models.persistence import lag_weights
+from archcli.models.scales import VARIANCE
+
+
+class Start(NamedTuple):
+    """Values before the first day, by lag."""
+
+    term: Callable[[Term, int], Value]  # a term of the variance equation
+    series: Callable[[str, int], Value]  # "residual", "disturbance", "impulse" or "return"
+
+
+class Delays:
+    """Chains of loop states that hold the recent values of named quantities."""
+
+    def __init__(self, loop: Loop, wrap: Callable[[Value], Value] = lambda initial: initial):
+        self.loop, self.wrap = loop, wrap
+        self.chains: dict[Hashable, list[Expr]] = {}
+        self.states: list[Expr] = []  # in the order that `wrap` saw them
+
+    def at(self, key: Hashable, lag: int, initial: Callable[[int], Value]) -> Expr:
+        chain = self.chains.setdefault(key, [])
+        while len(chain) < lag:
+            chain.append(self.loop.state(self.wrap(initial(len(chain) + 1))))
+            self.states.append(chain[-1])
+        return chain[lag - 1]
+
+    def push(self, key: Hashable, value: Value) -> None:
+        chain = self.chains.get(key, [])
+        for state, newer in zip(chain, [value, *chain]):
+            self.loop.update(state, newer)
+
+
+class Step:
+    """Builds today's mean and variance; then `observe`, `draw` or `expect` closes the day.
+
+    `x` holds the regressors; None stands for a lag of the series that the loop itself produces.
+    """
+
+    def __init__(self, model: Model, errors: Distribution, delays: Delays, start: Start, x: Sequence[Value]):
+        self.model, self.errors, self.delays, self.start = model, errors, delays, start
+        p, mean = errors.p, model.mean
+        self.scale = model.family.scale(p)
+        self._probe = Day(self.scale, errors, symbol(), e=symbol())
+        self._terms: dict[Value, Term] = {}
+        x = [self._lagged("return")(model.own_lags[i]) if value is None else value for i, value in enumerate(x)]
+
+        self.level = model.family.equation(p, Past(errors, self._term)) + model.effect("additive", p, x)
+        self.impulse = model.effect("impulse", p, x)
+        if model.has_effect("impulse"):
+            echoes = enumerate(lag_weights(model.family, p, errors), 1)
+            self.level += self.impulse - sum(weight * self._lagged("impulse")(i) for i, weight in echoes)
+        self.factor = 1.0 + model.effect("multiplicative", p, x)
+
+        # The recursion runs on the variance without the factor; the mean and the density see it whole.
+        inner = Day(self.scale, errors, self.level)
+        whole = {"s": inner.s * sqrt(self.factor), "log_h": inner.log_h + log(self.factor)}
+        self.today = Day(VARIANCE, errors, inner.h * self.factor, **whole)
+        self._regression = mean.regression(p, x, self.today)
+        self.mean = (
+            self._regression
+            + mean.autoregression(p, self._lagged("disturbance"))
+            + mean.moving_average(p, self._lagged("residual"))
+        )
+
+    def _lagged(self, name: str) -> Callable[[int], Value]:
+        return lambda lag: self.delays.at(name, lag, lambda i: self.start.series(name, i))
+
+    def _term(self, term: Term, lag: int) -> Value:
+        key = term.value(self._probe)  # equal terms share one chain
+        self._terms[key] = term
+        return self.delays.at(key, lag, lambda i: self.start.term(term, i))
+
+    def observe(self, y: Value) -> Value:
+        """Close the day with an observed return; give its log likelihood."""
+        e = y - self.mean
+        day = Day(self.scale, self.errors, self.level, e=e / sqrt(self.factor))
+        self._close(y, e, lambda term: term.value(day))
+        return self.errors.log_density(day.z) - 0.5 * self.today.log_h
+
+    def draw(self, z: Value) -> Value:
+        """Close the day with a standardised shock; give the return."""
+        day = Day(self.scale, self.errors, self.level, z=z)
+        e = z * self.today.s
+        self._close(self.mean + e, e, lambda term: term.value(day))
+        return self.mean + e
+
+    def expect(self) -> None:
+        """Close the day with every term at its mean."""
+        day = Day(self.scale, self.errors, self.level)
+        self._close(self.mean, 0.0, lambda term: expected(term, day))
+
+    def _close(self, y: Value, e: Value, value_of: Callable[[Term], Value]) -> None:
+        self.series = {
+            "residual": e,
+            "disturbance": self.model.mean.disturbance(y, self._regression),
+            "impulse": self.impulse,
+            "return": y,
+        }
+        for name, value in self.series.items():
+            self.delays.push(name, value)
+        for key, term in self._terms.items():
+            self.delays.push(key, value_of(term))

@@ -1,0 +1,55 @@
+"""Every family and distribution by name. A file is imported only when its model is used."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from archcli.errors import InputError, suggest
+
+if TYPE_CHECKING:
+    from archcli.models.distributions.base import Distribution
+    from archcli.models.families.base import Family
+
+# name: ("file.Class", *aliases)
+FAMILIES: dict[str, tuple[str, ...]] = {
+    "constant": ("constant.Constant", "homoskedastic", "none"),
+    "arch": ("arch.Arch",),
+    "garch": ("garch.Garch", "sgarch"),
+    "igarch": ("igarch.Igarch",),
+    "riskmetrics": ("riskmetrics.RiskMetrics",),
+    "gjr": ("gjr.Gjr", "gjr-garch"),
+    "tgarch": ("tgarch.Tgarch", "zarch"),
+    "egarch": ("egarch.Egarch",),
+    "aparch": ("aparch.Aparch", "parch", "apgarch"),
+}
+DISTRIBUTIONS: dict[str, tuple[str, ...]] = {
+    "normal": ("normal.Normal", "gaussian", "norm"),
+    "t": ("student.StudentT", "student-t", "students-t", "student", "std"),
+    "ged": ("ged.Ged", "generalized-error", "generalised-error"),
+    "skew-t": ("skew_t.SkewT", "skewed-t", "skew-student", "hansen"),
+}
+
+
+def _plain(name: str) -> str:
+    return "".join(filter(str.isalnum, name.lower()))
+
+
+def _find(kind: str, package: str, table: dict[str, tuple[str, ...]], name: str) -> type:
+    wanted = _plain(name)
+    for known, (place, *aliases) in table.items():
+        if wanted in map(_plain, (known, *aliases)):
+            module, attribute = place.split(".")
+            return getattr(import_module(f"archcli.models.{package}.{module}"), attribute)
+    raise InputError(f"there is no {kind} '{name}'. {suggest(name, table)}")
+
+
+def family_named(name: str) -> "type[Family]":
+    if _plain(name) == "tarch":
+        raise InputError(
+            "'tarch' is ambiguous. Use 'gjr' for the threshold model in the variance (EViews' TARCH) "
+            "or 'tgarch' for Zakoian's, in the standard deviation."
+        )
+    return _find("family", "families", FAMILIES, name)
+
+
+def distribution_named(name: str) -> "type[Distribution]":
+    return _find("distribution", "distributions", DISTRIBUTIONS, name)

@@ -1,0 +1,64 @@
+"""A spec as plain data that `load_spec` reads back."""
+
+from typing import Any
+
+from archcli.spec.schema import Regressor, Spec
+
+
+def _given(**values: Any) -> dict[str, Any]:
+    return {key.strip("_"): value for key, value in values.items() if value not in (None, [], {})}
+
+
+def _plain(value: Any) -> Any:
+    return [_plain(item) for item in value] if isinstance(value, tuple) else value
+
+
+def _regressor(x: Regressor) -> str | dict[str, Any]:
+    effect = None if x.effect == "additive" else x.effect
+    details = _given(effect=effect, from_=x.first, to=x.last, dates=list(x.dates))
+    return {"name": x.label, **details} if details or ":" in x.label else x.label
+
+
+def _lags(lags: tuple[int, ...]) -> int | list[int] | None:
+    return len(lags) or None if lags == tuple(range(1, len(lags) + 1)) else list(lags)
+
+
+def spec_to_dict(spec: Spec) -> dict[str, Any]:
+    data, mean, variance, calendar = spec.data, spec.mean, spec.variance, spec.calendar
+    return _given(
+        data=_given(
+            file=data.file,
+            column=data.columns[0] if len(data.columns) == 1 else list(data.columns),
+            date=data.date,
+            date_format=data.date_format,
+            transform=data.transform,
+            scale=data.scale,
+            from_=data.first,
+            to=data.last,
+            missing=None if data.missing == "drop" else data.missing,
+            sheet=data.sheet,
+            decimal=data.decimal,
+            delimiter=data.delimiter,
+            encoding=data.encoding,
+            skip=data.skip,
+            header=data.header,
+            na=list(data.na),
+        ),
+        mean=_given(
+            constant=mean.constant,
+            ar=_lags(mean.ar),
+            ma=_lags(mean.ma),
+            in_mean=mean.in_mean,
+            regressors=[_regressor(x) for x in mean.regressors],
+        ),
+        variance=_given(
+            family=variance.family,
+            **{key: _plain(value) for key, value in variance.options},
+            regressors=[_regressor(x) for x in variance.regressors],
+        ),
+        calendar=_given(name=calendar.name, holidays=calendar.holidays) if calendar.holidays else calendar.name,
+        distribution=spec.distribution,
+        parameters=dict(spec.parameters),
+        start=dict(spec.start),
+        estimation=_given(**vars(spec.estimation)),
+    )

@@ -1,0 +1,264 @@
+"""A spec from a file or a mapping, with flags laid over it."""
+
+import os
+import re
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from archcli.errors import InputError, suggest
+from archcli.spec import values as read
+from archcli.spec.schema import CalendarSpec, DataSpec, EstimationSpec, MeanSpec, Regressor, Spec, VarianceSpec
+from archcli.spec.values import Wrong
+
+FORMAT = 1
+SpecSource = str | os.PathLike | Mapping[str, Any] | None
+Readers = Mapping[str, Callable[[Any], Any]]
+
+
+def _scale(value: Any) -> float:
+    if read.number(value) == 0:
+        raise Wrong("cannot be 0. Use 100 for percent, or 1.")
+    return read.number(value)
+
+
+def _presample(value: Any) -> str | float:
+    try:
+        variance = float(value)
+    except (TypeError, ValueError):
+        return read.choice("backcast", "unconditional", "benchmark", "arch")(value)
+    if variance < 0:
+        raise Wrong("is a variance, so it cannot be negative.")
+    return read.number(value)
+
+
+def _in_mean(value: Any) -> str | None:
+    form = read.choice("std", "variance", "log-variance", "none", sd="std", var="variance", false="none")(value)
+    return None if form == "none" else form
+
+
+_DATA: Readers = {
+    **dict.fromkeys(("file", "date", "date_format", "from", "to", "sheet", "delimiter", "encoding"), read.text),
+    "column": lambda value: tuple(map(read.text, read.several(value))),
+    "transform": read.choice(
+        "auto", "none", "log-returns", "simple-returns", "diff", log_return="log-returns", dlog="log-returns"
+    ),
+    "scale": _scale,
+    "missing": read.choice("drop", "error"),
+    "decimal": read.text,
+    "skip": read.whole(0, 10**9),
+    "header": read.switch,
+    "na": lambda value: tuple(map(str, read.several(value))),
+}
+_ESTIMATION: Readers = {
+    "presample": _presample,
+    "covariance": read.choice("opg", "hessian", "robust", "all", bollerslev_wooldridge="robust"),
+    "constraints": read.choice("positive", "stationary", "none"),
+    "like": read.choice("eviews", "arch", "gretl"),
+    "max_iterations": read.whole(1, 100_000),
+}
+_REGRESSOR: Readers = {
+    **dict.fromkeys(("name", "from", "to"), read.text),
+    "effect": read.choice("additive", "impulse", "multiplicative"),
+    "dates": lambda value: tuple(map(read.text, read.several(value))),
+}
+_FIELDS = {"from": "first", "to": "last", "column": "columns"}
+_SECTIONS = ("data", "mean", "variance", "calendar", "distribution", "parameters", "start", "estimation")
+
+# keyword (a flag, with underscores) -> key
+OPTIONS = {
+    **{key: f"data.{key}" for key in _DATA if key != "file"},
+    **{key: f"estimation.{key}" for key in _ESTIMATION},
+    **{key: f"mean.{key}" for key in ("constant", "ar", "ma", "in_mean")},
+    **{key: f"variance.{key}" for key in ("family", "arch", "garch", "asymmetry")},
+    **{key: key for key in ("calendar", "distribution", "parameters", "start")},
+    "columns": "data.column",
+    "from_": "data.from",
+    "no_constant": "mean.constant",
+    "no_header": "data.header",
+    "ar_lags": "mean.ar",
+    "ma_lags": "mean.ma",
+    "mean_x": "mean.regressors",
+    "variance_x": "variance.regressors",
+    "dist": "distribution",
+    "set": "parameters",
+}
+_OPTION_READERS: Readers = {"no_constant": lambda on: not on, "no_header": lambda on: not on, "ar_lags": read.lag_list, "ma_lags": read.lag_list}
+
+
+def load_spec(source: SpecSource = None, **options: Any) -> Spec:
+    """An option overrides the spec's key; `parameters` and `start` are merged name by name."""
+    reader = _Reader(source)
+    reader.lay_over({name: value for name, value in options.items() if value is not None})
+    return reader.spec()
+
+
+class _Reader:
+    def __init__(self, source: SpecSource):
+        self.folder, self.origins = "", dict[str, str]()
+        content: Any = source
+        if isinstance(source, str | os.PathLike):
+            from archcli.spec.yaml_text import read_yaml
+
+            path = os.fspath(source)
+            content, self.origins = read_yaml(path)
+            self.folder, self.origins[""] = os.path.dirname(path), path
+            if content is None:
+                raise InputError(f"the spec {path} is empty. `archcli models garch` prints one to start from.")
+        self.content = self.group(content, "")
+        self.check_format()
+        self.check_keys(self.content, (*_SECTIONS, "format", "fit"), "")
+        if isinstance(self.content.get("variance"), str):
+            self.content["variance"] = {"family": self.content["variance"]}
+            self.origins["variance.family"] = self.origins.get("variance", "variance")
+        for section in ("data", "mean", "variance", "estimation"):
+            self.content[section] = self.group(self.content.get(section), section)
+        if "columns" in self.content["data"]:
+            if "column" in self.content["data"]:
+                raise self.error("data.columns", "give 'column' or 'columns', not both.")
+            self.content["data"]["column"] = self.content["data"].pop("columns")
+        for section in ("parameters", "start"):
+            self.content[section] = self.assignments(self.content.get(section), section)
+
+    def error(self, key: str, message: str) -> InputError:
+        while key not in self.origins and key:
+            key = key.rpartition(".")[0]
+        return InputError(f"{self.origins[key]}: {message}" if key in self.origins else message)
+
+    def value(self, reader: Callable[[Any], Any], value: Any, key: str) -> Any:
+        try:
+            return reader(value)
+        except Wrong as wrong:
+            raise self.error(key.lower(), f"'{key.rpartition('.')[2]}' {wrong}") from None
+
+    def group(self, content: Any, key: str) -> dict[str, Any]:
+        if not isinstance(content, Mapping | None):
+            what = f"'{key}'" if key else "a spec"
+            raise self.error(key, f"{what} must hold lines of the form `key: value`, with a space after the colon.")
+        group: dict[str, Any] = {}
+        for given, value in (content or {}).items():
+            name = str(given).strip().lower().replace("-", "_")
+            if name in group:
+                raise self.error(f"{key}.{name}".lstrip("."), f"the key '{given}' appears twice. Keep one.")
+            group[name] = value
+        return group
+
+    def check_format(self) -> None:
+        version = self.value(read.whole(1, 10**6), self.content.get("format") or FORMAT, "format")
+        if version > FORMAT:
+            raise self.error("format", f"format {version} was written by a newer archcli. Upgrade to open it.")
+
+    def check_keys(self, group: Mapping[str, Any], known: Any, prefix: str) -> None:
+        for key in group:
+            if key not in known:
+                home = OPTIONS.get(key, "")
+                misplaced = home and home != prefix + key and home.endswith(key)
+                fix = f"It belongs at '{home}'." if misplaced else suggest(key, known)
+                raise self.error(prefix + key, f"unknown key '{prefix}{key}'. {fix}")
+
+    def fields(self, content: Any, key: str, readers: Readers) -> dict[str, Any]:
+        group = self.group(content, key)
+        self.check_keys(group, readers, f"{key}.")
+        return {
+            _FIELDS.get(name, name): self.value(readers[name], value, f"{key}.{name}")
+            for name, value in group.items()
+            if value is not None
+        }
+
+    def assignments(self, content: Any, key: str) -> dict[str, float]:
+        """A mapping of names to numbers, or a list of NAME=VALUE."""
+        pairs = list(content.items()) if isinstance(content, Mapping) else []
+        for item in [] if isinstance(content, Mapping | None) else read.several(content):
+            name, equals, value = str(item).rpartition("=")
+            if not equals:
+                raise self.error(key, f"'{item}' is not a name with a value. Write it as omega=0.05, or omega: 0.05.")
+            pairs.append((name, value))
+        found = {str(name).strip(): self.value(read.number, value, f"{key}.{name}") for name, value in pairs}
+        if len({name.lower() for name in found}) < len(pairs):
+            raise self.error(key, "a parameter is given twice. Keep one value.")
+        return found
+
+    def lay_over(self, options: Mapping[str, Any]) -> None:
+        seen: dict[str, str] = {}
+        for name, value in options.items():
+            if name not in OPTIONS:
+                raise InputError(f"unknown option '{name}'. {suggest(name, OPTIONS)}")
+            key, flag = OPTIONS[name], "--" + name.strip("_").replace("_", "-")
+            if key in seen:
+                raise InputError(f"{seen[key]} and {flag} say the same thing. Use one.")
+            self.origins = {k: where for k, where in self.origins.items() if not k.startswith(f"{key}.")}
+            seen[key] = self.origins[key] = flag
+            if key in ("parameters", "start"):
+                given = self.assignments(value, key)
+                replaced = {each.lower() for each in given}
+                self.content[key] = {k: v for k, v in self.content[key].items() if k.lower() not in replaced} | given
+                self.origins |= {f"{key}.{each.lower()}": flag for each in given}
+                continue
+            section, _, field = key.rpartition(".")
+            value = self.value(_OPTION_READERS[name], value, key) if name in _OPTION_READERS else value
+            (self.content[section] if section else self.content)[field] = value
+
+    def regressor(self, content: Any, key: str) -> Regressor:
+        if isinstance(content, Mapping):
+            fields = self.fields(content, key, _REGRESSOR)
+        else:
+            fields = {"name": self.value(read.text, content, key)}
+            name, _, effect = fields["name"].rpartition(":")
+            if name and effect.strip().lower() in ("additive", "impulse", "multiplicative"):
+                fields = {"name": name, "effect": effect.strip().lower()}
+        if not fields.get("name", "").strip():
+            raise self.error(key, "a regressor needs a name. Add `name:`.")
+        if "effect" in fields and key.startswith("mean"):
+            raise self.error(key, "only a variance regressor has an effect. Remove it, or move the regressor.")
+        fields["name"] = fields["name"].strip()
+        if lagged := re.fullmatch(r"(.+?)\s*\(\s*-\s*([0-9]{1,9})\s*\)", fields["name"]):
+            fields |= {"name": lagged[1], "lag": self.value(read.whole(0, read.MOST_LAG), lagged[2], f"{key}.lag")}
+        return Regressor(**fields)
+
+    def regressors(self, section: str) -> Callable[[Any], tuple[Regressor, ...]]:
+        return lambda content: tuple(
+            self.regressor(item, f"{section}.regressors.{i}") for i, item in enumerate(read.several(content))
+        )
+
+    def variance(self) -> VarianceSpec:
+        group = {key: value for key, value in self.content["variance"].items() if value is not None}
+        readers = {"family": read.text, "regressors": self.regressors("variance")}
+        for key in ("p", "q", "o"):
+            if key in group:
+                raise self.error(
+                    f"variance.{key}", "authors swap p and q, so name the orders: 'arch', 'garch' and 'asymmetry'."
+                )
+        own = self.fields({key: group.pop(key) for key in readers if key in group}, "variance", readers)
+        return VarianceSpec(**own, options=tuple(read.typed(group).items()))
+
+    def calendar(self) -> CalendarSpec:
+        content = self.content.get("calendar")
+        if not isinstance(content, Mapping | None):
+            name = self.value(read.text, content, "calendar")
+            content = {"holidays": name} if re.search(r"\.(csv|txt|xlsx?)$", name, re.I) else {"name": name}
+        fields = self.fields(content, "calendar", {"name": read.text, "holidays": read.text})
+        if "holidays" in fields and self.origins.get("calendar") != "--calendar":
+            fields["holidays"] = self.beside_spec(fields["holidays"])
+        return CalendarSpec(**fields)
+
+    def beside_spec(self, path: str) -> str:
+        return path if path == "-" else os.path.join(self.folder, os.path.expanduser(path))
+
+    def spec(self) -> Spec:
+        content = self.content
+        data = self.fields(content["data"], "data", _DATA)
+        if "file" in data:
+            data["file"] = self.beside_spec(data["file"])
+        mean = {"constant": read.switch, "ar": read.order_or_lags, "ma": read.order_or_lags, "in_mean": _in_mean}
+        distribution, record = content.get("distribution"), content.get("fit")
+        return Spec(
+            DataSpec(**data),
+            MeanSpec(**self.fields(content["mean"], "mean", mean | {"regressors": self.regressors("mean")})),
+            self.variance(),
+            self.calendar(),
+            None if distribution is None else self.value(read.text, distribution, "distribution"),
+            content["parameters"],
+            content["start"],
+            EstimationSpec(**self.fields(content["estimation"], "estimation", _ESTIMATION)),
+            None if record is None else read.typed(self.group(record, "fit")),
+            self.origins,
+        )

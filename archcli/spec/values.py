@@ -1,0 +1,119 @@
+"""Single values of a spec, from YAML text or from Python. Each reader raises `Wrong` with what it wanted."""
+
+import datetime
+import math
+import numbers
+import os
+import re
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from archcli.errors import suggest
+
+MOST_LAG = 1000
+
+
+class Wrong(Exception):
+    """The rest of a sentence that starts with the key's name."""
+
+
+class Bare(str):
+    """Unquoted YAML text, whose type depends on the key: `no` may be a column, `1e-6` is a number."""
+
+
+def _shown(value: Any) -> str:
+    if isinstance(value, Mapping | list | tuple):
+        return "a list" if not isinstance(value, Mapping) else "a group of keys"
+    return repr(str(value)[:60])
+
+
+def text(value: Any) -> str:
+    if isinstance(value, os.PathLike):
+        return str(os.fspath(value))
+    if isinstance(value, datetime.datetime):
+        return value.isoformat(" ").removesuffix(" 00:00:00")
+    if isinstance(value, str | numbers.Integral | datetime.date) or type(value).__name__ == "datetime64":
+        return str(value)
+    raise Wrong(f"must be text, not {_shown(value)}.")
+
+
+def number(value: Any) -> float:
+    try:
+        result = math.nan if isinstance(value, bool) else float(value)
+    except (TypeError, ValueError, OverflowError):
+        result = math.nan
+    if not math.isfinite(result):
+        hint = " Write decimals with a point." if isinstance(value, str) and "," in value else ""
+        raise Wrong(f"must be a number, not {_shown(value)}.{hint}")
+    return result
+
+
+def whole(low: int, high: int) -> Callable[[Any], int]:
+    def read(value: Any) -> int:
+        try:
+            result = number(value)
+        except Wrong:
+            result = math.nan
+        if not (low <= result <= high and result == int(result)):
+            raise Wrong(f"must be a whole number from {low} to {high}, not {_shown(value)}.")
+        return int(result)
+
+    return read
+
+
+_SWITCHES = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
+
+
+def switch(value: Any) -> bool:
+    if str(value).lower() not in _SWITCHES:
+        raise Wrong(f"must be true or false, not {_shown(value)}.")
+    return _SWITCHES[str(value).lower()]
+
+
+def choice(*allowed: str, **aliases: str) -> Callable[[Any], str]:
+    def read(value: Any) -> str:
+        word = re.sub(r"[\s_]+", "-", text(value).strip().lower())
+        word = aliases.get(word.replace("-", "_"), word)
+        if word not in allowed:
+            raise Wrong(f"cannot be {_shown(value)}. {suggest(word, allowed)}")
+        return word
+
+    return read
+
+
+def several(value: Any) -> list:
+    return list(value) if isinstance(value, list | tuple | range) else [value]
+
+
+def lag_list(value: Any) -> tuple[int, ...]:
+    items = value.split(",") if isinstance(value, str) else several(value)
+    lags = sorted(map(whole(1, MOST_LAG), items))
+    if len(set(lags)) < len(lags):
+        raise Wrong("lists a lag twice. List each once.")
+    return tuple(lags)
+
+
+def order_or_lags(value: Any) -> tuple[int, ...]:
+    if isinstance(value, list | tuple | range) or (isinstance(value, str) and "," in value):
+        return lag_list(value)
+    return tuple(range(1, whole(0, 100)(value) + 1))
+
+
+def typed(value: Any) -> Any:
+    """Bare text as the number or switch that it spells, through lists and groups."""
+    if isinstance(value, Mapping):
+        return {str(key): typed(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return tuple(typed(item) for item in value)
+    if isinstance(value, numbers.Integral) and not isinstance(value, bool):
+        return int(value)
+    if not isinstance(value, Bare):
+        return value
+    if value.lower() in _SWITCHES:
+        return _SWITCHES[value.lower()]
+    for kind in (int, float):
+        try:
+            return kind(re.sub(r"\.(?=inf|nan)", "", value.lower()))
+        except ValueError:
+            pass
+    return str(value)

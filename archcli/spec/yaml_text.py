@@ -1,0 +1,109 @@
+"""A YAML file as nested plain data, with the line of every key. No tag constructs an object."""
+
+import codecs
+from typing import Any
+
+import yaml
+
+from archcli.errors import InputError
+from archcli.spec.values import Bare
+
+_MOST_BYTES = 16 * 2**20
+_MOST_NODES = 1_000_000  # aliases could otherwise expand a small file without limit
+_NULL = "tag:yaml.org,2002:null"
+
+
+def _decode(raw: bytes) -> str:
+    for marks, encoding in (
+        ((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-32"),
+        ((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE), "utf-16"),
+    ):
+        if raw.startswith(marks):
+            return raw.decode(encoding, "replace")
+    if b"\0" in raw[:2]:
+        return raw.decode("utf-16-le" if raw[0] else "utf-16-be", "replace")
+    try:
+        return raw.decode("utf-8-sig")
+    except UnicodeDecodeError:
+        return raw.decode("cp1252", "replace")
+
+
+def _compose(path: str, text: str) -> Any:
+    lines = text.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ").removesuffix("\x1a").split("\n")
+    for number, line in enumerate(lines, 1):
+        content = line.lstrip(" \t")
+        if content and not content.startswith("#") and "\t" in line[: len(line) - len(content)]:
+            raise InputError(f"{path}, line {number}: YAML does not allow a tab in indentation. Use spaces.")
+    # Tabs elsewhere are legal YAML that the parser refuses; only quoted ones mean anything.
+    lines = [line.rstrip() if '"' in line or "'" in line else line.replace("\t", " ") for line in lines]
+    try:
+        return yaml.compose("\n".join(lines), yaml.SafeLoader)
+    except yaml.MarkedYAMLError as error:
+        mark = error.problem_mark or error.context_mark
+        raise InputError(
+            f"{path}, line {mark.line + 1 if mark else 1}: not valid YAML ({error.problem}). "
+            "Check the indentation, the brackets, and the space after each colon."
+        ) from None
+    except (yaml.YAMLError, ValueError, OverflowError):
+        raise InputError(f"{path} holds characters that YAML does not allow. Save it as plain text.") from None
+
+
+def read_yaml(path: str) -> tuple[Any, dict[str, str]]:
+    """The content, and where each dotted key (in lower case) stands."""
+    try:
+        with open(path, "rb") as file:
+            raw = file.read(_MOST_BYTES + 1)
+    except (OSError, ValueError) as error:
+        reason = getattr(error, "strerror", None) or "not a valid file name"
+        raise InputError(f"cannot read the spec '{path}': {reason}. Check the path.") from None
+    origins: dict[str, str] = {}
+    budget = _MOST_NODES
+
+    def convert(node: yaml.Node, prefix: str) -> Any:
+        nonlocal budget
+        budget -= 1
+        if budget < 0:
+            raise RecursionError
+        if isinstance(node, yaml.ScalarNode):
+            return None if node.tag == _NULL else node.value if node.style else Bare(node.value)
+        if isinstance(node, yaml.SequenceNode):
+            for i, item in enumerate(node.value):
+                origins[f"{prefix}{i}"] = f"{path}, line {item.start_mark.line + 1}"
+            return [convert(item, f"{prefix}{i}.") for i, item in enumerate(node.value)]
+        group: dict[str, Any] = {}
+        for key, value in node.value:
+            where = f"{path}, line {key.start_mark.line + 1}"
+            if not isinstance(key, yaml.ScalarNode):
+                raise InputError(f"{where}: a key must be a plain word.")
+            if key.value in group:
+                raise InputError(f"{where}: the key '{key.value}' appears twice. Keep one.")
+            dotted = prefix + key.value.lower().replace("-", "_")
+            origins[dotted] = where
+            group[key.value] = convert(value, f"{dotted}.")
+        return group
+
+    try:
+        if len(raw) > _MOST_BYTES:
+            raise RecursionError
+        root = _compose(path, _decode(raw))
+        return (None if root is None else convert(root, "")), origins
+    except RecursionError:
+        raise InputError(f"{path} is too large or too deeply nested to be a spec. Check the path.") from None
+
+
+class _Dumper(yaml.SafeDumper):
+    def ignore_aliases(self, data: Any) -> bool:
+        return True
+
+
+def _quote_unless_word(dumper: _Dumper, value: str) -> yaml.Node:
+    # Our reader takes more bare words for numbers than YAML does (1e5, inf).
+    plain = value[:1].isalpha() and value.lower() not in ("inf", "infinity", "nan")
+    return dumper.represent_scalar("tag:yaml.org,2002:str", value, style=None if plain else "'")
+
+
+_Dumper.add_representer(str, _quote_unless_word)
+
+
+def dump_yaml(content: Any) -> str:
+    return yaml.dump(content, Dumper=_Dumper, sort_keys=False, default_flow_style=None, allow_unicode=True, width=100)
