@@ -1,0 +1,61 @@
+"""A column of a table, held as text or as numbers."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from archcli.data.numerals import NumberStyle, is_number, parse_numbers
+from archcli.data.shapes import spread
+
+_GLANCE = 24
+
+
+class TextColumn:
+    def __init__(self, cells: Callable[[np.ndarray], np.ndarray], style: NumberStyle) -> None:
+        self.cells, self.style = cells, style
+
+    def numbers(self, rows: np.ndarray) -> np.ndarray:
+        return parse_numbers(self.cells(rows), self.style)
+
+    def glance(self, rows: np.ndarray) -> list[str]:
+        """A few cells that are not missing, from all over the column."""
+        few = [
+            cell.decode("utf-8", "replace") for cell in self.cells(rows[spread(len(rows), _GLANCE)]).tolist()
+        ]
+        few = [cell for cell in few if not self.style.is_missing(cell)]
+        if not few and len(rows) > _GLANCE:
+            distinct = (cell.decode("utf-8", "replace") for cell in sorted(set(self.cells(rows).tolist())))
+            few = [cell for cell in distinct if not self.style.is_missing(cell)][:_GLANCE]
+        return few
+
+    def is_numeric(self, rows: np.ndarray) -> bool:
+        few = self.glance(rows)
+        return bool(few) and 2 * sum(map(is_number, few)) >= len(few)
+
+
+class NumberColumn:
+    def __init__(self, values: np.ndarray, style: NumberStyle) -> None:
+        self.values, self.style = values, style
+
+    def cells(self, rows: np.ndarray) -> np.ndarray:
+        texts = [
+            b"" if value != value else repr(value).removesuffix(".0").encode()
+            for value in self.values[rows].tolist()
+        ]
+        return np.array(texts, "S")
+
+    def numbers(self, rows: np.ndarray) -> np.ndarray:
+        values = self.values[rows].astype(np.float64, copy=False)
+        for word in self.style.na:
+            if is_number(word):
+                values[values == parse_numbers(np.array([word.encode()]), NumberStyle("."))[0]] = np.nan
+        return values
+
+    def glance(self, rows: np.ndarray) -> list[str]:
+        return [cell.decode() for cell in self.cells(rows[spread(len(rows), _GLANCE)]).tolist() if cell]
+
+    def is_numeric(self, rows: np.ndarray) -> bool:
+        return not np.isnan(self.values[rows]).all()
+
+
+Column = TextColumn | NumberColumn

@@ -1,0 +1,161 @@
+"""A column of text as dates. What one cell leaves open, the whole column decides."""
+
+import time
+from collections import defaultdict
+from typing import NamedTuple
+
+import numpy as np
+
+from archcli.data.date_patterns import MONTHS, match_date
+from archcli.data.numerals import BadCell
+from archcli.data.phrases import shown
+from archcli.data.shapes import by_shape, letters_of
+
+Fields = dict[str, np.ndarray]
+ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
+_YEARS_AHEAD = 5  # a two-digit year lies at most this far in the future
+
+
+class Dates(NamedTuple):
+    values: np.ndarray
+    form: str
+    notes: tuple[str, ...] = ()
+
+
+def not_a_date(cells: np.ndarray, row: int, hint: str = "") -> BadCell:
+    what = f"{shown(cells[row])}, which is not a date{hint}" if cells[row] else "no date"
+    return BadCell(row, f"has {what}. Correct it, or give --date-format, or --date none to do without dates.")
+
+
+def _fields(cells: np.ndarray) -> Fields:
+    fields: Fields = defaultdict(lambda: np.zeros(len(cells), np.int32))
+    for rows in by_shape(cells):
+        example = cells[rows[0]].decode("utf-8", "replace")
+        if not (match := match_date(example)):
+            raise not_a_date(cells, rows[0])
+        at = slice(None) if len(rows) == len(cells) else rows
+        letters = letters_of(cells[at])
+        found = {name: text for name, text in match.groupdict().items() if text}
+        for name, text in found.items():
+            if text.isdigit():
+                start = len(example[: match.start(name)].encode())
+                value = np.zeros(len(letters), np.int32)
+                for place in range(start, start + len(text)):
+                    value = value * 10 + (letters[:, place] - 48)
+                fields[name][at] = value * 10 ** (6 - len(text)) if name == "fraction" else value
+        if "name" in found:
+            fields["month"][at] = MONTHS[found["name"].lower()]
+        if "quarter" in found:
+            fields["month"][at] = 3 * fields["quarter"][at] - 2
+        if "week" in found:
+            fields["month"][at], fields["day"][at] = 1, 4  # ISO week 1 holds the 4th of January
+        elif "day" not in found:
+            fields["day"][at] = 1
+        if "half" in found:
+            fields["hour"][at] = fields["hour"][at] % 12 + 12 * (found["half"].lower() == "pm")
+        if "sign" in found:
+            minutes = fields["zone"][at] * 60 + fields["zone_minute"][at]
+            fields["offset"][at] = -minutes if found["sign"] == "-" else minutes
+        if "one" in found:
+            fields["open"][at] = 1 if found["mark"] == "." else 2
+        if len(found["year"]) == 2:
+            fields["short"][at] = 1
+    return dict(fields)
+
+
+def assemble(year: np.ndarray, month: np.ndarray, day: np.ndarray) -> np.ndarray:
+    """Dates, NaT where there is no such day."""
+    valid = (year >= 1) & (year <= 9999) & (month >= 1) & (month <= 12) & (day >= 1)
+    months = np.where(valid, (year - 1970) * 12 + month - 1, 0)
+    low = months.min()
+    starts = np.arange(low, months.max() + 2).astype("M8[M]").astype("M8[D]")
+    dates = starts[months - low] + (day - 1)
+    dates[~valid | (dates >= starts[months - low + 1])] = np.datetime64("NaT")
+    return dates
+
+
+def _with_century(year: np.ndarray, short: np.ndarray) -> np.ndarray:
+    latest = time.gmtime().tm_year + _YEARS_AHEAD
+    full = np.where(short, latest - (latest - year) % 100, year)
+    # A series that runs in order across the pivot is longer than that window.
+    steady = np.rint(np.unwrap(full, period=100)).astype(full.dtype)
+    steps = np.diff(steady)
+    if short.all() and ((steps >= 0).all() or (steps <= 0).all()) and abs(steps).max(initial=0) <= 1:
+        return steady - 100 * ((steady.max() - latest + 99) // 100)
+    return full
+
+
+def _reading(fields: Fields, order: str | None) -> np.ndarray:
+    year, month, day = fields["year"], fields.get("month", 0), fields.get("day", 0)
+    if order:
+        parts = dict(zip(order, (fields["one"], fields["two"], year)))
+        year, month, day = (
+            np.where(fields["open"], parts[k], old) for k, old in zip("ymd", (year, month, day))
+        )
+    if "short" in fields:
+        year = _with_century(year, fields["short"])
+    return assemble(year, np.asarray(month), np.asarray(day))
+
+
+def _turns(dates: np.ndarray) -> int:
+    steps = np.diff(dates.view(np.int64))
+    return min(np.count_nonzero(steps < 0), np.count_nonzero(steps > 0))
+
+
+def _decide(cells: np.ndarray, fields: Fields) -> str:
+    orders = ["dmy", "mdy", "ymd"] if "short" in fields and fields["short"].all() else ["dmy", "mdy"]
+    readings = {order: _reading(fields, order) for order in orders}
+    faults = {order: np.count_nonzero(np.isnat(dates)) for order, dates in readings.items()}
+    fitting = [order for order in orders if not faults[order]]
+    if "ymd" in fitting:
+        others = [_turns(readings[order]) for order in fitting[:-1]]
+        if _turns(readings["ymd"]) < min(others, default=len(cells) // 20 + 1):
+            return "ymd"
+        fitting.pop()
+    if not fitting:
+        return min(orders[:2], key=faults.__getitem__)
+    differ = np.flatnonzero(readings["dmy"] != readings["mdy"])
+    if len(fitting) == 1 or not len(differ) or fields["open"].max() == 1:  # nobody writes month.day.year
+        return fitting[0]
+    raise BadCell(
+        differ[0],
+        f"has {shown(cells[differ[0]])}, and every date fits both day first and month first. "
+        "Give --date-format dmy or --date-format mdy.",
+    )
+
+
+def _with_times(cells: np.ndarray, days: np.ndarray, fields: Fields) -> tuple[np.ndarray, tuple[str, ...]]:
+    hour, minute, second = fields["hour"], fields["minute"], fields.get("second", 0)
+    if (wrong := (hour > 24) | (minute > 59) | (second > 60)).any():
+        raise not_a_date(cells, wrong.argmax())
+    moments = days.astype("M8[s]") + (hour * 3600 + minute * 60 + second)
+    if "fraction" in fields and fields["fraction"].any():
+        moments = moments.astype("M8[us]") + fields["fraction"]
+    if "offset" not in fields:
+        return moments, ()
+    return local_or_utc(moments, moments - fields["offset"].astype("m8[m]"))
+
+
+def local_or_utc(local: np.ndarray, utc: np.ndarray) -> tuple[np.ndarray, tuple[str, ...]]:
+    """Local times, unless an hour comes twice when the clocks go back."""
+    if (np.sign(np.diff(local.view(np.int64))) == np.sign(np.diff(utc.view(np.int64)))).all():
+        return local, ()
+    return utc, ("The times were converted to UTC, because local times repeat when the clocks go back.",)
+
+
+def parse_dates(cells: np.ndarray, order: str | None = None) -> Dates:
+    fields = _fields(cells)
+    order = (order or _decide(cells, fields)) if "open" in fields else None
+    dates = _reading(fields, order)
+    if "week" in fields:
+        dates[(fields["week"] < 1) | (fields["week"] > 53)] = np.datetime64("NaT")
+        dates = dates - (dates.view(np.int64) + 3) % 7 + 7 * (fields["week"] - 1)
+    if (wrong := np.isnat(dates)).any():
+        raise not_a_date(cells, wrong.argmax(), f" when read {ORDERS[order]}" if order else "")
+    notes: tuple[str, ...] = ()
+    if "hour" in fields:
+        dates, notes = _with_times(cells, dates, fields)
+    form = f"like {shown(cells[0])}" + (f", {ORDERS[order]}" if order else "")
+    if "short" in fields:
+        form += f", years {str(dates.min())[:4]} to {str(dates.max())[:4]}"
+    return Dates(dates, form, notes)

@@ -1,0 +1,145 @@
+"""Where the table lies among titles, headers and footers."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from archcli.data.date_patterns import is_time, match_date
+from archcli.data.grid import Grid
+from archcli.data.numerals import NumberStyle, is_number
+from archcli.data.phrases import counted, shown
+from archcli.data.shapes import by_shape, spread
+from archcli.errors import InputError
+
+MISSING, NUMBER, DATE, TEXT = range(4)
+_MOST_TITLE_LINES = 2000
+_JUDGED_COLUMNS = 12
+
+
+def kind_of(cell: str, style: NumberStyle) -> int:
+    if style.is_missing(cell):
+        return MISSING
+    if is_number(cell):
+        return NUMBER
+    return DATE if match_date(cell) or is_time(cell) else TEXT
+
+
+@dataclass
+class Layout:
+    """A row is data if its anchor, the dates or else the first numbers, holds a value."""
+
+    grid: Grid
+    style: NumberStyle
+    origin: str
+    skipped: int  # lines above the grid
+    kinds: list[int] = field(default_factory=list)  # the usual kind of each of the first columns
+    anchor: int = 0
+    notes: list[str] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        filled = np.flatnonzero(self.grid.lengths)
+        middle = filled[len(filled) // 4 : max(len(filled) * 3 // 4, 50)]
+        rows = [self._kinds(row) for row in middle[spread(len(middle), 15)]]
+        rows = [row for row in rows if NUMBER in row or DATE in row]
+        if not rows:
+            rows = [
+                row for row in map(self._kinds, filled[:_MOST_TITLE_LINES]) if NUMBER in row or DATE in row
+            ]
+        if not rows:
+            raise InputError(
+                f"{self.origin} holds no numbers. Check the file, or give --delimiter or --encoding."
+            )
+        for column in zip(*rows):
+            present = [kind for kind in column if kind != MISSING]
+            self.kinds.append(max((DATE, NUMBER, TEXT), key=present.count) if present else MISSING)
+        self.anchor = next((self.kinds.index(kind) for kind in (DATE, NUMBER) if kind in self.kinds), 0)
+
+    def _kinds(self, row: int) -> list[int]:
+        cells = self.grid.row(row)[:_JUDGED_COLUMNS]
+        return [kind_of(cell, self.style) for cell in cells] + [MISSING] * (_JUDGED_COLUMNS - len(cells))
+
+    def _under_values(self, row: int) -> list[int]:
+        """The kinds in a row where values usually are, the anchor aside."""
+        pairs = enumerate(zip(self._kinds(row), self.kinds))
+        return [kind for i, (kind, usual) in pairs if usual in (NUMBER, DATE) and i != self.anchor]
+
+    def _is_data(self, row: int) -> bool:
+        anchor, others = self._kinds(row)[self.anchor], self._under_values(row)
+        if anchor == self.kinds[self.anchor]:
+            return anchor == DATE or not others or others.count(TEXT) < len(others) or self._is_damaged(row)
+        if anchor == MISSING:
+            return self.kinds[self.anchor] != DATE and TEXT not in others and any(self.grid.row(row))
+        return self._is_damaged(row) and TEXT not in others
+
+    def _is_damaged(self, row: int) -> bool:
+        """Mostly digits: a mistyped value to report, not a title to pass over."""
+        text = "".join(self.grid.row(row)[self.anchor : self.anchor + 1])
+        return 2 * sum(map(str.isdigit, text)) > len(text) and (
+            NUMBER in self._under_values(row) or "." in text
+        )
+
+    def first_data_row(self) -> int:
+        rows = np.flatnonzero(self.grid.lengths)[:_MOST_TITLE_LINES].tolist()
+        for i, row in enumerate(rows):
+            if self._is_data(row) and not self._is_title(row, rows[i + 1 : i + 4]):
+                return row
+        raise InputError(
+            f"no table was found in {self.origin}. Give --skip for the lines above it, or --delimiter."
+        )
+
+    def _is_title(self, row: int, following: list[int]) -> bool:
+        """A date or a number by itself, with the header still to come."""
+        others = self._under_values(row)
+        if not others or NUMBER in others:
+            return False
+        return any(
+            set(self._under_values(later)) == {TEXT} and not self._is_data(later) for later in following
+        )
+
+    def data_rows(self, first: int, header: int | None) -> np.ndarray:
+        rows = first + np.flatnonzero(self.grid.lengths[first:])
+        cells = self.grid.column(self.anchor, rows)
+        keep = np.ones(len(rows), bool)
+        odd = np.zeros(len(rows), bool)
+        if self.kinds[self.anchor] == DATE or cells.tobytes().translate(None, b"0123456789.-+e\0"):
+            for group in by_shape(cells):
+                odd[group] = kind_of(cells[group[0]].decode("utf-8", "replace"), self.style) in (
+                    TEXT,
+                    MISSING,
+                )
+        odd |= cells == b""
+        last_plain = len(rows) - 1 - int(odd[::-1].argmin())
+        headings = None if header is None else self.grid.row(header)
+        repeats = 0
+        for i in np.flatnonzero(odd).tolist():
+            row = int(rows[i])
+            texts = self.grid.row(row)
+            if not any(texts):
+                keep[i] = self.grid.counts[row] == 1 and self.grid.quoted and not self._under_values(row)
+            elif texts[0].startswith("#") and not self.style.is_missing(texts[0]):
+                keep[i] = False
+            elif texts == headings:
+                keep[i] = False
+                repeats += 1
+            elif not self._is_data(row) and self._ends_table(row, i > last_plain):
+                self._note_rest(row, len(rows) - i)
+                keep[i:] = False
+                break
+        if repeats:
+            self.notes.append(f"The header comes again on {counted(repeats, 'line')}; the parts were joined.")
+        return rows[keep]
+
+    def _ends_table(self, row: int, nothing_follows: bool) -> bool:
+        if nothing_follows:
+            return self._kinds(row)[self.anchor] == TEXT or NUMBER not in self._under_values(row)
+        after_blank = not any(self.grid.row(row - 1))
+        return after_blank and (
+            NUMBER not in self._under_values(row) or self._kinds(row)[self.anchor] == TEXT
+        )
+
+    def _note_rest(self, row: int, count: int) -> None:
+        start = next(filter(None, self.grid.row(row)))
+        self.notes.append(
+            f"The table ends before line {self.grid.line(row) + self.skipped} ({shown(start)}); "
+            f"{counted(count, 'line')} from there on {'was' if count == 1 else 'were'} not read."
+        )

@@ -1,0 +1,156 @@
+"""Numbers as people and spreadsheets write them."""
+
+import re
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from archcli.data.phrases import shown
+from archcli.data.shapes import by_shape, letters_of
+
+MISSING = frozenset(
+    "|.|..|...|-|--|---|\u2013|\u2014|?|na|n/a|n.a.|n.a|nan|-nan|nat|null|none|nil|nd|nc|<na>|\\n|missing|#n/a|#na|#n/a n/a"
+    "|#nv|#value!|#div/0!|#num!|#ref!".split("|")
+)
+_SIGN = "[-+\u2212\u2013\u2010\u2011]"
+_MONEY = "(?:[A-Z]{0,2}[$€£¥₹₩₽₺¢]|USD|EUR|GBP|JPY|CHF|CAD|AUD|CNY|INR|SEK|NOK|DKK|PLN|BRL|kr|zł)"
+_NUMBER = re.compile(
+    rf"(?:{_MONEY} *)?(?P<open>\()? *(?P<sign>{_SIGN})? *(?:{_MONEY} *)?(?P<inner>{_SIGN})?"
+    r"(?P<body>[0-9](?:[0-9.,'\u2019 ]*[0-9.,])?|[.,][0-9]+)(?:[eEdD](?P<power>[-+]?[0-9]{1,3}))?"
+    rf"(?P<size>[KMB])?(?P<after>-)? *(?:%|{_MONEY})? *(?(open)\) *%?)"
+)
+_GROUPED = re.compile(
+    r"[1-9][0-9]{0,2}([.,' \u2019])(?:[0-9]{3}\1)*[0-9]{3}|[1-9][0-9]?,(?:[0-9]{2},)+[0-9]{3}"
+)
+_SIZES = {"K": 3, "M": 6, "B": 9}
+_PLAIN = b"0123456789.+-eE\0"
+
+
+class BadCell(Exception):
+    """The row of a cell that cannot be read, and the rest of a sentence that starts with its column."""
+
+    def __init__(self, row: int, complaint: str) -> None:
+        self.row, self.complaint = int(row), complaint
+
+
+@dataclass(frozen=True)
+class NumberStyle:
+    decimal: str | None = None  # as the user gave it
+    na: tuple[str, ...] = ()
+    usual_decimal: Callable[[], str | None] = lambda: None  # of the file, for a column that could be either
+
+    def is_missing(self, cell: str) -> bool:
+        return cell.lower() in MISSING or any(cell.lower() == word.strip().lower() for word in self.na)
+
+
+def _unwrapped(cell: str) -> str:
+    return cell.lstrip("='").strip("\"'")  # how spreadsheets keep a number as text
+
+
+def to_float(cell: str, decimal: str) -> float | None:
+    match = _NUMBER.fullmatch(_unwrapped(cell))
+    if not match:
+        return None
+    whole, _, fraction = match["body"].partition(decimal)
+    if fraction and not fraction.isdigit():
+        return None
+    if whole and not whole.isdigit():
+        if not _GROUPED.fullmatch(whole):
+            return None
+        whole = "".join(filter(str.isdigit, whole))
+    signs = [sign for sign in match.group("open", "sign", "inner", "after") if sign]
+    if len(signs) > 1:
+        return None
+    power = int(match["power"] or 0) + _SIZES.get(match["size"], 0)
+    value = float(f"{whole or 0}.{fraction}e{power}")
+    return -value if signs and signs[0] != "+" else value
+
+
+def is_number(cell: str) -> bool:
+    if cell.isascii() and cell.removeprefix("-").replace(".", "", 1).isdigit():
+        return True
+    return to_float(cell, ".") is not None or to_float(cell, ",") is not None
+
+
+def decimal_shown_by(cells: Iterable[str]) -> str | None:
+    """The mark under which more cells are numbers. 1,234 and 1.234 show nothing."""
+    lean = sum((to_float(cell, ".") is not None) - (to_float(cell, ",") is not None) for cell in cells)
+    return "." if lean > 0 else "," if lean < 0 else None
+
+
+def _text(cell: bytes) -> str:
+    return cell.decode("utf-8", "replace")
+
+
+def _decimal(cells: np.ndarray, style: NumberStyle) -> str:
+    if style.decimal:
+        return style.decimal
+    content = cells.tobytes()
+    if b"," not in content and b"." not in content:
+        return "."
+    if b"," not in content and any(to_float(_text(c), ",") is None and b"." in c for c in cells[:3].tolist()):
+        return "."
+    marked = cells[np.isin(letters_of(cells), (44, 46)).any(axis=1)]
+    for start in range(0, len(marked), 200):
+        if mark := decimal_shown_by(map(_text, marked[start : start + 200].tolist())):
+            return mark
+    if mark := style.usual_decimal():
+        return mark
+    commas = np.flatnonzero(np.strings.find(cells, b",") >= 0)
+    if len(commas) and is_number(_text(cells[commas[0]])):
+        raise BadCell(
+            commas[0],
+            f"has {shown(cells[commas[0]])}, where the comma may mark decimals or thousands. "
+            "Give --decimal , or --decimal . to settle it.",
+        )
+    return "."
+
+
+def _plain(cells: np.ndarray, decimal: str) -> np.ndarray | None:
+    content = cells.tobytes()
+    if decimal == ",":
+        content = content.translate(bytes.maketrans(b",.", b".,"))
+    if content.translate(None, _PLAIN):
+        return None
+    try:
+        with np.errstate(over="ignore"):
+            return np.frombuffer(content, cells.dtype).astype(np.float64)
+    except ValueError:
+        return None
+
+
+def parse_numbers(cells: np.ndarray, style: NumberStyle) -> np.ndarray:
+    """Byte strings as floats, NaN where missing."""
+    values = np.full(len(cells), np.nan)
+    present = cells != b""
+    for word in style.na:
+        present &= np.strings.lower(cells) != word.strip().lower().encode("utf-8", "replace")
+    rows = np.flatnonzero(present)
+    cells = cells if len(rows) == len(cells) else cells[rows]
+    decimal = _decimal(cells, style)
+    if (plain := _plain(cells, decimal)) is not None:
+        values[rows] = plain
+    else:
+        for group in by_shape(cells):
+            if not style.is_missing(_text(cells[group[0]])):
+                values[rows[group]] = _parse_alike(cells[group], rows[group], decimal)
+    for word in style.na:
+        if (code := to_float(word.strip(), decimal)) is not None:
+            values[values == code] = np.nan
+    return values
+
+
+def _parse_alike(cells: np.ndarray, rows: np.ndarray, decimal: str) -> np.ndarray | list[float]:
+    if (plain := _plain(cells, decimal)) is not None:
+        return plain
+    values = []
+    for row, cell in zip(rows.tolist(), map(_text, cells.tolist())):
+        if (value := to_float(cell, decimal)) is None:
+            if is_number(cell):
+                fix = f"whose decimal mark is not '{decimal}'. Correct it, or give --decimal."
+            else:
+                fix = "which is not a number. Correct it, or name it with --na if it means missing."
+            raise BadCell(row, f"has {shown(cell)}, {fix}")
+        values.append(value)
+    return values

@@ -1,0 +1,23 @@
+"""Pieces of messages."""
+
+from collections.abc import Sequence
+
+
+def shown(cell: str | bytes) -> str:
+    """A user's text, quoted, on one line and free of control characters."""
+    text = cell.decode("utf-8", "replace") if isinstance(cell, bytes) else str(cell)
+    text = "".join(letter if letter.isprintable() else "?" for letter in text[:61])
+    return f"'{text}'" if len(text) <= 60 else f"'{text[:57]}...'"
+
+
+def listed(items: Sequence[str], total: int | None = None, most: int = 5) -> str:
+    more = (len(items) if total is None else total) - len(items[:most])
+    return ", ".join(items[:most]) + (f" and {more:,} more" if more > 0 else "")
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def first_line(error: BaseException) -> str:
+    return shown((str(error).strip() or type(error).__name__).splitlines()[0])[1:-1]

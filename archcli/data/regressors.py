@@ -1,0 +1,119 @@
+"""The values of regressors on a table's trading rows."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from archcli.data.dummies import CLOSURES, DUMMIES, calendar_dummy, dummy_name, event_dummy, no_dates
+from archcli.data.phrases import listed, shown
+from archcli.data.sample import Background
+from archcli.data.schedule import date_before, dates_after
+from archcli.data.table import Table
+from archcli.data.timeline import Timeline
+from archcli.errors import InputError, suggest
+from archcli.spec.schema import Regressor
+
+_OWN_NAMES = ("return", "returns", "y")
+
+
+def lagged(values: np.ndarray, lag: int) -> np.ndarray:
+    return np.concatenate((np.full(lag, np.nan), values))[: len(values)] if lag else values
+
+
+@dataclass
+class Design:
+    """Builds regressors for one series, and records the columns among them in its background."""
+
+    table: Table
+    background: Background
+    timeline: Timeline
+    position: int
+    transform: str
+    y: np.ndarray
+    notes: list[str] = field(default_factory=list)
+    built: list[Regressor] = field(default_factory=list)  # from dates
+
+    def own_lag(self, regressor: Regressor) -> int:
+        if regressor.is_event:
+            return 0
+        position = self.table.find(regressor.name)
+        if position is None:
+            own = regressor.name.lower() in _OWN_NAMES
+        else:
+            own = position == self.position and self.transform == "none"
+        if own and not regressor.lag:
+            raise InputError(
+                f"{shown(regressor.name)} is the series itself. Use its lag, {regressor.name}(-1)."
+            )
+        return regressor.lag if own else 0
+
+    def values(self, regressor: Regressor) -> np.ndarray:
+        """Before the lag is taken."""
+        if self.own_lag(regressor):
+            return self.y
+        if regressor.is_event:
+            return self._event(regressor)
+        dummy = dummy_name(regressor)
+        if (position := self.table.find(regressor.name)) is not None:
+            if dummy:
+                self.notes.append(
+                    f"The column {shown(regressor.name)} was used, not the calendar dummy of that name."
+                )
+            values = self.table.numbers(position)[self.background.numbers - 1]
+            self.notes += blank_sentinels(values, regressor.name)
+            self.background.columns[regressor.label] = values
+            return values
+        if dummy:
+            self.built.append(regressor)
+            return self._dummy(dummy)
+        names = [shown(name)[1:-1] for name in self.table.numeric_columns()]
+        hint = suggest(regressor.name, [*names, *DUMMIES])
+        if not hint.startswith("Did"):
+            hint = (
+                f"Choose a column ({listed(names, most=12)}) or a dummy such as weekend, holiday or monday."
+            )
+        raise InputError(
+            f"the regressor {shown(regressor.name)} is neither a column nor a calendar dummy. {hint}"
+        )
+
+    def _event(self, regressor: Regressor) -> np.ndarray:
+        self.built.append(regressor)
+        dates = self.background.dates
+        values, unmatched = event_dummy(regressor, self.background.numbers if dates is None else dates)
+        if unmatched:
+            self.notes.append(f"The event {shown(regressor.name)} has no observation on {listed(unmatched)}.")
+        return values
+
+    def _dummy(self, name: str) -> np.ndarray:
+        dates, calendar = self.background.dates, self.background.calendar
+        if dates is None:
+            raise no_dates(name)
+        before, after = dates[:1], dates[-1:]
+        if name in CLOSURES:
+            before = np.array([date_before(self.timeline, calendar, dates[0])])
+        if name == "pre_holiday":
+            following = dates_after(self.timeline.ending(0, dates[-1]), calendar, 1)
+            after = after if following is None else following
+        return calendar_dummy(name, np.concatenate((before, dates, after)), self.timeline).astype(np.float64)
+
+    def check_variation(self, x: np.ndarray) -> None:
+        for regressor, values in zip(self.background.regressors, x.T):
+            if regressor in self.built and values.min() == values.max():
+                raise InputError(
+                    f"the dummy {shown(regressor.label)} never varies in the sample (always {values[0]:g}), "
+                    "so its effect cannot be estimated. Remove it, or widen the sample."
+                )
+
+
+def blank_sentinels(values: np.ndarray, name: str) -> list[str]:
+    """Ken French's files write -99.99 or -999 for a missing return."""
+    notes = []
+    for code in (-99.99, -999.0):
+        if (marked := values == code).any():
+            others = values[~marked & (values != -99.99) & (values != -999)]
+            if not (others < code / 2).any() or code == -99.99 and not (others < -100).any():
+                values[marked] = np.nan
+                notes.append(
+                    f"In column {shown(name)}, {code:g} was read as missing ({marked.sum():,} of the rows)."
+                )
+    return notes

@@ -1,0 +1,75 @@
+"""The dates that follow a timeline."""
+
+import numpy as np
+
+from archcli.data.calendars import trading_days
+from archcli.data.timeline import DAY, EVERY_DAY, MONTHS_IN, Timeline
+from archcli.spec.schema import CalendarSpec
+
+
+def _days_after(days: np.busdaycalendar, last: np.datetime64, count: int) -> np.ndarray:
+    span = count * 7 // int(days.weekmask.sum()) + 2 * len(days.holidays) * 7 + 14
+    candidates = last + np.arange(1, span)
+    return candidates[np.is_busday(candidates, busdaycal=days)][:count]
+
+
+def _in_months(months: np.ndarray, anchor: str, days: np.busdaycalendar) -> np.ndarray:
+    starts, ends = months.astype("M8[D]"), (months + 1).astype("M8[D]") - 1
+    if anchor == "first-weekday":
+        return np.busday_offset(starts, 0, "forward", busdaycal=days)
+    if anchor == "last-weekday":
+        return np.busday_offset(ends, 0, "backward", busdaycal=days)
+    return (
+        np.minimum(starts + int(anchor) - 1, ends)
+        if anchor.isdigit()
+        else ends
+        if anchor == "end"
+        else starts
+    )
+
+
+def _intraday(timeline: Timeline, calendar: CalendarSpec, last: np.datetime64, count: int) -> np.ndarray:
+    today, step = last.astype("M8[D]"), timeline.step
+    now = int((last - today).astype("m8[us]").astype(np.int64))
+    left = min(count, max(0, (timeline.closes - now) // step))
+    per_day = (timeline.closes - timeline.opens) // step + 1
+    day, slot = np.divmod(np.arange(count - left), per_day)
+    needed = (count - left) // per_day + 1
+    days = _days_after(trading_days(calendar, timeline.week, today, needed), today, needed).view(np.int64)
+    ticks = (
+        today.astype(np.int64) * DAY + now + step * np.arange(1, left + 1),
+        days[day] * DAY + timeline.opens + slot * step,
+    )
+    moments = np.concatenate(ticks).astype("M8[us]")
+    return (
+        moments
+        if (step | timeline.opens | now) and any(t % 10**6 for t in (step, timeline.opens, now))
+        else moments.astype("M8[s]")
+    )
+
+
+def dates_after(timeline: Timeline, calendar: CalendarSpec, count: int) -> np.ndarray | None:
+    """None where the data have no dates, or no rhythm to carry on."""
+    if timeline.frequency in ("undated", "irregular"):
+        return None
+    last = np.datetime64(timeline.last)
+    if timeline.frequency == "intraday":
+        return _intraday(timeline, calendar, last, count)
+    last = last.astype("M8[D]")
+    if timeline.frequency == "weekly":
+        if timeline.anchor:  # a holiday may have moved the last date off its weekday
+            last = last + (int(timeline.anchor) - (last.astype(np.int64) + 3) + 3) % 7 - 3
+        return last + np.arange(1, count + 1) * (timeline.step // DAY)
+    if timeline.frequency == "daily":
+        return _days_after(trading_days(calendar, timeline.week, last, count), last, count)
+    step = MONTHS_IN[timeline.frequency]
+    days = trading_days(calendar, timeline.week, last, count * step * 21)
+    return _in_months(last.astype("M8[M]") + np.arange(1, count + 1) * step, timeline.anchor, days)
+
+
+def date_before(timeline: Timeline, calendar: CalendarSpec, first: np.datetime64) -> np.datetime64:
+    """The observation that would have come before the first one."""
+    day = first.astype("M8[D]")
+    if timeline.frequency in ("daily", "intraday"):
+        return np.busday_offset(day, -1, "forward", busdaycal=trading_days(calendar, timeline.week, day, 0))
+    return np.busday_offset(day, -1, weekmask=EVERY_DAY)

@@ -1,0 +1,118 @@
+"""The bytes of a file or of standard input, unpacked, and the format that they are in."""
+
+import io
+import os
+import sys
+from typing import Any
+
+from archcli.data import limits
+from archcli.data.phrases import first_line, listed, shown
+from archcli.errors import InputError
+
+_PACKINGS = {b"\x1f\x8b": "gzip", b"PK\x03\x04": "zip", b"\xfd7zXZ\0": "xz"}
+_FORMATS = {b"PK\x03\x04": "xlsx", b"\xd0\xcf\x11\xe0": "xls", b"PAR1": "parquet", b"<stata_dta>": "stata"}
+_MOST_LAYERS = 3
+
+
+def _too_large(origin: str) -> InputError:
+    return InputError(
+        f"{origin} holds more than {limits.MOST_BYTES:,} bytes, the limit. Keep fewer rows or columns."
+    )
+
+
+def _read_all(file: Any, origin: str) -> bytes:
+    whole = io.BytesIO()
+    while piece := file.read(2**22):
+        whole.write(piece.encode("utf-8", "replace") if isinstance(piece, str) else piece)
+        if whole.tell() > limits.MOST_BYTES:
+            raise _too_large(origin)
+    return whole.getvalue()
+
+
+def read_bytes(source: Any) -> tuple[bytes, str]:
+    """The content, and what messages call it."""
+    if isinstance(source, bytes | bytearray):
+        return bytes(source), "the data"
+    if hasattr(source, "read"):
+        return _read_all(source, "the data"), "the data"
+    path = os.fsdecode(source)
+    if path == "-":
+        if sys.stdin is None:
+            raise InputError("standard input is closed. Name a data file.")
+        return _read_all(getattr(sys.stdin, "buffer", sys.stdin), "standard input"), "standard input"
+    origin = f"'{path}'" if path.isprintable() else shown(path)
+    if path.startswith(("http://", "https://", "ftp://")):
+        raise InputError(f"{origin} is a web address. Download the file, then give its path.")
+    try:
+        with open(os.path.expanduser(path), "rb") as file:
+            if os.fstat(file.fileno()).st_size > limits.MOST_BYTES:
+                raise _too_large(origin)
+            return _read_all(file, origin), origin
+    except InputError:
+        raise
+    except (OSError, ValueError) as error:
+        reason = getattr(error, "strerror", None) or "not a valid file name"
+        raise InputError(f"cannot read {origin}: {reason}. Check the path.") from None
+
+
+def _unzip(raw: bytes, origin: str, sheet: str | None) -> bytes | None:
+    """The one data file in an archive; None for a workbook, which is an archive too."""
+    import zipfile
+
+    with zipfile.ZipFile(io.BytesIO(raw)) as archive:
+        if sum(member.file_size for member in archive.infolist()) > limits.MOST_BYTES:
+            raise _too_large(origin)
+        names = archive.namelist()
+        if "xl/workbook.xml" in names:
+            return None
+        if "mimetype" in names or "[Content_Types].xml" in names:
+            raise InputError(f"{origin} is an office document that cannot be read. Save it as xlsx or CSV.")
+        names = [name for name in names if name.rpartition("/")[2][:1] not in ("", ".")]
+        names = [name for name in names if name == sheet] or names
+        names = [
+            name for name in names if not name.lower().rpartition("/")[2].startswith(("readme", "licen"))
+        ]
+        if len(names) != 1:
+            held = listed([shown(name) for name in names]) or "no data file"
+            raise InputError(f"{origin} holds {held}. Unpack it, or name one file with --sheet.")
+        with archive.open(names[0]) as file:
+            return _read_all(file, origin)
+
+
+def _packing(raw: bytes) -> str | None:
+    if raw[:3] == b"BZh" and raw[4:10] == b"1AY&SY":
+        return "bzip2"
+    return next((name for mark, name in _PACKINGS.items() if raw.startswith(mark)), None)
+
+
+def unpack(raw: bytes, origin: str, sheet: str | None) -> tuple[bytes, list[str]]:
+    """The content, and the packings taken off it."""
+    packings: list[str] = []
+    while packing := _packing(raw):
+        if len(packings) == _MOST_LAYERS:
+            raise InputError(f"{origin} is packed more than {_MOST_LAYERS} times over. Unpack it first.")
+        try:
+            if packing == "zip":
+                inner = _unzip(raw, origin, sheet)
+            else:
+                from importlib import import_module
+
+                module = import_module({"gzip": "gzip", "bzip2": "bz2", "xz": "lzma"}[packing])
+                inner = _read_all(module.open(io.BytesIO(raw)), origin)
+        except InputError:
+            raise
+        except Exception as error:  # each unpacker has errors of its own
+            raise InputError(
+                f"{origin} is a damaged {packing} file ({first_line(error)}). Get it again."
+            ) from None
+        if inner is None:
+            break
+        raw = inner
+        packings.append(packing)
+    return raw, packings
+
+
+def format_of(raw: bytes) -> str:
+    if len(raw) > 4 and 104 <= raw[0] <= 115 and raw[1] in (1, 2) and raw[2:4] == b"\x01\0":
+        return "stata"  # before Stata 13
+    return next((name for mark, name in _FORMATS.items() if raw.startswith(mark)), "text")

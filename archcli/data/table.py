@@ -1,0 +1,139 @@
+"""Named columns over rows that are in order of time."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from archcli.data.columns import Column
+from archcli.data.numerals import BadCell
+from archcli.data.phrases import listed, shown
+from archcli.data.shapes import equal_runs
+from archcli.errors import InputError, suggest
+
+_COUNTERS = {
+    "",
+    "t",
+    "n",
+    "i",
+    "no",
+    "id",
+    "obs",
+    "index",
+    "row",
+    "rownames",
+    "time",
+    "period",
+    "day",
+    "step",
+    "unnamed0",
+}
+
+
+def squeezed(name: str) -> str:
+    """`Adj. Close` and `adj_close` are one name."""
+    return "".join(filter(str.isalnum, name.casefold()))
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Table:
+    origin: str  # what messages call the source
+    headings: tuple[str, ...]  # empty for a column that has none
+    columns: tuple[Column, ...]
+    rows: np.ndarray  # where each row stands in the source
+    locate: Callable[[int], str] = lambda row: f"row {row + 1}"
+    dates: np.ndarray | None = None
+    labels: tuple[int, ...] = ()  # columns that hold the dates or a group's key, not data
+    facts: dict[str, str] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def name(self, position: int) -> str:
+        return self.headings[position] or ("y" if len(self.headings) == 1 else f"column{position + 1}")
+
+    @property
+    def names(self) -> list[str]:
+        return [self.name(position) for position in range(len(self.headings))]
+
+    def find(self, name: str) -> int | None:
+        """The position of the column with this name, in any letter case."""
+        names = self.names
+        for fold in (str, str.casefold, squeezed):
+            wanted = fold(name.strip())
+            found = [i for i, other in enumerate(names) if wanted and fold(other) == wanted]
+            if len(found) > 1:
+                raise InputError(
+                    f"{self.origin} has {len(found)} columns named {shown(name)}. "
+                    f"Rename one, or give its position: {listed([str(i + 1) for i in found])}."
+                )
+            if found:
+                return found[0]
+        return None
+
+    def position(self, name: str, flag: str = "--column") -> int:
+        """For a name, or a position from 1."""
+        if (found := self.find(name)) is not None:
+            return found
+        if name.isdecimal() and len(name) < 9 and 1 <= int(name) <= len(self.columns):
+            return int(name) - 1
+        names = [shown(other)[1:-1] for other in self.names]
+        hint = suggest(name, names)
+        if not hint.startswith("Did"):
+            hint = f"Give {flag} as one of: {listed(names, most=20)}."
+        raise InputError(f"{self.origin} has no column {shown(name)}. {hint}")
+
+    def where(self, row: int) -> str:
+        return self.locate(int(self.rows[row]))
+
+    def complaint(self, position: int, bad: BadCell) -> InputError:
+        return InputError(
+            f"{self.origin}, {self.where(bad.row)}: column {shown(self.name(position))} {bad.complaint}"
+        )
+
+    def numbers(self, position: int) -> np.ndarray:
+        """A fresh array, NaN where a value is missing."""
+        try:
+            values = self.columns[position].numbers(self.rows)
+            if (infinite := np.isinf(values)).any():
+                raise BadCell(infinite.argmax(), "has an infinite value. Correct it, or leave it empty.")
+        except BadCell as bad:
+            raise self.complaint(position, bad) from None
+        return values
+
+    def _is_counter(self, position: int) -> bool:
+        if len(self.columns) == 1 or squeezed(self.headings[position]) not in _COUNTERS:
+            return False
+        cells = self.columns[position].cells(self.rows[:50]).tolist()
+        if len(cells) < 2 or not all(cell.isdigit() for cell in cells):
+            return False
+        steps = np.diff([float(cell) for cell in cells])
+        return bool(abs(np.median(steps)) == 1 and (steps * steps[0] > 0).mean() > 0.9)
+
+    def numeric_positions(self) -> list[int]:
+        return [
+            position
+            for position, column in enumerate(self.columns)
+            if position not in self.labels and column.is_numeric(self.rows) and not self._is_counter(position)
+        ]
+
+    def numeric_columns(self) -> list[str]:
+        """Those that could be a series: not the dates, and not row numbers."""
+        return [self.name(position) for position in self.numeric_positions()]
+
+    def take(self, rows: np.ndarray) -> "Table":
+        return replace(self, rows=self.rows[rows], dates=None if self.dates is None else self.dates[rows])
+
+    def groups(self, column: str) -> Iterator[tuple[str, "Table"]]:
+        """The rows of each value of a column, in the order in which the source first names them."""
+        position = self.position(column, "--by")
+        keys = self.columns[position].cells(self.rows)
+        if (empty := keys == b"").any():
+            raise self.complaint(
+                position, BadCell(empty.argmax(), "is empty, so --by cannot place the row. Fill it.")
+            )
+        for rows in sorted(equal_runs(keys), key=lambda rows: self.rows[rows].min()):
+            facts = self.facts | {"rows": str(len(rows))}
+            group = replace(self.take(rows), labels=(*self.labels, position), facts=facts)
+            yield keys[rows[0]].decode("utf-8", "replace"), group
