@@ -7,6 +7,11 @@ class InputError(ValueError):
     """Bad usage, spec or data. The message is one line that names the cause and the fix."""
 
 
+def listed(names: Iterable[object]) -> str:
+    *most, last = map(str, names)
+    return f"{', '.join(most)} and {last}" if most else last
+
+
 def suggest(word: str, choices: Iterable[str]) -> str:
     """The nearest valid spelling as a question, or else the list of choices."""
     from difflib import get_close_matches

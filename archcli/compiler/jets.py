@@ -23,7 +23,11 @@ class JetArithmetic:
 
     def filled(self, jet: Jet) -> list[Register]:
         """All the parts that the layout has, zeros included."""
-        parts = [jet.value, jet.gradient or zeros(self.layout.lanes), jet.hessian or zeros(self.layout.triangle)]
+        parts = [
+            jet.value,
+            jet.gradient or zeros(self.layout.lanes),
+            jet.hessian or zeros(self.layout.triangle),
+        ]
         return parts[: self.layout.order + 1]
 
     def _sum(self, *terms: Register | None) -> Register | None:

@@ -38,7 +38,9 @@ class Kernel:
         self.own_tables = {loop.table: loop.data for loop in program.states if loop.data is not None}
 
     def bind(self, tables: Mapping[str, np.ndarray], runs: int | None = None) -> "BoundKernel":
-        """Attach tables, each (rows,) or (rows, columns). In a batch, (runs, rows, columns) differs by run."""
+        """Attach tables, each (rows,) or (rows, columns). In a batch, (runs, rows, columns) differs by
+        run.
+        """
         return BoundKernel(self, {**tables, **self.own_tables}, runs)
 
 
@@ -51,7 +53,9 @@ class BoundKernel:
             raise ValueError("a batch has at least one run, and no derivatives")
         self._kernel, self._batch = kernel, runs is not None
         self._runs = runs or len(layout.passes)
-        checked = {name: _checked(tables[name], columns, runs or 1) for name, columns in program.tables.items()}
+        checked = {
+            name: _checked(tables[name], columns, runs or 1) for name, columns in program.tables.items()
+        }
         for loop in program.states:
             if checked[loop.table].shape[1] <= loop.skip:
                 raise ValueError("a loop needs at least one row")
@@ -74,7 +78,9 @@ class BoundKernel:
             copies, rows, width = array.shape
             sizes += [rows * width if copies > 1 else 0, rows, width]
         self._sizes = (ctypes.c_int64 * len(sizes))(*sizes)
-        self._addresses = (ctypes.c_void_p * len(self._arrays))(*(array.ctypes.data for array in self._arrays))
+        self._addresses = (ctypes.c_void_p * len(self._arrays))(
+            *(array.ctypes.data for array in self._arrays)
+        )
 
     def __call__(self, inputs: np.ndarray | list[float]) -> Output:
         """Run. `rows` is a view that the next call overwrites."""

@@ -51,7 +51,9 @@ class Covariances:
         for i, name in enumerate(objective.free):
             if objective.model.parameters[name] in objective.model.blocks["mean"]:
                 move = np.eye(len(theta))[i] * 2 / self.scale[i]
-                slope = (objective.at(theta - move).gradient - objective.at(theta + move).gradient) / (2 * move[i])
+                slope = (objective.at(theta - move).gradient - objective.at(theta + move).gradient) / (
+                    2 * move[i]
+                )
                 if np.isfinite(slope).all():
                     averaged[i] = averaged[:, i] = slope
         self.is_smoothed = bool((abs(exact - averaged) > _ROUGH * np.outer(self.scale, self.scale)).any())
@@ -72,7 +74,9 @@ class Covariances:
         reach = jacobian / self.scale
         reach /= np.linalg.norm(reach, axis=1, keepdims=True) + 1e-300
         varies = np.linalg.norm(reach @ self.directions, axis=1) > 1e-7
-        varies[[names.index(name) for name, pinned in zip(self.objective.free, self.pinned) if pinned]] = False
+        varies[[names.index(name) for name, pinned in zip(self.objective.free, self.pinned) if pinned]] = (
+            False
+        )
         singular = varies & (np.linalg.norm(reach @ self.directions @ vectors[:, ~sound], axis=1) > 1e-4)
         missing = singular | ~varies
         matrix[missing] = matrix[:, missing] = math.nan

@@ -24,12 +24,16 @@ def estimate(spec: Spec, sample: Sample) -> Fit:
     """Maximise the likelihood over the parameters that are not held. If all are, just filter."""
     model = build_model(spec, sample.own_lags)
     held = held_values(spec, model)
-    _check_length(model, sample, sum(name not in held and not x.derive for name, x in model.parameters.items()))
+    _check_length(
+        model, sample, sum(name not in held and not x.derive for name, x in model.parameters.items())
+    )
     with np.errstate(all="ignore"):
         objective = Objective(model, sample, held, spec.estimation.presample)
         theta, verdict, covariances = np.zeros(0), Verdict(), None
         if objective.free:
-            found = Search(objective, named_values(spec, model, "start"), spec.estimation.max_iterations).run()
+            found = Search(
+                objective, named_values(spec, model, "start"), spec.estimation.max_iterations
+            ).run()
             theta, verdict = found.summit.point.theta, _judge(objective, found)
             pinned = np.array([name in verdict.on_bound + verdict.unidentified for name in objective.free])
             covariances = Covariances(objective, found.summit, pinned)
@@ -51,19 +55,26 @@ def _check_length(model: Model, sample: Sample, free: int) -> None:
 
 
 def _check_held(
-    objective: Objective, loglik: float, slack: np.ndarray, variances: np.ndarray, covariances: Covariances | None
+    objective: Objective,
+    loglik: float,
+    slack: np.ndarray,
+    variances: np.ndarray,
+    covariances: Covariances | None,
 ) -> None:
     """Held values can break a condition that no estimate can mend."""
     for i, name in enumerate(objective.condition_names):
         if slack[i] < -1e-6 and (covariances is None or objective.held):
             raise InputError(
-                f"with the held values, {name} is negative, which --constraints {objective.model.constraints} "
+                f"with the held values, {name} is negative, "
+                f"which --constraints {objective.model.constraints} "
                 "forbids. Change them, or use --constraints none."
             )
     if not math.isfinite(loglik):
         bad = np.flatnonzero(~((variances > 0) & (variances < math.inf)))
         where = f" at observation {objective.sample.stamps()[bad[0]]}" if len(bad) else ""
-        raise InputError(f"with these parameters the variance is not positive and finite{where}. Change them.")
+        raise InputError(
+            f"with these parameters the variance is not positive and finite{where}. Change them."
+        )
 
 
 def _judge(objective: Objective, found: Found) -> Verdict:
@@ -78,6 +89,8 @@ def _judge(objective: Objective, found: Found) -> Verdict:
     news = [values[name] for name, x in model.parameters.items() if x.role == "news"]
     ratio = None if found.without_arch is None else max(2 * (summit.loglik - found.without_arch), 0.0)
     no_arch = bool(news) and (max(map(abs, news)) < 1e-9 or (ratio is not None and ratio < _NO_ARCH))
-    unidentified = tuple(name for name in objective.free if no_arch and model.parameters[name].role == "memory")
+    unidentified = tuple(
+        name for name in objective.free if no_arch and model.parameters[name].role == "memory"
+    )
     converged = summit.converged and math.isfinite(summit.loglik)
     return Verdict(converged, summit.iterations, on_bound, binding, unidentified, ratio)

@@ -63,7 +63,12 @@ def without_mean_derivatives(objective: Objective, start: np.ndarray, most_itera
 
         centre = theta[in_mean]
         simplex = centre + np.vstack([np.zeros(len(centre)), np.eye(len(centre))]) / math.sqrt(objective.nobs)
-        options = {"initial_simplex": simplex, "xatol": 1e-9, "fatol": _SETTLED / 10, "maxfev": 400 * len(centre)}
+        options = {
+            "initial_simplex": simplex,
+            "xatol": 1e-9,
+            "fatol": _SETTLED / 10,
+            "maxfev": 400 * len(centre),
+        }
         found = minimize(cost, centre, method="Nelder-Mead", options=options)
         if -found.fun < summit.point.loglik + _SETTLED:
             return summit._replace(iterations=iterations, on_kink=True)

@@ -74,7 +74,9 @@ class Climb:
             self.multipliers, on_kink = step.multipliers, step.on_kink
             feasible = self.point.slack.min(initial=0.0) > -_FEASIBLE
             close = feasible and step.gain < _CLOSE_ENOUGH + self.noise * on_kink
-            if close and (step.gain < _AT_ROUNDING or step.gain > previous_gain / 4 or iterations == most_iterations):
+            if close and (
+                step.gain < _AT_ROUNDING or step.gain > previous_gain / 4 or iterations == most_iterations
+            ):
                 converged = on_kink or not self.leave_saddle()
                 if converged:
                     break
@@ -143,12 +145,16 @@ class Climb:
         pull = weights @ rows
         direction = inverse @ pull
         gain = float(pull @ direction / 2 + weights @ abs(offsets))
-        return _Step(direction, gain, multipliers, np.count_nonzero(weights[:count]) > 1)
+        return _Step(direction, gain, multipliers, int(np.count_nonzero(weights[:count])) > 1)
 
     def merit(self, point: Point) -> float:
         if not math.isfinite(point.loglik):
             return -math.inf
-        return point.loglik + self.penalty * float(np.minimum(point.slack, 0).sum()) if self.penalty else point.loglik
+        return (
+            point.loglik + self.penalty * float(np.minimum(point.slack, 0).sum())
+            if self.penalty
+            else point.loglik
+        )
 
     def moved(self, step: _Step, length: float) -> np.ndarray:
         lower, upper = self.objective.lower, self.objective.upper
@@ -167,7 +173,9 @@ class Climb:
             trial = self.objective.at(self.moved(step, length))
             rise = self.merit(trial) - here
             if rise >= (0.1 if may_be_kink else 1e-4) * length * step.gain - self.noise:
-                if self.neighbours or (may_be_kink and step.gain < 10 * self.noise < 1e6 * self.gain_at(trial)):
+                if self.neighbours or (
+                    may_be_kink and step.gain < 10 * self.noise < 1e6 * self.gain_at(trial)
+                ):
                     self.remember(self.point)
                 self.point = trial
                 return True

@@ -1,10 +1,11 @@
 """Everything that a reader must know before trusting a fit, in plain sentences."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 
+from archcli.errors import listed
 from archcli.estimation.covariance import KINDS
 from archcli.estimation.result import Fit
 from archcli.models.build import covariance_kind
@@ -12,12 +13,10 @@ from archcli.models.constraints import limits
 from archcli.models.polynomials import inverted_roots, polynomial
 
 _MUCH_LARGER = 2.0
-_MATRICES = {"opg": "outer product of the scores is singular", "hessian": "Hessian is singular or not negative definite"}
-
-
-def listed(names: Iterable[str]) -> str:
-    *most, last = names
-    return f"{', '.join(most)} and {last}" if most else last
+_MATRICES = {
+    "opg": "outer product of the scores is singular",
+    "hessian": "Hessian is singular or not negative definite",
+}
 
 
 def notes_on(fit: Fit, std_errors: bool = True) -> list[str]:
@@ -29,21 +28,32 @@ def notes_on(fit: Fit, std_errors: bool = True) -> list[str]:
 def _search(fit: Fit) -> Iterator[str]:
     verdict = fit.verdict
     if not verdict.converged:
-        fix = "Raise --max-iterations." if fit.spec.estimation.max_iterations else "Try a simpler model or other starting values."
-        yield f"The fit did not converge: these values are not a maximum of the likelihood, so do not rely on them. {fix}"
+        fix = (
+            "Raise --max-iterations."
+            if fit.spec.estimation.max_iterations
+            else "Try a simpler model or other starting values."
+        )
+        yield (
+            "The fit did not converge: these values are not a maximum of the likelihood, "
+            f"so do not rely on them. {fix}"
+        )
     if verdict.unidentified:
         ratio = verdict.arch_likelihood_ratio
         evidence = "" if ratio is None else f" (likelihood ratio {ratio:.2f} against a constant variance)"
         verb = "is" if len(verdict.unidentified) == 1 else "are"
         yield (
-            f"There is no clear ARCH effect{evidence}, so {listed(verdict.unidentified)} {verb} not identified, "
+            f"There is no clear ARCH effect{evidence}, "
+            f"so {listed(verdict.unidentified)} {verb} not identified, "
             "and persistence and the long-run variance are not reported. Consider --family constant."
         )
 
 
 def _held(fit: Fit) -> Iterator[str]:
     if not fit.free and any(fit.model.parameters[name].default is None for name in fit.held):
-        yield "Every parameter is given, so the data were filtered and nothing was estimated. --refit estimates them."
+        yield (
+            "Every parameter is given, so the data were filtered and nothing was estimated. "
+            "--refit estimates them."
+        )
     elif fit.held:
         yield f"Held, not estimated: {listed(fit.held)}."
 
@@ -58,7 +68,10 @@ def _bounds(fit: Fit) -> Iterator[str]:
         is_ours = True
         yield f"A constraint binds: {name} is at its lower bound of zero."
     if is_ours and not fit.verdict.unidentified:
-        yield "The other standard errors take that as given. --like eviews fits without such constraints, as EViews does."
+        yield (
+            "The other standard errors take that as given. "
+            "--like eviews fits without such constraints, as EViews does."
+        )
 
 
 def _long_run(fit: Fit) -> Iterator[str]:
@@ -67,9 +80,14 @@ def _long_run(fit: Fit) -> Iterator[str]:
         return
     if moments.decay >= 1:
         if moments.persistence == 1:
-            yield "Persistence is one: shocks to the variance never die out, and there is no long-run variance."
+            yield (
+                "Persistence is one: shocks to the variance never die out, and there is no long-run variance."
+            )
         else:
-            yield "Persistence is at or above one: the variance does not revert, and there is no long-run variance."
+            yield (
+                "Persistence is at or above one: the variance does not revert, "
+                "and there is no long-run variance."
+            )
     elif statistics["long_run_volatility"] is None:
         yield "These parameters imply no positive long-run variance."
     elif statistics["unconditional_variance"] is None:
@@ -108,10 +126,15 @@ def _errors(fit: Fit) -> Iterator[str]:
             )
     if shown != ("opg",):
         if fit.covariances.is_smoothed:
-            yield "Kinks make the Hessian erratic in the mean parameters; it is averaged over two standard errors."
+            yield (
+                "Kinks make the Hessian erratic in the mean parameters; "
+                "it is averaged over two standard errors."
+            )
         return
     opg, robust = fit.std_errors("opg"), fit.std_errors("robust")
-    ratios = {name: robust[name] / opg[name] for name in fit.free if opg[name] > 0 and math.isfinite(robust[name])}
+    ratios = {
+        name: robust[name] / opg[name] for name in fit.free if opg[name] > 0 and math.isfinite(robust[name])
+    }
     worst = max(ratios, key=lambda name: ratios[name], default=None)
     if worst and ratios[worst] > _MUCH_LARGER and fit.verdict.converged:
         yield (

@@ -104,7 +104,12 @@ class Objective:
         """The log likelihood, the conditions' slack, all parameters and the series."""
         values, *_, rows = self._run("filter", theta)
         cut = 1 + len(self.condition_names)
-        return float(values[0]), values[1:cut], values[cut:], dict(zip(self.kernels.graph.series, rows.copy()))
+        return (
+            float(values[0]),
+            values[1:cut],
+            values[cut:],
+            dict(zip(self.kernels.graph.series, rows.copy())),
+        )
 
     def scores(self, theta: np.ndarray) -> np.ndarray:
         """One row an observation."""
@@ -132,6 +137,8 @@ class Objective:
         known = Values({**dict.fromkeys(self.free, 0.0), **standard, **in_data_units, **self.held})
         theta = []
         for name in self.free:
-            factor, shift = unit_of(self.model, name, known, self.guess.sizes) if name in in_data_units else (1, 0)
+            factor, shift = (
+                unit_of(self.model, name, known, self.guess.sizes) if name in in_data_units else (1, 0)
+            )
             theta.append((known[name] - shift) / factor)
         return np.minimum(np.maximum(theta, self.lower), self.upper)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -22,10 +22,10 @@ class FirstGuess(NamedTuple):
 def _refuse_collinear(columns: dict[str, np.ndarray], equation: str) -> None:
     names, design = list(columns), np.column_stack(list(columns.values()))
     lengths = np.linalg.norm(design, axis=0)
-    triangle = np.linalg.qr(design / np.where(lengths > 0, lengths, 1), mode="r")
+    triangle: Any = np.linalg.qr(design / np.where(lengths > 0, lengths, 1), mode="r")
     for i, name in enumerate(names):
         if abs(triangle[i, i]) < _DEPENDENT:
-            weights = np.linalg.solve(triangle[:i, :i], triangle[:i, i]) if i else []
+            weights = np.linalg.solve(triangle[:i, :i], triangle[:i, i])
             partners = ", ".join(other for other, weight in zip(names, weights) if abs(weight) > 1e-6)
             cause = f"is collinear with {partners}" if partners else "is zero throughout the sample"
             raise InputError(f"in the {equation} equation, {name} {cause}. Remove it.")
@@ -33,7 +33,9 @@ def _refuse_collinear(columns: dict[str, np.ndarray], equation: str) -> None:
 
 def _check_regressors(model: Model, x: np.ndarray, held: Mapping[str, float]) -> None:
     for equation, constant in (("mean", "mu"), ("variance", "omega")):
-        columns = {"the constant": np.ones(len(x))} if constant in model.parameters and constant not in held else {}
+        columns = (
+            {"the constant": np.ones(len(x))} if constant in model.parameters and constant not in held else {}
+        )
         for parameter in model.blocks[equation]:
             if parameter.regressor is not None and parameter.name not in held:
                 regressor = model.regressors[parameter.regressor]
@@ -54,7 +56,9 @@ def _least_squares(y: np.ndarray, columns: dict[str, np.ndarray]) -> dict[str, f
 def first_guess(model: Model, sample: Sample, held: Mapping[str, float]) -> FirstGuess:
     mean, lead, y, x = model.mean, sample.lead, sample.y, sample.x
     if not 1e-60 < float(np.abs(y).max()) < 1e60:
-        raise InputError(f"'{sample.name}' is too large or too small to compute with. Rescale it with --scale.")
+        raise InputError(
+            f"'{sample.name}' is too large or too small to compute with. Rescale it with --scale."
+        )
     if model.regressors:
         _check_regressors(model, x[lead:], held)
 
@@ -85,7 +89,11 @@ def first_guess(model: Model, sample: Sample, held: Mapping[str, float]) -> Firs
             values |= regress(u[lead:], lags_of(u))
             residuals = u[lead:] - explained(lags_of(u))
         if float(np.abs(residuals).max()) < 1e-12 * float(np.abs(y).max()):
-            raise InputError(f"the mean equation explains '{sample.name}' exactly. Remove the regressor that copies it.")
+            raise InputError(
+                f"the mean equation explains '{sample.name}' exactly. Remove the regressor that copies it."
+            )
 
     size = math.sqrt(float(np.einsum("i,i", residuals, residuals)) / len(residuals))
-    return FirstGuess(values, residuals, [size, *(float(np.sqrt(np.mean(column**2))) or 1.0 for column in x.T)])
+    return FirstGuess(
+        values, residuals, [size, *(float(np.sqrt(np.mean(column**2))) or 1.0 for column in x.T)]
+    )

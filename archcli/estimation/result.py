@@ -81,10 +81,7 @@ class Fit:
 
     @cached_property
     def criteria(self) -> dict[str, float]:
-        """Per observation, as in EViews."""
-        n, k = self.nobs, len(self.free)
-        penalties = {"aic": 2.0, "sc": math.log(n), "hq": 2 * math.log(math.log(max(n, 2)))}
-        return {name: (k * penalty - 2 * self.loglik) / n for name, penalty in penalties.items()}
+        return information_criteria(self.loglik, len(self.free), self.nobs)
 
     @cached_property
     def moments(self) -> Moments:
@@ -112,7 +109,15 @@ class Fit:
             "std_residual": self.std_residuals,
             "return": self.actual,
         }
-        return Origin("history", {name: series[name][-n:].tolist() for name, n in history_lengths(self.model).items()})
+        return Origin(
+            "history", {name: series[name][-n:].tolist() for name, n in history_lengths(self.model).items()}
+        )
+
+
+def information_criteria(loglik: float, estimated: int, nobs: int) -> dict[str, float]:
+    """Per observation, as in EViews."""
+    penalties = {"aic": 2.0, "sc": math.log(nobs), "hq": 2 * math.log(math.log(max(nobs, 2)))}
+    return {name: (estimated * penalty - 2 * loglik) / nobs for name, penalty in penalties.items()}
 
 
 def regression_statistics(y: np.ndarray, residuals: np.ndarray, coefficients: int) -> dict[str, float | None]:

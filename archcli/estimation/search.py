@@ -17,7 +17,12 @@ _QUICK_STARTS = 3
 _VAGUE = 0.04  # a standard error above this, on a lag of the variance, hints at a flat likelihood
 _CLEAR_ARCH = 25.0  # a rise in the log likelihood over a constant variance that leaves no doubt
 _SAME_PEAK = 1e-7
-_ARMA_STARTS = ((0.6, -0.55), (-0.6, 0.55), (0.95, -0.93), (-0.95, 0.93))  # near-cancelling roots give several peaks
+_ARMA_STARTS = (
+    (0.6, -0.55),
+    (-0.6, 0.55),
+    (0.95, -0.93),
+    (-0.95, 0.93),
+)  # near-cancelling roots give several peaks
 
 
 class Found(NamedTuple):
@@ -54,7 +59,9 @@ class Search:
 
     def run(self) -> Found:
         best = self.climb(self.best_start())
-        if (best.converged and not self.is_doubtful(best)) or (self.is_capped and best.iterations == self.most_iterations):
+        if (best.converged and not self.is_doubtful(best)) or (
+            self.is_capped and best.iterations == self.most_iterations
+        ):
             return Found(best, None)
         constant = self.constant_variance()
         for start in self.other_starts(best, constant):
@@ -66,7 +73,10 @@ class Search:
             )
         has_mean = any(parameter in self.free for parameter in self.model.blocks["mean"])
         if not best.converged and has_mean and self.objective.kernels.has_kinks:
-            best = _better(best, fallback.without_mean_derivatives(self.objective, best.point.theta, self.most_iterations))
+            best = _better(
+                best,
+                fallback.without_mean_derivatives(self.objective, best.point.theta, self.most_iterations),
+            )
         if not best.converged:
             best = _better(best, fallback.by_slsqp(self.objective, best.point.theta, self.most_iterations))
         return Found(best, constant.loglik if constant else None)
@@ -91,7 +101,11 @@ class Search:
     def constant_variance(self) -> Summit | None:
         """The fit without ARCH, if this model nests it."""
         roles = [x for x in self.model.blocks["variance"] if x.role]
-        if "omega" not in self.objective.free or not roles or any(x.derive for x in self.model.blocks["variance"]):
+        if (
+            "omega" not in self.objective.free
+            or not roles
+            or any(x.derive for x in self.model.blocks["variance"])
+        ):
             return None
         values = {x.name: 0.0 if x.role == "news" or x.null is None else x.null for x in roles}
         if any(self.objective.held.get(x.name, 0.0) != 0 for x in roles if x.role == "news"):
@@ -122,7 +136,12 @@ class Search:
             yield values
             if len(values) > 1:
                 yield dict(list(values.items())[-1:])
-        later = {n: v for stem, values in kinds.items() for n, v in values.items() if n[len(stem) :] not in ("", "1")}
+        later = {
+            n: v
+            for stem, values in kinds.items()
+            for n, v in values.items()
+            if n[len(stem) :] not in ("", "1")
+        }
         if len(later) > 1:
             yield later
 

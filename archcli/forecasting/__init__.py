@@ -1,0 +1,1 @@
+"""Forecasts and simulations from a model with known parameters."""

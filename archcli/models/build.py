@@ -89,7 +89,12 @@ def _check_combination(spec: Spec, model: Model) -> None:
             f"{spec.where('variance.regressors')}{family.name} has no persistence coefficients with which "
             "to undo an impulse. Use effect: multiplicative."
         )
-    if model.mean.in_mean and model.mean.constant and family.name == "constant" and not model.variance_regressors:
+    if (
+        model.mean.in_mean
+        and model.mean.constant
+        and family.name == "constant"
+        and not model.variance_regressors
+    ):
         raise InputError("with a constant variance, the in-mean term is a second constant. Drop --in-mean.")
     if spec.estimation.presample == 0 and family.in_logs:
         raise InputError(f"{family.name} takes the log of the presample variance. Make --presample positive.")
@@ -100,9 +105,15 @@ def named_values(spec: Spec, model: Model, key: str) -> dict[str, float]:
     found = {}
     for given, value in getattr(spec, key).items():
         where = spec.where(f"{key}.{given}")
-        name = given if given in model.parameters else {n.lower(): n for n in model.parameters}.get(given.lower())
+        name = (
+            given
+            if given in model.parameters
+            else {n.lower(): n for n in model.parameters}.get(given.lower())
+        )
         if name is None:
-            raise InputError(f"{where}this model has no parameter '{given}'. {suggest(given, model.parameters)}")
+            raise InputError(
+                f"{where}this model has no parameter '{given}'. {suggest(given, model.parameters)}"
+            )
         _check_range(where, model, name, value)
         found[name] = value
     return found
@@ -112,7 +123,9 @@ def _check_range(where: str, model: Model, name: str, value: float) -> None:
     parameter = model.parameters[name]
     low, high = parameter.legal or parameter.domain
     if not (low < value < high if parameter.legal else low <= value <= high):
-        raise InputError(f"{where}{name} = {value:g} is impossible. It must lie between {low:g} and {high:g}.")
+        raise InputError(
+            f"{where}{name} = {value:g} is impossible. It must lie between {low:g} and {high:g}."
+        )
     if value < 0 <= limits(model, parameter)[0]:
         raise InputError(
             f"{where}{name} = {value:g} can make the variance negative. "

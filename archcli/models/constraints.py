@@ -41,7 +41,9 @@ def conditions(model: Model, errors: Distribution) -> dict[str, Value]:
         if model.family.in_logs:
             found["1 + persistence"] = MOST_PERSISTENCE + persistence
     if model.constraints == "arch" and "omega" in p and not any(x.derive for x in model.parameters.values()):
-        found["1 - the sum of the coefficients"] = 1 - sum(lag_weights(model.family, p, errors, _as_arch_counts))
+        found["1 - the sum of the coefficients"] = 1 - sum(
+            lag_weights(model.family, p, errors, _as_arch_counts)
+        )
     return found
 
 

@@ -8,7 +8,9 @@ from archcli.models.presample import Presample, lead_symbols
 from archcli.models.recursion import Delays, Step
 
 
-def to_data_units(model: Model, standard: dict[str, Value], held: dict[str, Value], sizes: list[Value]) -> Values:
+def to_data_units(
+    model: Model, standard: dict[str, Value], held: dict[str, Value], sizes: list[Value]
+) -> Values:
     """Parameters in the data's units. `sizes` are those of a typical residual, then of each regressor."""
     values = dict(held)
     for name, value in standard.items():
@@ -30,7 +32,9 @@ class Likelihood:
     """
 
     def __init__(self, model: Model, held: tuple[str, ...]):
-        standard = {name: symbol() for name, x in model.parameters.items() if name not in held and not x.derive}
+        standard = {
+            name: symbol() for name, x in model.parameters.items() if name not in held and not x.derive
+        }
         held_symbols = {name: symbol() for name in held}
         sizes = [symbol() for _ in range(1 + len(model.regressors))]
         given, lead_rows = symbol(), lead_symbols(model)
@@ -48,6 +52,8 @@ class Likelihood:
         self.conditions = conditions(model, errors)
 
         self.series = {"residual": step.series["residual"], "variance": step.today.h}
-        self.series |= {name: step.series[name] for name in ("disturbance", "impulse") if name in step.delays.chains}
+        self.series |= {
+            name: step.series[name] for name in ("disturbance", "impulse") if name in step.delays.chains
+        }
         if isinstance(step.factor, Expr):
             self.series["factor"] = step.factor

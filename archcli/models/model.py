@@ -1,5 +1,6 @@
 """A whole model: mean, variance and errors, with the conventions under which it is fitted."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -56,7 +57,9 @@ class Model:
     def complete(self, values: dict[str, Value]) -> Values:
         """Add the derived parameters, and put all in the model's order."""
         given = Values(values)
-        return Values({name: x.derive(given) if x.derive else given[name] for name, x in self.parameters.items()})
+        return Values(
+            {name: x.derive(given) if x.derive else given[name] for name, x in self.parameters.items()}
+        )
 
     def effect(self, kind: str, p: Values, x: Value) -> Value:
         """The sum of coefficient times value over the variance regressors with this effect."""
@@ -65,3 +68,17 @@ class Model:
 
     def has_effect(self, kind: str) -> bool:
         return any(x.effect == kind for x in self.variance_regressors)
+
+    def formulas(self, c: Callable[[str], str]) -> list[str]:
+        """The equations as EViews prints them. `c` turns a parameter's name into C(n)."""
+
+        def terms(kind: str) -> str:
+            chosen = (x for x in self.variance_regressors if x.effect == kind)
+            return "".join(f" + {c(f'var_{x.key}')}*{x.label.upper()}" for x in chosen)
+
+        lines = [self.family.formula(c) + terms("additive") + terms("impulse")]
+        if self.has_effect("impulse"):
+            lines.append(f"Impulse, undone on later days: {terms('impulse')[3:]}")
+        if self.has_effect("multiplicative"):
+            lines.append(f"The day's variance is GARCH*(1{terms('multiplicative')})")
+        return lines

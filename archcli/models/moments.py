@@ -67,7 +67,9 @@ class Moments:
             return None
         level = self.long_run_level + self.model.effect("impulse", self.p, self.x)
         with np.errstate(all="ignore"):
-            h = float(self.scale.h(np.float64(level)) * (1 + self.model.effect("multiplicative", self.p, self.x)))
+            h = float(
+                self.scale.h(np.float64(level)) * (1 + self.model.effect("multiplicative", self.p, self.x))
+            )
         return h if 0 < h < math.inf else None
 
     @property
@@ -111,7 +113,9 @@ class Moments:
 
             return family.equation(self.p, Past(self.errors, lookup))
 
-        return np.array([level_after(lag) - level_after(0) + 0 * z for lag in range(1, len(self.weights) + 1)])
+        return np.array(
+            [level_after(lag) - level_after(0) + 0 * z for lag in range(1, len(self.weights) + 1)]
+        )
 
     def _spreads(self, terms: int) -> np.ndarray:
         """With w the effect of a shock on the level k steps later: ln E exp(w) in logs, else Var w."""
@@ -120,7 +124,9 @@ class Moments:
         z, log_mass = z[finite], log_mass[finite]
         news = self._news(z)
         lags = len(news)
-        decays = np.append(np.zeros(lags - 1), reciprocal(polynomial(enumerate(self.weights, 1), -1), terms + 1))
+        decays = np.append(
+            np.zeros(lags - 1), reciprocal(polynomial(enumerate(self.weights, 1), -1), terms + 1)
+        )
         responses = np.lib.stride_tricks.sliding_window_view(decays, lags)[:terms, ::-1]
         if self.scale is not LOG:
             return np.einsum("ki,ij,kj->k", responses, (news * np.exp(log_mass)) @ news.T, responses)

@@ -50,7 +50,9 @@ class Parameter(NamedTuple):
     legal: tuple[float, float] | None = None  # the open range for a held value, if wider than `domain`
 
 
-def lag_parameters(stem: str, order: int, label: str, keep_first: bool = True, **fields: object) -> list[Parameter]:
+def lag_parameters(
+    stem: str, order: int, label: str, keep_first: bool = True, **fields: object
+) -> list[Parameter]:
     """stem1 to stemN. `{i}` in the label is the lag. Any but the first may drop out at zero."""
     return [
         Parameter(f"{stem}{i}", label.format(i=i), null=None if i == 1 and keep_first else 0.0, **fields)  # type: ignore[arg-type]

@@ -42,13 +42,17 @@ def expected_level(
 ) -> Value:
     """Today's expected level, given the level at each lag."""
     scale = family.scale(p)
-    return family.equation(p, Past(errors, lambda term, lag: mean_of(term, Day(scale, errors, level_at(lag)))))
+    return family.equation(
+        p, Past(errors, lambda term, lag: mean_of(term, Day(scale, errors, level_at(lag))))
+    )
 
 
 def lag_weights(
     family: Family, p: Values, errors: Distribution, mean_of: Callable[[Term, Day], Value] = expected
 ) -> list[Value]:
-    """c such that E level = intercept + c[0] level(-1) + c[1] level(-2) + ... Their sum is the persistence."""
+    """c such that E level = intercept + c[0] level(-1) + c[1] level(-2) + ... Their sum is the
+    persistence.
+    """
 
     def response(which: int) -> Value:
         return expected_level(family, p, errors, lambda lag: float(lag == which), mean_of)

@@ -37,7 +37,9 @@ class Presample:
     """`lead_rows` are the (y, *x) rows before the sample, oldest first. `given` is the variance
     under the rules `number` and `arch`; under the others it is a first guess for an in-mean term."""
 
-    def __init__(self, model: Model, errors: Distribution, lead_rows: Sequence[Sequence[Value]], given: Value):
+    def __init__(
+        self, model: Model, errors: Distribution, lead_rows: Sequence[Sequence[Value]], given: Value
+    ):
         self.model, self.errors, self.lead_rows, self.given = model, errors, lead_rows, given
         self.scale = model.family.scale(errors.p)
 
@@ -90,6 +92,11 @@ class Presample:
             if name == "disturbance":
                 y, *x = self.lead_rows[-lag]
                 return self._disturbance(y, x, h)
+            if name == "impulse":  # the days before are taken to be like the first
+                first_day = self.loop(limit=1)
+                return first_day.total(
+                    self.model.effect("impulse", self.errors.p, self.regressors(first_day))
+                )
             return self._backcast_innovations[lag - 1] if name == "residual" else 0.0
 
         return Start(lambda term, lag: term.value(day), series)

@@ -51,7 +51,9 @@ class Step:
         self.scale = model.family.scale(p)
         self._probe = Day(self.scale, errors, symbol(), e=symbol())
         self._terms: dict[Value, Term] = {}
-        x = [self._lagged("return")(model.own_lags[i]) if value is None else value for i, value in enumerate(x)]
+        x = [
+            self._lagged("return")(model.own_lags[i]) if value is None else value for i, value in enumerate(x)
+        ]
 
         self.level = model.family.equation(p, Past(errors, self._term)) + model.effect("additive", p, x)
         self.impulse = model.effect("impulse", p, x)

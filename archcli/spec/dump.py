@@ -56,7 +56,9 @@ def spec_to_dict(spec: Spec) -> dict[str, Any]:
             **{key: _plain(value) for key, value in variance.options},
             regressors=[_regressor(x) for x in variance.regressors],
         ),
-        calendar=_given(name=calendar.name, holidays=calendar.holidays) if calendar.holidays else calendar.name,
+        calendar=_given(name=calendar.name, holidays=calendar.holidays)
+        if calendar.holidays
+        else calendar.name,
         distribution=spec.distribution,
         parameters=dict(spec.parameters),
         start=dict(spec.start),

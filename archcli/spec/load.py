@@ -2,12 +2,20 @@
 
 import os
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 from archcli.errors import InputError, suggest
 from archcli.spec import values as read
-from archcli.spec.schema import CalendarSpec, DataSpec, EstimationSpec, MeanSpec, Regressor, Spec, VarianceSpec
+from archcli.spec.schema import (
+    CalendarSpec,
+    DataSpec,
+    EstimationSpec,
+    MeanSpec,
+    Regressor,
+    Spec,
+    VarianceSpec,
+)
 from archcli.spec.values import Wrong
 
 FORMAT = 1
@@ -32,12 +40,16 @@ def _presample(value: Any) -> str | float:
 
 
 def _in_mean(value: Any) -> str | None:
-    form = read.choice("std", "variance", "log-variance", "none", sd="std", var="variance", false="none")(value)
+    form = read.choice("std", "variance", "log-variance", "none", sd="std", var="variance", false="none")(
+        value
+    )
     return None if form == "none" else form
 
 
 _DATA: Readers = {
-    **dict.fromkeys(("file", "date", "date_format", "from", "to", "sheet", "delimiter", "encoding"), read.text),
+    **dict.fromkeys(
+        ("file", "date", "date_format", "from", "to", "sheet", "delimiter", "encoding"), read.text
+    ),
     "column": lambda value: tuple(map(read.text, read.several(value))),
     "transform": read.choice(
         "auto", "none", "log-returns", "simple-returns", "diff", log_return="log-returns", dlog="log-returns"
@@ -82,7 +94,12 @@ OPTIONS = {
     "dist": "distribution",
     "set": "parameters",
 }
-_OPTION_READERS: Readers = {"no_constant": lambda on: not on, "no_header": lambda on: not on, "ar_lags": read.lag_list, "ma_lags": read.lag_list}
+_OPTION_READERS: Readers = {
+    "no_constant": lambda on: not on,
+    "no_header": lambda on: not on,
+    "ar_lags": read.lag_list,
+    "ma_lags": read.lag_list,
+}
 
 
 def load_spec(source: SpecSource = None, **options: Any) -> Spec:
@@ -90,6 +107,31 @@ def load_spec(source: SpecSource = None, **options: Any) -> Spec:
     reader = _Reader(source)
     reader.lay_over({name: value for name, value in options.items() if value is not None})
     return reader.spec()
+
+
+def _keyed(options: Mapping[str, Any]) -> Iterator[tuple[str, str, str, Any]]:
+    """Each option's keyword, spec key, flag and value. `option` holds keys of the family's own."""
+    for name, value in options.items():
+        if name == "option":
+            for key, item in _family_options(value):
+                yield name, f"variance.{key}", f"--option {key}", item
+        elif name in OPTIONS:
+            is_order = name in ("arch", "garch", "asymmetry") and isinstance(value, str)
+            yield name, OPTIONS[name], read.flag(name), read.Bare(value) if is_order else value
+        else:
+            raise InputError(f"unknown option '{name}'. {suggest(name, [*OPTIONS, 'option'])}")
+
+
+def _family_options(given: Any) -> Iterator[tuple[str, Any]]:
+    if isinstance(given, Mapping):
+        yield from given.items()
+        return
+    for item in read.several(given):
+        key, equals, value = map(str.strip, str(item).partition("="))
+        if not equals:
+            raise InputError(f"--option: '{item}' is not a key with a value. Write it as centered=true.")
+        parts = [read.Bare(part.strip()) for part in value.strip("[]").split(",")]
+        yield key.lower().replace("-", "_"), parts if len(parts) > 1 else parts[0]
 
 
 class _Reader:
@@ -103,7 +145,9 @@ class _Reader:
             content, self.origins = read_yaml(path)
             self.folder, self.origins[""] = os.path.dirname(path), path
             if content is None:
-                raise InputError(f"the spec {path} is empty. `archcli models garch` prints one to start from.")
+                raise InputError(
+                    f"the spec {path} is empty. `archcli models garch` prints one to start from."
+                )
         self.content = self.group(content, "")
         self.check_format()
         self.check_keys(self.content, (*_SECTIONS, "format", "fit"), "")
@@ -133,7 +177,9 @@ class _Reader:
     def group(self, content: Any, key: str) -> dict[str, Any]:
         if not isinstance(content, Mapping | None):
             what = f"'{key}'" if key else "a spec"
-            raise self.error(key, f"{what} must hold lines of the form `key: value`, with a space after the colon.")
+            raise self.error(
+                key, f"{what} must hold lines of the form `key: value`, with a space after the colon."
+            )
         group: dict[str, Any] = {}
         for given, value in (content or {}).items():
             name = str(given).strip().lower().replace("-", "_")
@@ -145,7 +191,9 @@ class _Reader:
     def check_format(self) -> None:
         version = self.value(read.whole(1, 10**6), self.content.get("format") or FORMAT, "format")
         if version > FORMAT:
-            raise self.error("format", f"format {version} was written by a newer archcli. Upgrade to open it.")
+            raise self.error(
+                "format", f"format {version} was written by a newer archcli. Upgrade to open it."
+            )
 
     def check_keys(self, group: Mapping[str, Any], known: Any, prefix: str) -> None:
         for key in group:
@@ -170,7 +218,9 @@ class _Reader:
         for item in [] if isinstance(content, Mapping | None) else read.several(content):
             name, equals, value = str(item).rpartition("=")
             if not equals:
-                raise self.error(key, f"'{item}' is not a name with a value. Write it as omega=0.05, or omega: 0.05.")
+                raise self.error(
+                    key, f"'{item}' is not a name with a value. Write it as omega=0.05, or omega: 0.05."
+                )
             pairs.append((name, value))
         found = {str(name).strip(): self.value(read.number, value, f"{key}.{name}") for name, value in pairs}
         if len({name.lower() for name in found}) < len(pairs):
@@ -179,10 +229,7 @@ class _Reader:
 
     def lay_over(self, options: Mapping[str, Any]) -> None:
         seen: dict[str, str] = {}
-        for name, value in options.items():
-            if name not in OPTIONS:
-                raise InputError(f"unknown option '{name}'. {suggest(name, OPTIONS)}")
-            key, flag = OPTIONS[name], "--" + name.strip("_").replace("_", "-")
+        for name, key, flag, value in _keyed(options):
             if key in seen:
                 raise InputError(f"{seen[key]} and {flag} say the same thing. Use one.")
             self.origins = {k: where for k, where in self.origins.items() if not k.startswith(f"{key}.")}
@@ -190,7 +237,9 @@ class _Reader:
             if key in ("parameters", "start"):
                 given = self.assignments(value, key)
                 replaced = {each.lower() for each in given}
-                self.content[key] = {k: v for k, v in self.content[key].items() if k.lower() not in replaced} | given
+                self.content[key] = {
+                    k: v for k, v in self.content[key].items() if k.lower() not in replaced
+                } | given
                 self.origins |= {f"{key}.{each.lower()}": flag for each in given}
                 continue
             section, _, field = key.rpartition(".")
@@ -208,10 +257,15 @@ class _Reader:
         if not fields.get("name", "").strip():
             raise self.error(key, "a regressor needs a name. Add `name:`.")
         if "effect" in fields and key.startswith("mean"):
-            raise self.error(key, "only a variance regressor has an effect. Remove it, or move the regressor.")
+            raise self.error(
+                key, "only a variance regressor has an effect. Remove it, or move the regressor."
+            )
         fields["name"] = fields["name"].strip()
         if lagged := re.fullmatch(r"(.+?)\s*\(\s*-\s*([0-9]{1,9})\s*\)", fields["name"]):
-            fields |= {"name": lagged[1], "lag": self.value(read.whole(0, read.MOST_LAG), lagged[2], f"{key}.lag")}
+            fields |= {
+                "name": lagged[1],
+                "lag": self.value(read.whole(0, read.MOST_LAG), lagged[2], f"{key}.lag"),
+            }
         return Regressor(**fields)
 
     def regressors(self, section: str) -> Callable[[Any], tuple[Regressor, ...]]:
@@ -225,7 +279,8 @@ class _Reader:
         for key in ("p", "q", "o"):
             if key in group:
                 raise self.error(
-                    f"variance.{key}", "authors swap p and q, so name the orders: 'arch', 'garch' and 'asymmetry'."
+                    f"variance.{key}",
+                    "authors swap p and q, so name the orders: 'arch', 'garch' and 'asymmetry'.",
                 )
         own = self.fields({key: group.pop(key) for key in readers if key in group}, "variance", readers)
         return VarianceSpec(**own, options=tuple(read.typed(group).items()))
@@ -248,7 +303,12 @@ class _Reader:
         data = self.fields(content["data"], "data", _DATA)
         if "file" in data:
             data["file"] = self.beside_spec(data["file"])
-        mean = {"constant": read.switch, "ar": read.order_or_lags, "ma": read.order_or_lags, "in_mean": _in_mean}
+        mean = {
+            "constant": read.switch,
+            "ar": read.order_or_lags,
+            "ma": read.order_or_lags,
+            "in_mean": _in_mean,
+        }
         distribution, record = content.get("distribution"), content.get("fit")
         return Spec(
             DataSpec(**data),

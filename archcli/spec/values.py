@@ -6,11 +6,12 @@ import numbers
 import os
 import re
 from collections.abc import Callable, Mapping
-from typing import Any
+from typing import Any, TypeVar
 
-from archcli.errors import suggest
+from archcli.errors import InputError, suggest
 
 MOST_LAG = 1000
+T = TypeVar("T")
 
 
 class Wrong(Exception):
@@ -19,6 +20,18 @@ class Wrong(Exception):
 
 class Bare(str):
     """Unquoted YAML text, whose type depends on the key: `no` may be a column, `1e-6` is a number."""
+
+
+def flag(keyword: str) -> str:
+    return "--" + keyword.strip("_").replace("_", "-")
+
+
+def argument(keyword: str, reader: Callable[[Any], T], value: Any) -> T:
+    """An argument of a command that is no part of a spec."""
+    try:
+        return reader(value)
+    except Wrong as wrong:
+        raise InputError(f"{flag(keyword)} {wrong}") from None
 
 
 def _shown(value: Any) -> str:
@@ -85,9 +98,26 @@ def several(value: Any) -> list:
     return list(value) if isinstance(value, list | tuple | range) else [value]
 
 
+def comma_list(value: Any) -> list:
+    return value.split(",") if isinstance(value, str) else several(value)
+
+
+def percent(value: Any) -> float:
+    share = number(value.strip().removesuffix("%") if isinstance(value, str) else value)
+    if not 0 < share < 100:
+        raise Wrong(f"is in percent, so it must lie between 0 and 100, not {_shown(value)}.")
+    return share
+
+
+def percents(value: Any) -> tuple[float, ...]:
+    return tuple(dict.fromkeys(map(percent, comma_list(value))))
+
+
+seed = whole(0, 2**53)
+
+
 def lag_list(value: Any) -> tuple[int, ...]:
-    items = value.split(",") if isinstance(value, str) else several(value)
-    lags = sorted(map(whole(1, MOST_LAG), items))
+    lags = sorted(map(whole(1, MOST_LAG), comma_list(value)))
     if len(set(lags)) < len(lags):
         raise Wrong("lists a lag twice. List each once.")
     return tuple(lags)

@@ -59,6 +59,12 @@ class Distribution:
     def grid(self) -> tuple[np.ndarray, np.ndarray]:
         return quadrature.grid(self.log_density, self.kink)
 
+    @property
+    def has_heavy_tails(self) -> bool:
+        """Heavier than exponential, so that E exp(c |Z|) is infinite for every c > 0."""
+        z, log_mass = self.grid
+        return bool(np.nanmax(log_mass + 1e-6 * abs(z)) > 1)
+
     def expect(self, function: Callable[[Value], Value]) -> Value:
         if not any(isinstance(value, Expr) for value in self.p.values()):
             return quadrature.expect_numbers(function, *self.grid)
@@ -71,7 +77,9 @@ class Distribution:
         """E[|Z|^order; Z < 0] and E[|Z|^order; Z > 0], for order > 0."""
         below = self.expect(lambda z: power(maximum(-z, 0.0), order))
         above = self.expect(lambda z: power(maximum(z, 0.0), order))
-        return where_less(order, self.tail_index, below, math.inf), where_less(order, self.tail_index, above, math.inf)
+        return where_less(order, self.tail_index, below, math.inf), where_less(
+            order, self.tail_index, above, math.inf
+        )
 
     @cached_property
     def mean_abs(self) -> Value:

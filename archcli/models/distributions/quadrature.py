@@ -46,7 +46,9 @@ def expect_numbers(function: Callable[[Value], Value], z: np.ndarray, log_mass: 
     return np.sum(function(z[present]) * np.exp(log_mass[present]), axis=-1)
 
 
-def expect_symbols(function: Callable[[Value], Value], log_density: Callable[[Value], Value], kink: Value) -> Value:
+def expect_symbols(
+    function: Callable[[Value], Value], log_density: Callable[[Value], Value], kink: Value
+) -> Value:
     loop = Loop("quadrature", data=_rule())
     z, weight = _place([loop.column(i) for i in range(4)], kink)
     log_f = log_density(z)

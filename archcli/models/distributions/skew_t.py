@@ -8,5 +8,8 @@ class SkewT(TwoPiece):
     title = "Skewed Student's t distribution (Hansen)"
     summary = "Hansen's skewed t; skew lies between -1 and 1, and 0 is symmetric"
     base_type = StudentT
-    parameters = (DEGREES_OF_FREEDOM, Parameter("skew", "SKEW", domain=(-0.995, 0.995), legal=(-1, 1), null=0.0))
+    parameters = (
+        DEGREES_OF_FREEDOM,
+        Parameter("skew", "SKEW", domain=(-0.995, 0.995), legal=(-1, 1), null=0.0),
+    )
     start = {"nu": 7.0, "skew": 0.0}

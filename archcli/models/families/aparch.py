@@ -31,7 +31,9 @@ class Aparch(Family):
     def check(self) -> None:
         super().check()
         if self.asymmetry > self.arch:
-            raise InputError("in aparch each gamma sits inside an alpha term. Make --asymmetry at most --arch.")
+            raise InputError(
+                "in aparch each gamma sits inside an alpha term. Make --asymmetry at most --arch."
+            )
 
     def scale(self, p: Values) -> Scale:
         return PowerScale(p.delta)

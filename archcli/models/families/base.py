@@ -81,7 +81,11 @@ class Family:
         """Starting values for one point of the grid, in standard units. Those left out start at zero."""
         if not self.garch:
             news, memory = min(4 * news, 0.9), 0.0
-        return {"omega": 1 - news - memory, **spread("alpha", self.arch, news), **spread("beta", self.garch, memory)}
+        return {
+            "omega": 1 - news - memory,
+            **spread("alpha", self.arch, news),
+            **spread("beta", self.garch, memory),
+        }
 
     def formula(self, c: Callable[[str], str]) -> str:
         """The equation as EViews prints it. `c` turns a parameter's name into C(n)."""
@@ -96,7 +100,9 @@ class Family:
                 return 1.0, (1 - sum(beta for _, beta in p.lags("beta"))) * 2 * log(size)
             return self.scale(p).unit(size), 0.0
 
-        return Parameter("omega", "C", unit=unit, bounds=(-math.inf if self.in_logs else SMALLEST_OMEGA, math.inf))
+        return Parameter(
+            "omega", "C", unit=unit, bounds=(-math.inf if self.in_logs else SMALLEST_OMEGA, math.inf)
+        )
 
     def alphas(self, label: str, free: bool = False) -> list[Parameter]:
         # With lags of the variance, Nelson and Cao's conditions let the later ones go negative.
@@ -109,7 +115,9 @@ class Family:
         # Nelson and Cao's conditions let the second one go negative.
         return [
             beta if free or i == 2 else beta._replace(bounds=NON_NEGATIVE)
-            for i, beta in enumerate(lag_parameters("beta", self.garch, label, keep_first=False, role="memory"), 1)
+            for i, beta in enumerate(
+                lag_parameters("beta", self.garch, label, keep_first=False, role="memory"), 1
+            )
         ]
 
 

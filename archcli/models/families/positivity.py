@@ -16,7 +16,11 @@ def nelson_cao(p: Values, news: list[Value], name: str = "alpha{i}") -> dict[str
     for i, coefficient in enumerate(news, 1):
         weight, previous = coefficient + beta1 * weight + beta2 * previous, weight
         own = name.format(i=i)
-        conditions[f"the weight of shocks at lag {i} ({own} and what carries over)" if i > 1 and "beta1" in p else own] = weight
+        conditions[
+            f"the weight of shocks at lag {i} ({own} and what carries over)"
+            if i > 1 and "beta1" in p
+            else own
+        ] = weight
     if "beta2" in p:
         discriminant = conditions["beta1^2 + 4*beta2"] = beta1**2 + 4 * beta2
         if len(news) > 1:
@@ -31,5 +35,7 @@ def threshold_positivity(p: Values) -> dict[str, Value]:
     conditions = nelson_cao(p, list(alphas.values()))
     if gammas:
         lags = range(1, max(len(alphas), len(gammas)) + 1)
-        conditions |= nelson_cao(p, [alphas.get(i, 0.0) + gammas.get(i, 0.0) for i in lags], "alpha{i} + gamma{i}")
+        conditions |= nelson_cao(
+            p, [alphas.get(i, 0.0) + gammas.get(i, 0.0) for i in lags], "alpha{i} + gamma{i}"
+        )
     return conditions

@@ -17,7 +17,9 @@ class Tgarch(Gjr):
         return STD
 
     def parameters(self) -> list[Parameter]:
-        gammas = lag_parameters("gamma", self.asymmetry, "ABS(RESID(-{i}))*(RESID(-{i})<0)", False, role="news")
+        gammas = lag_parameters(
+            "gamma", self.asymmetry, "ABS(RESID(-{i}))*(RESID(-{i})<0)", False, role="news"
+        )
         return [self.omega(), *self.alphas("ABS(RESID(-{i}))"), *gammas, *self.betas("@SQRT(GARCH(-{i}))")]
 
     def equation(self, p: Values, past: Past) -> Value:

@@ -1,0 +1,3 @@
+from archcli.cli.main import main
+
+main()

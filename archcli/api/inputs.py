@@ -1,0 +1,36 @@
+"""From a call's arguments to a spec, a sample and a fit."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from archcli.data import Sample, load_sample
+from archcli.errors import InputError
+from archcli.estimation.estimate import estimate
+from archcli.estimation.result import Fit
+from archcli.estimation.saved import for_refit
+from archcli.spec.load import load_spec
+from archcli.spec.schema import Spec
+
+
+def spec_from(source: Any, options: Mapping[str, Any]) -> Spec:
+    options = dict(options)
+    refit = options.pop("refit", False)
+    spec = load_spec(source.saved_model() if hasattr(source, "saved_model") else source, **options)
+    return for_refit(spec) if refit else spec
+
+
+def source_from(data: Any, spec: Spec) -> Any:
+    if data is None and spec.data.file is None:
+        raise InputError("no data. Name a file, or pipe one in; `archcli examples DIR` copies some to try.")
+    return spec.data.file if data is None else data
+
+
+def sample_from(data: Any, spec: Spec) -> Sample:
+    regressors = spec.mean.regressors + spec.variance.regressors
+    return load_sample(
+        source_from(data, spec), spec.data, regressors, spec.calendar, max(spec.mean.ar, default=0)
+    )
+
+
+def fit_from(data: Any, spec: Spec) -> Fit:
+    return estimate(spec, sample_from(data, spec))

@@ -1,0 +1,24 @@
+from typing import Any
+
+import archcli
+from archcli.cli.options import DATA, ESTIMATION, MODEL, OUTPUT, READING, output_file, takes
+from archcli.cli.shell import Invocation
+
+FILES = {
+    "save": output_file("--save", "Save the fitted model, for use as a spec."),
+    "series": output_file("--series", "Write the residuals and variances as CSV."),
+}
+
+
+@takes(DATA, MODEL, ESTIMATION, FILES, OUTPUT, READING)
+def command(**flags: Any) -> int:
+    """Estimate a model and print the EViews table.
+
+    \b
+    Examples:
+      archcli fit sample_data/dem_gbp.csv
+      archcli fit sample_data/sp500.csv -f gjr -d t --ar 1 --save model.yaml
+    """
+    invocation = Invocation(flags, FILES)
+    result = archcli.fit(**invocation.given)
+    return invocation.deliver(result, save=result.save, series=result.write_series)

@@ -1,0 +1,107 @@
+"""Flags that several commands share. Values stay text here; the spec reader checks them."""
+
+import inspect
+from collections.abc import Callable, Mapping
+from typing import Annotated, Any, TypeVar
+
+import typer
+
+Group = Mapping[str, Any]  # keyword -> annotation
+Command = TypeVar("Command", bound=Callable[..., Any])
+
+
+def _option(kind: Any, flags: str, metavar: str | None, help: str) -> Any:
+    return Annotated[kind, typer.Option(*flags.split(), metavar=metavar, help=help, show_default=False)]
+
+
+def text(flags: str, metavar: str, help: str) -> Any:
+    return _option(str | None, flags, metavar, help)
+
+
+def repeated(flags: str, metavar: str, help: str) -> Any:
+    return _option(list[str] | None, flags, metavar, f"{help} Repeatable.")
+
+
+def switch(flags: str, help: str) -> Any:
+    return _option(bool | None, flags, None, help)
+
+
+def output_file(flags: str, help: str) -> Any:
+    return text(flags, "FILE", help)
+
+
+SPEC: Group = {"spec": text("--spec -s", "FILE", "A YAML spec or a saved model. Flags override it.")}
+DATA: Group = {
+    "data": Annotated[str | None, typer.Argument(metavar="[DATA]", help="A file, or - for standard input.")],
+    **SPEC,
+    "column": repeated("--column -c", "NAME", "The series, by name or by position from 1."),
+    "transform": text("--transform", "KIND", "auto, none, log-returns, simple-returns or diff."),
+    "scale": text("--scale", "NUMBER", "A multiplier: 100 for the two return transforms, else 1."),
+    "from_": text("--from", "DATE", "The first date or observation number."),
+    "to": text("--to", "DATE", "The last date or observation number."),
+}
+READING: Group = {
+    "date": text("--date", "NAME", "The column of dates, or none."),
+    "date_format": text("--date-format", "FORMAT", "How dates are written, such as %d/%m/%Y."),
+    "missing": text("--missing", "RULE", "drop (the default) or error, for a gap in the series."),
+    "na": repeated("--na", "TEXT", "Another word for a missing value."),
+    "delimiter": text("--delimiter", "CHAR", "What separates the columns."),
+    "decimal": text("--decimal", "CHAR", "The decimal mark."),
+    "encoding": text("--encoding", "NAME", "The text encoding."),
+    "skip": text("--skip", "N", "Lines to skip above the table."),
+    "no_header": switch("--no-header", "The first row is data."),
+    "sheet": text("--sheet", "NAME", "The sheet of a workbook."),
+}
+MODEL: Group = {
+    "family": text("--family -f", "NAME", "The variance equation (default garch); see `archcli models`."),
+    "arch": text("--arch", "N", "Lags of the shock."),
+    "garch": text("--garch", "N", "Lags of the variance."),
+    "asymmetry": text("--asymmetry", "N", "Lags of the asymmetric term."),
+    "option": repeated("--option", "KEY=VALUE", "Another key of the family, such as centered=true."),
+    "dist": text("--dist -d", "NAME", "The distribution of the errors (default normal)."),
+    "no_constant": switch("--no-constant", "Leave the constant out of the mean."),
+    "ar": text("--ar", "N", "The AR order."),
+    "ma": text("--ma", "N", "The MA order."),
+    "ar_lags": text("--ar-lags", "LIST", "Chosen AR lags, such as 1,5."),
+    "ma_lags": text("--ma-lags", "LIST", "Chosen MA lags."),
+    "in_mean": text("--in-mean", "FORM", "std, variance or log-variance."),
+    "mean_x": repeated("--mean-x", "NAME", "A regressor in the mean: a column, 'vix(-1)', or a dummy."),
+    "variance_x": repeated("--variance-x", "NAME", "One in the variance; add :impulse or :multiplicative."),
+    "calendar": text(
+        "--calendar", "NAME", "Trading days ahead: weekdays, daily, an exchange, or a file of holidays."
+    ),
+    "set": repeated("--set", "NAME=VALUE", "Hold a parameter at a value."),
+    "presample": text(
+        "--presample", "RULE", "backcast (the default), unconditional, benchmark, or a variance."
+    ),
+    "constraints": text("--constraints", "KIND", "positive (the default), stationary or none."),
+    "like": text("--like", "PACKAGE", "Follow the conventions of eviews, arch or gretl."),
+}
+ESTIMATION: Group = {
+    "covariance": text("--covariance", "KIND", "opg (the default), hessian, robust or all."),
+    "max_iterations": text("--max-iterations", "N", "The most Newton steps from one start."),
+    "refit": switch("--refit", "Estimate the spec's parameters instead of holding them."),
+}
+FUTURE: Group = {"future": text("--future", "FILE", "Future values of the regressors.")}
+SEED: Group = {"seed": text("--seed", "N", "The seed of the random numbers (default 0).")}
+OUTPUT: Group = {
+    "format": text("--format", "NAME", "table, json, csv, markdown or latex."),
+    "output": output_file("--output -o", "Write the result here; its suffix can choose the format."),
+    "quiet": switch("--quiet -q", "Keep notes and progress off standard error."),
+}
+
+
+def takes(*groups: Group) -> Callable[[Command], Command]:
+    """Give a command of the form `def command(**flags)` these flags. One that is not used is None."""
+
+    def declare(command: Command) -> Command:
+        annotations = {name: annotation for group in groups for name, annotation in group.items()}
+        kind = inspect.Parameter.KEYWORD_ONLY
+        parameters = [
+            inspect.Parameter(name, kind, default=None, annotation=a) for name, a in annotations.items()
+        ]
+        command.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+        command.__annotations__ = annotations
+        return command
+
+    return declare

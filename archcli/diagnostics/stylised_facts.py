@@ -1,0 +1,92 @@
+"""What a series of returns looks like before any model."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from archcli.data import Sample
+from archcli.diagnostics.correlogram import Correlogram, correlogram
+from archcli.diagnostics.outcome import Outcome, chi_square
+from archcli.errors import InputError
+
+_WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
+_FEWEST = 8
+
+
+class Group(NamedTuple):
+    name: str
+    nobs: int
+    mean: float
+    variance: float
+
+
+class Facts(NamedTuple):
+    moments: dict[str, float | None]
+    jarque_bera: Outcome
+    returns: Correlogram
+    squares: Correlogram  # of the deviations from the mean
+    leverage: np.ndarray  # the correlation of a return with the square 1, 2, ... steps later
+    weekdays: list[Group]
+    closures: list[Group]
+
+
+def shape(series: np.ndarray) -> tuple[float, float]:
+    """Skewness and kurtosis, which is 3 for the normal."""
+    z = (series - series.mean()) / series.std()
+    return float(np.mean(z**3)), float(np.mean(z**4))
+
+
+def jarque_bera(series: np.ndarray) -> Outcome:
+    skewness, kurtosis = shape(series)
+    return chi_square("jarque-bera", None, len(series) / 6 * (skewness**2 + (kurtosis - 3) ** 2 / 4), 2)
+
+
+def _groups(y: np.ndarray, members: dict[str, np.ndarray]) -> list[Group]:
+    parts = {name: y[chosen] for name, chosen in members.items()}
+    return [
+        Group(name, len(v), float(v.mean()), float(v.var(ddof=1))) for name, v in parts.items() if len(v) > 1
+    ]
+
+
+def _by_calendar(y: np.ndarray, dates: np.ndarray | None) -> tuple[list[Group], list[Group]]:
+    days = np.zeros(0, "M8[D]") if dates is None else dates.astype("M8[D]")
+    gaps = np.diff(days).astype(int)
+    if not len(gaps) or np.median(gaps) != 1:
+        return [], []
+    weekday = (days.astype(int) + 3) % 7  # 1970-01-01 was a Thursday
+    holiday = np.busday_count(days[:-1] + 1, days[1:]) > 0
+    closures = {
+        "After a trading day": gaps <= 1,
+        "After a weekend": (gaps > 1) & ~holiday,
+        "After a holiday": holiday,
+    }
+    return _groups(y, {name: weekday == i for i, name in enumerate(_WEEKDAYS)}), _groups(y[1:], closures)
+
+
+def stylised_facts(sample: Sample, lags: int) -> Facts:
+    y = sample.y[sample.lead :]
+    if len(y) < _FEWEST:
+        raise InputError(
+            f"a description needs at least {_FEWEST} observations, but the sample has {len(y)}. Use more."
+        )
+    lags = min(lags, len(y) // 2)
+    skewness, kurtosis = shape(y)
+    sd, periods = float(y.std(ddof=1)), sample.timeline.periods_per_year
+    moments = {"mean": y.mean(), "median": np.median(y), "maximum": y.max(), "minimum": y.min(), "sd": sd}
+    moments |= {
+        "skewness": skewness,
+        "kurtosis": kurtosis,
+        "annual_volatility": periods and sd * math.sqrt(periods),
+    }
+    z = (y - y.mean()) / sd
+    with np.errstate(all="ignore"):
+        leverage = np.array([np.corrcoef(z[:-lag], z[lag:] ** 2)[0, 1] for lag in range(1, min(lags, 5) + 1)])
+    return Facts(
+        moments,
+        jarque_bera(y),
+        correlogram(z, lags),
+        correlogram(z**2, lags),
+        leverage,
+        *_by_calendar(y, sample.dates),
+    )

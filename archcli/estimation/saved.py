@@ -1,0 +1,73 @@
+"""A fit as a spec with every parameter filled in, and what its `fit:` block gives back."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import asdict, replace
+from typing import Any, TypeVar
+
+from archcli.errors import InputError
+from archcli.estimation.result import Fit
+from archcli.spec.dump import spec_to_dict
+from archcli.spec.load import FORMAT
+from archcli.spec.schema import Spec, VarianceSpec
+
+T = TypeVar("T")
+
+
+def resolved_spec(fit: Fit) -> Spec:
+    """The spec with the choices that were left to us written out."""
+    spec, model, sample = fit.spec, fit.model, fit.sample
+    options = tuple((key, value) for key, value in model.family.settings.items() if value is not None)
+    return replace(
+        spec,
+        data=replace(spec.data, transform=sample.transform, scale=sample.scale),
+        variance=VarianceSpec(model.family.name, spec.variance.regressors, options),
+        distribution=model.distribution.name,
+    )
+
+
+def saved_model(fit: Fit) -> dict[str, Any]:
+    """It names no file and no range of rows, so that it serves new data."""
+    spec, sample = resolved_spec(fit), fit.sample
+    data = replace(spec.data, file=None, first=None, last=None)
+    record = {
+        "series": sample.name,
+        "label": sample.label,
+        "sample": {"from": sample.first_stamp, "to": sample.last_stamp, "nobs": fit.nobs},
+        "converged": fit.verdict.converged,
+        "loglik": fit.loglik,
+        "held": fit.held,
+        "covariance_kind": fit.covariance_kind,
+        "covariance": [[v if math.isfinite(v) else None for v in row] for row in fit.covariance().tolist()],
+        "state": dict(fit.origin.history),
+        "own_lags": list(sample.own_lags),
+        "regressor_means": fit.moments.x.tolist(),
+        "known_values": sample.known_values(),
+        "timeline": asdict(sample.timeline),
+    }
+    content = spec_to_dict(replace(spec, data=data, parameters=dict(fit.parameters), start={}))
+    return {"format": FORMAT, **content, "fit": record}
+
+
+def recorded(spec: Spec, key: str, reader: Callable[[Any], T]) -> T:
+    """One entry of a saved model's `fit:` block."""
+    try:
+        return reader((spec.fit or {})[key])
+    except (LookupError, TypeError, ValueError, AttributeError):
+        raise InputError(
+            f"{spec.where('fit')}the saved '{key}' is missing or does not suit this model. "
+            "Give the data, or save the model again with fit --save."
+        ) from None
+
+
+def for_refit(spec: Spec) -> Spec:
+    """Turn the given values into starting values, except those that were held in the fit or are set by
+    a flag.
+    """
+    kept = set(recorded(spec, "held", list)) if spec.fit else set()
+    kept |= {name for name in spec.parameters if spec.where(f"parameters.{name}").startswith("--")}
+
+    def part(is_kept: bool) -> Mapping[str, float]:
+        return {name: value for name, value in spec.parameters.items() if (name in kept) == is_kept}
+
+    return replace(spec, parameters=part(True), start={**part(False), **spec.start}, fit=None)

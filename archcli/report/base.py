@@ -1,0 +1,76 @@
+"""What every result can do."""
+
+import io
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any, TextIO
+
+from archcli.report.blocks import Block, Notes
+from archcli.report.machine import Records, plain, write_csv
+from archcli.spec.values import argument, choice
+
+if TYPE_CHECKING:
+    import pandas
+
+FORMATS = ("table", "json", "csv", "markdown", "latex")
+format_named = choice(*FORMATS, md="markdown", tex="latex", text="table")
+
+
+class Report:
+    """A result. It prints as its table; a subclass gives the three views of it."""
+
+    default_format = "table"
+
+    @property
+    def notes(self) -> Sequence[str]:
+        return ()
+
+    @property
+    def converged(self) -> bool:
+        return True
+
+    def blocks(self) -> list[Block]:
+        """The table, without the notes."""
+        raise NotImplementedError
+
+    def fields(self) -> dict[str, Any]:
+        """The JSON object, without the notes."""
+        raise NotImplementedError
+
+    def records(self) -> Records:
+        """The CSV."""
+        raise NotImplementedError
+
+    def to_dict(self) -> dict[str, Any]:
+        return plain({**self.fields(), "notes": list(self.notes)})
+
+    def to_frame(self) -> "pandas.DataFrame":
+        """The rows of the CSV."""
+        import pandas
+
+        header, rows = self.records()
+        return pandas.DataFrame(list(rows), columns=list(header))
+
+    def write(self, file: TextIO, format: str = "table") -> None:
+        format = argument("format", format_named, format)
+        if format == "csv":
+            write_csv(self.records(), file)
+        elif format == "json":
+            import json
+
+            file.write(json.dumps(self.to_dict(), indent=2, allow_nan=False) + "\n")
+        elif format == "table":
+            from archcli.report.text import write_text
+
+            write_text([*self.blocks(), Notes(self.notes)], file)
+        else:
+            from archcli.report import markup
+
+            file.write(getattr(markup, format)([*self.blocks(), Notes(self.notes)]))
+
+    def render(self, format: str = "table") -> str:
+        text = io.StringIO()
+        self.write(text, format)
+        return text.getvalue()
+
+    def __repr__(self) -> str:
+        return self.render().rstrip("\n")

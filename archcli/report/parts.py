@@ -1,0 +1,52 @@
+"""Pieces that several reports share."""
+
+from collections.abc import Mapping
+
+from archcli.data import Sample
+from archcli.models.model import Model
+from archcli.report.blocks import Cell, Fixed, Pair, Pairs
+
+_ORDERS = ("arch", "asymmetry", "garch")
+
+
+def sample_lines(sample: Sample, dropped: int = 0) -> list[str]:
+    """`dropped` rows are lost from the start, as in a regression on lags."""
+    adjusted, nobs = sample.adjusted or dropped > 0, len(sample.y) - sample.lead - dropped
+    first = sample.window(dropped, dropped + 1).first_stamp if dropped else sample.first_stamp
+    return [
+        f"Sample{' (adjusted)' * adjusted}: {first} {sample.last_stamp}",
+        f"Included observations: {nobs}{' after adjustments' * adjusted}",
+    ]
+
+
+def model_name(model: Model) -> str:
+    """Such as `AR(1)-GJR(1,1,1), t errors`; the orders are arch, asymmetry, garch."""
+    mean, family = model.mean, model.family
+    parts = [
+        f"{kind}({lags[-1] if len(lags) == lags[-1] else list(lags)})"
+        for kind, lags in (("AR", mean.ar), ("MA", mean.ma))
+        if lags
+    ]
+    orders = ",".join(str(family.settings[key]) for key in _ORDERS if key in family.settings)
+    parts.append(family.name.upper() + (f"({orders})" if orders else "") + "-M" * bool(mean.in_mean))
+    return f"{'-'.join(parts)}, {model.distribution.name} errors"
+
+
+def regression_summary(values: Mapping[str, float | None], *more: Pair) -> Pairs:
+    """The foot of an EViews estimation table; `more` goes under the log likelihood."""
+    durbin_watson: list[tuple[str, Cell]] = [("Durbin-Watson stat", values["durbin_watson"])]
+    left = [
+        ("R-squared", Fixed(values["r_squared"], 6)),
+        ("Adjusted R-squared", Fixed(values["adj_r_squared"], 6)),
+        ("S.E. of regression", values["se_regression"]),
+        ("Sum squared resid", values["ssr"]),
+        ("Log likelihood", values["loglik"]),
+    ]
+    right = [
+        ("Mean dependent var", values["mean_dependent"]),
+        ("S.D. dependent var", values["sd_dependent"]),
+        ("Akaike info criterion", values["aic"]),
+        ("Schwarz criterion", values["sc"]),
+        ("Hannan-Quinn criter.", values["hq"]),
+    ]
+    return Pairs([*left, *more], [*right, *durbin_watson]) if more else Pairs([*left, *durbin_watson], right)
