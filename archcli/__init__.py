@@ -9,9 +9,14 @@ __version__ = "0.1.0"
 
 # Each call has a module of its name in `archcli.api`, imported on first use so that --help needs no numpy.
 _CALLS = [
+    "backtest",
+    "compare",
     "describe",
+    "diagnose",
     "fit",
     "forecast",
+    "montecarlo",
+    "properties",
     "simulate",
     "test_arch",
 ]

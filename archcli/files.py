@@ -49,9 +49,9 @@ def check_outputs(outputs: Iterable[str | None], inputs: Iterable[str | None]) -
     twice.
     """
     read = []
-    for name in filter(None, inputs):
+    for source in filter(None, inputs):
         with suppress(OSError, ValueError):
-            read.append(os.fstat(0) if name == "-" else os.stat(name))
+            read.append(os.fstat(0) if source == "-" else os.stat(source))
     seen = set()
     for name in outputs:
         if name is None or (os.path.exists(name) and not os.path.isfile(name) and not os.path.isdir(name)):
@@ -64,3 +64,10 @@ def check_outputs(outputs: Iterable[str | None], inputs: Iterable[str | None]) -
         if os.path.realpath(name) in seen:
             raise InputError(f"two outputs would both go to '{name}'. Give each its own file.")
         seen.add(os.path.realpath(name))
+
+
+def picture_format(path: str | os.PathLike) -> str:
+    suffix = os.path.splitext(path)[1].lower()
+    if suffix not in (".png", ".svg", ".pdf"):
+        raise InputError(f"cannot draw '{os.fspath(path)}'. End the name with .png, .svg or .pdf.")
+    return suffix[1:]

@@ -4,6 +4,7 @@ import numpy as np
 
 from archcli import data as reading
 from archcli.api.inputs import fit_from, spec_from
+from archcli.api.routing import routed
 from archcli.errors import InputError
 from archcli.estimation.notes import notes_on
 from archcli.estimation.saved import recorded
@@ -17,6 +18,7 @@ from archcli.spec.values import argument, whole
 _MOST_PATHS = 2_000_000
 
 
+@routed
 def forecast(
     data: Any = None,
     spec: Any = None,

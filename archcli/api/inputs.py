@@ -10,11 +10,21 @@ from archcli.estimation.result import Fit
 from archcli.estimation.saved import for_refit
 from archcli.spec.load import load_spec
 from archcli.spec.schema import Spec
+from archcli.spec.values import flag
+
+# Options that another route would have taken by now.
+_ELSEWHERE = dict.fromkeys(
+    ("all_columns", "by", "jobs", "scheduler", "resume"), "many series (--all-columns or --by)"
+)
+_ELSEWHERE["weights"] = "a multivariate family"
 
 
 def spec_from(source: Any, options: Mapping[str, Any]) -> Spec:
     options = dict(options)
     refit = options.pop("refit", False)
+    for name, needs in _ELSEWHERE.items():
+        if (value := options.pop(name, None)) is not None and value is not False:
+            raise InputError(f"{flag(name)} needs {needs}. Leave it out.")
     spec = load_spec(source.saved_model() if hasattr(source, "saved_model") else source, **options)
     return for_refit(spec) if refit else spec
 

@@ -1,6 +1,7 @@
 from typing import Any
 
 from archcli.api.inputs import spec_from
+from archcli.api.routing import routed
 from archcli.data import future_without_data, read_numbers
 from archcli.errors import InputError
 from archcli.forecasting.outset import Outset, fresh_origin, given_model, saved_future, saved_origin
@@ -20,6 +21,7 @@ def _refuse_with(option: str, reason: str, **others: Any) -> None:
             raise InputError(f"{flag(name)} does not go with {option}, which {reason}. Leave one out.")
 
 
+@routed
 def simulate(
     spec: Any = None,
     *,

@@ -2,12 +2,14 @@ from dataclasses import replace
 from typing import Any
 
 from archcli.api.inputs import fit_from, spec_from
+from archcli.api.routing import routed
 from archcli.diagnostics.arch_effects import arch_test
 from archcli.report.arch_effects import ArchTestReport
 from archcli.spec.schema import VarianceSpec
 from archcli.spec.values import argument, lag_list
 
 
+@routed
 def test_arch(data: Any = None, spec: Any = None, *, lags: Any = 5, **options: Any) -> ArchTestReport:
     """Test the residuals of the mean equation or, given a variance model, its standardised residuals."""
     orders, chosen = argument("lags", lag_list, lags), spec_from(spec, options)

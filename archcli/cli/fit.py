@@ -1,7 +1,7 @@
 from typing import Any
 
 import archcli
-from archcli.cli.options import DATA, ESTIMATION, MODEL, OUTPUT, READING, output_file, takes
+from archcli.cli.options import DATA, ESTIMATION, MANY, MODEL, OUTPUT, PLOT, READING, output_file, takes
 from archcli.cli.shell import Invocation
 
 FILES = {
@@ -10,7 +10,7 @@ FILES = {
 }
 
 
-@takes(DATA, MODEL, ESTIMATION, FILES, OUTPUT, READING)
+@takes(DATA, MODEL, ESTIMATION, FILES, MANY, PLOT, OUTPUT, READING)
 def command(**flags: Any) -> int:
     """Estimate a model and print the EViews table.
 

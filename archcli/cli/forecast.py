@@ -1,7 +1,20 @@
 from typing import Any
 
 import archcli
-from archcli.cli.options import DATA, ESTIMATION, FUTURE, MODEL, OUTPUT, READING, SEED, takes, text
+from archcli.cli.options import (
+    DATA,
+    ESTIMATION,
+    FUTURE,
+    MANY,
+    MODEL,
+    OUTPUT,
+    PLOT,
+    READING,
+    SEED,
+    WEIGHTS,
+    takes,
+    text,
+)
 from archcli.cli.shell import Invocation
 
 FORECAST = {
@@ -12,7 +25,7 @@ FORECAST = {
 }
 
 
-@takes(DATA, FORECAST, FUTURE, SEED, MODEL, ESTIMATION, OUTPUT, READING)
+@takes(DATA, FORECAST, FUTURE, SEED, MODEL, ESTIMATION, WEIGHTS, MANY, PLOT, OUTPUT, READING)
 def command(**flags: Any) -> int:
     """Forecast the mean, the variance, intervals, VaR and ES.
 

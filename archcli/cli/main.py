@@ -18,6 +18,11 @@ COMMANDS = [
     "forecast",
     "simulate",
     "describe",
+    "diagnose",
+    "compare",
+    "backtest",
+    "properties",
+    "montecarlo",
     "models",
     "examples",
 ]
@@ -82,7 +87,7 @@ def run(arguments: Sequence[str]) -> int:
         if not hasattr(error, "format_message"):
             raise
         name = f"{arguments[0]} " if arguments and arguments[0] in COMMANDS else ""
-        return _fail(f"{error.format_message()} See `archcli {name}--help`.")
+        return _fail(f"{error.format_message().rstrip('.')}. See `archcli {name}--help`.")
 
 
 def main() -> None:

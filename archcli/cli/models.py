@@ -15,7 +15,7 @@ FAMILY = {
 
 @takes(FAMILY, OUTPUT)
 def command(**flags: Any) -> int:
-    """List the families and distributions, or print a spec to start from.
+    """List the models, or print a spec to start from.
 
     \b
     Examples:

@@ -81,7 +81,22 @@ ESTIMATION: Group = {
     "covariance": text("--covariance", "KIND", "opg (the default), hessian, robust or all."),
     "max_iterations": text("--max-iterations", "N", "The most Newton steps from one start."),
     "refit": switch("--refit", "Estimate the spec's parameters instead of holding them."),
+    "estimation_method": text("--estimation-method", "KIND", "joint or two-step, for a multivariate family."),
 }
+WEIGHTS: Group = {
+    "weights": text("--weights", "LIST", "Portfolio weights, one a column of a multivariate model.")
+}
+WORKERS: Group = {
+    "jobs": text("--jobs -j", "N", "Local processes to share the work (default 1)."),
+    "scheduler": text("--scheduler", "ADDRESS", "A Dask scheduler to run the work on."),
+}
+MANY: Group = {
+    "all_columns": switch("--all-columns", "Treat each numeric column as a series of its own."),
+    "by": text("--by", "NAME", "Treat the rows of each value of this column as a series."),
+    **WORKERS,
+    "resume": switch("--resume", "Continue an interrupted run that was writing to --output."),
+}
+PLOT: Group = {"plot": output_file("--plot", "Draw the result, as .png, .svg or .pdf.")}
 FUTURE: Group = {"future": text("--future", "FILE", "Future values of the regressors.")}
 SEED: Group = {"seed": text("--seed", "N", "The seed of the random numbers (default 0).")}
 OUTPUT: Group = {

@@ -5,7 +5,7 @@ import sys
 from collections.abc import Callable, Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
-from archcli.files import check_outputs, replacing
+from archcli.files import check_outputs, picture_format, replacing
 
 if TYPE_CHECKING:
     from archcli.report.base import Report
@@ -45,9 +45,13 @@ class Invocation:
         from archcli.spec.values import argument, several
 
         self.given = {name: value for name, value in flags.items() if value not in (None, [], (), False)}
-        self.paths = {name: self.given.pop(name) for name in ("output", *side_outputs) if name in self.given}
+        self.paths = {
+            name: self.given.pop(name) for name in ("output", "plot", *side_outputs) if name in self.given
+        }
         if self.paths.get("output") == "-":
             del self.paths["output"]
+        if "plot" in self.paths:
+            picture_format(self.paths["plot"])
         self.quiet = bool(self.given.pop("quiet", False))
         self.format = _SUFFIXES.get(os.path.splitext(self.paths.get("output", ""))[1].lower())
         if "format" in self.given:
@@ -62,7 +66,7 @@ class Invocation:
 
     def deliver(self, report: "Report", **writers: Callable[[str], None]) -> int:
         """Write the side outputs that were asked for, then the report. Gives the exit code."""
-        for name, write in writers.items():
+        for name, write in {"plot": report.plot, **writers}.items():
             if name in self.paths:
                 write(self.paths[name])
         format = self.format or report.default_format

@@ -1,13 +1,13 @@
 from typing import Any
 
 import archcli
-from archcli.cli.options import DATA, ESTIMATION, MODEL, OUTPUT, READING, takes, text
+from archcli.cli.options import DATA, ESTIMATION, MANY, MODEL, OUTPUT, READING, takes, text
 from archcli.cli.shell import Invocation
 
 TESTS = {"lags": text("--lags", "LIST", "The lags to test at, such as 1,5,10 (default 5).")}
 
 
-@takes(DATA, TESTS, MODEL, ESTIMATION, OUTPUT, READING)
+@takes(DATA, TESTS, MODEL, ESTIMATION, MANY, OUTPUT, READING)
 def command(**flags: Any) -> int:
     """Test for ARCH effects.
 

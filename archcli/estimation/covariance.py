@@ -45,7 +45,7 @@ class Covariances:
     def curvature(self) -> np.ndarray:
         """Minus the Hessian. Kinks make its entries for the mean erratic; those are then averaged."""
         exact, objective, theta = self.summit.curvature, self.objective, self.point.theta
-        if not objective.kernels.has_kinks:
+        if not objective.has_kinks:
             return exact
         averaged = exact.copy()
         for i, name in enumerate(objective.free):

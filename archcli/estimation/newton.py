@@ -6,11 +6,11 @@ kink and stops where the one-sided derivatives bracket zero.
 """
 
 import math
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from archcli.estimation.objective import Objective, Point
+from archcli.estimation.objective import Point
 from archcli.estimation.quadratic import solve_dual
 
 # A gain is the rise in the log likelihood that the model predicts: half the squared distance to
@@ -21,6 +21,17 @@ _NEAR = 0.5
 _FEASIBLE = 1e-10
 _FLAT = 1e-10  # an eigenvalue of the scaled curvature below this is raised to it
 _SADDLE = -1e-6
+
+
+class Surface(Protocol):
+    """What a climb needs of a likelihood."""
+
+    lower: np.ndarray
+    upper: np.ndarray
+    nobs: int
+    has_kinks: bool
+
+    def at(self, theta: np.ndarray) -> Point: ...
 
 
 class Summit(NamedTuple):
@@ -56,7 +67,7 @@ def _inverse(curvature: np.ndarray, point: Point) -> np.ndarray:
 class Climb:
     """One ascent from one start. `frozen` marks the parameters that stay where they are."""
 
-    def __init__(self, objective: Objective, start: np.ndarray, frozen: np.ndarray | None = None):
+    def __init__(self, objective: Surface, start: np.ndarray, frozen: np.ndarray | None = None):
         self.objective, self.frozen = objective, frozen
         self.point = objective.at(start)
         self.conditions = len(self.point.slack)
@@ -168,7 +179,7 @@ class Climb:
         """Move to a higher point along the step, or learn of a kink. False if neither happened."""
         self.penalty = max(self.penalty / 2, 2 * float(step.multipliers[: self.conditions].max(initial=0.0)))
         here, length = self.merit(self.point), 1.0
-        may_be_kink = step.gain < _NEAR and self.frozen is None and self.objective.kernels.has_kinks
+        may_be_kink = step.gain < _NEAR and self.frozen is None and self.objective.has_kinks
         for _ in range(40):
             trial = self.objective.at(self.moved(step, length))
             rise = self.merit(trial) - here

@@ -80,6 +80,7 @@ class Objective:
         self.free = self.kernels.graph.free
         self.condition_names = list(self.kernels.graph.conditions)
         self.lower, self.upper = self.kernels.lower, self.kernels.upper
+        self.has_kinks = self.kernels.has_kinks
         self.nobs = len(sample.y) - sample.lead
         self.guess = first_guess(model, sample, held)
 

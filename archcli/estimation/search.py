@@ -72,7 +72,7 @@ class Search:
                 "or overflows. Check the held and starting values."
             )
         has_mean = any(parameter in self.free for parameter in self.model.blocks["mean"])
-        if not best.converged and has_mean and self.objective.kernels.has_kinks:
+        if not best.converged and has_mean and self.objective.has_kinks:
             best = _better(
                 best,
                 fallback.without_mean_derivatives(self.objective, best.point.theta, self.most_iterations),

@@ -82,6 +82,10 @@ def covariance_kind(spec: Spec) -> str:
 
 def _check_combination(spec: Spec, model: Model) -> None:
     family = model.family
+    if spec.estimation.method:
+        raise InputError(
+            f"{spec.where('estimation.method')}only a multivariate family has a method. Remove it."
+        )
     if len(model.parameters) != sum(map(len, model.blocks.values())):
         raise InputError("a regressor is listed twice in one equation. Remove one.")
     if model.has_effect("impulse") and not is_linear(family):

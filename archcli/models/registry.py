@@ -1,5 +1,6 @@
 """Every family and distribution by name. A file is imported only when its model is used."""
 
+from functools import lru_cache
 from importlib import import_module
 from typing import TYPE_CHECKING
 
@@ -28,9 +29,18 @@ DISTRIBUTIONS: dict[str, tuple[str, ...]] = {
     "skew-t": ("skew_t.SkewT", "skewed-t", "skew-student", "hansen"),
 }
 
+# These have a registry of their own in `archcli.models.multivariate`, which a univariate fit never imports.
+MULTIVARIATE: tuple[str, ...] = ("vech", "diagonal-vech", "bekk", "diagonal-bekk", "scalar-bekk", "factor")
+MULTIVARIATE += ("ccc", "dcc", "adcc", "bivariate-egarch", "ewma")
 
+
+@lru_cache(maxsize=1024)
 def _plain(name: str) -> str:
     return "".join(filter(str.isalnum, name.lower()))
+
+
+def is_multivariate(name: str) -> bool:
+    return _plain(name) in map(_plain, MULTIVARIATE)
 
 
 def _find(kind: str, package: str, table: dict[str, tuple[str, ...]], name: str) -> type:
@@ -39,7 +49,8 @@ def _find(kind: str, package: str, table: dict[str, tuple[str, ...]], name: str)
         if wanted in map(_plain, (known, *aliases)):
             module, attribute = place.split(".")
             return getattr(import_module(f"archcli.models.{package}.{module}"), attribute)
-    raise InputError(f"there is no {kind} '{name}'. {suggest(name, table)}")
+    choices = [*table, *MULTIVARIATE] if table is FAMILIES else table
+    raise InputError(f"there is no {kind} '{name}'. {suggest(name, choices)}")
 
 
 def family_named(name: str) -> "type[Family]":

@@ -1,15 +1,18 @@
 """What every result can do."""
 
 import io
+import os
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, TextIO
 
+from archcli.errors import InputError
 from archcli.report.blocks import Block, Notes
 from archcli.report.machine import Records, plain, write_csv
 from archcli.spec.values import argument, choice
 
 if TYPE_CHECKING:
     import pandas
+    from matplotlib.figure import Figure
 
 FORMATS = ("table", "json", "csv", "markdown", "latex")
 format_named = choice(*FORMATS, md="markdown", tex="latex", text="table")
@@ -39,6 +42,15 @@ class Report:
     def records(self) -> Records:
         """The CSV."""
         raise NotImplementedError
+
+    def draw(self, figure: "Figure") -> None:
+        raise InputError("this result has no picture. Leave out --plot.")
+
+    def plot(self, path: str | os.PathLike) -> None:
+        """Save the picture as PNG, SVG or PDF."""
+        from archcli.report.plots.canvas import save_picture
+
+        save_picture(self.draw, path)
 
     def to_dict(self) -> dict[str, Any]:
         return plain({**self.fields(), "notes": list(self.notes)})

@@ -67,6 +67,7 @@ _ESTIMATION: Readers = {
     "constraints": read.choice("positive", "stationary", "none"),
     "like": read.choice("eviews", "arch", "gretl"),
     "max_iterations": read.whole(1, 100_000),
+    "method": read.choice("joint", "two-step"),
 }
 _REGRESSOR: Readers = {
     **dict.fromkeys(("name", "from", "to"), read.text),
@@ -79,7 +80,8 @@ _SECTIONS = ("data", "mean", "variance", "calendar", "distribution", "parameters
 # keyword (a flag, with underscores) -> key
 OPTIONS = {
     **{key: f"data.{key}" for key in _DATA if key != "file"},
-    **{key: f"estimation.{key}" for key in _ESTIMATION},
+    **{key: f"estimation.{key}" for key in _ESTIMATION if key != "method"},
+    "estimation_method": "estimation.method",
     **{key: f"mean.{key}" for key in ("constant", "ar", "ma", "in_mean")},
     **{key: f"variance.{key}" for key in ("family", "arch", "garch", "asymmetry")},
     **{key: key for key in ("calendar", "distribution", "parameters", "start")},

@@ -81,6 +81,7 @@ class EstimationSpec:
     constraints: str | None = None
     like: str | None = None
     max_iterations: int | None = None
+    method: str | None = None  # joint or two-step, for a multivariate family
 
 
 @dataclass(frozen=True)

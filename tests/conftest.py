@@ -1,0 +1,62 @@
+import contextlib
+import io
+import json
+import os
+import sys
+from pathlib import Path
+from typing import NamedTuple
+
+import pytest
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+from archcli.cli.main import run
+
+ROOT = Path(__file__).parents[1]
+
+
+class Done(NamedTuple):
+    code: int
+    out: str
+    err: str
+
+    def json(self):
+        assert self.code == 0, self.err
+        return json.loads(self.out)
+
+
+@pytest.fixture
+def workdir(tmp_path, monkeypatch):
+    """An empty current folder, but for sample_data/ and specs/."""
+    for name in ("sample_data", "specs"):
+        (tmp_path / name).symlink_to(ROOT / name)
+    monkeypatch.chdir(tmp_path)
+    return tmp_path
+
+
+@pytest.fixture
+def cli(workdir, monkeypatch):
+    """Runs `archcli LINE` in this process."""
+    import shlex
+
+    def call(line, stdin=""):
+        monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(stdin.encode())))
+        out, err = io.StringIO(), io.StringIO()
+        with contextlib.redirect_stdout(out), contextlib.redirect_stderr(err):
+            code = run(shlex.split(line))
+        return Done(code, out.getvalue(), err.getvalue())
+
+    return call
+
+
+@pytest.fixture
+def refused(cli):
+    """Asserts that a command ends with exit code 2 and one line that holds each of the words."""
+
+    def check(line, *words, stdin=""):
+        done = cli(line, stdin)
+        assert (done.code, done.out, done.err.count("\n")) == (2, "", 1), done
+        for word in words:
+            assert word in done.err
+
+    return check
