@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from archcli.data.calendars import check_calendar
+from archcli.data.calendars import LAST_RULED_YEAR, check_calendar, is_exchange
 from archcli.data.dummies import CLOSURES, calendar_dummy, dummy_name, event_dummy, no_dates
 from archcli.data.periods import required_period
 from archcli.data.phrases import counted, shown
@@ -15,9 +15,9 @@ from archcli.data.rows import distinct_dates
 from archcli.data.sample import Sample
 from archcli.data.schedule import date_before, dates_after
 from archcli.data.table import Table
-from archcli.data.timeline import EVERY_DAY, WEEKDAYS, Timeline
+from archcli.data.timeline import EVERY_DAY, WEEKDAYS, Timeline, infer_timeline
 from archcli.errors import InputError
-from archcli.spec.schema import CalendarSpec, Regressor
+from archcli.spec.schema import CalendarSpec, DataSpec, Regressor
 
 _EAGER = 100_000  # more stamps than this are written only when they are asked for
 
@@ -49,11 +49,25 @@ class Future:
 def future(sample: Sample, horizon: int, source: Any = None) -> Future:
     """`source` holds the future values of regressors that are columns."""
     background = sample.background
+    source = _read_like(source, background.spec)
     past = None
     if background.dates is not None:
         past = background.dates[: np.searchsorted(background.numbers, sample.numbers[-1], "right")]
     steps = _Steps(sample.timeline, background.calendar, horizon, past, sample.later_dates(), source)
     return steps.future(background.regressors, sample.own_lags, sample.known_values(horizon))
+
+
+def _read_like(source: Any, spec: DataSpec) -> Table | None:
+    """The flags that settled the dates and decimals of the data settle these too, where they are needed."""
+    if source is None:
+        return None
+    hints = DataSpec(date_format=spec.date_format, decimal=spec.decimal, encoding=spec.encoding, na=spec.na)
+    if isinstance(source, str) and source == "-":
+        return read_table(source)
+    try:
+        return read_table(source, hints)
+    except InputError:
+        return read_table(source, DataSpec(na=spec.na))
 
 
 def future_without_data(
@@ -70,6 +84,7 @@ def future_without_data(
     """After a saved model's `timeline`, or from the date `start`. `known` is a sample's `known_values()`."""
     check_calendar(calendar)
     timeline, first = timeline or Timeline(), None
+    timeline.check()
     if start is not None:
         timeline, first = _starting(start, timeline, calendar)
     past = np.array([np.datetime64(timeline.last)]) if timeline.last else None
@@ -91,7 +106,7 @@ def _starting(start: str, timeline: Timeline, calendar: CalendarSpec) -> tuple[T
             return timeline.ending(0, closing), None
         return timeline.ending(0, moment - np.timedelta64(timeline.step, "us")), None
     if timeline.frequency == "weekly" or (timeline.anchor == "start" and day != day.astype("M8[M]")):
-        timeline = replace(timeline, anchor="" if timeline.frequency == "weekly" else str(day)[-2:])
+        timeline = replace(timeline, anchor="" if timeline.frequency == "weekly" else str(int(str(day)[-2:])))
     return timeline.ending(0, day - 1), np.array([day])
 
 
@@ -123,8 +138,6 @@ class _Steps:
             return table
         if self.past is None:
             if not self.timeline.number:
-                from archcli.data.timeline import infer_timeline
-
                 self.timeline = infer_timeline(table.dates)
                 self.past = np.array([date_before(self.timeline, self.calendar, table.dates[0])])
             return table
@@ -173,7 +186,7 @@ class _Steps:
 
     def _values(self, regressor: Regressor, known: Sequence[float] | None) -> np.ndarray:
         given = self.table is not None and any(
-            self.table.find(name) is not None for name in (regressor.name, regressor.key)
+            self.table.find(name) is not None for name in (regressor.name, regressor.key, regressor.label)
         )
         dummy = dummy_name(regressor)
         if regressor.is_event and not given:
@@ -207,17 +220,26 @@ class _Steps:
         no_holidays = not (self.calendar.name or self.calendar.holidays)
         if name in CLOSURES and not name.startswith("weekend") and no_holidays and self.given < self.horizon:
             self.notes.append("No holidays are assumed ahead. Name a calendar, such as NYSE, to have them.")
+        elif name in CLOSURES and is_exchange(self.calendar) and self._last_year() > LAST_RULED_YEAR:
+            self.notes.append(f"The calendar {self.calendar.name} has no holidays after {LAST_RULED_YEAR}.")
         return values
+
+    def _last_year(self) -> int:
+        assert self.dates is not None
+        return int(self.dates[-1].astype("M8[Y]").astype(np.int64)) + 1970
 
     def _column(self, regressor: Regressor, values: np.ndarray) -> np.ndarray:
         table, lag = self.table, regressor.lag
         if table is not None:
-            if (position := table.find(regressor.key)) is not None:
-                values = table.numbers(position)
+            direct = [
+                found for found in map(table.find, (regressor.key, regressor.label)) if found is not None
+            ]
+            if direct:
+                values = table.numbers(direct[0])
             elif (position := table.find(regressor.name)) is not None:
                 if len(values) < min(lag, self.horizon):
                     raise InputError(
-                        f"the first values of {shown(regressor.label)} lie before the rows of {table.origin}. "
+                        f"the first values of {shown(regressor.label)} lie before {table.origin} starts. "
                         f"Give it a column {shown(regressor.key)}, with one value a step."
                     )
                 values = np.concatenate((values[:lag], table.numbers(position)))

@@ -1,5 +1,7 @@
 """The days on which a market trades."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from archcli.data.phrases import shown
@@ -9,9 +11,14 @@ from archcli.errors import InputError, suggest
 from archcli.spec.schema import CalendarSpec, DataSpec
 
 _WEEKS = {"weekdays": WEEKDAYS, "daily": EVERY_DAY}
-_MOST_YEARS = 300  # the rules of the holidays package end sooner
+LAST_RULED_YEAR = 2100  # where the rules of the holidays package end
 
 
+def is_exchange(calendar: CalendarSpec) -> bool:
+    return bool(calendar.name) and str(calendar.name).lower() not in _WEEKS
+
+
+@lru_cache(maxsize=16)
 def _exchange(name: str, years: range) -> tuple[str, list]:
     import warnings
 
@@ -39,8 +46,12 @@ def _exchange(name: str, years: range) -> tuple[str, list]:
 
 
 def _listed_holidays(path: str) -> np.ndarray:
-    table = read_table(path)
-    dates = table.dates if table.dates is not None else read_table(path, DataSpec(date="1")).dates
+    try:
+        dates = read_table(path).dates
+        dates = read_table(path, DataSpec(date="1")).dates if dates is None else dates
+    except InputError as error:
+        cause = str(error).rpartition(". ")[0]  # its fix names flags that apply to the data alone
+        raise InputError(f"{cause}. The calendar needs a file of holidays written like 2015-12-25.") from None
     assert dates is not None
     return dates.astype("M8[D]")
 
@@ -54,8 +65,8 @@ def trading_days(
         week = _WEEKS[calendar.name.lower()]
     elif calendar.name:
         year = int(around.astype("M8[Y]").astype(np.int64)) + 1970
-        last = year + min(days_ahead // 200 + 1, _MOST_YEARS)
-        week, dates = _exchange(calendar.name, range(max(year - 1, 1), min(last, 9998) + 1))
+        last = min(year + days_ahead // 200 + 1, LAST_RULED_YEAR)
+        week, dates = _exchange(calendar.name, range(max(year - 1, 1), last + 1))
         closed = np.array(dates, "M8[D]")
     if calendar.holidays:
         closed = np.concatenate((closed, _listed_holidays(calendar.holidays)))

@@ -23,7 +23,8 @@ _YEAR, _NAME = r"(?P<year>\d{4})", r"(?P<name>[^\W\d_]{3,10})\.?"
 _ANY_YEAR, _DAY, _MONTH = r"'?(?P<year>\d{4}|\d\d)", r"(?P<day>\d\d?)(?:st|nd|rd|th)?", r"(?P<month>\d\d?)"
 _WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +)?"
 _TIME = (
-    r"(?:(?:t|,? +|[_:])(?P<hour>\d\d?):(?P<minute>\d\d)(?::(?P<second>\d\d)(?:[.,](?P<fraction>\d{1,6})\d*)?)?"
+    r"(?:(?:t|,? +|[_:])(?P<hour>\d\d?):(?P<minute>\d\d)"
+    r"(?::(?P<second>\d\d)(?:[.,](?P<fraction>\d{1,6})\d*)?)?"
     r" ?(?P<half>[ap]m)? ?(?:z|[a-z]{1,3}t|utc)? ?(?:(?P<sign>[-+])(?P<zone>\d\d):?(?P<zone_minute>\d\d)?)?)?"
 )
 _FORMS = (

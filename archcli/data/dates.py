@@ -22,7 +22,7 @@ class Dates(NamedTuple):
     notes: tuple[str, ...] = ()
 
 
-def not_a_date(cells: np.ndarray, row: int, hint: str = "") -> BadCell:
+def not_a_date(cells: np.ndarray, row: int | np.integer, hint: str = "") -> BadCell:
     what = f"{shown(cells[row])}, which is not a date{hint}" if cells[row] else "no date"
     return BadCell(row, f"has {what}. Correct it, or give --date-format, or --date none to do without dates.")
 
@@ -99,7 +99,19 @@ def _reading(fields: Fields, order: str | None) -> np.ndarray:
 
 def _turns(dates: np.ndarray) -> int:
     steps = np.diff(dates.view(np.int64))
-    return min(np.count_nonzero(steps < 0), np.count_nonzero(steps > 0))
+    return int(min(np.count_nonzero(steps < 0), np.count_nonzero(steps > 0)))
+
+
+def _refuse_swapped(cells: np.ndarray, dates: np.ndarray, other_way: np.ndarray) -> None:
+    """A spreadsheet in another locale swaps day and month wherever it can, and leaves the rest."""
+    mended = np.where(np.isnat(other_way), dates, other_way)
+    if _turns(dates) > 1 and not _turns(mended):
+        row = (mended != dates).argmax()
+        raise BadCell(
+            row,
+            f"has {shown(cells[row])}: some dates are day first and others month first. "
+            "Export the file again, with dates like 2015-03-02.",
+        )
 
 
 def _decide(cells: np.ndarray, fields: Fields) -> str:
@@ -109,11 +121,13 @@ def _decide(cells: np.ndarray, fields: Fields) -> str:
     fitting = [order for order in orders if not faults[order]]
     if "ymd" in fitting:
         others = [_turns(readings[order]) for order in fitting[:-1]]
-        if _turns(readings["ymd"]) < min(others, default=len(cells) // 20 + 1):
+        if _turns(readings["ymd"]) < min([*others, len(cells) // 20 + 1]):
             return "ymd"
         fitting.pop()
     if not fitting:
         return min(orders[:2], key=faults.__getitem__)
+    if len(fitting) == 1:
+        _refuse_swapped(cells, readings[fitting[0]], readings["mdy" if fitting == ["dmy"] else "dmy"])
     differ = np.flatnonzero(readings["dmy"] != readings["mdy"])
     if len(fitting) == 1 or not len(differ) or fields["open"].max() == 1:  # nobody writes month.day.year
         return fitting[0]

@@ -8,43 +8,21 @@ from archcli.data import date_formats as formats
 from archcli.data.date_patterns import is_time, match_date
 from archcli.data.dates import ORDERS, Dates, assemble, not_a_date, parse_dates
 from archcli.data.numerals import BadCell, NumberStyle, is_number, parse_numbers
+from archcli.data.phrases import shown, words
 from archcli.data.table import Table, squeezed
 from archcli.errors import InputError
 from archcli.spec.schema import DataSpec
 
-_NAMES = {
-    "time",
-    "day",
-    "month",
-    "year",
-    "quarter",
-    "period",
-    "week",
-    "dt",
-    "ts",
-    "unix",
-    "epoch",
-    "caldt",
-    "ym",
-}
-_NAMES |= {
-    "datum",
-    "data",
-    "fecha",
-    "jahr",
-    "yyyymm",
-    "yyyymmdd",
-    "opentime",
-    "unixtime",
-    "yearmonth",
-    "日付",
-    "日期",
-}
+_SURE_NAMES = words("date dates datetime timestamp observationdate tradedate caldt datum fecha 日付 日期")
+_LIKELY_NAMES = words("dt ts unix epoch unixtime opentime year jahr ym yearmonth yyyymm yyyymmdd")
+_VAGUE_NAMES = words("time day week month quarter period")  # these may as well count the rows
 
 
 def is_date_name(name: str) -> bool:
     word = squeezed(name)
-    return word in _NAMES or word.startswith(("date", "timestamp")) or word.endswith(("date", "timestamp"))
+    if word in _SURE_NAMES or word in _LIKELY_NAMES or word in _VAGUE_NAMES:
+        return True
+    return word.startswith(("date", "timestamp")) or word.endswith(("date", "timestamp"))
 
 
 def _is_written_as_dates(few: list[str]) -> bool:
@@ -65,9 +43,9 @@ def _numeric_form(table: Table, position: int, asked: bool) -> str | None:
     except BadCell:
         return None
     heading = table.headings[position]
-    if asked or (is_date_name(heading) and squeezed(heading) != "data"):
+    if asked or is_date_name(heading):
         form = formats.numeric_form(values)
-        return form if asked or form != "excel" or squeezed(heading) not in ("time", "period") else None
+        return form if asked or form != "excel" or squeezed(heading) not in _VAGUE_NAMES else None
     # Without a telling name, only numbers that could hardly be anything else.
     steps = np.diff(values)
     if position == 0 and len(values) > 2 and ((steps > 0).all() or (steps < 0).all()):
@@ -82,14 +60,27 @@ def _find(table: Table, form: str | None) -> int | None:
     for position in positions:
         if _is_written_as_dates(table.columns[position].glance(table.rows)):
             return position
-        named = is_date_name(table.headings[position])
-        if (
-            len(table.columns) > 1
-            and (named or position == 0)
-            and (form or _numeric_form(table, position, False))
-        ):
+    for position in positions if len(table.columns) > 1 else ():
+        could_be = position == 0 or is_date_name(table.headings[position])
+        if could_be and (form or _numeric_form(table, position, False)):
             return position
     return None
+
+
+def _without_dates(table: Table) -> Table:
+    """A column called `date` that cannot be read must not pass unnoticed: the rows may run backwards."""
+    for position, heading in enumerate(table.headings):
+        few = table.columns[position].glance(table.rows) if squeezed(heading) in _SURE_NAMES else []
+        if not few or len(table.columns) == 1 or table.is_counter(position):
+            continue
+        if not all(map(is_number, few)) or not (np.diff(table.numbers(position)) > 0).all():
+            cells = table.columns[position].cells(table.rows)
+            raise table.complaint(position, not_a_date(cells, int((cells == few[0].encode()).argmax())))
+        note = (
+            f"Column {shown(heading)} holds rising numbers in no known form of date, so dates are not used."
+        )
+        table = replace(table, labels=(position,), notes=(*table.notes, note))
+    return in_order(table, "none")
 
 
 def _beside(table: Table, name: str) -> int | None:
@@ -120,9 +111,8 @@ def _read(table: Table, position: int, form: str | None) -> tuple[Dates, tuple[i
         return parts
     cells = column.cells(table.rows)
     used: tuple[int, ...] = (position,)
-    if (clock := position + 1) < len(table.columns) and (
-        form is None or form in ORDERS or form == "yyyymmdd"
-    ):
+    clock = position + 1
+    if clock < len(table.columns) and form in (None, "yyyymmdd", *ORDERS):
         few = table.columns[clock].glance(table.rows)
         if few and all(map(is_time, few)) and b":" not in cells[0]:
             cells = np.strings.strip(
@@ -141,13 +131,13 @@ def with_dates(table: Table, spec: DataSpec) -> Table:
     form = formats.named_form(spec.date_format) if spec.date_format else None
     if (spec.date or "").lower() == "none":
         return in_order(replace(table, dates=None), "none")
-    if table.dates is not None and not spec.date:
-        return in_order(table, table.facts.get("dates", "the index"))
+    if table.dates is not None:
+        return in_order(table, "the index")
     position = table.position(spec.date, "--date") if spec.date else _find(table, form)
     if position is None:
         if form:
             raise InputError(f"{table.origin} has no column of dates for --date-format. Name it with --date.")
-        return in_order(table, "none")
+        return _without_dates(table)
     try:
         dates, used = _read(table, position, form)
     except BadCell as bad:
@@ -157,20 +147,13 @@ def with_dates(table: Table, spec: DataSpec) -> Table:
 
 
 def in_order(table: Table, dates_fact: str) -> Table:
-    order, notes = "as in the source", table.notes
+    order = "as in the source"
     if table.dates is not None:
         dates = formats.coarsest(table.dates)
         table, order = replace(table, dates=dates), "oldest first"
         steps = np.diff(dates.view(np.int64))
         if (steps < 0).any():
             table = table.take(np.argsort(dates, kind="stable"))
-            assert table.dates is not None
-            if not (steps > 0).any():
-                order = "newest first, reversed"
-                notes += ("The rows run from newest to oldest, and were put in order of time.",)
-            else:
-                order = "sorted by date"
-                if (table.dates[1:] != table.dates[:-1]).all():  # a panel starts again with each member
-                    notes += ("The rows were not in order of time, and were sorted by date.",)
+            order = "sorted by date" if (steps > 0).any() else "newest first, reversed"
     facts = {"rows": str(len(table)), "columns": ", ".join(table.names), "dates": dates_fact, "order": order}
-    return replace(table, facts=table.facts | facts, notes=notes)
+    return replace(table, facts=table.facts | facts)

@@ -22,6 +22,7 @@ _LOOKALIKES = {
     "\u2212": "-",
 }
 _LOOKALIKES |= dict.fromkeys("\xa0\u2009\u202f\u3000", " ")
+_FULL_WIDTH = {code: code - 0xFEE0 for code in (0xFF05, *range(0xFF0B, 0xFF1B))}  # digits and their signs
 
 
 def _guess(raw: bytes) -> str:
@@ -68,6 +69,8 @@ def to_utf8(raw: bytes, origin: str, given: str | None) -> tuple[bytes, str]:
             text, encoding = raw.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace"), "cp1252"
         for odd, plain in _LOOKALIKES.items():
             text = text.replace(odd, plain)
+        if any(chr(code) in text for code in _FULL_WIDTH):
+            text = text.translate(_FULL_WIDTH)
         raw = text.encode("utf-8", "replace")
     if b"\r" in raw:
         raw = raw.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")

@@ -59,19 +59,34 @@ def _share_of_values(lines: list[str], mark: str) -> float:
     return sum(map(_is_value, cells)) / len(cells)
 
 
-def _commas_are_decimal(text: bytes, lines: list[str], origin: str) -> bool:
-    """For lines like 1,29: one number, or two?"""
-    head = text[:20_000].decode("utf-8", "replace").split("\n")[:-1]
-    first = next((i for i, line in enumerate(head) if is_number(line.strip())), 0)
-    titles = [line for line in head[:first] if line.strip()]
-    if titles:
-        return len(_split(titles[-1], ",")) == 1
-    if any(re.search(r"^ *-0,|,0\d|\.\d{3},", line) or line.strip().lstrip("-").isdigit() for line in head):
+def _is_inside_numbers(mark: str, text: bytes, example: str, origin: str) -> bool:
+    """For lines like `1,29` or `2 501.5`: one number, or two?"""
+    head = [
+        line.strip() for line in text[:20_000].decode("utf-8", "replace").split("\n")[:-1] if line.strip()
+    ]
+    first = next((i for i, line in enumerate(head) if any(map(is_number, _split(line, mark)))), 0)
+    rows = head[first:]
+    if any(not is_number(row) and all(map(is_number, _split(row, mark))) for row in rows):
+        return False
+    if first and (len(_split(head[first - 1], mark)) == 1 or mark == ","):
+        return len(_split(head[first - 1], mark)) == 1
+    if any(re.search(rf"^-0{mark}|{mark}0\d", row) or (is_number(row) and mark not in row) for row in rows):
         return True
     raise InputError(
-        f"{origin} has lines like {shown(lines[0])}, which may be one number or two. "
-        "Give --decimal , for one, or --delimiter , for two."
+        f"{origin} has lines like {shown(example)}, which may be one number or two. "
+        f"Give --delimiter none for one, or --delimiter {NAMES[mark]} for two."
     )
+
+
+def unwrap_lines(text: bytes) -> bytes:
+    """A spreadsheet that took each line for one cell saves it in quotes."""
+    if not (text.startswith(b'"') and text.endswith(b'"\n')):
+        return text
+    lines = _sample(text)
+    wrapped = (re.fullmatch(r'"((?:[^"]|"")*[,;\t](?:[^"]|"")*)"', line) for line in lines)
+    if not lines or not all(match and not _is_value(match[1]) for match in wrapped):
+        return text
+    return text[1:-2].replace(b'"\n"', b"\n").replace(b'""', b'"') + b"\n"
 
 
 def find_delimiter(text: bytes, origin: str, decimal: str | None) -> str:
@@ -83,10 +98,12 @@ def find_delimiter(text: bytes, origin: str, decimal: str | None) -> str:
     if 2 * sum(bool(match_date(line)) for line in lines[-3:]) > len(lines[-3:]):
         return "\n"
     whole = [line for line in lines if is_number(line)]
-    if 2 * len(whole) > len(lines) and not any(re.search(r"\.\d*,.*\.|,.*,.*,", line) for line in whole):
-        with_commas = [line for line in whole if "," in line]
-        if not with_commas or decimal == "," or _commas_are_decimal(text, with_commas, origin):
-            return "\n"
+    if 2 * len(whole) > len(lines):
+        for mark in " " if decimal == "," else " ,":
+            split = [line for line in whole if re.search(rf"\d{mark}+[-.\d]", line)]
+            if split and not _is_inside_numbers(mark, text, split[0], origin):
+                return mark
+        return "\n"
     commas = _share_of_values(lines, ",")
     if commas == 1:
         return ","

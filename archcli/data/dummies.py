@@ -4,15 +4,16 @@ import numpy as np
 
 from archcli.data.periods import required_period
 from archcli.data.phrases import shown
-from archcli.data.timeline import WEEKDAYS, Timeline, weekday_of
+from archcli.data.timeline import DAY_NAMES, WEEKDAYS, Timeline, weekday_of
 from archcli.errors import InputError
 from archcli.spec.schema import Regressor
 
-_DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
-_MONTHS = ("january", "february", "march", "april", "may", "june", "july", "august", "september")
-_MONTHS += ("october", "november", "december")
+_MONTHS = (
+    *("january", "february", "march", "april", "may", "june"),
+    *("july", "august", "september", "october", "november", "december"),
+)
 CLOSURES = ("weekend", "holiday", "closure", "weekend_days", "holiday_days", "pre_holiday")
-DUMMIES = (*CLOSURES, *_DAYS, *_MONTHS)
+DUMMIES = (*CLOSURES, *DAY_NAMES, *_MONTHS)
 
 
 def dummy_name(regressor: Regressor) -> str | None:
@@ -21,15 +22,15 @@ def dummy_name(regressor: Regressor) -> str | None:
 
 
 def calendar_dummy(name: str, dates: np.ndarray, timeline: Timeline) -> np.ndarray:
-    """Its values for dates[1:-1]: closures need the observation before, and `pre_holiday` the one after."""
+    """For dates[1:-1]: closures need the observation before, and `pre_holiday` the one after."""
     days = dates.astype("M8[D]")
-    if name in _DAYS:
-        return weekday_of(days[1:-1]) == _DAYS.index(name)
+    if name in DAY_NAMES:
+        return weekday_of(days[1:-1]) == DAY_NAMES.index(name)
     if name in _MONTHS:
         return days[1:-1].astype("M8[M]").view(np.int64) % 12 == _MONTHS.index(name)
     if timeline.frequency not in ("daily", "intraday", "irregular"):
         raise InputError(
-            f"the dummy '{name}' never varies on {timeline.frequency} data: it marks gaps between trading days. "
+            f"the dummy '{name}' never varies on {timeline.frequency} data: it marks days without trading. "
             "Remove it, or use daily data."
         )
     first_idle = np.minimum(days[:-1] + 1, days[1:])

@@ -9,9 +9,8 @@ import numpy as np
 from archcli.data import limits
 from archcli.data.columns import Column, NumberColumn, TextColumn
 from archcli.data.dates import local_or_utc
-from archcli.data.delimited import given_decimal
-from archcli.data.numerals import NumberStyle
-from archcli.data.phrases import shown
+from archcli.data.numerals import NumberStyle, given_decimal
+from archcli.data.phrases import printable, shown
 from archcli.data.table import Table
 from archcli.errors import InputError
 from archcli.spec.schema import DataSpec
@@ -38,7 +37,7 @@ def _moments(values: Any) -> np.ndarray | None:
 
 def _as_array(values: Any, origin: str) -> np.ndarray:
     try:
-        if np.ma.isMaskedArray(values) if type(values).__name__ == "MaskedArray" else False:
+        if type(values).__name__ == "MaskedArray":
             return values.astype(float).filled(np.nan)
         return np.asarray(values)
     except (ValueError, TypeError):
@@ -73,7 +72,7 @@ def _table(named: list[tuple[str, Any]], origin: str, spec: DataSpec, form: str)
         raise InputError(
             f"{origin} has more than {limits.MOST_COLUMNS:,} columns, the limit. Put series in columns."
         )
-    style = NumberStyle(given_decimal(spec), spec.na)
+    style = NumberStyle(given_decimal(spec.decimal), spec.na)
     columns = tuple(_column(values, style, origin) for _, values in named)
     lengths = {len(values) for _, values in named}
     if len(lengths) > 1:
@@ -82,12 +81,18 @@ def _table(named: list[tuple[str, Any]], origin: str, spec: DataSpec, form: str)
         raise InputError(f"{origin} is empty. Give a series of numbers.")
     if length > limits.MOST_ROWS:
         raise InputError(f"{origin} has more than {limits.MOST_ROWS:,} rows, the limit. Keep a part of it.")
-    return Table(origin, tuple(name for name, _ in named), columns, np.arange(length), facts={"format": form})
+    return Table(
+        origin,
+        tuple(printable(name) for name, _ in named),
+        columns,
+        np.arange(length),
+        facts={"format": form},
+    )
 
 
 def _headings(keys: list[Any]) -> list[str]:
     if keys and all(isinstance(key, tuple) for key in keys):
-        levels = [level for level in zip(*keys) if len(set(level)) > 1] or [[key[0] for key in keys]]
+        levels = [level for level in zip(*keys) if len(set(level)) > 1] or [tuple(key[0] for key in keys)]
         return [" ".join(map(str, parts)).strip() for parts in zip(*levels)]
     return ["" if key is None or key == i else str(key) for i, key in enumerate(keys)]
 

@@ -43,10 +43,8 @@ class Grid:
         self.text, self.quoted = text, b'"' in text
         self.padded = b" " in text or (delimiter != b"\t" and b"\t" in text)
         self.buffer = np.frombuffer(text, np.uint8)
-        if len(text) > limits.MOST_ROWS:
-            lines = text.count(b"\n")
-            _check(origin, lines, limits.MOST_ROWS, "rows")
-            _check(origin, lines + text.count(delimiter), limits.MOST_CELLS, "cells")
+        if len(text) > limits.MOST_CELLS:
+            _check(origin, text.count(b"\n") + text.count(delimiter), limits.MOST_CELLS, "cells")
         ends = _positions(self.buffer, _LINE_FEED, delimiter[0])
         if self.quoted:
             ends = ends[np.searchsorted(_quote_bounds(text, self.buffer, delimiter), ends) % 2 == 0]
@@ -55,7 +53,6 @@ class Grid:
         self.counts = np.diff(self.firsts)
         self.lengths = np.diff(self.edges[self.firsts]) - self.counts  # bytes of a row, less separators
         _check(origin, int(self.counts.max()), limits.MOST_COLUMNS, "columns")
-        _check(origin, int(self.lengths.max()), limits.MOST_LINE_BYTES, "bytes in one line")
 
     def __len__(self) -> int:
         return len(self.counts)
@@ -97,6 +94,17 @@ class Grid:
 
 def unquoted(cell: str) -> str:
     return cell[1:-1].replace('""', '"').strip() if len(cell) > 1 and cell[0] == cell[-1] == '"' else cell
+
+
+def check_size(text: bytes, origin: str) -> None:
+    """Before any work is spent on the text."""
+    if len(text) > limits.MOST_ROWS:
+        _check(origin, text.count(b"\n"), limits.MOST_ROWS, "rows")
+    start, most = 0, limits.MOST_LINE_BYTES
+    while len(text) - start > most:
+        end = text.rfind(b"\n", start, start + most + 1)
+        _check(origin, most + (end < 0), most, "bytes in one line")
+        start = end + 1
 
 
 def _check(origin: str, count: int, most: int, what: str) -> None:

@@ -1,63 +1,104 @@
 """The names of the columns, from the lines above the first row of data."""
 
+import re
+from typing import NamedTuple
+
+import numpy as np
+
 from archcli.data.layout import DATE, MISSING, NUMBER, Layout
+from archcli.data.numerals import is_number
+from archcli.data.phrases import counted, shown
+from archcli.spec.schema import DataSpec
 
-_LEVELS = {
-    "price",
-    "ticker",
-    "attributes",
-    "symbols",
-}  # what yfinance and pandas-datareader call their header rows
-
-
-def is_numbered(cells: list[str]) -> bool:
-    """pandas heads unnamed columns 0, 1, 2."""
-    cells = cells[1:] if cells[:1] == [""] else cells
-    return bool(cells) and cells == [str(i) for i in range(len(cells))]
+# What yfinance and pandas-datareader call the rows of their headers.
+_FIELD_LEVELS, _TICKER_LEVELS = {"price", "attributes", ""}, {"ticker", "symbols"}
+_USUAL_TITLE_LINES = 30
 
 
-def _stacked(upper: list[str], lower: list[str], index: list[str]) -> list[str]:
-    levels = [level[1:] for level in (upper, lower)]
-    if upper[0].lower() in ("ticker", "symbols"):
-        levels.reverse()
-    if len(set(levels[1])) == 1:
-        return [index[0], *levels[0]]
-    return [index[0], *(f"{field} {ticker}".strip() for field, ticker in zip(*levels))]
+class Header(NamedTuple):
+    row: int | None
+    names: list[str]
+    first_data_row: int
 
 
-def find_header(layout: Layout, first: int) -> tuple[int | None, list[str]]:
-    """The header's row and its names."""
+def find_header(layout: Layout, spec: DataSpec) -> Header:
     grid = layout.grid
-    above = [(row, grid.row(row)) for row in range(max(0, first - 20), first)]
-    above = [(row, cells) for row, cells in above if any(cell.strip("-=_:+ ") for cell in cells)][-3:]
+    top = int(np.flatnonzero(grid.lengths)[0])
+    if spec.header is False:
+        return Header(None, [], top if spec.skip is not None or top == 0 else layout.first_data_row())
+    first = layout.first_data_row()
+    if first == top and (spec.header or _numbers_are_names(layout, top)):
+        return Header(top, grid.row(top), top + 1)
+    if first > _USUAL_TITLE_LINES:
+        layout.notes.append(
+            f"The {counted(first, 'line')} above {layout.where(first)} were not read as data."
+        )
+    above = [row for row in range(max(0, first - 20), first) if "".join(grid.row(row)).strip("-=_:+ ")]
+    while len(above) > 1 and above[-1] == first - 1 and _is_faulty_data(layout, above[-1], above[-2]):
+        first = above.pop()
     if not above:
-        return None, []
-    rows = [cells for _, cells in above]
-    if len(rows) == 3 and len(rows[0]) == len(rows[1]) > 1 and not any(rows[2][1:]):
-        if {rows[0][0].lower(), rows[1][0].lower()} <= _LEVELS | {""} and all(rows[0][1:]):
-            return above[0][0], _stacked(*rows)
-    values = [i for i, kind in enumerate(layout.kinds) if kind in (NUMBER, DATE)]
-    width = sum(kind != MISSING for kind in layout.kinds)
+        return Header(None, [], first)
+    if len(above) > 2 and (names := _stacked(*map(grid.row, above[-3:]))):
+        return Header(above[-3], names, first)
+    row = above[-2] if len(above) > 1 and _gives_units(layout, above[-1], above[-2]) else above[-1]
+    names = grid.row(row)
+    if names[0] == "#" and len(names) > grid.counts[first]:
+        names = names[1:]
+    elif names[0].startswith("#") and len(names[0]) > 1:
+        names[0] = names[0].lstrip("# ")
+    if len(names) == 1 and sum(kind != MISSING for kind in layout.kinds) > 2:
+        return Header(None, [], first)  # a title
+    if any(re.search(r"\d[.,]\d", name) for name in names) and row == first - 1:
+        layout.notes.append(f"The header was taken to be {layout.where(row)}: {shown(' '.join(names))}.")
+    return Header(row, names, first)
 
-    def names_given(cells: list[str]) -> int:
-        return sum(i < len(cells) and cells[i] != "" and cells[i][0] not in "([" for i in values)
 
-    row, cells = above[-1]
-    if (
-        len(above) > 1
-        and above[-2][0] == row - 1
-        and names_given(rows[-2]) > names_given(cells)
-        and width > 1
-    ):
-        if (
-            sum(map(bool, rows[-2])) >= width
-            and not cells[0]
-            and len(rows[-2]) == len(cells)
-            or cells[0][:1] in ("(", "[")
-        ):
-            row, cells = above[-2]  # the last line gives units
-    if cells[0].startswith("#") and len(cells[0]) > 1 or cells[0] == "#" and len(cells) > grid.counts[first]:
-        cells = [cells[0].lstrip("# "), *cells[1:]] if len(cells[0]) > 1 else cells[1:]
-    if len(cells) == 1 and width > 2:
-        return None, []  # a title
-    return row, [" ".join(cell.split()) for cell in cells]
+def _numbers_are_names(layout: Layout, top: int) -> bool:
+    """Whole numbers over columns of fractions: pandas' 0, 1, 2, or codes of securities."""
+    grid, cells = layout.grid, layout.grid.row(top)
+    named = [i for i, cell in enumerate(cells) if cell]
+    if not all(cells[i].isdigit() for i in named) or len({cells[i] for i in named}) < len(named):
+        return False
+    below = np.arange(top + 1, min(top + 50, len(grid)))
+    if len(below) < 3 or (len(cells) == 1 and cells != ["0"]):
+        return False
+    if any(cell.lstrip(b"-").isdigit() for i in named[:20] for cell in grid.column(i, below).tolist()):
+        return False
+    layout.notes.append(
+        f"The numbers on {layout.where(top)} were taken for a header; --no-header makes them data."
+    )
+    return True
+
+
+def _is_faulty_data(layout: Layout, row: int, previous: int) -> bool:
+    """Numbers under a line of names are a row with a fault to report, not the header."""
+    cells, names = layout.grid.row(row), layout.grid.row(previous)
+    if len(cells) != len(names) or any(map(is_number, names)) or not all(names[1:]):
+        return False
+    if any(re.search(r"\d[.,]\d", cell) and len(cell.split()) < 3 for cell in cells):
+        return True
+    return any(map(is_number, cells)) and not cells[layout.anchor : layout.anchor + 1][0].isalpha()
+
+
+def _stacked(upper: list[str], lower: list[str], index: list[str]) -> list[str] | None:
+    """Two rows of names, then one that names the index alone."""
+    if len(upper) != len(lower) or len(upper) < 2 or any(index[1:]) or not all(upper[1:]):
+        return None
+    if not {upper[0].lower(), lower[0].lower()} <= _FIELD_LEVELS | _TICKER_LEVELS:
+        return None
+    fields, tickers = (lower, upper) if upper[0].lower() in _TICKER_LEVELS else (upper, lower)
+    if len(set(tickers[1:])) == 1:
+        return [index[0], *fields[1:]]
+    return [index[0], *(f"{field} {ticker}" for field, ticker in zip(fields[1:], tickers[1:]))]
+
+
+def _gives_units(layout: Layout, row: int, previous: int) -> bool:
+    cells, names = layout.grid.row(row), layout.grid.row(previous)
+    if previous != row - 1 or len(cells) != len(names):
+        return False
+    values = [i for i, kind in enumerate(layout.kinds[: len(names)]) if kind in (NUMBER, DATE)]
+    if not all(names[i] for i in values):
+        return False
+    if all(re.fullmatch(r"[(\[].*[)\]]|%|-|", cells[i]) for i in values):
+        return True
+    return layout.kinds[layout.anchor] == DATE and cells[layout.anchor].lower() in ("", "-", "yyyy-mm-dd")

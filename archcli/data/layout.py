@@ -47,12 +47,15 @@ class Layout:
             ]
         if not rows:
             raise InputError(
-                f"{self.origin} holds no numbers. Check the file, or give --delimiter or --encoding."
+                f"{self.origin} has no rows of numbers. Check the file, --delimiter and --encoding."
             )
         for column in zip(*rows):
             present = [kind for kind in column if kind != MISSING]
             self.kinds.append(max((DATE, NUMBER, TEXT), key=present.count) if present else MISSING)
         self.anchor = next((self.kinds.index(kind) for kind in (DATE, NUMBER) if kind in self.kinds), 0)
+
+    def where(self, row: int) -> str:
+        return f"line {self.grid.line(row) + self.skipped}"
 
     def _kinds(self, row: int) -> list[int]:
         cells = self.grid.row(row)[:_JUDGED_COLUMNS]
@@ -98,15 +101,15 @@ class Layout:
 
     def data_rows(self, first: int, header: int | None) -> np.ndarray:
         rows = first + np.flatnonzero(self.grid.lengths[first:])
+        if not len(rows):
+            return rows
         cells = self.grid.column(self.anchor, rows)
         keep = np.ones(len(rows), bool)
         odd = np.zeros(len(rows), bool)
         if self.kinds[self.anchor] == DATE or cells.tobytes().translate(None, b"0123456789.-+e\0"):
             for group in by_shape(cells):
-                odd[group] = kind_of(cells[group[0]].decode("utf-8", "replace"), self.style) in (
-                    TEXT,
-                    MISSING,
-                )
+                kind = kind_of(cells[group[0]].decode("utf-8", "replace"), self.style)
+                odd[group] = kind == TEXT or (kind == MISSING and self.kinds[self.anchor] == DATE)
         odd |= cells == b""
         last_plain = len(rows) - 1 - int(odd[::-1].argmin())
         headings = None if header is None else self.grid.row(header)
@@ -127,7 +130,14 @@ class Layout:
                 break
         if repeats:
             self.notes.append(f"The header comes again on {counted(repeats, 'line')}; the parts were joined.")
-        return rows[keep]
+        return self._with_empty_cells(rows[keep])
+
+    def _with_empty_cells(self, rows: np.ndarray) -> np.ndarray:
+        """In a single column a blank line is a missing value, unless the text is double spaced."""
+        if not len(rows) or self.kinds[0] != NUMBER or self.grid.counts[rows].max() > 1:
+            return rows
+        blank = rows[0] + np.flatnonzero(self.grid.lengths[rows[0] : rows[-1]] == 0)
+        return np.sort(np.concatenate((rows, blank))) if 0 < len(blank) < 0.8 * len(rows) else rows
 
     def _ends_table(self, row: int, nothing_follows: bool) -> bool:
         if nothing_follows:
@@ -140,6 +150,6 @@ class Layout:
     def _note_rest(self, row: int, count: int) -> None:
         start = next(filter(None, self.grid.row(row)))
         self.notes.append(
-            f"The table ends before line {self.grid.line(row) + self.skipped} ({shown(start)}); "
+            f"The table ends before {self.where(row)} ({shown(start)}); "
             f"{counted(count, 'line')} from there on {'was' if count == 1 else 'were'} not read."
         )

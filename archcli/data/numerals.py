@@ -6,13 +6,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from archcli.data.phrases import shown
+from archcli.data import limits
+from archcli.data.phrases import shown, words
 from archcli.data.shapes import by_shape, letters_of
+from archcli.errors import InputError
 
-MISSING = frozenset(
-    "|.|..|...|-|--|---|\u2013|\u2014|?|na|n/a|n.a.|n.a|nan|-nan|nat|null|none|nil|nd|nc|<na>|\\n|missing|#n/a|#na|#n/a n/a"
-    "|#nv|#value!|#div/0!|#num!|#ref!".split("|")
-)
+MISSING = words(
+    ". .. ... - -- --- \u2013 \u2014 ? na n/a n.a. n.a nan -nan nat null none nil nd nc <na> \\n missing "
+    "#n/a #na #nv #value! #div/0! #num! #ref!"
+) | {"", "#n/a n/a"}
+_INFINITE = words("inf -inf +inf infinity -infinity \u221e -\u221e")
+_SWITCHES = {"true": 1.0, "false": 0.0}  # a dummy, as R, pandas and Excel write it
+_DECIMALS = {".": ".", ",": ",", "point": ".", "dot": ".", "period": ".", "comma": ","}
 _SIGN = "[-+\u2212\u2013\u2010\u2011]"
 _MONEY = "(?:[A-Z]{0,2}[$€£¥₹₩₽₺¢]|USD|EUR|GBP|JPY|CHF|CAD|AUD|CNY|INR|SEK|NOK|DKK|PLN|BRL|kr|zł)"
 _NUMBER = re.compile(
@@ -30,7 +35,7 @@ _PLAIN = b"0123456789.+-eE\0"
 class BadCell(Exception):
     """The row of a cell that cannot be read, and the rest of a sentence that starts with its column."""
 
-    def __init__(self, row: int, complaint: str) -> None:
+    def __init__(self, row: int | np.integer, complaint: str) -> None:
         self.row, self.complaint = int(row), complaint
 
 
@@ -39,9 +44,16 @@ class NumberStyle:
     decimal: str | None = None  # as the user gave it
     na: tuple[str, ...] = ()
     usual_decimal: Callable[[], str | None] = lambda: None  # of the file, for a column that could be either
+    doubt_points: bool = False  # files with semicolons come from where 1.234 is a thousand
 
     def is_missing(self, cell: str) -> bool:
         return cell.lower() in MISSING or any(cell.lower() == word.strip().lower() for word in self.na)
+
+
+def given_decimal(word: str | None) -> str | None:
+    if word is not None and word.lower() not in _DECIMALS:
+        raise InputError(f"{shown(word)} cannot be a decimal mark. Give --decimal as point or comma.")
+    return word and _DECIMALS[word.lower()]
 
 
 def _unwrapped(cell: str) -> str:
@@ -49,9 +61,9 @@ def _unwrapped(cell: str) -> str:
 
 
 def to_float(cell: str, decimal: str) -> float | None:
-    match = _NUMBER.fullmatch(_unwrapped(cell))
+    match = len(cell) <= limits.MOST_CELL_BYTES and _NUMBER.fullmatch(_unwrapped(cell))
     if not match:
-        return None
+        return float("inf") if cell.lower() in _INFINITE else None
     whole, _, fraction = match["body"].partition(decimal)
     if fraction and not fraction.isdigit():
         return None
@@ -97,13 +109,15 @@ def _decimal(cells: np.ndarray, style: NumberStyle) -> str:
             return mark
     if mark := style.usual_decimal():
         return mark
-    commas = np.flatnonzero(np.strings.find(cells, b",") >= 0)
-    if len(commas) and is_number(_text(cells[commas[0]])):
-        raise BadCell(
-            commas[0],
-            f"has {shown(cells[commas[0]])}, where the comma may mark decimals or thousands. "
-            "Give --decimal , or --decimal . to settle it.",
-        )
+    if len(marked) and is_number(_text(marked[0])):
+        # 987 beside 1.234 would be a leap, unless the point marks thousands.
+        hundreds = (np.strings.str_len(cells) == 3) & np.strings.isdigit(cells)
+        if b"," in marked[0] or style.doubt_points or hundreds.any():
+            raise BadCell(
+                (cells == marked[0]).argmax(),
+                f"has {shown(marked[0])}, where the mark may stand for decimals or for thousands. "
+                "Give --decimal point or --decimal comma.",
+            )
     return "."
 
 
@@ -146,7 +160,7 @@ def _parse_alike(cells: np.ndarray, rows: np.ndarray, decimal: str) -> np.ndarra
         return plain
     values = []
     for row, cell in zip(rows.tolist(), map(_text, cells.tolist())):
-        if (value := to_float(cell, decimal)) is None:
+        if (value := _SWITCHES.get(cell.lower(), to_float(cell, decimal))) is None:
             if is_number(cell):
                 fix = f"whose decimal mark is not '{decimal}'. Correct it, or give --decimal."
             else:

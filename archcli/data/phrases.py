@@ -3,10 +3,18 @@
 from collections.abc import Sequence
 
 
+def words(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
+def printable(text: str) -> str:
+    """A file must not send control characters to a terminal."""
+    return text if text.isprintable() else "".join(letter if letter.isprintable() else "?" for letter in text)
+
+
 def shown(cell: str | bytes) -> str:
-    """A user's text, quoted, on one line and free of control characters."""
-    text = cell.decode("utf-8", "replace") if isinstance(cell, bytes) else str(cell)
-    text = "".join(letter if letter.isprintable() else "?" for letter in text[:61])
+    """A user's text, quoted, short and on one line."""
+    text = printable(cell[:240].decode("utf-8", "replace") if isinstance(cell, bytes) else str(cell)[:61])
     return f"'{text}'" if len(text) <= 60 else f"'{text[:57]}...'"
 
 

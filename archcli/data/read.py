@@ -43,10 +43,7 @@ def read_table(source: Any, spec: DataSpec = _DEFAULTS) -> Table:
         return with_dates(_read_file(source, spec), spec)
     from archcli.data.frames import from_memory
 
-    table = from_memory(source, spec)
-    if table.dates is not None and (spec.date or "").lower() != "none":
-        spec = replace(spec, date=None)  # it names the index
-    return with_dates(table, spec)
+    return with_dates(from_memory(source, spec), spec)
 
 
 def read_numbers(source: Any) -> np.ndarray:

@@ -1,14 +1,12 @@
 """The values of regressors on a table's trading rows."""
 
-from dataclasses import dataclass, field
-
 import numpy as np
 
 from archcli.data.dummies import CLOSURES, DUMMIES, calendar_dummy, dummy_name, event_dummy, no_dates
 from archcli.data.phrases import listed, shown
 from archcli.data.sample import Background
 from archcli.data.schedule import date_before, dates_after
-from archcli.data.table import Table
+from archcli.data.series import Series, blank_missing_codes
 from archcli.data.timeline import Timeline
 from archcli.errors import InputError, suggest
 from archcli.spec.schema import Regressor
@@ -16,41 +14,42 @@ from archcli.spec.schema import Regressor
 _OWN_NAMES = ("return", "returns", "y")
 
 
-def lagged(values: np.ndarray, lag: int) -> np.ndarray:
+def _lagged(values: np.ndarray, lag: int) -> np.ndarray:
     return np.concatenate((np.full(lag, np.nan), values))[: len(values)] if lag else values
 
 
-@dataclass
 class Design:
-    """Builds regressors for one series, and records the columns among them in its background."""
+    """A series and its regressors. Those that are columns are recorded in the background, for forecasts."""
 
-    table: Table
-    background: Background
-    timeline: Timeline
-    position: int
-    transform: str
-    y: np.ndarray
-    notes: list[str] = field(default_factory=list)
-    built: list[Regressor] = field(default_factory=list)  # from dates
+    def __init__(self, series: Series, background: Background, timeline: Timeline) -> None:
+        self.series, self.table, self.background, self.timeline = series, series.table, background, timeline
+        self.notes: list[str] = []
+        self.built: list[Regressor] = []  # from dates
+        self.y = series.transformed(background.numbers - 1)
+        self.own_lags = tuple(map(self._own_lag, background.regressors))
+        self.x = np.empty((len(self.y), len(self.own_lags)))
+        for i, (regressor, own_lag) in enumerate(zip(background.regressors, self.own_lags)):
+            self.x[:, i] = _lagged(self.y if own_lag else self._values(regressor), regressor.lag)
 
-    def own_lag(self, regressor: Regressor) -> int:
+    def complete_rows(self) -> np.ndarray:
+        return ~(np.isnan(self.y) | np.isnan(self.x).any(axis=1))
+
+    def _own_lag(self, regressor: Regressor) -> int:
         if regressor.is_event:
             return 0
         position = self.table.find(regressor.name)
         if position is None:
             own = regressor.name.lower() in _OWN_NAMES
         else:
-            own = position == self.position and self.transform == "none"
+            own = position == self.series.position and self.series.transform == "none"
         if own and not regressor.lag:
             raise InputError(
-                f"{shown(regressor.name)} is the series itself. Use its lag, {regressor.name}(-1)."
+                f"{shown(regressor.name)} is the series itself. Use a lag: {regressor.name}(-1)."
             )
         return regressor.lag if own else 0
 
-    def values(self, regressor: Regressor) -> np.ndarray:
+    def _values(self, regressor: Regressor) -> np.ndarray:
         """Before the lag is taken."""
-        if self.own_lag(regressor):
-            return self.y
         if regressor.is_event:
             return self._event(regressor)
         dummy = dummy_name(regressor)
@@ -60,7 +59,7 @@ class Design:
                     f"The column {shown(regressor.name)} was used, not the calendar dummy of that name."
                 )
             values = self.table.numbers(position)[self.background.numbers - 1]
-            self.notes += blank_sentinels(values, regressor.name)
+            self.notes += blank_missing_codes(values, regressor.name)
             self.background.columns[regressor.label] = values
             return values
         if dummy:
@@ -96,24 +95,10 @@ class Design:
             after = after if following is None else following
         return calendar_dummy(name, np.concatenate((before, dates, after)), self.timeline).astype(np.float64)
 
-    def check_variation(self, x: np.ndarray) -> None:
-        for regressor, values in zip(self.background.regressors, x.T):
+    def check_variation(self, rows: np.ndarray) -> None:
+        for regressor, values in zip(self.background.regressors, self.x[rows].T):
             if regressor in self.built and values.min() == values.max():
                 raise InputError(
                     f"the dummy {shown(regressor.label)} never varies in the sample (always {values[0]:g}), "
                     "so its effect cannot be estimated. Remove it, or widen the sample."
                 )
-
-
-def blank_sentinels(values: np.ndarray, name: str) -> list[str]:
-    """Ken French's files write -99.99 or -999 for a missing return."""
-    notes = []
-    for code in (-99.99, -999.0):
-        if (marked := values == code).any():
-            others = values[~marked & (values != -99.99) & (values != -999)]
-            if not (others < code / 2).any() or code == -99.99 and not (others < -100).any():
-                values[marked] = np.nan
-                notes.append(
-                    f"In column {shown(name)}, {code:g} was read as missing ({marked.sum():,} of the rows)."
-                )
-    return notes

@@ -3,75 +3,69 @@
 import numpy as np
 
 from archcli.data.periods import period
-from archcli.data.phrases import counted, listed, shown
+from archcli.data.phrases import listed, shown
+from archcli.data.series import Series
 from archcli.data.table import Table, squeezed
 from archcli.errors import InputError
 from archcli.spec.schema import DataSpec
 
-
-def stamps_of(table: Table, rows: np.ndarray) -> str:
-    """A few rows by date or number, for a message."""
-    if table.dates is None:
-        return ("observation " if len(rows) == 1 else "observations ") + listed(
-            list(map(str, rows[:5] + 1)), len(rows)
-        )
-    return listed(table.dates[rows[:5]].astype(str).tolist(), len(rows))
+_LOOKED_AT = 2000  # rows, in search of a panel's key
 
 
 def _panel_key(table: Table, dates: np.ndarray) -> str | None:
     """A column that tells apart the rows of each date, and has few values."""
-    repeated = dates[1:] == dates[:-1]
-    rows = table.rows[:2000]
+    rows = table.rows[:_LOOKED_AT]
     for position, column in enumerate(table.columns[:50]):
-        if position not in table.labels:
-            keys = column.cells(rows).tolist()
-            distinct = len(set(zip(dates[:2000].tolist(), keys))) == len(keys)
-            if (
-                distinct
-                and (2 * len(set(keys)) <= len(keys) or not column.is_numeric(rows))
-                and repeated.mean() > 0.1
-            ):
-                return table.name(position)
+        keys = column.cells(rows).tolist()
+        tells_apart = position not in table.labels and len(
+            set(zip(dates[: len(rows)].tolist(), keys))
+        ) == len(keys)
+        if tells_apart and (2 * len(set(keys)) <= len(keys) or not column.is_numeric(rows)):
+            return table.name(position)
     return None
 
 
+def _refuse_stacked_series(table: Table) -> None:
+    for position, heading in enumerate(table.headings):
+        if squeezed(heading) in ("path", "ticker", "symbol") and position not in table.labels:
+            keys = table.columns[position].cells(table.rows)
+            is_key = squeezed(heading) != "path" or np.strings.isdigit(keys).all()  # not a path of prices
+            if is_key and 1 < np.count_nonzero(keys == keys[0]) < len(keys):
+                raise InputError(f"{table.origin} holds a series for each {heading}. Give --by {heading}.")
+
+
 def distinct_dates(table: Table) -> np.ndarray | None:
-    """The table's dates, without the time of day if no day has two rows."""
+    """The table's dates, without the time of day if the data are not intraday."""
     dates = table.dates
     if dates is None:
-        _refuse_stacked_paths(table)
+        _refuse_stacked_series(table)
         return None
-    if (repeated := dates[1:] == dates[:-1]).any():
-        twins = np.flatnonzero(repeated)
-        firsts = twins[np.diff(twins, prepend=-2) > 1]
-        key = _panel_key(table, dates)
+    days = dates.astype("M8[D]")
+    if 20 * np.count_nonzero(days[1:] == days[:-1]) < len(days):
+        dates = days
+    if len(twins := np.flatnonzero(dates[1:] == dates[:-1])):
+        key = _panel_key(table, dates) if 10 * len(twins) > len(dates) else None
         fix = (
             f"It looks like a panel: give --by {shown(key)}."
             if key
             else "Keep one row a date, or give --date none."
         )
         raise InputError(
-            f"{table.origin} has duplicate dates: {stamps_of(table, firsts)} "
+            f"{table.origin} has duplicate dates: {table.mention(twins[np.diff(twins, prepend=-2) > 1])} "
             f"(first on {table.where(twins[0])} and {table.where(twins[0] + 1)}). {fix}"
         )
-    days = dates.astype("M8[D]")
-    return days if (days[1:] != days[:-1]).all() else dates
+    return dates
 
 
-def _refuse_stacked_paths(table: Table) -> None:
-    for position, heading in enumerate(table.headings):
-        if squeezed(heading) in ("path", "ticker", "symbol") and position not in table.labels:
-            keys = table.columns[position].cells(table.rows)
-            if (keys != keys[0]).any() and (keys[1:] == keys[:-1]).any():
-                raise InputError(
-                    f"{table.origin} holds several series, one after another. Give --by {heading}."
-                )
-
-
-def _edge(text: str, flag: str, dates: np.ndarray | None, side: int) -> int:
+def _edge(text: str, flag: str, table: Table, notes: list[str]) -> int:
+    side, dates = int(flag == "--to"), table.dates
+    is_count = text.strip().isdecimal() and len(text) < 18 and int(text) > 0
     if dates is not None and (span := period(text)):
+        years = dates[[0, -1]].astype("M8[Y]").view(np.int64) + 1970
+        if is_count and int(text) <= len(table) and not years[0] - 25 < int(text) < years[1] + 25:
+            notes.append(f"On dated data {flag} {int(text)} is a year, not an observation number.")
         return int(np.searchsorted(dates.astype("M8[us]"), span[side]))
-    if text.strip().isdecimal() and len(text) < 18 and int(text) > 0:
+    if is_count:
         return int(text) - 1 + side
     if dates is None:
         raise InputError(
@@ -80,23 +74,45 @@ def _edge(text: str, flag: str, dates: np.ndarray | None, side: int) -> int:
     raise InputError(f"{flag} is {shown(text)}, which is not one clear date. Write it like 2015-03-02.")
 
 
-def asked_range(table: Table, dates: np.ndarray | None, spec: DataSpec) -> tuple[int, int]:
-    """The rows [start, stop) that `from` and `to` ask for."""
-    start = _edge(spec.first, "--from", dates, 0) if spec.first else 0
-    stop = min(_edge(spec.last, "--to", dates, 1), len(table)) if spec.last else len(table)
+def asked_range(table: Table, spec: DataSpec) -> tuple[int, int, list[str]]:
+    """The rows [start, stop) that `from` and `to` ask for, and notes."""
+    notes: list[str] = []
+    start = _edge(spec.first, "--from", table, notes) if spec.first else 0
+    stop = min(_edge(spec.last, "--to", table, notes), len(table)) if spec.last else len(table)
     if start >= stop:
-        span = f"observation 1 to {len(table)}" if dates is None else f"{dates[0]} to {dates[-1]}"
-        raise InputError(f"no rows lie between --from and --to: the data run from {span}. Widen the range.")
-    return start, stop
-
-
-def report_gaps(table: Table, rows: np.ndarray, what: str, outcome: str, spec: DataSpec) -> list[str]:
-    """A note on the rows inside the sample that lack a value, or an error if the user asked for one."""
-    if not len(rows):
-        return []
-    facts = f"is missing in {counted(len(rows), 'row')} inside the sample ({stamps_of(table, rows)})"
-    if spec.missing == "error":
+        span = " to ".join(table.mention(np.array([row])) for row in (0, len(table) - 1))
         raise InputError(
-            f"{what} {facts}, first on {table.where(rows[0])}. Fill them in, or give --missing drop."
+            " ".join(
+                (
+                    f"no rows lie between --from and --to: the data run from {span}.",
+                    *notes,
+                    "Widen the range.",
+                )
+            )
         )
-    return [f"{what[0].upper()}{what[1:]} {facts}; {outcome}."]
+    return start, stop, notes
+
+
+def trading_rows(table: Table, every: list[Series]) -> np.ndarray:
+    """All but the gaps in a series. Rows before its start and after its end stay, for lags and forecasts."""
+    traded = np.logical_and.reduce([~np.isnan(series.levels) for series in every])
+    if not traded.any():
+        names = listed([shown(series.name) for series in every])
+        raise InputError(f"{table.origin} has no row with a value for {names}. Choose another --column.")
+    first, stop = traded.argmax(), len(traded) - traded[::-1].argmax()
+    traded[:first] = traded[stop:] = True
+    return np.flatnonzero(traded)
+
+
+def kept_rows(
+    table: Table, rows: np.ndarray, complete: np.ndarray, start: int, stop: int, lead: int
+) -> np.ndarray:
+    """The lead rows and the estimation rows, as positions among the trading rows."""
+    candidates = np.flatnonzero(complete & (rows < stop))
+    first = max(int(np.searchsorted(rows[candidates], start)), lead)
+    if first >= len(candidates):
+        raise InputError(
+            f"no observation of {table.origin} is left after returns, lags and missing values. "
+            "Use more rows, or check --from, --to and the regressors."
+        )
+    return candidates[first - lead :]

@@ -7,7 +7,7 @@ import numpy as np
 from archcli.data.table import Table
 from archcli.data.timeline import Timeline
 from archcli.errors import InputError
-from archcli.spec.schema import CalendarSpec, Regressor
+from archcli.spec.schema import CalendarSpec, DataSpec, Regressor
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,7 +18,8 @@ class Background:
     dates: np.ndarray | None = None
     table: Table | None = None
     regressors: tuple[Regressor, ...] = ()
-    calendar: CalendarSpec = field(default_factory=CalendarSpec)
+    calendar: CalendarSpec = CalendarSpec()
+    spec: DataSpec = DataSpec()
     columns: dict[str, np.ndarray] = field(default_factory=dict)  # by regressor label, before the lag
 
 
@@ -67,7 +68,7 @@ class Sample:
         dates = self.background.dates
         return None if dates is None else dates[self._next_row() :]
 
-    def known_values(self, most: int | None = None) -> dict[str, list[float]]:
+    def known_values(self, most: int = 10_000) -> dict[str, list[float]]:
         """For each regressor that is a column, the values that the source holds for the steps ahead."""
         known = {}
         for regressor in self.background.regressors:

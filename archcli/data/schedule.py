@@ -3,7 +3,7 @@
 import numpy as np
 
 from archcli.data.calendars import trading_days
-from archcli.data.timeline import DAY, EVERY_DAY, MONTHS_IN, Timeline
+from archcli.data.timeline import DAY, MONTHS_IN, Timeline
 from archcli.spec.schema import CalendarSpec
 
 
@@ -41,11 +41,8 @@ def _intraday(timeline: Timeline, calendar: CalendarSpec, last: np.datetime64, c
         days[day] * DAY + timeline.opens + slot * step,
     )
     moments = np.concatenate(ticks).astype("M8[us]")
-    return (
-        moments
-        if (step | timeline.opens | now) and any(t % 10**6 for t in (step, timeline.opens, now))
-        else moments.astype("M8[s]")
-    )
+    whole_seconds = not any(ticks % 10**6 for ticks in (step, timeline.opens, now))
+    return moments.astype("M8[s]") if whole_seconds else moments
 
 
 def dates_after(timeline: Timeline, calendar: CalendarSpec, count: int) -> np.ndarray | None:
@@ -72,4 +69,4 @@ def date_before(timeline: Timeline, calendar: CalendarSpec, first: np.datetime64
     day = first.astype("M8[D]")
     if timeline.frequency in ("daily", "intraday"):
         return np.busday_offset(day, -1, "forward", busdaycal=trading_days(calendar, timeline.week, day, 0))
-    return np.busday_offset(day, -1, weekmask=EVERY_DAY)
+    return day - 1

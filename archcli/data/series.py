@@ -1,127 +1,87 @@
-"""Which column is the series, and how it becomes returns."""
+"""A chosen column, and how it becomes returns."""
 
 import numpy as np
 
-from archcli.data.phrases import listed, shown
-from archcli.data.table import Table, squeezed
+from archcli.data.choice import is_price_name
+from archcli.data.phrases import counted, shown
+from archcli.data.table import Table
 from archcli.errors import InputError
 from archcli.spec.schema import DataSpec
 
-_RETURNS = {
-    "return",
-    "returns",
-    "ret",
-    "rets",
-    "r",
-    "logret",
-    "logreturn",
-    "logreturns",
-    "rendement",
-    "rendite",
-}
-_ADJUSTED = {"adjclose", "adjustedclose", "closeadj", "adjclosing", "adjustedprice", "adjprice"}
-_CLOSES = {"close", "closing", "closelast", "closeprice", "closingprice", "pxlast", "lastprice", "last"}
-_PRICES = {"price", "prices"}
+_FUNCTIONS = {"log-returns": "DLOG", "simple-returns": "@PCH", "diff": "D"}  # as EViews writes them
 
 
-def _words(name: str) -> list[str]:
-    return "".join(letter if letter.isalnum() else " " for letter in name.casefold()).split()
+class Series:
+    def __init__(self, table: Table, position: int, spec: DataSpec) -> None:
+        self.table, self.position, self.name = table, position, table.name(position)
+        self.guessed = spec.transform == "auto"
+        self.transform = spec.transform
+        if self.guessed:
+            self.transform = "log-returns" if is_price_name(self.name) else "none"
+        self.is_priced = self.transform.endswith("returns")
+        self.scale = float(spec.scale if spec.scale is not None else 100 if self.is_priced else 1)
+        self.levels = table.numbers(position)
+        self.code_notes = blank_missing_codes(self.levels, self.name)
 
+    @property
+    def label(self) -> str:
+        function = _FUNCTIONS.get(self.transform)
+        inner = f"{function}({self.name.upper()})" if function else self.name.upper()
+        return inner if self.scale == 1 else f"{self.scale:.15g}*{inner}"
 
-def is_return_name(name: str) -> bool:
-    return squeezed(name) in _RETURNS or bool({"return", "returns", "ret"} & set(_words(name)))
+    def transformed(self, rows: np.ndarray) -> np.ndarray:
+        """NaN where a value is missing. Infinite where a price is at fault, in case the sample gets there."""
+        levels = self.levels[rows]
+        with np.errstate(all="ignore"):
+            if self.transform == "none":
+                return levels * self.scale
+            changes = np.diff(levels, prepend=np.nan)
+            if self.is_priced:
+                spoilt = np.minimum(levels[1:], levels[:-1]) <= 0
+                changes[1:] = np.where(spoilt, np.inf, changes[1:] / levels[:-1])
+            return self.scale * (np.log1p(changes) if self.transform == "log-returns" else changes)
 
-
-def is_price_name(name: str) -> bool:
-    if squeezed(name) in _ADJUSTED | _CLOSES | _PRICES:
-        return True
-    words = set(_words(name))
-    derived = {
-        "change",
-        "chg",
-        "diff",
-        "log",
-        "ln",
-        "dlog",
-        "pct",
-        "growth",
-        "return",
-        "returns",
-        "ret",
-        "r",
-        "d",
-    }
-    return bool(words & {"close", "price"}) and not words & derived and "%" not in name
-
-
-def _default_position(table: Table) -> int:
-    numeric = table.numeric_positions()
-    if len(numeric) == 1:
-        return numeric[0]
-    if not numeric:
-        others = [i for i in range(len(table.columns)) if i not in table.labels]
-        if len(others) == 1:
-            table.numbers(others[0])  # names the cell at fault
-        raise InputError(
-            f"{table.origin} has no column of numbers. Check the file, or give --delimiter or --decimal."
-        )
-    for fits in (
-        lambda name: squeezed(name) in _RETURNS,
-        is_return_name,
-        lambda name: squeezed(name) in _ADJUSTED or (is_price_name(name) and _words(name)[-1] == "adjusted"),
-        lambda name: squeezed(name) in _CLOSES or (is_price_name(name) and _words(name)[-1] == "close"),
-        lambda name: squeezed(name) in _PRICES,
-    ):
-        if found := [i for i in numeric if fits(table.headings[i])]:
-            if len(found) == 1:
-                return found[0]
-            break
-    names = listed([shown(table.name(i)) for i in numeric], most=20)
-    raise InputError(f"{table.origin} has several columns of numbers: {names}. Choose one with --column.")
-
-
-def series_positions(table: Table, spec: DataSpec) -> list[int]:
-    positions = [table.position(name) for name in spec.columns] or [_default_position(table)]
-    for position in positions:
-        name = shown(table.name(position))
-        if position in table.labels:
+    def check(self, y: np.ndarray, rows: np.ndarray, kept: np.ndarray, lead: int, longest_lag: int) -> None:
+        start = max(kept[0] - longest_lag, 0)
+        if (spoilt := np.isinf(y[start : kept[-1] + 1])).any():
+            at = start + spoilt.argmax()
+            raise self._fault(rows[at - 1] if self.is_priced and self.levels[rows[at - 1]] <= 0 else rows[at])
+        estimated = y[kept[lead:]]
+        if len(estimated) > 1 and estimated.min() == estimated.max():
+            what = "column" if self.transform == "none" else "the change in column"
             raise InputError(
-                f"column {name} holds the dates or groups. Choose another --column, or give --date none."
+                f"{what} {shown(self.name)} is constant (always {estimated[0]:g}), "
+                "so it has no variance to model. Check --column."
             )
-        if positions.count(position) > 1:
-            raise InputError(f"column {name} is chosen twice. Give each --column once.")
-    return positions
+
+    def _fault(self, row: int) -> InputError:
+        table = self.table
+        when = table.mention(np.array([row]))
+        place = f"{table.origin}, {table.where(row)} ({when}): column {shown(self.name)}"
+        if self.levels[row] > 0 or not self.is_priced:
+            return InputError(
+                f"{place} is too large or too small to compute with. Correct it, or check --scale."
+            )
+        return InputError(
+            f"{place} has the price {self.levels[row]:g}, and returns need positive prices. "
+            "Correct it, mark it missing with --na, or give --transform diff or none."
+        )
+
+    def notes(self, y: np.ndarray) -> tuple[str, ...]:
+        if not self.guessed:
+            return self.code_notes
+        if self.transform == "none":
+            return level_warning(self.name, y, y.min()) + self.code_notes
+        returns = "percent log returns" if self.scale == 100 else "log returns"
+        guess = (
+            f"Column {shown(self.name)} is named like a price, so its {returns} were used (see --transform)."
+        )
+        return (guess, *self.code_notes)
 
 
-def resolve_transform(name: str, spec: DataSpec) -> tuple[str, float]:
-    transform = spec.transform
-    if transform == "auto":
-        transform = "log-returns" if is_price_name(name) else "none"
-    return transform, float(
-        spec.scale if spec.scale is not None else 100 if transform.endswith("returns") else 1
-    )
-
-
-def label_of(name: str, transform: str, scale: float) -> str:
-    function = {"log-returns": "DLOG", "simple-returns": "@PCH", "diff": "D"}.get(transform)
-    inner = f"{function}({name.upper()})" if function else name.upper()
-    return inner if scale == 1 else f"{scale:.15g}*{inner}"
-
-
-def transformed(levels: np.ndarray, transform: str, scale: float) -> np.ndarray:
-    """As long as `levels`, with NaN where a return cannot be taken."""
-    with np.errstate(all="ignore"):
-        if transform == "none":
-            return levels if scale == 1 else levels * scale
-        changes = np.diff(levels, prepend=np.nan)
-        if transform != "diff":
-            changes[1:] /= levels[:-1]
-        return scale * (np.log1p(changes) if transform == "log-returns" else changes)
-
-
-def level_warning(name: str, y: np.ndarray, low: float) -> tuple[str, ...]:
-    """Prices are positive, and move little from one row to the next next to their range."""
-    if low <= 0 or len(y) < 10:
+def level_warning(name: str, y: np.ndarray, lowest: float) -> tuple[str, ...]:
+    """Prices are positive, and their steps are small beside their range."""
+    if lowest <= 0 or len(y) < 10:
         return ()
     with np.errstate(all="ignore"):
         if not np.diff(y).var() < 0.2 * y.var():
@@ -132,8 +92,14 @@ def level_warning(name: str, y: np.ndarray, low: float) -> tuple[str, ...]:
     )
 
 
-def constant_error(name: str, transform: str, value: float) -> InputError:
-    what = f"column {shown(name)}" if transform == "none" else f"the change in column {shown(name)}"
-    return InputError(
-        f"{what} is constant (always {value:g}), so it has no variance to model. Check --column."
-    )
+def blank_missing_codes(values: np.ndarray, name: str) -> tuple[str, ...]:
+    """Ken French writes -99.99 or -999 for a missing return. Among values as low, they are values."""
+    notes = []
+    for code, floor in ((-999.0, -500), (-99.99, -100)):
+        marked = values == code
+        if marked.any() and not (values[~marked] < floor).any():
+            values[marked] = np.nan
+            notes.append(
+                f"In column {shown(name)}, {code:g} was read as missing ({counted(marked.sum(), 'row')})."
+            )
+    return tuple(notes)

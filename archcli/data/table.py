@@ -7,27 +7,11 @@ import numpy as np
 
 from archcli.data.columns import Column
 from archcli.data.numerals import BadCell
-from archcli.data.phrases import listed, shown
+from archcli.data.phrases import listed, printable, shown, words
 from archcli.data.shapes import equal_runs
 from archcli.errors import InputError, suggest
 
-_COUNTERS = {
-    "",
-    "t",
-    "n",
-    "i",
-    "no",
-    "id",
-    "obs",
-    "index",
-    "row",
-    "rownames",
-    "time",
-    "period",
-    "day",
-    "step",
-    "unnamed0",
-}
+_COUNTERS = words("t n i no id obs index row rownames time date period day week step unnamed0") | {""}
 
 
 def squeezed(name: str) -> str:
@@ -87,6 +71,20 @@ class Table:
     def where(self, row: int) -> str:
         return self.locate(int(self.rows[row]))
 
+    def mention(self, rows: np.ndarray) -> str:
+        """A few rows by date or by number, for a message."""
+        if self.dates is not None:
+            return listed(self.dates[rows[:5]].astype(str).tolist(), len(rows))
+        return f"observation{'s' * (len(rows) > 1)} {listed(list(map(str, rows[:5] + 1)), len(rows))}"
+
+    def order_notes(self) -> tuple[str, ...]:
+        steps = np.diff(self.rows)
+        if (steps > 0).all():
+            return ()
+        if (steps < 0).all():
+            return ("The rows run from newest to oldest, and were put in order of time.",)
+        return ("The rows were not in order of time, and were sorted by date.",)
+
     def complaint(self, position: int, bad: BadCell) -> InputError:
         return InputError(
             f"{self.origin}, {self.where(bad.row)}: column {shown(self.name(position))} {bad.complaint}"
@@ -102,7 +100,7 @@ class Table:
             raise self.complaint(position, bad) from None
         return values
 
-    def _is_counter(self, position: int) -> bool:
+    def is_counter(self, position: int) -> bool:
         if len(self.columns) == 1 or squeezed(self.headings[position]) not in _COUNTERS:
             return False
         cells = self.columns[position].cells(self.rows[:50]).tolist()
@@ -115,7 +113,7 @@ class Table:
         return [
             position
             for position, column in enumerate(self.columns)
-            if position not in self.labels and column.is_numeric(self.rows) and not self._is_counter(position)
+            if position not in self.labels and column.is_numeric(self.rows) and not self.is_counter(position)
         ]
 
     def numeric_columns(self) -> list[str]:
@@ -136,4 +134,4 @@ class Table:
         for rows in sorted(equal_runs(keys), key=lambda rows: self.rows[rows].min()):
             facts = self.facts | {"rows": str(len(rows))}
             group = replace(self.take(rows), labels=(*self.labels, position), facts=facts)
-            yield keys[rows[0]].decode("utf-8", "replace"), group
+            yield printable(keys[rows[0]].decode("utf-8", "replace")), group

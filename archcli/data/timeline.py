@@ -4,9 +4,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from archcli.errors import InputError
+
 DAY = 86_400_000_000  # in microseconds
 MONTHS_IN = {"monthly": 1, "quarterly": 3, "semiannual": 6, "annual": 12}
 WEEKDAYS, EVERY_DAY = "1111100", "1111111"
+DAY_NAMES = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+_FREQUENCIES = ("undated", "intraday", "daily", "weekly", *MONTHS_IN, "irregular")
+_ANCHORS = ("", "start", "end", "first-weekday", "last-weekday", *map(str, range(32)))
 
 
 @dataclass(frozen=True)
@@ -15,9 +20,7 @@ class Timeline:
     last: str = ""  # the last date, in ISO form
     number: int = 0  # of the last observation
     week: str = WEEKDAYS  # the days with trading, from Monday
-    anchor: str = (
-        ""  # start, end, first-weekday or last-weekday of a month, or the number of a day in it or in a week
-    )
+    anchor: str = ""  # the day in a week or month: its number, or one of the words in _ANCHORS
     step: int = 0  # microseconds between intraday or weekly observations
     opens: int = 0  # the first and last intraday observation, in microseconds from midnight
     closes: int = 0
@@ -32,6 +35,24 @@ class Timeline:
         if self.frequency == "weekly":
             return 52 * 7 * DAY / self.step
         return 12 / MONTHS_IN[self.frequency] if self.frequency in MONTHS_IN else None
+
+    def check(self) -> None:
+        """A saved model may have been edited."""
+        try:
+            sound = (
+                self.frequency in _FREQUENCIES
+                and self.anchor in (("", *"0123456") if self.frequency == "weekly" else _ANCHORS)
+                and all(type(value) is int for value in (self.number, self.step, self.opens, self.closes))
+                and 0 <= self.number < 2**53
+                and 0 <= self.opens <= self.closes < DAY
+                and {"intraday": 1, "weekly": DAY}.get(self.frequency, 0) <= self.step <= 400 * DAY
+                and np.busdaycalendar(self.week).weekmask.sum() == self.week.count("1")
+                and (self.frequency == "undated") == bool(np.isnat(np.datetime64(self.last, "us")))
+            )
+        except (ValueError, TypeError, AttributeError):
+            sound = False
+        if not sound:
+            raise InputError("the saved model's timeline is damaged. Fit and save the model again.")
 
     def ending(self, number: int, date: np.datetime64 | None) -> "Timeline":
         return replace(self, number=int(number), last="" if date is None else str(date))
@@ -108,6 +129,6 @@ def infer_timeline(dates: np.ndarray | None) -> Timeline:
     if step in (7, 14) and (abs(steps - step) <= 3).mean() > 0.7:
         return Timeline("weekly", anchor=str(np.bincount(weekday_of(dates)).argmax()), step=step * DAY)
     for frequency, months in MONTHS_IN.items():
-        if (abs(steps - 30.44 * months) < 6).mean() > 0.7:
+        if (abs(steps - round(30.44 * months)) <= 6).mean() > 0.7:
             return Timeline(frequency, anchor=_anchor(dates))
     return Timeline("irregular")
