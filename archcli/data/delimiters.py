@@ -1,7 +1,6 @@
 """Which character separates the cells."""
 
 import re
-from collections import Counter
 
 from archcli.data.date_patterns import is_time, match_date
 from archcli.data.grid import unquoted
@@ -48,15 +47,15 @@ def _sample(text: bytes) -> list[str]:
     return lines[max(0, len(lines) // 2 - _LINES // 2) :][:_LINES]
 
 
-def _share_of_values(lines: list[str], mark: str) -> float:
-    """Zero unless the mark splits most lines into cells with a value among them."""
+def _share_in_values(lines: list[str], mark: str) -> float:
+    """Of the digits, those that fall in numbers and dates; zero unless the mark splits most lines."""
     rows = [_split(line, mark)[:30] for line in lines]
-    rows = [row for row in rows if len(row) > 1 and any(map(_is_value, row))]
-    if 2 * len(rows) < len(lines) or not rows:
+    rows = [row for row in rows if len(row) > 1]
+    digits = [[(sum(map(str.isdigit, cell)), _is_value(cell)) for cell in row] for row in rows]
+    if 2 * sum(any(is_value for _, is_value in row) for row in digits) < max(len(lines), 1):
         return 0
-    width = Counter(map(len, rows)).most_common(1)[0][0]
-    cells = [cell for row in rows if len(row) == width for cell in row if cell]
-    return sum(map(_is_value, cells)) / len(cells)
+    cells = [cell for row in digits for cell in row]
+    return sum(count for count, is_value in cells if is_value) / max(sum(count for count, _ in cells), 1)
 
 
 def _is_inside_numbers(mark: str, text: bytes, example: str, origin: str) -> bool:
@@ -93,7 +92,7 @@ def find_delimiter(text: bytes, origin: str, decimal: str | None) -> str:
     """A line feed stands for none: the file has one column."""
     lines = _sample(text)
     for mark in "\t;|":
-        if any(mark in line for line in lines) and _share_of_values(lines, mark):
+        if any(mark in line for line in lines) and _share_in_values(lines, mark):
             return mark
     if 2 * sum(bool(match_date(line)) for line in lines[-3:]) > len(lines[-3:]):
         return "\n"
@@ -104,13 +103,8 @@ def find_delimiter(text: bytes, origin: str, decimal: str | None) -> str:
             if split and not _is_inside_numbers(mark, text, split[0], origin):
                 return mark
         return "\n"
-    commas = _share_of_values(lines, ",")
-    if commas == 1:
-        return ","
-    spaces = _share_of_values(lines, " ")
-    if spaces > commas and (spaces == 1 or not commas):
-        return " "
-    return ","
+    commas = _share_in_values(lines, ",")
+    return " " if commas < 1 and _share_in_values(lines, " ") > commas else ","
 
 
 def spaces_to_tabs(text: bytes) -> bytes:

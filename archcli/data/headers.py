@@ -77,7 +77,7 @@ def _is_faulty_data(layout: Layout, row: int, previous: int) -> bool:
         return False
     if any(re.search(r"\d[.,]\d", cell) and len(cell.split()) < 3 for cell in cells):
         return True
-    return any(map(is_number, cells)) and not cells[layout.anchor : layout.anchor + 1][0].isalpha()
+    return any(map(is_number, cells)) and not "".join(cells[layout.anchor :][:1]).isalpha()
 
 
 def _stacked(upper: list[str], lower: list[str], index: list[str]) -> list[str] | None:
@@ -94,7 +94,7 @@ def _stacked(upper: list[str], lower: list[str], index: list[str]) -> list[str] 
 
 def _gives_units(layout: Layout, row: int, previous: int) -> bool:
     cells, names = layout.grid.row(row), layout.grid.row(previous)
-    if previous != row - 1 or len(cells) != len(names):
+    if previous != row - 1 or len(cells) != len(names) or len(cells) <= layout.anchor:
         return False
     values = [i for i, kind in enumerate(layout.kinds[: len(names)]) if kind in (NUMBER, DATE)]
     if not all(names[i] for i in values):

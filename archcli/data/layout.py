@@ -77,9 +77,10 @@ class Layout:
     def _is_damaged(self, row: int) -> bool:
         """Mostly digits: a mistyped value to report, not a title to pass over."""
         text = "".join(self.grid.row(row)[self.anchor : self.anchor + 1])
-        return 2 * sum(map(str.isdigit, text)) > len(text) and (
-            NUMBER in self._under_values(row) or "." in text
-        )
+        digits = sum(map(str.isdigit, text))
+        if digits and 2 * (digits + text.count(".") + text.count(",")) > len(text):
+            return NUMBER in self._under_values(row) or "." in text or "," in text
+        return False
 
     def first_data_row(self) -> int:
         rows = np.flatnonzero(self.grid.lengths)[:_MOST_TITLE_LINES].tolist()
@@ -137,7 +138,7 @@ class Layout:
         if not len(rows) or self.kinds[0] != NUMBER or self.grid.counts[rows].max() > 1:
             return rows
         blank = rows[0] + np.flatnonzero(self.grid.lengths[rows[0] : rows[-1]] == 0)
-        return np.sort(np.concatenate((rows, blank))) if 0 < len(blank) < 0.8 * len(rows) else rows
+        return np.sort(np.concatenate((rows, blank))) if 0 < len(blank) < 0.8 * (len(rows) - 1) else rows
 
     def _ends_table(self, row: int, nothing_follows: bool) -> bool:
         if nothing_follows:

@@ -126,8 +126,9 @@ def infer_timeline(dates: np.ndarray | None) -> Timeline:
     step = _typical(steps)
     if step == 1 or (step <= 3 and len(dates) < 5):
         return Timeline("daily", week=_week(dates))
-    if step in (7, 14) and (abs(steps - step) <= 3).mean() > 0.7:
-        return Timeline("weekly", anchor=str(np.bincount(weekday_of(dates)).argmax()), step=step * DAY)
+    for days in (7, 14):
+        if abs(step - days) <= 1 and (abs(steps - days) <= 3).mean() > 0.7:
+            return Timeline("weekly", anchor=str(np.bincount(weekday_of(dates)).argmax()), step=days * DAY)
     for frequency, months in MONTHS_IN.items():
         if (abs(steps - round(30.44 * months)) <= 6).mean() > 0.7:
             return Timeline(frequency, anchor=_anchor(dates))

@@ -1,6 +1,7 @@
 """A YAML file as nested plain data, with the line of every key. No tag constructs an object."""
 
 import codecs
+import re
 from typing import Any
 
 import yaml
@@ -8,9 +9,35 @@ import yaml
 from archcli.errors import InputError
 from archcli.spec.values import Bare
 
-_MOST_BYTES = 16 * 2**20
-_MOST_NODES = 1_000_000  # aliases could otherwise expand a small file without limit
+_MOST_BYTES = 2 * 2**20
+_MOST_NODES = 200_000  # aliases could otherwise expand a small file without limit
+_MOST_DEPTH = 30
+_LONGEST_KEY = 500  # with the keys above it
 _NULL = "tag:yaml.org,2002:null"
+
+
+class _TooLarge(Exception):
+    """What the spec has more of than the limit."""
+
+
+class _Composer(yaml.SafeLoader):
+    """Stops at the limits while parsing, rather than after."""
+
+    depth = nodes = 0
+
+    def compose_node(self, parent: Any, index: Any) -> Any:
+        self.depth, self.nodes = self.depth + 1, self.nodes + 1
+        _check_size(self.nodes, self.depth)
+        node = super().compose_node(parent, index)
+        self.depth -= 1
+        return node
+
+
+def _check_size(nodes: int, depth: int) -> None:
+    if nodes > _MOST_NODES:
+        raise _TooLarge(f"{_MOST_NODES:,} values, with its aliases written out")
+    if depth > _MOST_DEPTH:
+        raise _TooLarge(f"{_MOST_DEPTH} levels of nesting")
 
 
 def _decode(raw: bytes) -> str:
@@ -29,15 +56,17 @@ def _decode(raw: bytes) -> str:
 
 
 def _compose(path: str, text: str) -> Any:
-    lines = text.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ").removesuffix("\x1a").split("\n")
+    lines = (
+        text.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ").removesuffix("\x1a").split("\n")
+    )
     for number, line in enumerate(lines, 1):
         content = line.lstrip(" \t")
         if content and not content.startswith("#") and "\t" in line[: len(line) - len(content)]:
             raise InputError(f"{path}, line {number}: YAML does not allow a tab in indentation. Use spaces.")
     # Tabs elsewhere are legal YAML that the parser refuses; only quoted ones mean anything.
-    lines = [line.rstrip() if '"' in line or "'" in line else line.replace("\t", " ") for line in lines]
+    lines = [re.sub(r"""("[^"]*"|'[^']*')|\t""", lambda match: match[1] or " ", line) for line in lines]
     try:
-        return yaml.compose("\n".join(lines), yaml.SafeLoader)
+        return yaml.compose("\n".join(lines), _Composer)
     except yaml.MarkedYAMLError as error:
         mark = error.problem_mark or error.context_mark
         raise InputError(
@@ -45,7 +74,9 @@ def _compose(path: str, text: str) -> Any:
             "Check the indentation, the brackets, and the space after each colon."
         ) from None
     except (yaml.YAMLError, ValueError, OverflowError):
-        raise InputError(f"{path} holds characters that YAML does not allow. Save it as plain text.") from None
+        raise InputError(
+            f"{path} holds characters that YAML does not allow. Save it as plain text."
+        ) from None
 
 
 def read_yaml(path: str) -> tuple[Any, dict[str, str]]:
@@ -57,38 +88,41 @@ def read_yaml(path: str) -> tuple[Any, dict[str, str]]:
         reason = getattr(error, "strerror", None) or "not a valid file name"
         raise InputError(f"cannot read the spec '{path}': {reason}. Check the path.") from None
     origins: dict[str, str] = {}
-    budget = _MOST_NODES
+    nodes = 0
 
-    def convert(node: yaml.Node, prefix: str) -> Any:
-        nonlocal budget
-        budget -= 1
-        if budget < 0:
-            raise RecursionError
+    def convert(node: yaml.Node, prefix: str, depth: int) -> Any:
+        nonlocal nodes
+        nodes += 1
+        _check_size(nodes, depth)
+        if len(prefix) > _LONGEST_KEY:
+            raise _TooLarge(f"{_LONGEST_KEY} letters in a key")
         if isinstance(node, yaml.ScalarNode):
             return None if node.tag == _NULL else node.value if node.style else Bare(node.value)
         if isinstance(node, yaml.SequenceNode):
             for i, item in enumerate(node.value):
                 origins[f"{prefix}{i}"] = f"{path}, line {item.start_mark.line + 1}"
-            return [convert(item, f"{prefix}{i}.") for i, item in enumerate(node.value)]
+            return [convert(item, f"{prefix}{i}.", depth + 1) for i, item in enumerate(node.value)]
         group: dict[str, Any] = {}
         for key, value in node.value:
             where = f"{path}, line {key.start_mark.line + 1}"
             if not isinstance(key, yaml.ScalarNode):
                 raise InputError(f"{where}: a key must be a plain word.")
+            if not key.value.isprintable():
+                raise InputError(f"{where}: a key must be a plain word, on one line.")
             if key.value in group:
                 raise InputError(f"{where}: the key '{key.value}' appears twice. Keep one.")
             dotted = prefix + key.value.lower().replace("-", "_")
             origins[dotted] = where
-            group[key.value] = convert(value, f"{dotted}.")
+            group[key.value] = convert(value, f"{dotted}.", depth + 1)
         return group
 
     try:
         if len(raw) > _MOST_BYTES:
-            raise RecursionError
+            raise _TooLarge(f"{_MOST_BYTES:,} bytes")
         root = _compose(path, _decode(raw))
-        return (None if root is None else convert(root, "")), origins
-    except RecursionError:
-        raise InputError(f"{path} is too large or too deeply nested to be a spec. Check the path.") from None
+        return (None if root is None else convert(root, "", 1)), origins
+    except _TooLarge as limit:
+        raise InputError(f"{path} has more than {limit}, the limit for a spec. Check the path.") from None
 
 
 class _Dumper(yaml.SafeDumper):
@@ -106,4 +140,6 @@ _Dumper.add_representer(str, _quote_unless_word)
 
 
 def dump_yaml(content: Any) -> str:
-    return yaml.dump(content, Dumper=_Dumper, sort_keys=False, default_flow_style=None, allow_unicode=True, width=100)
+    return yaml.dump(
+        content, Dumper=_Dumper, sort_keys=False, default_flow_style=None, allow_unicode=True, width=100
+    )
