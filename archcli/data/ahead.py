@@ -1,49 +1,21 @@
-"""The dates and regressor values of the steps after a sample."""
+"""What follows a sample, a saved model or the start of a simulation."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from archcli.data.calendars import LAST_RULED_YEAR, check_calendar, is_exchange
-from archcli.data.dummies import CLOSURES, calendar_dummy, dummy_name, event_dummy, no_dates
+from archcli.data.calendars import check_calendar
 from archcli.data.periods import required_period
-from archcli.data.phrases import counted, shown
 from archcli.data.read import read_table
-from archcli.data.rows import distinct_dates
 from archcli.data.sample import Sample
-from archcli.data.schedule import date_before, dates_after
+from archcli.data.schedule import date_before
+from archcli.data.steps import Future, Steps
 from archcli.data.table import Table
-from archcli.data.timeline import EVERY_DAY, WEEKDAYS, Timeline, infer_timeline
+from archcli.data.timeline import EVERY_DAY, WEEKDAYS, Timeline
 from archcli.errors import InputError
 from archcli.spec.schema import CalendarSpec, DataSpec, Regressor
-
-_EAGER = 100_000  # more stamps than this are written only when they are asked for
-
-
-class Stamps(Sequence[str]):
-    def __init__(self, dates: np.ndarray, timeline: Timeline) -> None:
-        self.dates, self.timeline = dates, timeline
-
-    def __len__(self) -> int:
-        return len(self.dates)
-
-    def __getitem__(self, rows: Any) -> Any:
-        if isinstance(rows, slice):
-            return self.timeline.stamps(self.dates[rows])
-        return self.timeline.stamps(self.dates[[rows]])[0]
-
-    def __iter__(self) -> Iterator[str]:
-        for start in range(0, len(self), _EAGER):
-            yield from self[start : start + _EAGER]
-
-
-@dataclass(frozen=True, eq=False)
-class Future:
-    stamps: Sequence[str] | None
-    x: np.ndarray  # zero in the columns of the series' own lags, which the model fills
-    notes: tuple[str, ...] = ()
 
 
 def future(sample: Sample, horizon: int, source: Any = None) -> Future:
@@ -53,7 +25,7 @@ def future(sample: Sample, horizon: int, source: Any = None) -> Future:
     past = None
     if background.dates is not None:
         past = background.dates[: np.searchsorted(background.numbers, sample.numbers[-1], "right")]
-    steps = _Steps(sample.timeline, background.calendar, horizon, past, sample.later_dates(), source)
+    steps = Steps(sample.timeline, background.calendar, horizon, past, sample.later_dates(), source)
     return steps.future(background.regressors, sample.own_lags, sample.known_values(horizon))
 
 
@@ -88,7 +60,7 @@ def future_without_data(
     if start is not None:
         timeline, first = _starting(start, timeline, calendar)
     past = np.array([np.datetime64(timeline.last)]) if timeline.last else None
-    steps = _Steps(timeline, calendar, horizon, past, first, source)
+    steps = Steps(timeline, calendar, horizon, past, first, source)
     return steps.future(regressors, own_lags or (0,) * len(regressors), known or {})
 
 
@@ -108,151 +80,3 @@ def _starting(start: str, timeline: Timeline, calendar: CalendarSpec) -> tuple[T
     if timeline.frequency == "weekly" or (timeline.anchor == "start" and day != day.astype("M8[M]")):
         timeline = replace(timeline, anchor="" if timeline.frequency == "weekly" else str(int(str(day)[-2:])))
     return timeline.ending(0, day - 1), np.array([day])
-
-
-class _Steps:
-    def __init__(
-        self,
-        timeline: Timeline,
-        calendar: CalendarSpec,
-        horizon: int,
-        past: np.ndarray | None,
-        later: np.ndarray | None,
-        source: Any,
-    ) -> None:
-        self.timeline, self.calendar, self.horizon, self.past = timeline, calendar, horizon, past
-        self.notes: list[str] = []
-        self.table = None if source is None else self._rows_ahead(read_table(source))
-        if (
-            self.table is not None
-            and self.table.dates is not None
-            and (past is not None or not timeline.number)
-        ):
-            later = self.table.dates
-        self.given = 0 if later is None else len(later)
-        self.dates = self._dates(later)  # one more than the horizon, for `pre_holiday`
-
-    def _rows_ahead(self, table: Table) -> Table:
-        table = replace(table, dates=distinct_dates(table))
-        if table.dates is None:
-            return table
-        if self.past is None:
-            if not self.timeline.number:
-                self.timeline = infer_timeline(table.dates)
-                self.past = np.array([date_before(self.timeline, self.calendar, table.dates[0])])
-            return table
-        ahead = np.flatnonzero(table.dates > self.past[-1])
-        if not len(ahead):
-            raise InputError(
-                f"{table.origin} has no date after {self.past[-1]}. Give --future the rows that follow."
-            )
-        expected = dates_after(self.timeline, self.calendar, 1)
-        if expected is not None and table.dates[ahead[0]] > expected[0]:
-            self.notes.append(
-                f"Step 1 is {table.dates[ahead[0]]}, as in {table.origin}; {expected[0]} was expected."
-            )
-        return table.take(ahead)
-
-    def _dates(self, later: np.ndarray | None) -> np.ndarray | None:
-        count = self.horizon + 1
-        if later is None or not len(later):
-            return dates_after(self.timeline, self.calendar, count)
-        if len(later) >= count:
-            return later[:count]
-        rest = dates_after(self.timeline.ending(0, later[-1]), self.calendar, count - len(later))
-        if rest is None:
-            return np.concatenate((later, later[-1:])) if len(later) == self.horizon else None
-        return np.concatenate((later, rest))
-
-    def future(
-        self,
-        regressors: tuple[Regressor, ...],
-        own_lags: tuple[int, ...],
-        known: Mapping[str, Sequence[float]],
-    ) -> Future:
-        x = np.zeros((self.horizon, len(regressors)))
-        for i, (regressor, own_lag) in enumerate(zip(regressors, own_lags)):
-            if not own_lag:
-                x[:, i] = self._values(regressor, known.get(regressor.label))
-        if self.table is not None and not regressors and self.table.dates is None:
-            raise InputError("the model has no regressors, so it cannot use --future. Remove it.")
-        stamps: Sequence[str] | None = None
-        if self.dates is not None:
-            stamps = Stamps(self.dates[: self.horizon], self.timeline)
-            stamps = stamps[:] if self.horizon <= _EAGER else stamps
-        elif self.past is not None:
-            self.notes.append("The data's dates are irregular, so the steps ahead have no dates.")
-        return Future(stamps, x, tuple(dict.fromkeys(self.notes)))
-
-    def _values(self, regressor: Regressor, known: Sequence[float] | None) -> np.ndarray:
-        given = self.table is not None and any(
-            self.table.find(name) is not None for name in (regressor.name, regressor.key, regressor.label)
-        )
-        dummy = dummy_name(regressor)
-        if regressor.is_event and not given:
-            return self._event(regressor)
-        if dummy and known is None and not given:
-            return self._dummy(dummy, regressor.lag)
-        return self._column(regressor, np.array([] if known is None else known[: self.horizon], float))
-
-    def _around(self, name: str, lag: int) -> np.ndarray:
-        """The dates from `lag` + 1 observations back to one after the horizon."""
-        if self.dates is None or self.past is None:
-            if self.past is None:
-                raise no_dates(name)
-            raise InputError(
-                f"{shown(name)} needs dates ahead, but the data's are irregular. List them in --future."
-            )
-        past = self.past[-lag - 1 :]
-        while len(past) <= lag:
-            past = np.concatenate(([date_before(self.timeline, self.calendar, past[0])], past))
-        return np.concatenate((past, self.dates))
-
-    def _event(self, regressor: Regressor) -> np.ndarray:
-        if self.past is None:
-            times = self.timeline.number + 1 - regressor.lag + np.arange(self.horizon)
-        else:
-            times = self._around(regressor.name, regressor.lag)[1 : self.horizon + 1]
-        return event_dummy(regressor, times)[0]
-
-    def _dummy(self, name: str, lag: int) -> np.ndarray:
-        values = calendar_dummy(name, self._around(name, lag), self.timeline)[: self.horizon]
-        no_holidays = not (self.calendar.name or self.calendar.holidays)
-        if name in CLOSURES and not name.startswith("weekend") and no_holidays and self.given < self.horizon:
-            self.notes.append("No holidays are assumed ahead. Name a calendar, such as NYSE, to have them.")
-        elif name in CLOSURES and is_exchange(self.calendar) and self._last_year() > LAST_RULED_YEAR:
-            self.notes.append(f"The calendar {self.calendar.name} has no holidays after {LAST_RULED_YEAR}.")
-        return values
-
-    def _last_year(self) -> int:
-        assert self.dates is not None
-        return int(self.dates[-1].astype("M8[Y]").astype(np.int64)) + 1970
-
-    def _column(self, regressor: Regressor, values: np.ndarray) -> np.ndarray:
-        table, lag = self.table, regressor.lag
-        if table is not None:
-            direct = [
-                found for found in map(table.find, (regressor.key, regressor.label)) if found is not None
-            ]
-            if direct:
-                values = table.numbers(direct[0])
-            elif (position := table.find(regressor.name)) is not None:
-                if len(values) < min(lag, self.horizon):
-                    raise InputError(
-                        f"the first values of {shown(regressor.label)} lie before {table.origin} starts. "
-                        f"Give it a column {shown(regressor.key)}, with one value a step."
-                    )
-                values = np.concatenate((values[:lag], table.numbers(position)))
-        gaps = np.flatnonzero(np.isnan(values))
-        have = gaps[0] if len(gaps) else len(values)
-        if have < self.horizon:
-            steps = (
-                f"step {self.horizon}" if have + 1 == self.horizon else f"steps {have + 1} to {self.horizon}"
-            )
-            rows = counted(self.horizon - (lag if have >= lag else 0), "row")
-            name = regressor.name if have >= lag else regressor.key
-            raise InputError(
-                f"future values of the regressor {shown(regressor.label)} are needed for {steps}. "
-                f"Give --future a file with {rows} in a column {shown(name)}."
-            )
-        return values[: self.horizon]

@@ -47,18 +47,33 @@ def _numeric_form(table: Table, position: int, asked: bool) -> str | None:
         form = formats.numeric_form(values)
         return form if asked or form != "excel" or squeezed(heading) not in _VAGUE_NAMES else None
     # Without a telling name, only numbers that could hardly be anything else.
-    steps = np.diff(values)
-    if position == 0 and len(values) > 2 and ((steps > 0).all() or (steps < 0).all()):
+    steps = np.diff(values[np.isfinite(values)])
+    if position == 0 and len(steps) > 1 and ((steps > 0).all() or (steps < 0).all()):
         return formats.numeric_form(
             values, ("yyyymmdd", "yyyymm") if heading else ("yyyymmdd", "yyyymm", "unix", "unix-ms")
         )
     return None
 
 
+def _refuse_rival_dates(table: Table, position: int) -> None:
+    """Tables pasted side by side each have their own dates, under one heading."""
+    stems = [squeezed(heading).rstrip("0123456789") for heading in table.headings]
+    own = table.columns[position]
+    for other, column in enumerate(table.columns):
+        is_rival = other != position and stems[position] and stems[other] == stems[position]
+        if is_rival and (column.cells(table.rows) != own.cells(table.rows)).any():
+            raise InputError(
+                f"{table.origin} has different dates in columns {position + 1} and {other + 1}. "
+                "Give --date the position of those that belong to the series."
+            )
+
+
 def _find(table: Table, form: str | None) -> int | None:
-    positions = sorted(range(len(table.columns)), key=lambda i: not is_date_name(table.headings[i]))[:30]
+    ranks = [(squeezed(name) not in _SURE_NAMES, not is_date_name(name)) for name in table.headings]
+    positions = sorted(range(len(ranks)), key=ranks.__getitem__)[:30]
     for position in positions:
         if _is_written_as_dates(table.columns[position].glance(table.rows)):
+            _refuse_rival_dates(table, position)
             return position
     for position in positions if len(table.columns) > 1 else ():
         could_be = position == 0 or is_date_name(table.headings[position])
@@ -71,7 +86,9 @@ def _without_dates(table: Table) -> Table:
     """A column called `date` that cannot be read must not pass unnoticed: the rows may run backwards."""
     for position, heading in enumerate(table.headings):
         few = table.columns[position].glance(table.rows) if squeezed(heading) in _SURE_NAMES else []
-        if not few or len(table.columns) == 1 or table.is_counter(position):
+        if not few or len(table.columns) == 1:
+            continue
+        if table.is_counter(position) and few[0] in ("0", "1"):
             continue
         if not all(map(is_number, few)) or not (np.diff(table.numbers(position)) > 0).all():
             cells = table.columns[position].cells(table.rows)

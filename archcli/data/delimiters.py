@@ -91,8 +91,10 @@ def unwrap_lines(text: bytes) -> bytes:
 def find_delimiter(text: bytes, origin: str, decimal: str | None) -> str:
     """A line feed stands for none: the file has one column."""
     lines = _sample(text)
+    commas = _share_in_values(lines, ",")
     for mark in "\t;|":
-        if any(mark in line for line in lines) and _share_in_values(lines, mark):
+        share = _share_in_values(lines, mark) if any(mark in line for line in lines) else 0
+        if share and share >= commas:
             return mark
     if 2 * sum(bool(match_date(line)) for line in lines[-3:]) > len(lines[-3:]):
         return "\n"
@@ -103,8 +105,10 @@ def find_delimiter(text: bytes, origin: str, decimal: str | None) -> str:
             if split and not _is_inside_numbers(mark, text, split[0], origin):
                 return mark
         return "\n"
-    commas = _share_in_values(lines, ",")
-    return " " if commas < 1 and _share_in_values(lines, " ") > commas else ","
+    if commas == 1 or _share_in_values(lines, " ") <= commas:
+        return ","
+    words = [word for line in lines for word in _split(line, " ") if "," in word]
+    return " " if 2 * sum(map(is_number, words)) >= len(words) else ","
 
 
 def spaces_to_tabs(text: bytes) -> bytes:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from archcli.data.dating import is_date_name
 from archcli.data.layout import DATE, MISSING, NUMBER, Layout
 from archcli.data.numerals import is_number
 from archcli.data.phrases import counted, shown
@@ -48,7 +49,7 @@ def find_header(layout: Layout, spec: DataSpec) -> Header:
         names[0] = names[0].lstrip("# ")
     if len(names) == 1 and sum(kind != MISSING for kind in layout.kinds) > 2:
         return Header(None, [], first)  # a title
-    if any(re.search(r"\d[.,]\d", name) for name in names) and row == first - 1:
+    if any(re.search(r"\d[.,]\d", name) for name in names) and not any(map(is_date_name, names)):
         layout.notes.append(f"The header was taken to be {layout.where(row)}: {shown(' '.join(names))}.")
     return Header(row, names, first)
 
@@ -74,6 +75,8 @@ def _is_faulty_data(layout: Layout, row: int, previous: int) -> bool:
     """Numbers under a line of names are a row with a fault to report, not the header."""
     cells, names = layout.grid.row(row), layout.grid.row(previous)
     if len(cells) != len(names) or any(map(is_number, names)) or not all(names[1:]):
+        return False
+    if any(map(is_date_name, cells)):
         return False
     if any(re.search(r"\d[.,]\d", cell) and len(cell.split()) < 3 for cell in cells):
         return True

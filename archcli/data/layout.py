@@ -13,7 +13,6 @@ from archcli.errors import InputError
 
 MISSING, NUMBER, DATE, TEXT = range(4)
 _MOST_TITLE_LINES = 2000
-_JUDGED_COLUMNS = 12
 
 
 def kind_of(cell: str, style: NumberStyle) -> int:
@@ -34,6 +33,7 @@ class Layout:
     skipped: int  # lines above the grid
     kinds: list[int] = field(default_factory=list)  # the usual kind of each of the first columns
     anchor: int = 0
+    judged: int = 12  # so many columns show what a row is, unless they are all text
     notes: list[str] = field(default_factory=list)
 
     def __post_init__(self) -> None:
@@ -42,6 +42,7 @@ class Layout:
         rows = [self._kinds(row) for row in middle[spread(len(middle), 15)]]
         rows = [row for row in rows if NUMBER in row or DATE in row]
         if not rows:
+            self.judged = min(int(self.grid.counts.max()), 200)
             rows = [
                 row for row in map(self._kinds, filled[:_MOST_TITLE_LINES]) if NUMBER in row or DATE in row
             ]
@@ -58,8 +59,8 @@ class Layout:
         return f"line {self.grid.line(row) + self.skipped}"
 
     def _kinds(self, row: int) -> list[int]:
-        cells = self.grid.row(row)[:_JUDGED_COLUMNS]
-        return [kind_of(cell, self.style) for cell in cells] + [MISSING] * (_JUDGED_COLUMNS - len(cells))
+        cells = self.grid.row(row)[: self.judged]
+        return [kind_of(cell, self.style) for cell in cells] + [MISSING] * (self.judged - len(cells))
 
     def _under_values(self, row: int) -> list[int]:
         """The kinds in a row where values usually are, the anchor aside."""
@@ -125,7 +126,7 @@ class Layout:
             elif texts == headings:
                 keep[i] = False
                 repeats += 1
-            elif not self._is_data(row) and self._ends_table(row, i > last_plain):
+            elif i and not self._is_data(row) and self._ends_table(row, i > last_plain):
                 self._note_rest(row, len(rows) - i)
                 keep[i:] = False
                 break

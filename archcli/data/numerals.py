@@ -149,10 +149,22 @@ def parse_numbers(cells: np.ndarray, style: NumberStyle) -> np.ndarray:
         for group in by_shape(cells):
             if not style.is_missing(_text(cells[group[0]])):
                 values[rows[group]] = _parse_alike(cells[group], rows[group], decimal)
+        _refuse_mixed_units(cells, rows, values[rows])
     for word in style.na:
         if (code := to_float(word.strip(), decimal)) is not None:
             values[values == code] = np.nan
     return values
+
+
+def _refuse_mixed_units(cells: np.ndarray, rows: np.ndarray, values: np.ndarray) -> None:
+    """Beside 0.53%, a bare 0.0053 may be the same return or a hundredth of it."""
+    percent = np.strings.find(cells, b"%") >= 0
+    bare = ~percent & (abs(values) > 0)
+    if percent.any() and bare.any():
+        rare = (percent if percent.sum() < bare.sum() else bare).argmax()
+        raise BadCell(
+            rows[rare], f"has {shown(cells[rare])}, and only some cells have a % sign. Use one unit."
+        )
 
 
 def _parse_alike(cells: np.ndarray, rows: np.ndarray, decimal: str) -> np.ndarray | list[float]:

@@ -45,10 +45,12 @@ def table(cells, heading="date", **options):
     ],
 )
 def test_number(cell, value):
-    assert numbers([cell, "7"]) == [value, 7]
+    assert numbers([cell, "0"]) == [value, 0]
 
 
-@pytest.mark.parametrize("cell", ["1_000", "1.2.3", "12,34.5", "--5", "(-5)", "0x10", "1e", "5 6", "1" * 200])
+@pytest.mark.parametrize(
+    "cell", ["1_000", "1.2.3", "12,34.5", "--5", "(-5)", "0x10", "1e", "5 6", "5%", "1" * 200]
+)
 def test_not_a_number(cell):
     with pytest.raises(InputError, match="line 3"):
         numbers(["1.5", cell, "2.5"])

@@ -2,6 +2,7 @@
 
 import datetime
 import io
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -44,6 +45,7 @@ def saved(write):
         pytest.param(saved(lambda file: FRAME.to_stata(file, convert_dates={"date": "td"})), id="stata 10"),
         pytest.param(saved(lambda file: FRAME.to_stata(file, version=118)), id="stata 14"),
         pytest.param(saved(FRAME.to_excel), id="xlsx"),
+        Path(__file__).with_name("three_days.xls"),
     ],
 )
 def test_dated_source(source):

@@ -54,6 +54,10 @@ LAYOUTS = {
     "whole lines quoted": '"date,ret"\n' + rows('"{},{}"'),
     "remarks": "date,remark,ret\n" + rows('{},"one, two\nthree ""four""",{}'),
     "stray quote": "date,remark,ret\n" + rows('{},12" pipe,{}'),
+    "padded with tabs": CLEAN.replace(",", ",\t"),
+    "many text columns": "a," * 15 + "date,ret\n" + rows("x," * 15 + "{},{}"),
+    "other dates": "expiry date,date,ret\n" + rows("2021-12-17,{},{}"),
+    "title over a numeric name": "Security,ABC\nDate,7203\n" + rows(),
     "no header": rows(),
     "unnamed dates": ",ret\n" + rows(),
     "r row names": '"ret"\n' + rows('"{}",{}'),
@@ -184,6 +188,7 @@ def test_a_blank_line_in_one_column_is_a_missing_value():
         ("ret\n1.2x\n1.5\n2.5\n3.5\n", "line 2.*'1.2x'"),
         ("ret\n1.2\n1.5\n2.5\n3.5x\n", "line 5.*'3.5x'"),
         ("ret,x\ninf,1\n1.5,0\n2.5,0\n", "line 2.*infinite"),
+        ("date,a,date,ret\n" + rows("2020-01-01,1,{},{}"), "columns 1 and 3"),
         ("name," + ",".join(DATES * 2) + "\nret" + ",1.5" * 10 + "\n", "across"),
     ],
 )
