@@ -1,0 +1,174 @@
+"""A backtest: its rows as CSV, and its summary as tables."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from archcli.report.base import Report
+from archcli.report.blocks import Block, Cell, Fixed, Heading, Lines, Section, Table, probability
+from archcli.report.machine import Records, as_objects, from_columns
+from archcli.studies.backtest.evaluation import Evaluation
+from archcli.studies.backtest.track import Design, Track
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_CHECKS = {
+    "kupiec": "Kupiec (rate)",
+    "independence": "Christoffersen (independence)",
+    "christoffersen": "Christoffersen (both)",
+    "dynamic-quantile": "Dynamic quantile",
+    "expected-shortfall": "McNeil-Frey (ES)",
+}
+_LOSSES = {
+    "mse": "MSE",
+    "qlike": "QLIKE",
+    "mae": "MAE",
+    "hmse": "Relative squared (HMSE)",
+    "hmae": "Relative absolute (HMAE)",
+    "log_squared": "Log squared",
+}
+_REGRESSION = {
+    "intercept": "Intercept",
+    "intercept_std_error": "  Std. Error",
+    "slope": "Slope",
+    "slope_std_error": "  Std. Error",
+    "r_squared": "R-squared",
+    "statistic": "Wald test of (0, 1)",
+    "p_value": "  Prob.",
+}
+_EVALUATION = {
+    "rmse": "Root Mean Squared Error",
+    "mae": "Mean Absolute Error",
+    "mape": "Mean Abs. Percent Error",
+    "theil": "Theil Inequality Coefficient",
+    "bias_proportion": "  Bias Proportion",
+    "variance_proportion": "  Variance Proportion",
+    "covariance_proportion": "  Covariance Proportion",
+}
+
+
+def track_records(name: str | None, columns: Mapping[str, Any]) -> Records:
+    """`name` fills a first column, for a backtest of several models."""
+    return from_columns({**({"model": [name] * len(columns["origin"])} if name else {}), **columns})
+
+
+class BacktestReport(Report):
+    """`tracks` share their origins. `label` names the series, and `proxy` what stands in for its variance."""
+
+    def __init__(
+        self,
+        label: str,
+        design: Design,
+        tracks: Sequence[Track],
+        notes: Sequence[str] = (),
+        proxy: str = "squared-returns",
+    ):
+        self.label, self.design, self.tracks, self.proxy = label, design, tracks, proxy
+        self.evaluation, self._notes = Evaluation(tracks, design), notes
+
+    @property
+    def converged(self) -> bool:
+        return all(track.converged for track in self.tracks)
+
+    @cached_property
+    def notes(self) -> list[str]:
+        named = len(self.tracks) > 1
+        own = [f"{track.name}: " * named + note for track in self.tracks for note in track.notes]
+        return [*self._notes, *own, *self.evaluation.notes()]
+
+    def records(self) -> Records:
+        parts = [
+            track_records(track.name if self.tracks[1:] else None, track.columns) for track in self.tracks
+        ]
+        return parts[0][0], (row for _, rows in parts for row in rows)
+
+    def fields(self) -> dict[str, Any]:
+        design = {name: value for name, value in self.design._asdict().items() if name != "var"}
+        return {
+            "series": self.label,
+            **design,
+            "proxy": self.proxy,
+            "converged": self.converged,
+            "models": self.evaluation.models,
+            "diebold_mariano": self.evaluation.comparisons,
+            "forecasts": as_objects(self.records()),
+        }
+
+    def draw(self, figure: "Figure") -> None:
+        from archcli.report.plots.backtest import draw_backtest
+
+        draw_backtest(figure, self.label, self.design, self.tracks)
+
+    def _header(self) -> Iterator[str]:
+        design, dates = self.design, self.tracks[0].columns["date"]
+        steps = f"{design.horizon} step{'s' * (design.horizon > 1)} ahead"
+        yield (
+            f"Forecasts: {len(dates)}, for {dates[0]} to {dates[-1]}, {steps}{', summed' * design.cumulative}"
+        )
+        kind = "expanding from" if design.expanding else "moving,"
+        every = "at every origin" if design.refit_every == 1 else f"every {design.refit_every} origins"
+        yield f"Window: {kind} {design.window} observations, refitted {every}"
+        yield from [f"Method: {design.method}"] * (design.method != "auto")
+        yield f"Variance proxy: {self.proxy}"
+        for number, track in enumerate(self.tracks, 1):
+            which = f" ({number})" * (len(self.tracks) > 1)
+            yield f"Model{which}: {track.name}; {track.refits} fits, {len(track.failures)} failed"
+
+    def blocks(self) -> list[Block]:
+        models = self.evaluation.models
+        numbers = {model["name"]: f"({i})" for i, model in enumerate(models, 1)}
+        blocks: list[Block] = [Heading(f"Backtest of {self.label}"), Lines(list(self._header()))]
+        for model in models:
+            blocks += [
+                Heading("VaR and ES" + f": {model['name']}" * (len(models) > 1)),
+                *_tails(model["var"]),
+            ]
+
+        def section(title: str, labels: Mapping[str, str], values: Sequence[Mapping[str, float]]) -> Section:
+            def cell(name: str, value: float) -> Cell:
+                return probability(value) if name == "p_value" else value
+
+            return Section([[text, *(cell(k, v[k]) for v in values)] for k, text in labels.items()], title)
+
+        evaluations = [model["forecast_evaluation"] for model in models]
+        sections = [
+            section("Losses of the Variance", _LOSSES, [model["losses"] for model in models]),
+            section("Mincer-Zarnowitz Regression", _REGRESSION, [m["mincer_zarnowitz"] for m in models]),
+            section("Forecast Evaluation: Variance", _EVALUATION, [each["variance"] for each in evaluations]),
+            section("Forecast Evaluation: Mean", _EVALUATION, [each["mean"] for each in evaluations]),
+        ]
+        columns = [f"Model {number}" for number in numbers.values()] if models[1:] else ["Value"]
+        blocks += [Heading("Accuracy"), Table(["Statistic", *columns], sections)]
+        rows = [
+            [f"{numbers[each['first']]} - {numbers[each['second']]}", _loss_label(each["loss"])]
+            + [each["difference"], each["statistic"], probability(each["p_value"])]
+            for each in self.evaluation.comparisons
+        ]
+        if rows:
+            table = Table(["Models", "Loss", "Difference", "t-Statistic", "Prob."], [Section(rows)], 2)
+            blocks += [Heading("Diebold-Mariano tests (a negative difference favours the first)"), table]
+        return blocks
+
+
+def _loss_label(name: str) -> str:
+    return _LOSSES.get(name) or f"VaR {name.removeprefix('var_')}%"
+
+
+def _tails(tails: Sequence[Mapping[str, Any]]) -> list[Block]:
+    counts, sections = [], []
+    for tail in tails:
+        name, light = f"{tail['percent']:g}%", tail["traffic_light"]
+        counts.append(
+            [name, tail["breaches"], Fixed(tail["expected"], 1), Fixed(100 * tail["rate"], 2)]
+            + [tail["quantile_loss"], f"{light.zone}, {light.breaches} in {light.nobs}"]
+        )
+        rows = [
+            [_CHECKS[name], statistic, df or "", probability(p_value), Fixed(simulated, 3)]
+            for name, statistic, df, p_value, simulated in tail["tests"]
+        ]
+        sections.append(Section(rows, f"VaR {name}"))
+    return [
+        Table(["VaR", "Breaches", "Expected", "Rate %", "Loss", "Basel zone"], [Section(counts)]),
+        Table(["Test", "Statistic", "df", "Prob.", "Sim. Prob."], sections),
+    ]

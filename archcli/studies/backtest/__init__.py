@@ -1,0 +1,1 @@
+"""Rolling out-of-sample forecasts (`rolling`), and their evaluation, which needs only a `Track`."""

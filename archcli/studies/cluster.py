@@ -1,0 +1,98 @@
+"""Batches of work on a Dask cluster."""
+
+import logging
+import threading
+import uuid
+from collections.abc import Callable, Generator, Sequence
+from functools import lru_cache
+from typing import Any
+
+from archcli import __version__
+from archcli.errors import InputError
+
+CONNECT_SECONDS, WORKER_SECONDS = 3, 60
+_ONE_AT_A_TIME = threading.Lock()  # the compiler's state belongs to one thread
+
+
+@lru_cache(maxsize=1)
+def _unpacked(packed: bytes) -> Callable:
+    import cloudpickle
+
+    return cloudpickle.loads(packed)
+
+
+def _run_batch(packed: bytes, batch: Sequence[Any], version: str) -> list:
+    if version != __version__:
+        raise InputError(f"a worker has archcli {__version__}, and this is {version}. Install the same.")
+    with _ONE_AT_A_TIME:
+        task = _unpacked(packed)
+        return [task(each) for each in batch]
+
+
+def _connect(address: str) -> Any:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError(
+            "--scheduler needs Dask. Install archcli with its extra, archcli[cluster]."
+        ) from None
+    if not address.strip():
+        raise InputError("--scheduler is empty. Give an address such as tcp://127.0.0.1:8786.")
+    try:
+        return Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError, RuntimeError, TypeError):
+        raise InputError(
+            f"no Dask scheduler answers at '{address}'. Start one with `dask scheduler`, "
+            "and give the address that it prints, such as tcp://127.0.0.1:8786."
+        ) from None
+
+
+def on_cluster(task: Callable, batches: list, address: str) -> Generator[Any, None, None]:
+    """Dask gives the work of a lost worker to another."""
+    was_disabled = logging.root.manager.disable
+    try:
+        logging.disable(logging.CRITICAL)  # Dask logs tracebacks for what is reported here in one line
+        with _connect(address) as client:
+            yield from _results(client, task, batches, address)
+    finally:
+        logging.disable(was_disabled)
+
+
+def _results(client: Any, task: Callable, batches: list, address: str) -> Generator[Any, None, None]:
+    import warnings
+    from concurrent.futures import CancelledError
+
+    import cloudpickle
+    from distributed import KilledWorker
+    from distributed.comm import CommClosedError
+
+    try:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Sending large graph")
+            # As a task and not as scattered data, so that it outlives the worker that holds it.
+            packed = client.submit(bytes, cloudpickle.dumps(task), key=f"archcli-{uuid.uuid4().hex}")
+            futures = [client.submit(_run_batch, packed, each, __version__, pure=False) for each in batches]
+        futures.reverse()
+        while futures:
+            yield from _result(client, futures.pop(), address)
+    except KilledWorker:
+        raise InputError("workers keep dying on one task. Give them more memory; see their logs.") from None
+    except (CancelledError, CommClosedError):
+        raise InputError(f"the scheduler at '{address}' went away. Start it again.") from None
+    except ModuleNotFoundError as error:
+        raise InputError(
+            f"the cluster lacks {error.name}. Install archcli on each of its machines."
+        ) from None
+
+
+def _result(client: Any, future: Any, address: str) -> list:
+    idle = 0
+    while idle < WORKER_SECONDS:
+        try:
+            return future.result(timeout=1)
+        except TimeoutError:
+            idle = 0 if client.nthreads() else idle + 1
+    raise InputError(
+        f"the scheduler at '{address}' has had no worker for {WORKER_SECONDS} s. "
+        f"Start some with `dask worker {address}`."
+    )
