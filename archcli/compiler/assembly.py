@@ -76,3 +76,10 @@ class Block:
     def splat(self, x: Register, lanes: int) -> Register:
         single = self.assign(vector_type(1), f"insertelement {vector_type(1)} poison, {x}, i32 0")
         return self.shuffle(single, [0] * lanes)
+
+    def sum_of_lanes(self, vector: Register, lanes: int) -> Register:
+        """For a power of two."""
+        while lanes := lanes // 2:
+            halves = self.shuffle(vector, range(lanes)), self.shuffle(vector, range(lanes, 2 * lanes))
+            vector = self.binary("fadd", *halves)
+        return self.lane(vector, 0)

@@ -62,3 +62,13 @@ def power(base: Value, exponent: Value) -> Value:
     if not isinstance(base, Expr):
         return exp(exponent * log(base)) if base != 0 else 0.0
     return where_less(abs(base), 5e-324, 0.0, exp(exponent * log(base)))
+
+
+def logistic(x: Value) -> Value:
+    """1 / (1 + exp(-x)), held flat far out, where its derivatives would overflow."""
+    return 1 / (1 + exp(-maximum(x, -100.0)))
+
+
+def asinh(x: Value) -> Value:
+    root = sqrt(1 + square(x))
+    return log(where_less(x, 0.0, 1 / (root + abs_smooth_side(x)), root + x))

@@ -1,0 +1,163 @@
+"""Equations that users type, parsed by a closed grammar into a tree. Nothing here runs them."""
+
+import math
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from archcli.errors import InputError, suggest
+from archcli.spec.values import MOST_LAG
+
+MOST_CHARACTERS, MOST_DEPTH = 2000, 30
+FUNCTIONS = {"abs": 1, "exp": 1, "log": 1, "ln": 1, "sqrt": 1, "logistic": 1, "min": 2, "max": 2}
+_SPELLINGS = str.maketrans("−–×·", "--**")
+_CLOSERS = {"(": ")", "[": "]"}
+_TOKEN = re.compile(
+    r"""\s*(?:(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)|(?P<name>[^\W\d²][^\W²]*)"""
+    r"""|(?P<column>"[^"]+"|`[^`]+`)|(?P<sign>\*\*|<=|>=|\S))"""
+)
+
+
+class Node(NamedTuple):
+    """`kind` is number, name, column (a quoted name), sum, product, negate, invert, power, less or a
+    function.
+    """
+
+    kind: str
+    children: tuple["Node", ...] = ()
+    name: str = ""
+    number: float = 0.0
+    lag: int = 0
+    position: int = 0
+
+    def leaves(self) -> Iterator["Node"]:
+        """The names in the tree, from left to right."""
+        if self.kind in ("name", "column"):
+            yield self
+        for child in self.children:
+            yield from child.leaves()
+
+
+def error_at(text: str, position: int, where: str, message: str) -> InputError:
+    before, after = text[:position], text[position:]
+    shown = f"{'...' * (len(before) > 30)}{before[-30:]}>>>{after[:20]}{'...' * (len(after) > 20)}"
+    return InputError(f"{where}at character {position + 1} of '{' '.join(shown.split())}': {message}")
+
+
+class _Parser:
+    def __init__(self, text: str, where: str):
+        if len(text) > MOST_CHARACTERS:
+            raise InputError(
+                f"{where}the equation is longer than {MOST_CHARACTERS:,} characters. Shorten it."
+            )
+        self.text, self.where, self.depth = text, where, 0
+        matches = _TOKEN.finditer(text.translate(_SPELLINGS).rstrip())
+        tokens = [(m.lastgroup or "", m[m.lastindex or 0], m.start(m.lastindex or 0)) for m in matches]
+        self.tokens = [("end", "", len(text)), *reversed(tokens)]
+
+    def error(self, message: str, position: int | None = None) -> InputError:
+        return error_at(self.text, self.tokens[-1][2] if position is None else position, self.where, message)
+
+    def accept(self, *signs: str) -> str | None:
+        kind, text, _ = self.tokens[-1]
+        return self.tokens.pop()[1] if kind == "sign" and text in signs else None
+
+    def require(self, sign: str) -> None:
+        kind, text, _ = self.tokens[-1]
+        if sign and self.accept(sign) or not sign and kind == "end":
+            return
+        if kind in ("name", "number", "column") or text in _CLOSERS:
+            raise self.error("an operator is missing. Write products with *.")
+        raise self.error(f"expected '{sign}'." if sign else f"'{text}' does not belong here. Remove it.")
+
+    def comparison(self) -> Node:
+        left = self.chain("sum")
+        sign = self.accept("<", ">", "<=", ">=")
+        if not sign:
+            return left
+        right = self.chain("sum")
+        less = Node("less", (left, right) if sign in ("<", ">=") else (right, left))
+        return less if len(sign) == 1 else Node("sum", (Node("number", number=1.0), Node("negate", (less,))))
+
+    def chain(self, kind: str) -> Node:
+        signs, inverse = ("+-", "negate") if kind == "sum" else ("*/", "invert")
+
+        def operand() -> Node:
+            return self.chain("product") if kind == "sum" else self.signed()
+
+        parts = [operand()]
+        while sign := self.accept(*signs):
+            parts.append(operand() if sign == signs[0] else Node(inverse, (operand(),)))
+        return parts[0] if len(parts) == 1 else Node(kind, tuple(parts))
+
+    def signed(self) -> Node:
+        self.depth += 1
+        if self.depth > MOST_DEPTH:
+            raise self.error(f"the equation is nested more than {MOST_DEPTH} deep. Simplify it.")
+        if sign := self.accept("+", "-"):
+            found = Node("negate", (self.signed(),)) if sign == "-" else self.signed()
+        else:
+            found = self.atom()
+            if self.accept("²"):
+                found = Node("power", (found, Node("number", number=2.0)))
+            elif self.accept("^", "**"):
+                found = Node("power", (found, self.signed()))
+        self.depth -= 1
+        return found
+
+    def atom(self) -> Node:
+        if opener := self.accept(*_CLOSERS):
+            inside = self.comparison()
+            self.require(_CLOSERS[opener])
+            return inside
+        kind, text, position = self.tokens[-1]
+        if kind in ("sign", "end"):
+            raise self.error(
+                "write |x| as abs(x)." if text == "|" else "expected a number, a name or a bracket."
+            )
+        self.tokens.pop()
+        if kind == "number":
+            if not math.isfinite(float(text)):
+                raise self.error("this number is too large.", position)
+            return Node("number", number=float(text), position=position)
+        leaf = Node(kind, name=text[1:-1] if kind == "column" else text, position=position)
+        if not self.accept("("):
+            return leaf
+        return self.call(leaf) if kind == "name" and text.lower() in FUNCTIONS else self.lagged(leaf)
+
+    def call(self, leaf: Node) -> Node:
+        name, arguments = leaf.name.lower(), [self.comparison()]
+        while len(arguments) < FUNCTIONS[name]:
+            self.require(",")
+            arguments.append(self.comparison())
+        self.require(")")
+        return Node("log" if name == "ln" else name, tuple(arguments), position=leaf.position)
+
+    def lagged(self, leaf: Node) -> Node:
+        inside = "".join(text for _, text, _ in reversed(self.tokens[-3:]))
+        if not (lag := re.fullmatch(r"-([0-9]{1,9})\)", inside)):
+            if re.match(r"\+?[0-9]+\)", inside):
+                raise self.error(f"a lag looks back. Write {leaf.name}(-1).")
+            fix = f"For a product write {leaf.name}*(...). {suggest(leaf.name, FUNCTIONS)}"
+            raise self.error(f"there is no function '{leaf.name}'. {fix}", leaf.position)
+        if int(lag[1]) > MOST_LAG:
+            raise self.error(f"a lag is at most {MOST_LAG}.")
+        del self.tokens[-3:]
+        return leaf._replace(lag=int(lag[1]))
+
+
+def parse(text: str, where: str = "") -> Node:
+    """`where` goes before any error."""
+    parser = _Parser(text, where)
+    tree = parser.comparison()
+    parser.require("")
+    return tree
+
+
+def parse_equation(text: str, where: str = "") -> tuple[Node, Node]:
+    parser = _Parser(text, where)
+    left = parser.chain("sum")
+    parser.require("=")
+    right = parser.comparison()
+    parser.require("")
+    return left, right
