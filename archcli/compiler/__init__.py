@@ -1,9 +1,11 @@
 """Symbols, their derivatives, and machine code for loops over them. Knows no econometrics."""
 
 from archcli.compiler.functions import (
+    asinh,
     exp,
     lgamma,
     log,
+    logistic,
     maximum,
     minimum,
     negative,
@@ -12,7 +14,7 @@ from archcli.compiler.functions import (
     square,
     where_less,
 )
-from archcli.compiler.graph import Expr, Loop, Value, symbol
+from archcli.compiler.graph import Expr, Loop, Value, Window, symbol
 from archcli.compiler.kernel import BoundKernel, Kernel, Output
 from archcli.compiler.program import Program
 
@@ -24,9 +26,12 @@ __all__ = [
     "Output",
     "Program",
     "Value",
+    "Window",
+    "asinh",
     "exp",
     "lgamma",
     "log",
+    "logistic",
     "maximum",
     "minimum",
     "negative",

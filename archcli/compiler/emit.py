@@ -2,7 +2,7 @@
 
     kernel(runs, arrays, sizes)
 
-`arrays` holds the addresses of the inputs, seeds, results and row outputs, then of each table.
+`arrays` holds the addresses of the inputs, seeds, results, row outputs and scratch space, then of each table.
 `sizes` holds three numbers for each: doubles from one run to the next, rows, and doubles in a row.
 """
 
@@ -14,14 +14,17 @@ from archcli.compiler.jets import Jet, JetArithmetic
 from archcli.compiler.layout import Layout
 from archcli.compiler.program import Program, reachable
 from archcli.compiler.rules import DERIVATIVES, log_gamma
+from archcli.compiler.windows import WindowCode
 
 _INTRINSICS = {"sqrt": "sqrt", "exp": "exp", "log": "log", "abs": "fabs"}
-_INPUTS, _SEEDS, _RESULTS, _ROWS, _TABLES = range(5)
+_INPUTS, _SEEDS, _RESULTS, _ROWS, _SCRATCH, _TABLES = range(6)
 _ARRAYS, _SIZES, _RUN = Register("ptr", "%arrays"), Register("ptr", "%sizes"), Register("i64", "%run")
 
 
-def emit(program: Program, layout: Layout) -> str:
-    return _Emitter(program, layout).function()
+def emit(program: Program, layout: Layout) -> tuple[str, int]:
+    """The source, and how many doubles of zeroed scratch space it needs."""
+    emitter = _Emitter(program, layout)
+    return emitter.function(), max((window.end for window in emitter.windows), default=0)
 
 
 class _Emitter:
@@ -39,6 +42,11 @@ class _Emitter:
         self.varying = program.varying() if layout.order else set()
         self.slots = {table: _TABLES + i for i, table in enumerate(program.tables)}
         self.outer_total = zeros(layout.triangle)
+        self.windows: list[WindowCode] = []
+        for expr in program.windows:
+            self.windows.append(
+                WindowCode(expr, program, layout, self.windows[-1].end if self.windows else 0)
+            )
 
     def function(self) -> str:
         outside, program, layout = self.outside, self.program, self.layout
@@ -60,6 +68,7 @@ class _Emitter:
         return "\n".join(
             [
                 *(f"declare double @llvm.{name}.f64(double)" for name in _INTRINSICS.values()),
+                *(window.function() for window in self.windows),
                 "define void @kernel(i64 %runs, ptr %arrays, ptr %sizes) nounwind {",
                 "entry:\nbr label %start\nstart:",
                 f"%run = phi i64 [0, %entry], [%run.next, %{self.label}]",
@@ -142,9 +151,18 @@ class _Emitter:
         outside, states = self.outside, self.program.states[loop]
         is_main = loop is self.program.loop
         # Earlier loops must be complete before this one opens.
-        for expr in reachable([*states, *(self.program.each_row if is_main else [])]):
+        summed = [window for window in self.windows if window.expr.loop is loop]
+        filled = [window for window in self.windows if window.expr.detail.lags is loop]
+        roots = [
+            *states,
+            *(window.expr for window in summed),
+            *(a for window in filled for a in window.expr.args),
+        ]
+        for expr in reachable([*roots, *(self.program.each_row if is_main else [])]):
             if expr.loop is None:
                 self.evaluate(expr)
+        for window in summed:
+            self.loop(window.expr.detail.lags)
 
         body = self.bodies[loop] = Block(self.names)
         arithmetic = JetArithmetic(body, self.layout)
@@ -161,6 +179,12 @@ class _Emitter:
         for state in states:
             parts = arithmetic.filled(self.jets[state.args[0]])[: 3 if state in self.varying else 1]
             self.jets[state] = Jet(*(body.fresh(part.type) for part in parts))
+        for window in filled:
+            window.fill(arithmetic, self.array(_SCRATCH), step, *map(self.evaluate, window.expr.args))
+        for window in summed:
+            self.jets[window.expr] = window.total(body, self.array(_SCRATCH), step)
+        for window in summed:
+            window.push(arithmetic, self.array(_SCRATCH), step, self.evaluate(window.expr.detail.pushed))
         following = body.binary("add", step, integer(1))
         carried = [(step, integer(0), following)]
         for state in states:

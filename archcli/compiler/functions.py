@@ -70,5 +70,5 @@ def logistic(x: Value) -> Value:
 
 
 def asinh(x: Value) -> Value:
-    root = sqrt(1 + square(x))
-    return log(where_less(x, 0.0, 1 / (root + abs_smooth_side(x)), root + x))
+    sign = 1 - 2 * negative(x)
+    return sign * log(sqrt(1 + square(x)) + sign * x)

@@ -147,3 +147,34 @@ class Loop:
         running = self.state(0.0)
         self.update(running, running + term)
         return self.final(running)
+
+
+class Window:
+    """A weighted sum of the last `length` values of a quantity: far too many to carry as states.
+
+    The weights and the values before the first row are expressions within `lags`, a loop whose rows
+    are the lags. It has `rows` rows, a few more than `length`.
+    """
+
+    BLOCK = 32
+    pushed: Expr
+
+    def __init__(self, loop: Loop, length: int):
+        self.loop, self.length, self.rows = loop, length, self.padded(length)
+        self.lags = Loop(f"lags {self.rows}", data=np.arange(1.0, self.rows + 1))
+        self.lag = self.lags.column()
+
+    @classmethod
+    def padded(cls, length: int) -> int:
+        return -(-length // cls.BLOCK) * cls.BLOCK
+
+    def total(self, weight: Value, initial: Value) -> Expr:
+        args = node("where_less", self.length, self.lag, 0.0, weight), as_expr(initial)
+        if args[1].loop not in (self.lags, None):
+            raise ValueError("a window's first values vary only with the lag")
+        return Expr("window", args, self, self.loop)
+
+    def push(self, value: Value) -> None:
+        self.pushed = as_expr(value)
+        if self.pushed.loop not in (self.loop, None):
+            raise ValueError("a window is fed within its own loop")

@@ -32,7 +32,8 @@ class Kernel:
             raise ValueError("row outputs carry first derivatives at most")
         self.program = program
         self.layout = Layout(len(program.variables), order)
-        self.code = MachineCode(emit(program, self.layout))
+        source, self.scratch = emit(program, self.layout)
+        self.code = MachineCode(source)
         self.records = len(program.results) + (program.outer is not None and self.layout.order == 2)
         self.positions = self.layout.positions(self.records)
         self.own_tables = {loop.table: loop.data for loop in program.states if loop.data is not None}
@@ -72,7 +73,8 @@ class BoundKernel:
         self._inputs = np.zeros((runs or 1, 1, len(program.inputs)))
         self._results = np.zeros((self._runs, kernel.records, layout.record))
         self._rows = np.empty((self._runs, series, length))
-        self._arrays = [self._inputs, layout.seeds, self._results, self._rows, *checked.values()]
+        scratch = _aligned_zeros(kernel.scratch)
+        self._arrays = [self._inputs, layout.seeds, self._results, self._rows, scratch, *checked.values()]
         sizes = []
         for array in self._arrays:
             copies, rows, width = array.shape
@@ -101,6 +103,12 @@ class BoundKernel:
             second[results] if len(second) > results else _NOTHING,
             self._rows[0],
         )
+
+
+def _aligned_zeros(size: int) -> np.ndarray:
+    """Starting on a cache line, so that no vector load straddles two."""
+    space = np.zeros((1, 1, size + 8))
+    return space[:, :, -space.ctypes.data % 64 // 8 :] if size else space
 
 
 def _checked(table: np.ndarray, columns: int, runs: int) -> np.ndarray:

@@ -8,7 +8,7 @@ from archcli.compiler.graph import Expr, Loop, Value, as_expr
 def _operands(expr: Expr) -> tuple[Expr, ...]:
     if expr.op == "state" and expr.loop:
         return (*expr.args, expr.loop.updates[expr])
-    return expr.args
+    return (*expr.args, expr.detail.pushed) if expr.op == "window" else expr.args
 
 
 def reachable(roots: Iterable[Expr]) -> list[Expr]:
@@ -66,15 +66,18 @@ class Program:
         for expr in self.nodes:
             if expr.op == "state" and expr.loop:
                 self.states.setdefault(expr.loop, []).append(expr)
+        self.windows = [expr for expr in self.nodes if expr.op == "window"]
+        for expr in self.windows:
+            self.states.setdefault(expr.detail.lags, [])
         self.columns = [expr for expr in self.nodes if expr.op == "column"]
         # The number of columns that each table must have.
         self.tables = {each.table: 0 for each in self.states}
         for table, index, _ in (column.detail for column in self.columns):
             self.tables[table] = max(self.tables.get(table, 0), index + 1)
 
-    def varying(self) -> set[Expr]:
-        """The nodes whose derivatives may be other than zero."""
-        found = set(self.variables)
+    def varying(self, variable: Expr | None = None) -> set[Expr]:
+        """The nodes whose derivatives may be other than zero, in any variable or in one."""
+        found = set(self.variables) if variable is None else {variable}
         size = -1
         while size != len(found):
             size = len(found)

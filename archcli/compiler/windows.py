@@ -80,7 +80,7 @@ class WindowCode:
         return Jet(*(block.load(kind, scratch, integer(self.result + shift)) for kind, shift in wanted))
 
     def _product_rule(self) -> dict[Part, list[tuple[Part, Part]]]:
-        products = defaultdict(list)
+        products: dict[Part, list[tuple[Part, Part]]] = defaultdict(list)
         for a in self.weights:
             for b in self.values:
                 if len(a) + len(b) <= self.layout.order:
