@@ -26,6 +26,11 @@ with open(sys.argv[1], "w") as file:
     file.writelines(f"{date},{value:.8f}\\n" for date, value in zip(dates.astype(str).tolist(), returns))
 """
 READ = "import sys; from archcli.data import load_sample; load_sample(sys.argv[1])"
+TIMED_READ = """
+import sys, timeit
+from archcli.data import load_sample
+print(f"{min(timeit.repeat(lambda: load_sample(sys.argv[1]), number=1, repeat=3)):7.3f} s")
+"""
 PANDAS = "import sys, pandas; frame = pandas.read_csv(sys.argv[1], index_col=0, parse_dates=True)"
 ARCH = PANDAS + "; import arch; arch.arch_model(frame['return']).fit(disp='off')"
 
@@ -56,6 +61,8 @@ def large_files(sizes: list[int]) -> None:
             subprocess.run([sys.executable, "-c", WRITE, path, str(rows)], check=True)
             for name, command in commands.items():
                 print(f"{rows:>10,} rows  {name:<22}{whole_process([*command, path])}")
+            print(f"{rows:>10,} rows  {'read, less start-up':<22}", end="", flush=True)
+            subprocess.run([sys.executable, "-c", TIMED_READ, path], cwd=ROOT, check=True)
 
 
 def small_inputs() -> None:

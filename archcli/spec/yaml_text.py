@@ -59,6 +59,7 @@ def _compose(path: str, text: str) -> Any:
     lines = (
         text.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ").removesuffix("\x1a").split("\n")
     )
+    lines = ["" if line.startswith("```") else line for line in lines]  # copied from a page with its fence
     for number, line in enumerate(lines, 1):
         content = line.lstrip(" \t")
         if content and not content.startswith("#") and "\t" in line[: len(line) - len(content)]:

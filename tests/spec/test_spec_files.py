@@ -88,6 +88,10 @@ def test_typing_habits(load, old, new):
     assert load(SPEC.replace(old, new)) == load(SPEC)
 
 
+def test_a_copied_code_fence(load):
+    assert load(f"```yaml\n{SPEC}```\n") == load(SPEC)
+
+
 def test_values_and_paths(load, tmp_path):
     spec = load(SPEC)
     assert (spec.parameters, spec.calendar.holidays) == ({"omega": 1e-6}, str(tmp_path / "closed.csv"))
