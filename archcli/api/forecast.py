@@ -1,21 +1,46 @@
-from typing import Any
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from archcli import data as reading
-from archcli.api.inputs import fit_from, spec_from
+from archcli.api.inputs import fit_from, sample_from, spec_from
 from archcli.api.routing import routed
+from archcli.data import Sample, Timeline
+from archcli.data.rows import asked_range
 from archcli.errors import InputError
 from archcli.estimation.notes import notes_on
+from archcli.estimation.result import Fit
 from archcli.estimation.saved import recorded
-from archcli.forecasting.forecast import MOST_HORIZON, Forecast, Request
+from archcli.estimation.warm import filtered
+from archcli.forecasting.forecast import METHODS, MOST_HORIZON, Forecast, Request
 from archcli.forecasting.outset import Outset, after_fit, given_model, saved_future, saved_origin
+from archcli.forecasting.uncertainty import DRAWS, drawn_outsets
 from archcli.report.forecast import Context, ForecastReport
 from archcli.spec import values
-from archcli.spec.schema import Spec
+from archcli.spec.schema import DataSpec, Spec
 from archcli.spec.values import argument, whole
 
 _MOST_PATHS = 2_000_000
+_method = values.choice(*METHODS, fhs="bootstrap")
+
+
+class _Start(NamedTuple):
+    outset: Outset
+    x: np.ndarray
+    context: Context
+    timeline: Timeline
+    fit: Fit | None = None
+
+
+def request_from(var: Any, method: Any, paths: Any, seed: Any) -> Request:
+    """The options that `forecast` and `backtest` share."""
+    return Request(
+        var=argument("var", values.percents, var),
+        paths=None if paths is None else argument("paths", whole(100, _MOST_PATHS), paths),
+        seed=argument("seed", values.seed, seed),
+        method=argument("method", _method, method),
+    )
 
 
 @routed
@@ -26,44 +51,129 @@ def forecast(
     horizon: int = 10,
     level: float = 95,
     var: Any = (1, 5),
+    method: str = "auto",
+    cumulative: bool = False,
+    bands: bool = False,
+    parameter_uncertainty: bool = False,
+    annualize: bool = False,
+    periods_per_year: float | None = None,
+    origin: Any = None,
     future: Any = None,
     paths: int | None = None,
     seed: int = 0,
+    all_steps: bool = False,
     **options: Any,
 ) -> ForecastReport:
-    """Forecast from the end of the data or, without data, from a saved model's last state."""
+    """Forecast from the end of the data, from `origin` or, without data, from a saved model's last state."""
     steps = argument("horizon", whole(1, MOST_HORIZON), horizon)
-    request = Request(
-        argument("level", values.percent, level),
-        argument("var", values.percents, var),
-        None if paths is None else argument("paths", whole(100, _MOST_PATHS), paths),
-        argument("seed", values.seed, seed),
+    request = request_from(var, method, paths, seed)._replace(
+        level=argument("level", values.percent, level),
+        cumulative=cumulative,
+        bands=bands or parameter_uncertainty,
     )
     if request.level < 1:
         raise InputError(f"--level is in percent. Write --level {100 * request.level:g}.")
+    if request.method == "analytic" and paths is not None and not request.bands:
+        raise InputError("--method analytic draws no paths. Leave out --paths.")
+    if all_steps:
+        raise InputError("--all-steps needs many series (--all-columns or --by). Leave it out.")
     chosen = spec_from(spec, options)
-    is_saved = data is None and chosen.data.file is None and chosen.fit is not None
-    outset, x, context = (
-        _from_saved(chosen, steps, future) if is_saved else _from_data(data, chosen, steps, future)
-    )
-    if future is not None and not outset.model.regressors:
+    if data is None and chosen.data.file is None and chosen.fit is not None:
+        if chosen.data.first or chosen.data.last or origin is not None:
+            raise InputError(
+                "--from, --to and --origin choose rows of the data, and no data were given. Name the file."
+            )
+        start = _from_saved(chosen, steps, future)
+    else:
+        start = _from_data(fit_from(data, chosen), origin, steps, future)
+    if future is not None and not start.outset.model.regressors:
         raise InputError("--future gives values of regressors, and this model has none. Leave it out.")
-    return ForecastReport(Forecast(outset, x, request), context)
+    context = start.context
+    if annualize or periods_per_year is not None:
+        context = context._replace(periods_per_year=_periods(periods_per_year, start.timeline))
+    alternatives: Any = ()
+    if parameter_uncertainty:
+        alternatives, note = _alternatives(start, request.seed)
+        context = context._replace(notes=[*context.notes, note])
+    residuals = context.past.std_residuals if context.past else None
+    return ForecastReport(Forecast(start.outset, start.x, request, residuals, alternatives), context)
 
 
-def _from_data(data: Any, spec: Spec, steps: int, future: Any) -> tuple[Outset, np.ndarray, Context]:
-    fit = fit_from(data, spec)
-    sample, ahead = fit.sample, reading.future(fit.sample, steps, future)
-    notes = [*notes_on(fit, std_errors=False), *ahead.notes]
-    context = Context(
-        sample.name, sample.label, sample.last_stamp, ahead.stamps, notes, fit.verdict.converged
+def _periods(given: Any, timeline: Timeline) -> float:
+    periods = (
+        timeline.periods_per_year if given is None else argument("periods_per_year", values.number, given)
     )
-    return after_fit(fit), ahead.x, context
+    if not periods or periods < 0:
+        raise InputError(
+            "--annualize needs the number of observations in a year, "
+            "from regular dates or as a positive number. "
+            "Give --periods-per-year, such as 252."
+        )
+    return periods
 
 
-def _from_saved(spec: Spec, steps: int, future: Any) -> tuple[Outset, np.ndarray, Context]:
-    if spec.data.first or spec.data.last:
-        raise InputError("--from and --to choose rows of the data, and no data were given. Name the file.")
+def _alternatives(start: _Start, seed: int) -> tuple[Any, str]:
+    fit = start.fit
+    if fit is None or start.context.past is None:
+        raise InputError("--parameter-uncertainty filters the data with each draw. Name the file.")
+    covariance, kind = fit.covariance(), fit.covariance_kind
+    if not fit.free and fit.spec.fit:
+        shape, kind = covariance.shape, recorded(fit.spec, "covariance_kind", str)
+        covariance = recorded(fit.spec, "covariance", lambda rows: np.array(rows, float).reshape(shape))
+    outsets, rejected = drawn_outsets(fit, covariance, start.context.past.sample, seed)
+    redrawn = f"; {rejected} more broke the model's constraints and were drawn again" * bool(rejected)
+    return outsets, f"The bands pool {DRAWS} draws of the parameters, from their {kind} covariance{redrawn}."
+
+
+def _up_to(origin: str, fit: Fit) -> Sample:
+    """From the start of the estimation sample to the origin, which may lie beyond its end."""
+    whole, spec, table = fit.sample, fit.spec, fit.sample.background.table
+    if table is None:
+        table = reading.read_table(whole.y)
+    try:
+        stop = asked_range(table, DataSpec(last=origin))[1]
+    except InputError as error:
+        raise InputError(
+            str(error).replace("between --from and --to", "up to --to").replace("--to", "--origin")
+        ) from None
+    if spec.data.last and stop > whole.numbers[-1]:
+        whole = sample_from(table, replace(spec, data=replace(spec.data, last=None)))
+    if (rows := int(np.searchsorted(whole.numbers, stop, "right"))) < 2:
+        raise InputError(
+            f"--origin {origin} leaves no history: the sample starts at {whole.first_stamp}. "
+            "Choose a later one."
+        )
+    return whole.window(0, rows)
+
+
+def _from_data(fit: Fit, origin: Any, steps: int, future: Any) -> _Start:
+    notes, at_origin = notes_on(fit, std_errors=False), fit
+    if origin is not None:
+        asked = argument("origin", values.text, origin)
+        at_origin = filtered(fit, fit.parameters, _up_to(asked, fit))
+        if (found := at_origin.sample.last_stamp) != asked:
+            notes.append(
+                f"The last observation up to --origin {asked} is {found}, so the forecast starts there."
+            )
+        if fit.free and at_origin.nobs < fit.nobs:
+            notes.append(
+                f"The parameters were estimated on data up to {fit.sample.last_stamp}, after the origin. "
+                "For a forecast that could have been made then, use --to instead of --origin."
+            )
+    sample = at_origin.sample
+    ahead = reading.future(sample, steps, future)
+    context = Context(
+        sample.name,
+        sample.label,
+        sample.last_stamp,
+        ahead.stamps,
+        [*notes, *ahead.notes],
+        fit.verdict.converged,
+    )
+    return _Start(after_fit(at_origin), ahead.x, context._replace(past=at_origin), sample.timeline, fit)
+
+
+def _from_saved(spec: Spec, steps: int, future: Any) -> _Start:
     model, p = given_model(spec)
     ahead, converged = saved_future(spec, model, steps, future), recorded(spec, "converged", bool)
     notes = [
@@ -74,4 +184,5 @@ def _from_saved(spec: Spec, steps: int, future: Any) -> tuple[Outset, np.ndarray
     context = Context(
         *names, recorded(spec, "sample", lambda rows: str(rows["to"])), ahead.stamps, notes, converged
     )
-    return Outset(model, p, saved_origin(spec, model)), ahead.x, context
+    timeline = recorded(spec, "timeline", lambda fields: Timeline(**fields))
+    return _Start(Outset(model, p, saved_origin(spec, model)), ahead.x, context, timeline)

@@ -5,6 +5,7 @@ import sys
 from collections.abc import Callable, Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
+from archcli.errors import InputError
 from archcli.files import check_outputs, picture_format, replacing
 
 if TYPE_CHECKING:
@@ -12,7 +13,12 @@ if TYPE_CHECKING:
 
 NOT_CONVERGED = 3
 _SUFFIXES = {".json": "json", ".csv": "csv", ".md": "markdown", ".tex": "latex"}
-_INPUT_FLAGS = ("data", "spec", "future", "shocks", "calendar")
+_INPUT_FLAGS = ("data", "spec", "future", "shocks", "calendar", "intraday")
+
+
+def format_of(path: str) -> str | None:
+    """The format that a file's suffix names."""
+    return _SUFFIXES.get(os.path.splitext(path)[1].lower())
 
 
 def _named_in_specs(given: Mapping[str, Any]) -> tuple[list[str | None], list[str | None]]:
@@ -38,11 +44,12 @@ class Invocation:
     """`given` holds the flags that were used, as keywords for the library call.
 
     `side_outputs` are the flags that name further files to write; they are kept in `paths`.
+    A call that `is_long`, or that takes many series, is also given a `monitor`.
     """
 
-    def __init__(self, flags: Mapping[str, Any], side_outputs: Iterable[str] = ()):
+    def __init__(self, flags: Mapping[str, Any], side_outputs: Iterable[str] = (), is_long: bool = False):
         from archcli.report.base import format_named
-        from archcli.spec.values import argument, several
+        from archcli.spec.values import argument, flag, several
 
         self.given = {name: value for name, value in flags.items() if value not in (None, [], (), False)}
         self.paths = {
@@ -53,9 +60,22 @@ class Invocation:
         if "plot" in self.paths:
             picture_format(self.paths["plot"])
         self.quiet = bool(self.given.pop("quiet", False))
-        self.format = _SUFFIXES.get(os.path.splitext(self.paths.get("output", ""))[1].lower())
+        self.format = format_of(self.paths.get("output", ""))
         if "format" in self.given:
             self.format = argument("format", format_named, self.given.pop("format"))
+
+        is_many = "all_columns" in self.given or "by" in self.given
+        if is_many and (others := sorted(self.paths.keys() - {"output"})):
+            raise InputError(
+                f"{flag(others[0])} is for one series at a time. Leave it out, or choose a --column."
+            )
+        self.monitor = None
+        if is_long or is_many:
+            from archcli.cli.streaming import ShellMonitor
+
+            resume = bool(self.given.pop("resume", False))
+            self.monitor = ShellMonitor(self.paths.get("output"), self.format == "csv", resume, self.quiet)
+            self.given["monitor"] = self.monitor
 
         needs_data = "data" in flags and "data" not in self.given
         data_files, holiday_files = _named_in_specs(self.given) if self.paths or needs_data else ([], [])
@@ -70,18 +90,24 @@ class Invocation:
             if name in self.paths:
                 write(self.paths[name])
         format = self.format or report.default_format
-        if "output" in self.paths:
-            with replacing(self.paths["output"]) as file:
-                report.write(file, format)  # type: ignore[arg-type]
-        else:
+        if not (self.monitor and self.monitor.has_streamed):
             try:
-                report.write(sys.stdout, format)
-                sys.stdout.flush()
+                self._write(report, format)
             except BrokenPipeError:
                 return 0
+        if self.monitor:
+            self.monitor.finish()
         on_screen = "output" not in self.paths and format != "csv" and sys.stdout.isatty()
         if not (self.quiet or on_screen):
             from archcli.report.blocks import written
 
             sys.stderr.writelines(f"Note: {written(note)}\n" for note in report.notes)
         return 0 if report.converged else NOT_CONVERGED
+
+    def _write(self, report: "Report", format: str) -> None:
+        if "output" in self.paths:
+            with replacing(self.paths["output"]) as file:
+                report.write(file, format)  # type: ignore[arg-type]
+        else:
+            report.write(sys.stdout, format)
+            sys.stdout.flush()

@@ -1,47 +1,110 @@
 """Forecasts: closed forms wherever they exist, and seeded simulation for the rest."""
 
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from archcli.errors import InputError
+from archcli.forecasting import cornish_fisher
 from archcli.forecasting.outset import Outset, check_variances
-from archcli.forecasting.scenarios import Scenarios, scenarios
+from archcli.forecasting.scenarios import MOMENTS, Statistic, Steps, pooled, simulated_steps, summarised
+from archcli.forecasting.shocks import History, Shocks, stratified_shocks, tails
 from archcli.models.moments import Moments
 from archcli.models.paths import Paths, expected_path
 from archcli.models.persistence import longest_lag
 from archcli.models.polynomials import product
 
+METHODS = ("auto", "analytic", "simulation", "bootstrap", "cornish-fisher")
 MOST_HORIZON = 10_000
 _PATHS = 50_000
 _MOST_DRAWS = 50_000_000  # by default; longer horizons take fewer paths
 
 
 class Request(NamedTuple):
-    level: float = 95.0  # of the interval, in percent
+    level: float = 95.0  # of the interval and the bands, in percent
     var: tuple[float, ...] = (1.0, 5.0)  # tail probabilities, in percent
     paths: int | None = None
     seed: int = 0
+    method: str = "auto"
+    cumulative: bool = False  # add the mean, VaR and ES of the returns summed up to each step
+    bands: bool = False  # add quantiles of the volatility
 
 
 class Forecast:
-    """`x` has one row a step. `simulated` names the quantities that come from simulation after step 1."""
+    """`x` has one row a step. `simulated` names the quantities that come from simulation after step 1.
 
-    def __init__(self, outset: Outset, x: np.ndarray, request: Request):
-        self.outset, self.x, self.request = outset, x, request
-        self.horizon, self.model = len(x), outset.model
-        self.moments = Moments(outset.model, outset.p, x.mean(axis=0))
+    The bootstrap draws from `std_residuals`. Given `alternatives`, the bands pool paths from all of them.
+    """
+
+    def __init__(
+        self,
+        outset: Outset,
+        x: np.ndarray,
+        request: Request,
+        std_residuals: np.ndarray | None = None,
+        alternatives: Sequence[Outset] = (),
+    ):
+        self.outset, self.x, self.request, self.alternatives = outset, x, request, alternatives
+        self.horizon, self.model, self.method = len(x), outset.model, request.method
+        self.moments = Moments(outset.model, outset.p, x.sum(axis=0) / len(x))
+        self.shocks: Shocks = self.moments.errors
+        if self.method == "bootstrap":
+            if std_residuals is None:
+                raise InputError(
+                    "--method bootstrap draws from the residuals, so it needs data. Name the file."
+                )
+            self.shocks = History(std_residuals)
         self.paths = request.paths or min(_PATHS, _MOST_DRAWS // self.horizon)
         outside = (100 - request.level) / 2
         self.probabilities = np.array([outside, 100 - outside, *request.var]) / 100
+        self._takes_closed_forms = self.method not in ("simulation", "bootstrap")
         self.simulated: list[str] = []
         self.notes: list[str] = []
         with np.errstate(all="ignore"):
             self.columns = self._columns()
 
+    def at_level(self, level: float) -> "Forecast":
+        """The same forecast with another interval, and with bands."""
+        residuals = self.shocks.values if isinstance(self.shocks, History) else None
+        request = self.request._replace(level=level, bands=True, cumulative=False)
+        return Forecast(self.outset, self.x, request, residuals, self.alternatives)
+
+    def _from_paths(self, what: str) -> dict[str, np.ndarray]:
+        if self.method == "analytic":
+            raise InputError(f"this model has no closed form for the {what}. Leave out --method analytic.")
+        if what not in self.simulated:
+            self.simulated.append(what)
+        return self._scenarios
+
+    def _steps(self, outsets: Sequence[Outset]) -> Iterator[Steps]:
+        rng, count = np.random.default_rng(self.request.seed), -(-self.paths // len(outsets))
+
+        def steps_from(each: Outset) -> Iterator[Steps]:
+            shocks = self.shocks if self.method == "bootstrap" else each.model.distribution(each.p)
+            return simulated_steps(each, self.x, shocks, count, rng)
+
+        return map(pooled, zip(*map(steps_from, outsets)))
+
     @cached_property
-    def scenarios(self) -> Scenarios:
-        return scenarios(self.outset, self.x, self.probabilities, self.paths, self.request.seed)
+    def _scenarios(self) -> dict[str, np.ndarray]:
+        statistics = MOMENTS | {"means": self._tail_statistic("means")}
+        if self.request.cumulative:
+            statistics["totals"] = self._tail_statistic("totals")
+        return summarised(self._steps([self.outset]), statistics)
+
+    def _tail_statistic(self, centre: str) -> Statistic:
+        if self.method == "cornish-fisher":
+            shape = cornish_fisher.error_shape(self.moments.errors)
+            return lambda steps: cornish_fisher.mixture_shape(getattr(steps, centre), steps.variances, shape)
+        return lambda steps: np.array(
+            tails(getattr(steps, centre) + np.sqrt(steps.variances) * self._last_shocks, self.probabilities)
+        )
+
+    @cached_property
+    def _last_shocks(self) -> np.ndarray:
+        return stratified_shocks(self.shocks, self.paths)
 
     @cached_property
     def _expected(self) -> np.ndarray:
@@ -54,25 +117,36 @@ class Forecast:
             variance = np.append(variance, self._variance()[1:])
             mean = np.append(mean, self._mean()[1:])
         of_return, cumulative = self._error_variances(variance)
-        quantiles, shortfalls = self._tails(mean, of_return)
+        quantiles, shortfalls = self._tails("means", mean, of_return)
         columns = {"mean": mean, "variance": variance, "volatility": np.sqrt(variance)}
         columns |= {"return_variance": of_return, "cumulative_variance": cumulative}
-        columns |= {"lower": quantiles[0], "upper": quantiles[1]}
-        for percent, quantile, shortfall in zip(self.request.var, quantiles[2:], shortfalls[2:]):
-            columns |= {f"var_{percent:g}": quantile, f"es_{percent:g}": shortfall}
+        columns |= {"lower": quantiles[0], "upper": quantiles[1], **self._risks("", quantiles, shortfalls)}
+        if self.request.cumulative:
+            columns["cumulative_mean"] = mean.cumsum()
+            columns |= self._risks("cumulative_", *self._tails("totals", mean.cumsum(), cumulative))
+        if self.request.bands:
+            columns["volatility_lower"], columns["volatility_upper"] = self._bands()
+        self.notes = list(dict.fromkeys([*self.notes, *self._thin_tails()]))
         return columns
+
+    def _risks(self, prefix: str, quantiles: np.ndarray, shortfalls: np.ndarray) -> dict[str, np.ndarray]:
+        return {
+            f"{prefix}{kind}_{percent:g}": values[i]
+            for i, percent in enumerate(self.request.var, 2)
+            for kind, values in (("var", quantiles), ("es", shortfalls))
+        }
 
     def _variance(self) -> np.ndarray:
         moments = self.moments
-        if moments.has_closed_form:
+        if moments.has_closed_form and self._takes_closed_forms:
             _, levels, factors = self._expected
             at_mean_level = moments.scale.h(levels) * factors
             check_variances(at_mean_level, 0, "forecast")
             expected = moments.expected_variances(levels) * factors
         else:
-            self.simulated.append("variance")
-            expected, at_mean_level = self.scenarios.variance, np.exp(self.scenarios.log_variance)
-            if self.model.family.in_logs and moments.errors.has_heavy_tails:
+            found = self._from_paths("variance")
+            expected, at_mean_level = found["variance"], np.exp(found["log_variance"])
+            if self.model.family.in_logs and self.method != "bootstrap" and moments.errors.has_heavy_tails:
                 expected = np.append(expected[0], np.full(self.horizon - 1, np.inf))
         infinite = ~np.isfinite(expected)
         if infinite.any():
@@ -83,10 +157,12 @@ class Forecast:
         return np.where(infinite, at_mean_level, expected)
 
     def _mean(self) -> np.ndarray:
-        if self.model.mean.has_closed_form(self.moments.scale, self.moments.linear):
+        mean, moments = self.model.mean, self.moments
+        if mean.is_linear or (
+            self._takes_closed_forms and mean.has_closed_form(moments.scale, moments.linear)
+        ):
             return self._expected[0] if self.moments.linear else self._calm_returns()
-        self.simulated.append("mean")
-        return self.scenarios.mean
+        return self._from_paths("mean")["mean"]
 
     def _calm_returns(self) -> np.ndarray:
         """The path without shocks, which is the forecast of a mean that is linear in them."""
@@ -101,32 +177,65 @@ class Forecast:
             return product(weights**2, variance, self.horizon), product(
                 weights.cumsum() ** 2, variance, self.horizon
             )
-        self.simulated.append("variances of the return")
-        later = np.arange(self.horizon) > 0
-        return variance + later * self.scenarios.mean_spread, variance + later * self.scenarios.total_spread
+        found, later = self._from_paths("variances of the return"), np.arange(self.horizon) > 0
+        return variance + later * found["mean_spread"], variance + later * found["total_spread"]
 
     @cached_property
     def _responses(self) -> np.ndarray:
         return self.model.mean.responses(self.outset.p, self.model.own_lags, self.horizon)
 
-    def _tails(self, mean: np.ndarray, of_return: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        errors, size = self.moments.errors, np.sqrt(of_return)
-        quantiles = mean + errors.quantile(self.probabilities)[:, None] * size
-        shortfalls = mean + errors.expected_shortfall(self.probabilities)[:, None] * size
-        if self.horizon > 1 and not self._keeps_its_shape():
-            self.simulated.append("intervals, VaR and ES")
-            quantiles[:, 1:], shortfalls[:, 1:] = (
-                self.scenarios.quantiles[:, 1:],
-                self.scenarios.shortfalls[:, 1:],
+    def _tails(self, centre: str, mean: np.ndarray, variance: np.ndarray) -> np.ndarray:
+        """Quantiles and shortfalls, by probability and step. `centre` is "totals" for the summed return."""
+        what = "intervals, VaR and ES" if centre == "means" else "cumulative VaR and ES"
+        if self.method == "cornish-fisher":
+            return mean + self._expanded(centre) * np.sqrt(variance)
+        standard = [
+            self.shocks.quantile(self.probabilities),
+            self.shocks.expected_shortfall(self.probabilities),
+        ]
+        found = mean + np.array(standard)[:, :, None] * np.sqrt(variance)
+        if self.horizon == 1 or (self._takes_closed_forms and self._keeps_its_shape(centre)):
+            return found
+        if self.method == "analytic":
+            self.notes.append(
+                "After step 1, intervals, VaR and ES are approximate: "
+                "they give the return the errors' own shape. "
+                "Leave out --method analytic to simulate its true one."
             )
-            if self.probabilities.min() * self.paths < 50:
-                self.notes.append(
-                    "Fewer than 50 paths lie beyond the farthest quantile, so it is rough. Raise --paths."
-                )
-        return quantiles, shortfalls
+        else:
+            found[:, :, 1:] = self._from_paths(what)[centre][:, :, 1:]
+        return found
 
-    def _keeps_its_shape(self) -> bool:
-        """Whether later returns have the errors' own distribution, but for mean and scale."""
+    def _expanded(self, centre: str) -> np.ndarray:
+        shape = cornish_fisher.error_shape(self.moments.errors)[:, None]
+        if self.horizon > 1:
+            shape = np.hstack([shape, self._from_paths("skewness and kurtosis")[centre][:, 1:]])
+        if not cornish_fisher.is_monotone(shape).all():
+            self.notes.append(
+                "Skewness or kurtosis is too large for the Cornish-Fisher expansion to be a "
+                "quantile function, "
+                "so do not rely on its intervals, VaR and ES. Use --method simulation."
+            )
+        return np.array(cornish_fisher.expansion(shape, self.probabilities))
+
+    def _keeps_its_shape(self, centre: str) -> bool:
+        """Whether later returns, or their sums, have the errors' own distribution, but for mean and scale."""
         if longest_lag(self.model.family) or not (self.moments.linear and self.model.mean.is_linear):
             return False
-        return self.model.distribution.name == "normal" or not self._responses[1:].any()
+        return self.model.distribution.name == "normal" or not (
+            centre == "totals" or self._responses[1:].any()
+        )
+
+    def _bands(self) -> np.ndarray:
+        self.simulated.append("volatility bands")
+        band = {"band": lambda steps: tails(np.sqrt(steps.variances), self.probabilities[:2])[0]}
+        return summarised(self._steps(self.alternatives or [self.outset]), band)["band"]
+
+    def _thin_tails(self) -> Iterator[str]:
+        farthest = min(self.probabilities.min(), 1 - self.probabilities.max())
+        if self.simulated and farthest * self.paths < 50:
+            yield "Fewer than 50 paths lie beyond the farthest quantile, so it is rough. Raise --paths."
+        if isinstance(self.shocks, History) and farthest * len(self.shocks.values) < 5:
+            yield (
+                "Fewer than 5 past residuals lie beyond the farthest quantile, so it is rough. Use more data."
+            )

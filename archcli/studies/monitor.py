@@ -5,10 +5,12 @@ import json
 import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, ExitStack, closing, nullcontext, suppress
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from archcli import __version__
 from archcli.errors import InputError
+from archcli.spec.schema import Spec
 from archcli.studies.workers import Progress, Workers, ordered_map
 
 
@@ -77,5 +79,7 @@ class Monitor:
 def _fingerprint(work: Work) -> str:
     digest = hashlib.sha256(__version__.encode())
     for part in work.identity():
+        if isinstance(part, Spec):
+            part = replace(part, origins={}, data=replace(part.data, file=None))
         digest.update(part if isinstance(part, bytes) else repr(part).encode())
     return f"archcli journal {digest.hexdigest()}\n"

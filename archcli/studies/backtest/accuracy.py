@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy.special import stdtr
 
-# Of the proxy v and the forecast h. The Handbook's L1 to L4 are mse, hmse, log_squared and qlike.
+# Of the proxy v and the forecast h. The Handbook's L1 to L4 are mse, hmse, qlike and log_squared.
 LOSSES: dict[str, Callable[[np.ndarray, np.ndarray], np.ndarray]] = {
     "mse": lambda v, h: (v - h) ** 2,
     "qlike": lambda v, h: np.log(h) + v / h,

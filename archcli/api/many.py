@@ -1,0 +1,118 @@
+"""One call on each series of a wide or a long table."""
+
+import inspect
+import os
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from archcli.api.inputs import source_from, spec_from
+from archcli.data import Table, read_table
+from archcli.data.proxies import source_columns
+from archcli.data.source import read_bytes
+from archcli.errors import InputError
+from archcli.models.build import build_model
+from archcli.models.registry import is_multivariate
+from archcli.report.base import Report
+from archcli.report.many import Entry, ManyReport, Panel, entry_of
+from archcli.spec import values
+from archcli.spec.dump import spec_to_dict
+from archcli.spec.schema import Spec
+from archcli.studies.monitor import Monitor, Work
+from archcli.studies.workers import workers_from
+
+_CALLS = ("fit", "test_arch", "forecast", "backtest")
+
+
+def run(call: Callable[..., Report], *arguments: Any, **options: Any) -> ManyReport:
+    if call.__name__ not in _CALLS:
+        raise InputError(f"{call.__name__} takes one series. Leave out --all-columns and --by.")
+    options |= dict(zip(("data", "spec"), arguments))
+    data, spec, by, is_wide = (options.pop(name, None) for name in ("data", "spec", "by", "all_columns"))
+    if by and is_wide:
+        raise InputError("--all-columns is for a wide file and --by for a long one. Leave one out.")
+    workers = workers_from(options.pop("jobs", None), options.pop("scheduler", None))
+    monitor, all_steps = options.pop("monitor", None) or Monitor(), options.pop("all_steps", False)
+    own = {name: options.pop(name) for name in inspect.signature(call).parameters if name in options}
+    for name in ("future", "intraday"):  # workers may be on other machines
+        if isinstance(own.get(name), str | os.PathLike):
+            own[name] = read_bytes(own[name])[0]
+    specs = _specs(call, spec, options)
+    source = source_from(data, specs[0])
+    table = read_table(source, specs[0].data)
+    if by:
+        series, notes = list(table.groups(values.argument("by", values.text, by))), list[str]()
+    else:
+        series, notes = _columns(table, specs, str(own.get("proxy", "")))
+        specs = [replace(each, data=replace(each.data, columns=("1",))) for each in specs]
+    plain = [spec_to_dict(replace(each, data=replace(each.data, file=None))) for each in specs]
+    task = partial(_entry, partial(call, spec=plain if plain[1:] else plain[0], **own), series, all_steps)
+    panel = Panel([name for name, _ in series], monitor.show)
+
+    def identity() -> Iterator[Any]:
+        yield from (call.__name__, plain, sorted(own.items()), all_steps, by, panel.names)
+        yield from _content(source, table)
+
+    monitor.run(Work("Series", task, range(len(series)), identity), workers, panel.add)
+    return ManyReport(call.__name__, panel, notes)
+
+
+def _specs(call: Callable, spec: Any, options: Mapping[str, Any]) -> list[Spec]:
+    if call.__name__ == "backtest":
+        from archcli.api.backtest import specs_from
+
+        specs = specs_from(spec, options)
+    else:
+        specs = [spec_from(spec, options)]
+    for each in specs:
+        if is_multivariate(each.variance.family or ""):
+            raise InputError(
+                f"{each.variance.family} models series jointly, "
+                "and --all-columns and --by take them one at a "
+                "time. Give a --column for each instead."
+            )
+        build_model(each)  # a fault in the model is no fault of any one series
+    return specs
+
+
+def _columns(table: Table, specs: Sequence[Spec], proxy: str) -> tuple[list[tuple[str, Table]], list[str]]:
+    """A narrow table for each series, with the columns that the model needs beside it."""
+    wanted = [proxy, *(x.name for each in specs for x in each.mean.regressors + each.variance.regressors)]
+    found = (table.find(name) for each in wanted if each for name in (each, *source_columns(each)))
+    shared = sorted({position for position in found if position is not None})
+    chosen = [table.position(name) for name in specs[0].data.columns]
+    names, notes = table.names, []
+    if not chosen:
+        chosen = [
+            i for i in range(len(names)) if i not in (*table.labels, *shared) and not table.is_counter(i)
+        ]
+        notes = [f"The model uses the column '{names[i]}', so it is not taken as a series." for i in shared]
+    if not chosen:
+        raise InputError(f"{table.origin} has no column to take as a series. Check the file.")
+
+    def narrow(position: int) -> Table:
+        kept = [position, *(i for i in shared if i != position)]
+        headings, columns = zip(*((names[i], table.columns[i]) for i in kept))
+        return replace(table, headings=headings, columns=columns, labels=())
+
+    return [(names[i], narrow(i)) for i in chosen], notes
+
+
+def _entry(
+    call: Callable[[Table], Report], series: Sequence[tuple[str, Table]], all_steps: bool, index: int
+) -> Entry:
+    try:
+        return entry_of(call(series[index][1]), all_steps)
+    except InputError as error:
+        return Entry([], [], str(error), False)
+    except (ArithmeticError, ValueError) as error:  # such as a singular matrix
+        return Entry([], [], f"the computation failed ({error}). Check the series.", False)
+
+
+def _content(source: Any, table: Table) -> Iterator[bytes]:
+    if isinstance(source, str | os.PathLike) and os.path.isfile(source):
+        with open(source, "rb") as file:
+            yield from iter(lambda: file.read(1 << 20), b"")
+    else:
+        yield from (column.cells(table.rows).tobytes() for column in table.columns)

@@ -1,0 +1,94 @@
+import math
+from dataclasses import replace
+from typing import Any
+
+from archcli.api.inputs import spec_from
+from archcli.api.simulate import simulate
+from archcli.errors import InputError, suggest
+from archcli.models.build import build_model, held_values
+from archcli.models.registry import is_multivariate
+from archcli.report.montecarlo import MonteCarloReport, Setting
+from archcli.report.parts import model_name
+from archcli.spec import values
+from archcli.spec.values import argument, comma_list, whole
+from archcli.studies.monitor import Monitor, Work
+from archcli.studies.montecarlo import Experiment, Replication
+from archcli.studies.workers import workers_from
+
+_MOST = 10_000_000
+
+
+def montecarlo(
+    spec: Any = None,
+    *,
+    replications: int = 500,
+    nobs: int = 1000,
+    level: float = 95,
+    fit_dist: str | None = None,
+    hold: Any = (),
+    seed: int = 0,
+    burn: int | None = None,
+    start: Any = None,
+    future: Any = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    monitor: Monitor | None = None,
+    **options: Any,
+) -> MonteCarloReport:
+    """Simulate a spec that gives every parameter, and estimate them on each path. `start` is the first
+    date.
+    """
+    count, rows = (
+        argument("replications", whole(2, _MOST), replications),
+        argument("nobs", whole(2, _MOST), nobs),
+    )
+    if (coverage := argument("level", values.percent, level)) < 1:
+        raise InputError(f"--level is in percent. Write --level {100 * coverage:g}.")
+    workers, chosen = workers_from(jobs, scheduler), spec_from(spec, options)
+    if is_multivariate(chosen.variance.family or ""):
+        raise InputError("montecarlo takes a univariate family. Use simulate and fit in a loop for this one.")
+    if isinstance(chosen.estimation.presample, str):
+        options.pop("presample", None)  # a rule is for the fits; a number also starts the paths
+
+    def simulation_of(steps: int) -> Any:
+        return simulate(
+            spec, nobs=steps, burn=burn, seed=seed, start=start, future=future, **options
+        ).simulation
+
+    simulation = simulation_of(rows)
+    model, truth, _ = simulation.outset
+    if lead := model.mean.lead + max(model.own_lags, default=0):
+        simulation = simulation_of(rows + lead)
+    held = [argument("hold", values.text, name).strip() for name in comma_list(hold)]
+    if unknown := [name for name in held if name not in truth]:
+        raise InputError(f"--hold: the model has no parameter '{unknown[0]}'. {suggest(unknown[0], truth)}")
+    held += [
+        name for name, x in model.parameters.items() if x.default is not None and name not in chosen.start
+    ]
+    fitting = replace(chosen, parameters={name: truth[name] for name in held}, fit=None)
+    if fit_dist is not None:
+        fitting = replace(fitting, distribution=argument("fit_dist", values.text, fit_dist))
+    fitted = build_model(fitting, model.own_lags)
+    fixed = held_values(fitting, fitted)
+    names = [
+        x.name for block in fitted.blocks.values() for x in block if x.name not in fixed and not x.derive
+    ]
+    if not names:
+        raise InputError("every parameter is held, so there is nothing to study. Hold fewer.")
+    # The shape of another distribution is no true value, even under the same name.
+    others = {x.name for x in fitted.blocks["distribution"] if fitted.distribution is not model.distribution}
+
+    experiment, found = Experiment(simulation, fitting, lead, names), list[Replication]()
+    identity = [
+        chosen,
+        fitting,
+        count,
+        simulation.x.tobytes(),
+        len(simulation.x),
+        simulation.burn,
+        simulation.seed,
+    ]
+    work = Work("Replications", experiment.replicate, range(count), lambda: identity)
+    (monitor or Monitor()).run(work, workers, lambda result: found.append(Replication(*result)))
+    setting = Setting(model_name(model), model_name(fitted), rows, simulation.seed, coverage)
+    return MonteCarloReport(setting, {n: math.nan if n in others else truth[n] for n in names}, found)

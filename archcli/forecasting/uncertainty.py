@@ -1,0 +1,48 @@
+"""Bands for future volatility that allow for the error in the estimates."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from archcli.data import Sample
+from archcli.errors import InputError
+from archcli.estimation.result import Fit
+from archcli.estimation.warm import filtered
+from archcli.forecasting.outset import Outset, after_fit
+
+DRAWS = 500
+_MOST_TRIES = 20 * DRAWS
+
+
+class Draws(NamedTuple):
+    outsets: Sequence[Outset]
+    rejected: int  # for breaking the model's constraints
+
+
+def drawn_outsets(fit: Fit, covariance: np.ndarray, sample: Sample, seed: int) -> Draws:
+    """Parameters from the estimates' normal distribution, each with the state that it gives the sample."""
+    covariance = np.nan_to_num(covariance)  # a parameter without a standard error stays as it is
+    sizes = np.sqrt(abs(covariance.diagonal()))
+    if not sizes.any():
+        raise InputError(
+            "--parameter-uncertainty needs standard errors, and this model has none. "
+            "Add --refit to estimate it."
+        )
+    units = np.where(sizes > 0, sizes, 1.0)
+    values, vectors = np.linalg.eigh(covariance / units / units[:, None])
+    root = sizes[:, None] * ((vectors * np.sqrt(values.clip(0))) @ vectors.T)
+    rng, centre = np.random.default_rng([seed, 1]), np.array(list(fit.parameters.values()))
+    outsets: list[Outset] = []
+    for tries in range(1, _MOST_TRIES + 1):
+        drawn = dict(zip(fit.parameters, (centre + root @ rng.standard_normal(len(centre))).tolist()))
+        try:
+            outsets.append(after_fit(filtered(fit, drawn, sample)))
+        except InputError:
+            continue
+        if len(outsets) == DRAWS:
+            return Draws(outsets, tries - DRAWS)
+    raise InputError(
+        "nearly all draws of the parameters break the model's constraints, so their normal approximation is "
+        "useless. Leave out --parameter-uncertainty, or use a simpler model."
+    )

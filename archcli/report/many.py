@@ -1,0 +1,182 @@
+"""The results for many series, one row each."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property
+from typing import Any, NamedTuple, NoReturn
+
+from archcli.errors import InputError
+from archcli.estimation.covariance import KINDS
+from archcli.report.base import Report
+from archcli.report.blocks import Block, Heading, Lines, Section, Table, probability
+from archcli.report.machine import Records, as_objects
+
+_STATISTICS = ("persistence", "half_life", "unconditional_variance")
+_MOST_LISTED = 5
+_TITLES = {"fit": "Estimates", "test_arch": "ARCH tests", "forecast": "Forecasts", "backtest": "Backtests"}
+# What the table leaves to the CSV and the JSON.
+_DETAILS = {
+    "fit": r"se_.*|from|to|sc|hq|iterations|half_life|unconditional_variance",
+    "test_arch": r"f_.*",
+    "forecast": r"origin|variance|.*_variance|lower|upper",
+    "backtest": r"from|to|refits|(rate|mz)_.*|h?mae|hmse|log_squared|.*simulated.*|(?!kupiec).*_p_value",
+}
+
+
+class Entry(NamedTuple):
+    """What one series gave."""
+
+    rows: list[dict[str, Any]]
+    notes: list[str]
+    error: str = ""
+    converged: bool = True
+
+
+def _fit_rows(report: Any) -> list[dict[str, Any]]:
+    fit = report.fit
+    shown = [x.name for block in fit.model.blocks.values() for x in block]
+    row = {"from": fit.sample.first_stamp, "to": fit.sample.last_stamp, "nobs": fit.nobs}
+    row |= {"iterations": fit.verdict.iterations, "loglik": fit.loglik, **fit.criteria}
+    row |= {name: fit.parameters[name] for name in shown}
+    for kind in ("", *KINDS * (fit.spec.estimation.covariance == "all")):
+        errors = fit.std_errors(kind) if kind else report.std_errors
+        row |= {f"se_{kind}{'_' * bool(kind)}{name}": errors[name] for name in shown}
+    return [row | {name: fit.statistics[name] for name in _STATISTICS}]
+
+
+def _test_rows(report: Any) -> list[dict[str, Any]]:
+    row = {"nobs": report.fit.nobs}
+    for test in report.tests:
+        name = test.name.replace("-", "_") + ("" if test.lags is None else f"_{test.lags}")
+        row |= {name: test.statistic, f"{name}_p_value": test.p_value}
+    return [row]
+
+
+def _backtest_rows(report: Any) -> Iterator[dict[str, Any]]:
+    dates = report.tracks[0].columns["date"]
+    for model in report.evaluation.models:
+        row = {"model": model["name"]} if report.tracks[1:] else {}
+        row |= {"from": dates[0], "to": dates[-1]} | {
+            k: model[k] for k in ("nobs", "refits", "failed_refits")
+        }
+        for tail in model["var"]:
+            level = f"{tail['percent']:g}"
+            row |= {f"{name}_{level}": tail[name] for name in ("breaches", "rate")}
+            row[f"zone_{level}"] = tail["traffic_light"].zone
+            for test in tail["tests"]:
+                name = f"{test.name.replace('-', '_')}_{level}"
+                row |= {f"{name}_p_value": test.p_value, f"{name}_simulated_p_value": test.simulated_p_value}
+        regression = model["mincer_zarnowitz"]
+        yield (
+            row
+            | model["losses"]
+            | {f"mz_{k}": regression[k] for k in ("intercept", "slope", "r_squared", "p_value")}
+        )
+
+
+def entry_of(report: Any, all_steps: bool) -> Entry:
+    if hasattr(report, "tracks"):
+        rows = list(_backtest_rows(report))
+    elif hasattr(report, "forecast"):
+        steps = as_objects(report.records())
+        rows = [{"origin": report.context.origin, **row} for row in (steps if all_steps else steps[-1:])]
+    else:
+        rows = _test_rows(report) if hasattr(report, "tests") else _fit_rows(report)
+    return Entry(rows, list(report.notes), "", bool(report.converged))
+
+
+class Panel:
+    """Entries as they arrive. `show` gets their rows as soon as a good series has settled the columns."""
+
+    def __init__(self, names: Sequence[str], show: Callable[[Sequence[str], Iterator[list]], None]):
+        self.names, self._show = names, show
+        self.entries: list[Entry] = []
+        self.keys: list[str] = []
+        self._shown = 0
+
+    @property
+    def header(self) -> list[str]:
+        return ["series", "converged", *self.keys, "notes", "error"]
+
+    def add(self, entry: Sequence) -> None:
+        self.entries.append(Entry(*entry))
+        self.keys = self.keys or [key for row in self.entries[-1].rows[:1] for key in row]
+        if self.keys:
+            self._show(self.header, self.rows(self._shown))
+            self._shown = len(self.entries)
+
+    def rows(self, start: int = 0) -> Iterator[list]:
+        for i, entry in enumerate(self.entries[start:], start):
+            for row in entry.rows or [{}]:
+                remarks = " ".join(entry.notes) or None, entry.error or None
+                yield [self.names[i], entry.converged, *map(row.get, self.keys), *remarks]
+
+
+class ManyReport(Report):
+    def __init__(self, call: str, panel: Panel, notes: Sequence[str]):
+        self.call, self.panel, self._notes = call, panel, notes
+        if not panel.keys:
+            first = panel.entries[0].error
+            is_common = all(entry.error == first for entry in panel.entries)
+            raise InputError(
+                first if is_common else f"every series failed. The first, '{panel.names[0]}': {first}"
+            )
+
+    @property
+    def converged(self) -> bool:
+        return all(entry.converged or entry.error for entry in self.panel.entries)
+
+    @cached_property
+    def notes(self) -> list[str]:
+        pairs = list(zip(self.panel.names, self.panel.entries))
+        notes = list(self._notes)
+        if failed := [name for name, entry in pairs if entry.error]:
+            notes.append(
+                f"{len(failed)} of {len(pairs)} series gave no result ({_some(failed)}); "
+                "see each one's error."
+            )
+        if stuck := [name for name, entry in pairs if not (entry.converged or entry.error)]:
+            notes.append(
+                f"{len(stuck)} of {len(pairs)} series did not converge ({_some(stuck)}); do not rely on them."
+            )
+        return [*notes, *self._common]
+
+    @cached_property
+    def _common(self) -> list[str]:
+        """The notes that every good series has."""
+        good = [entry for entry in self.panel.entries if not entry.error]
+        counts = Counter(note for entry in good for note in dict.fromkeys(entry.notes))
+        return [note for note, count in counts.items() if count == len(good)]
+
+    def records(self) -> Records:
+        return self.panel.header, self.panel.rows()
+
+    def fields(self) -> dict[str, Any]:
+        return {"converged": self.converged, "results": as_objects(self.records())}
+
+    def blocks(self) -> list[Block]:
+        panel = self.panel
+        keys = ["series", *(key for key in panel.keys if not re.fullmatch(_DETAILS[self.call], key))]
+        rows = [
+            [probability(row[key]) if key.endswith("p_value") else row[key] for key in keys]
+            for row in as_objects(self.records())
+        ]
+        remarks = [
+            f"{name}: {text}"
+            for name, entry in zip(panel.names, panel.entries)
+            for text in (*entry.notes, entry.error)
+            if text and text not in self._common
+        ]
+        headings = [key.replace("_p_value", " Prob.") for key in keys]
+        title = Heading(f"{_TITLES[self.call]} for {len(panel.names)} series")
+        return [title, Table(headings, [Section(rows)], 1 + ("model" in keys)), Lines(remarks)]
+
+    def save(self, path: object) -> NoReturn:
+        raise InputError("this is for one series at a time, and the result holds many. Choose a --column.")
+
+    write_series = save
+
+
+def _some(names: Sequence[str]) -> str:
+    return ", ".join(names[:_MOST_LISTED]) + ", ..." * (len(names) > _MOST_LISTED)

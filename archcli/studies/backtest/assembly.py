@@ -1,0 +1,132 @@
+"""Stretches of rows from the workers, joined into tracks."""
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from archcli.data import Sample
+from archcli.errors import InputError
+from archcli.studies.backtest.rolling import FAILED, FILTERED, UNCONVERGED, Roller, Row, Stretch
+from archcli.studies.backtest.track import Design, Track, column_names
+from archcli.studies.monitor import Monitor, Work
+from archcli.studies.workers import Workers
+
+RESIDUALS = "squared-residuals"
+
+
+def common_ends(samples: Sequence[Sample], design: Design) -> list[np.ndarray]:
+    """For each sample, its rows up to each origin that all the samples have, with the same target."""
+    window, horizon = design.window, design.horizon
+    shortest = min(sample.nobs for sample in samples)
+    if window + horizon > shortest:
+        raise InputError(
+            f"a window of {window} and a horizon of {horizon} need {window + horizon} observations, "
+            f"but the sample has {shortest}. Lower --window."
+        )
+    base = max(int(sample.numbers[-1]) for sample in samples) + 1
+    keys = [s.numbers[window - 1 : -horizon] * base + s.numbers[window - 1 + horizon :] for s in samples]
+    ends = [
+        window + np.flatnonzero(np.logical_and.reduce([np.isin(own, other) for other in keys]))
+        for own in keys
+    ]
+    if not len(ends[0]):
+        raise InputError("these models have no origin in common. Lower --window, or test them one by one.")
+    return ends
+
+
+class _Collector:
+    """`proxy` runs over the sample's rows, or is RESIDUALS, or None for squared returns."""
+
+    def __init__(self, roller: Roller, proxy: np.ndarray | str | None):
+        self.roller, self.has_residual_proxy = roller, isinstance(proxy, str)
+        self.rows: list[Row] = []
+        self.last_good: dict[str, float] | None = None
+        sample, ends, horizon = roller.sample, roller.ends, roller.design.horizon
+        stamps = np.array(sample.stamps(), object)
+        self.known = {"origin": stamps[ends - 1], "date": stamps[ends - 1 + horizon]}
+        self.known["actual"] = self._at_targets(sample.y[sample.lead :])
+        self.proxy = self._at_targets(proxy) if isinstance(proxy, np.ndarray) else None
+
+    def _at_targets(self, values: np.ndarray) -> np.ndarray:
+        design = self.roller.design
+        steps = np.lib.stride_tricks.sliding_window_view(values, design.horizon)
+        return (steps.sum(axis=1) if design.cumulative else steps[:, -1])[self.roller.ends]
+
+    def add(self, stretch: Stretch) -> dict[str, Any]:
+        first, rows = len(self.rows), [Row(*row) for row in stretch.rows]
+        if self.last_good is not None:  # which the worker could not know
+            for i in range(stretch.unaided):
+                rows[i] = self.roller.with_parameters(first + i, self.last_good, rows[i].remarks)
+        self.rows += rows
+        self.last_good = stretch.last_good or self.last_good
+        return self.columns(slice(first, len(self.rows)))
+
+    def columns(self, part: slice) -> dict[str, Any]:
+        columns = {name: values[part] for name, values in self.known.items()}
+        *numbers, logliks = np.array([row.numbers for row in self.rows[part]]).T
+        columns |= dict(zip(column_names(self.roller.design.var)[3:], numbers))
+        if self.has_residual_proxy:
+            columns["proxy"] = (columns["actual"] - columns["mean"]) ** 2
+        elif self.proxy is not None:
+            columns["proxy"] = self.proxy[part]
+        return columns | {"loglik": logliks, "status": [row.status for row in self.rows[part]]}
+
+    def track(self) -> Track:
+        roller, origins = self.roller, self.known["origin"]
+        due = range(0, len(self.rows) if roller.estimates else 0, roller.design.refit_every)
+        failures = [origins[i] for i in due if self.rows[i].status in (FAILED, UNCONVERGED)]
+        converged = all(row.status != UNCONVERGED for row in self.rows)
+        notes = list(self._notes(failures, len(due)))
+        return Track(roller.name, self.columns(slice(None)), len(due), failures, notes, converged)
+
+    def _notes(self, failures: Sequence[str], refits: int) -> Iterator[str]:
+        statuses = [row.status for row in self.rows]
+        if self.roller.spec.parameters and set(statuses) == {FILTERED}:
+            yield (
+                "Every parameter is given, so nothing was estimated; values that came from these same data "
+                "flatter the model. --refit estimates them in each window."
+            )
+        if failures:
+            kept = "; such a window keeps the last good parameters" * (FAILED in statuses)
+            yield f"{len(failures)} of {refits} fits did not converge, the first at {failures[0]}{kept}."
+        if count := statuses.count(UNCONVERGED):
+            yield f"The first {count} rows had no converged parameters to use, so do not rely on them."
+        kinds: dict[str, list[tuple[str, str]]] = {}
+        for origin, row in zip(self.known["origin"], self.rows):
+            for remark in dict.fromkeys(row.remarks):
+                kinds.setdefault(re.sub(r" -?\d[\d.:T-]*", "", remark), []).append((origin, remark))
+        for (origin, remark), *more in kinds.values():
+            others = f" and {len(more)} more" * bool(more)
+            yield f"At the origin {origin}{others}, {remark[0].lower()}{remark[1:]}"
+
+
+def _stretch(rollers: Sequence[Roller], part: tuple[int, range]) -> Stretch:
+    return rollers[part[0]].run(part[1])
+
+
+def roll(
+    rollers: Sequence[Roller],
+    proxies: Sequence[np.ndarray | str | None],
+    workers: Workers,
+    monitor: Monitor,
+    show: Callable[[str, dict[str, Any]], None],
+) -> list[Track]:
+    """`show` gets a model's name and columns as each stretch becomes final."""
+    collectors = [_Collector(*pair) for pair in zip(rollers, proxies)]
+    parts = [(i, rows) for i, roller in enumerate(rollers) for rows in roller.stretches()]
+    waiting = (collectors[i] for i, _ in parts)
+
+    def receive(stretch: Sequence) -> None:
+        collector = next(waiting)
+        show(collector.roller.name, collector.add(Stretch(*stretch)))
+
+    def identity() -> Iterator[Any]:
+        for each in rollers:
+            yield from (each.spec, each.design, each.request, each.ends.tobytes(), each.sample.y.tobytes())
+            yield each.sample.x.tobytes()
+
+    monitor.run(Work("Backtest", partial(_stretch, rollers), parts, identity), workers, receive)
+    return [collector.track() for collector in collectors]

@@ -1,0 +1,68 @@
+"""Simulate a model and refit it many times, to see how its estimator behaves."""
+
+import math
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from archcli.data import Sample, load_sample
+from archcli.errors import InputError
+from archcli.estimation.covariance import KINDS
+from archcli.estimation.estimate import estimate
+from archcli.forecasting.simulation import Simulation
+from archcli.spec.schema import DataSpec, Spec
+
+
+class Replication(NamedTuple):
+    estimates: list[float]
+    std_errors: list[list[float]]  # one row for each of KINDS
+    failure: str = ""
+
+
+class Experiment(NamedTuple):
+    """Each path has `lead` extra rows at its start, for lags. `names` are the parameters to record."""
+
+    simulation: Simulation
+    spec: Spec
+    lead: int
+    names: list[str]
+
+    def sample(self, number: int) -> Sample:
+        # A stream of its own for each replication, whichever worker runs it.
+        seed = int(np.random.SeedSequence([self.simulation.seed, number]).generate_state(1, np.uint64)[0])
+        y = np.concatenate([piece.returns[0] for piece in self.simulation._replace(seed=seed).pieces()])
+        own_lags, x = self.simulation.outset.model.own_lags, np.array(self.simulation.x)
+        lost = max(own_lags, default=0)
+        for column, lag in enumerate(own_lags):
+            if lag:
+                x[lag:, column] = y[:-lag]
+        bare = load_sample(y[lost:], DataSpec(transform="none"), lead=self.lead - lost)
+        return replace(bare, x=x[lost:], own_lags=own_lags)
+
+    def replicate(self, number: int) -> Replication:
+        try:
+            fit = estimate(self.spec, self.sample(number))
+        except InputError as error:
+            return Replication([], [], str(error))
+        errors = [[each[name] for name in self.names] for each in map(fit.std_errors, KINDS)]
+        failure = "" if fit.verdict.converged else "the fit did not converge."
+        return Replication([fit.parameters[name] for name in self.names], errors, failure)
+
+
+def summary(truth: float, estimates: np.ndarray, std_errors: np.ndarray, critical: float) -> dict[str, float]:
+    """For one parameter. Each kind of standard error is judged on the replications that have one."""
+    n, errors = len(estimates), estimates - truth
+    spread = float(estimates.std(ddof=1)) if n > 1 else math.nan
+    found = {"true": truth, "mean": float(estimates.mean()), "bias": float(errors.mean())}
+    found |= {
+        "bias_std_error": spread / math.sqrt(n),
+        "std_dev": spread,
+        "rmse": math.sqrt(np.mean(errors**2)),
+    }
+    for kind, sizes in zip(KINDS, std_errors.T):
+        has = np.isfinite(sizes)
+        covered = (abs(errors) <= critical * sizes)[has]
+        found[f"std_error_{kind}"] = float(sizes[has].mean()) if has.any() else math.nan
+        found[f"coverage_{kind}"] = float(covered.mean()) if has.any() and not math.isnan(truth) else math.nan
+    return found
