@@ -1,13 +1,13 @@
 from typing import Any
 
 import archcli
-from archcli.cli.options import DATA, OUTPUT, READING, takes, text
+from archcli.cli.options import DATA, OUTPUT, PLOT, READING, takes, text
 from archcli.cli.shell import Invocation
 
 LAGS = {"lags": text("--lags", "N", "The length of the correlograms (default 12).")}
 
 
-@takes(DATA, LAGS, OUTPUT, READING)
+@takes(DATA, LAGS, PLOT, OUTPUT, READING)
 def command(**flags: Any) -> int:
     """Show how a file was read, and the stylised facts of its series.
 

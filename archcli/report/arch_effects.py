@@ -1,9 +1,9 @@
 """Tests for ARCH effects, in EViews' layout."""
 
-from collections.abc import Sequence
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+from archcli.diagnostics.arch_battery import ArchBattery, ArchPlan
 from archcli.diagnostics.arch_effects import ArchTest
 from archcli.diagnostics.outcome import Outcome
 from archcli.errors import listed
@@ -12,32 +12,34 @@ from archcli.estimation.result import Fit
 from archcli.report.base import Report
 from archcli.report.blocks import Block, Fixed, Heading, Lines, Pairs, Section, Table, probability
 from archcli.report.machine import Records
+from archcli.report.outcomes import bds_table, outcome_records
 from archcli.report.parts import model_name, regression_summary, sample_lines
+from archcli.studies.bootstrap import Simulated
 
-SIZE = 0.05
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
-
-def outcome_records(outcomes: Sequence[Outcome]) -> Records:
-    """An F test's second degrees of freedom have a column of their own."""
-    rows = [
-        [
-            each.name,
-            each.lags,
-            each.statistic,
-            *(each.df if isinstance(each.df, tuple) else (each.df, None)),
-            each.p_value,
-        ]
-        for each in outcomes
-    ]
-    return ["name", "lags", "statistic", "df", "df2", "p_value"], rows
+# name: (its row, its null distribution, its name in a sentence), in the order of the table
+_LABELS = {
+    "f": ("F-statistic", "F({0},{1})", "the F test"),
+    "lm": ("Obs*R-squared", "Chi-Square({0})", "the LM test"),
+    "ljung-box-squared": ("Ljung-Box Q on squares", "Chi-Square({0})", "the Ljung-Box test"),
+    "tsay": ("Tsay's F", "F({0},{1})", "Tsay's test"),
+    "score": ("Score LM (normal errors)", "Chi-Square({0})", "the score test"),
+    "demos-sentana": ("Demos-Sentana, one-sided", "Chi-Bar-Square({0})", "the Demos-Sentana test"),
+    "lee-king": ("Lee-King, one-sided", "Normal, upper tail", "the Lee-King test"),
+    "li-mak": ("Li-Mak Q", "Chi-Square({0})", "the Li-Mak test"),
+    "bds": ("", "", "the BDS test"),
+}
+_FAT_TAILS = 4.0  # a kurtosis at which the tests that lean on normality reject too often
 
 
 class ArchTestReport(Report):
-    """`after_fit` says that the residuals were standardised by a variance model."""
-
-    def __init__(self, fit: Fit, tests: Sequence[ArchTest], after_fit: bool):
-        self.fit, self.by_lag, self.after_fit = fit, tests, after_fit
-        self.tests = [outcome for test in tests for outcome in (test.lm, test.f, test.ljung_box)]
+    def __init__(self, fit: Fit, plan: ArchPlan, battery: ArchBattery, simulated: Simulated | None = None):
+        self.fit, self.plan, self.after_fit, self.simulated = fit, plan, plan.after_fit, simulated
+        applied = simulated.applied if simulated else lambda outcome: outcome
+        self.by_lag, self.tests = battery.by_lag, [applied(each) for each in battery.outcomes]
+        self.bds = [each._replace(outcome=applied(each.outcome)) for each in battery.bds]
 
     @property
     def converged(self) -> bool:
@@ -45,18 +47,40 @@ class ArchTestReport(Report):
 
     @cached_property
     def notes(self) -> list[str]:
-        return notes_on(self.fit, std_errors=False)
+        notes = notes_on(self.fit, std_errors=False)
+        if self.simulated:
+            return notes + self.simulated.notes
+        z = self.fit.std_residuals
+        fragile = [name for name in ("score", "demos-sentana") if name in self.plan.tests]
+        if fragile and (kurtosis := (z**4).mean() / (z**2).mean() ** 2) > _FAT_TAILS:
+            notes.append(
+                f"With a kurtosis of {kurtosis:.1f}, {listed(fragile)} may reject too often. "
+                "Use --bootstrap 499."
+            )
+        return notes
 
     @property
     def verdict(self) -> str:
-        rejected = [test.lags for test in self.by_lag if test.lm.p_value < SIZE]
-        lags = rejected or [test.lags for test in self.by_lag]
-        where = f"at the 5% level with {listed(lags)} lag{'s' * (lags != [1])}"
-        if not rejected:
-            return f"No {'remaining ' * self.after_fit}ARCH effects: the LM test does not reject {where}."
-        if self.after_fit:
-            return f"ARCH effects remain: the LM test rejects {where}, so try more lags or another family."
-        return f"ARCH effects are present: the LM test rejects {where}, so fit a variance model."
+        name = next(name for name in ("li-mak", *self.plan.tests) if name in self.plan.tests)
+        own = [each for each in self.tests if each.name == name]
+        rejected = [each.lags for each in own if each.rejects]
+        lags, test = rejected or [each.lags for each in own], _LABELS[name][2]
+        where = (
+            f"in dimension {listed(lags)}"
+            if name == "bds"
+            else f"with {listed(lags)} lag{'s' * (lags != [1])}"
+        )
+        where = f"at the 5% level {where}"
+        if rejected and name == "bds":
+            return f"The residuals are not independent: {test} rejects {where}. ARCH is one possible cause."
+        if rejected and self.after_fit:
+            return f"ARCH effects remain: {test} rejects {where}, so try more lags or another family."
+        if rejected:
+            return f"ARCH effects are present: {test} rejects {where}, so fit a variance model."
+        others = list(dict.fromkeys(_LABELS[each.name][2] for each in self.tests if each.rejects))
+        if others:
+            return f"The evidence is mixed: {test} does not reject {where}, unlike {listed(others)}."
+        return f"No {'remaining ' * self.after_fit}ARCH effects: {test} does not reject {where}."
 
     def fields(self) -> dict[str, Any]:
         regressions = [
@@ -69,6 +93,7 @@ class ArchTestReport(Report):
             "nobs": self.fit.nobs,
             "residuals": "standardised" if self.after_fit else "mean equation",
             "converged": self.converged,
+            "bootstrap": self.simulated and self.simulated.samples,
             "tests": self.tests,
             "regressions": regressions,
             "verdict": self.verdict,
@@ -78,31 +103,50 @@ class ArchTestReport(Report):
         return outcome_records(self.tests)
 
     def blocks(self) -> list[Block]:
-        return [*(block for test in self.by_lag for block in self._test(test)), Lines([self.verdict])]
+        blocks = [block for test in self.by_lag for block in self._test(test)]
+        if self.bds:
+            null = (
+                f"Null hypothesis: {'ln z^2 is' if self.after_fit else 'they are'} independent and "
+                "identically distributed"
+            )
+            close = f"Distance: {self.plan.bds.distance:g} standard deviations"
+            blocks += [Heading("BDS Test"), Lines([self._series, null, close]), bds_table(self.bds)]
+        caveats = []
+        if self.simulated:
+            caveats = [f"The tests' probabilities are simulated, from {self.simulated.samples} samples."]
+        elif self.after_fit and self.fit.free and set(self.plan.tests) - {"li-mak", "bds"}:
+            caveats = ["Only Li-Mak and BDS allow for the fit; the others, as in EViews, reject too seldom."]
+        return [*blocks, Lines([*caveats, self.verdict])]
+
+    @property
+    def _series(self) -> str:
+        tested = f"standardised residuals of {model_name(self.fit.model)}" if self.after_fit else "residuals"
+        return f"Series: {self.fit.sample.label}, {tested}"
+
+    def _null_distribution(self, outcome: Outcome) -> str:
+        df = outcome.df if isinstance(outcome.df, tuple) else (outcome.df,)
+        return "Prob. " + ("(simulated)" if self.simulated else _LABELS[outcome.name][1].format(*df))
 
     def _test(self, test: ArchTest) -> list[Block]:
         regression, lags, name = test.regression, test.lags, "WGT_RESID^2" if self.after_fit else "RESID^2"
-        tested = f"standardised residuals of {model_name(self.fit.model)}" if self.after_fit else "residuals"
         outcomes = [
-            ("F-statistic", f"Prob. F({lags},{regression.df[1]})", test.f),
-            ("Obs*R-squared", f"Prob. Chi-Square({lags})", test.lm),
-            ("Ljung-Box Q on squares", f"Prob. Chi-Square({lags})", test.ljung_box),
+            x for key in _LABELS for x in self.tests if (x.name, x.lags) == (key, lags) and key != "bds"
         ]
+        summary: list[Block] = [
+            Heading("Heteroskedasticity Test: ARCH"),
+            Lines([self._series, f"Null hypothesis: no ARCH effects up to lag {lags}"]),
+            Pairs(
+                [(_LABELS[each.name][0], each.statistic) for each in outcomes],
+                [(self._null_distribution(each), probability(each.p_value)) for each in outcomes],
+            ),
+        ]
+        if {"lm", "f"}.isdisjoint(self.plan.tests):
+            return summary
         labels = ["C", *(f"{name}(-{lag})" for lag in range(1, lags + 1))]
         columns = zip(labels, regression.coefficients, regression.std_errors, regression.p_values)
         rows = [[label, value, error, value / error, probability(p)] for label, value, error, p in columns]
         return [
-            Heading("Heteroskedasticity Test: ARCH"),
-            Lines(
-                [
-                    f"Series: {self.fit.sample.label}, {tested}",
-                    f"Null hypothesis: no ARCH effects up to lag {lags}",
-                ]
-            ),
-            Pairs(
-                [(label, outcome.statistic) for label, _, outcome in outcomes],
-                [(label, probability(outcome.p_value)) for _, label, outcome in outcomes],
-            ),
+            *summary,
             Heading("Test Equation:"),
             Lines(
                 [f"Dependent Variable: {name}", "Method: Least Squares", *sample_lines(self.fit.sample, lags)]
@@ -114,3 +158,9 @@ class ArchTestReport(Report):
                 ("Prob(F-statistic)", Fixed(test.f.p_value, 6)),
             ),
         ]
+
+    def draw(self, figure: "Figure") -> None:
+        from archcli.report.plots.series import draw_squares
+
+        residuals = self.fit.std_residuals if self.after_fit else self.fit.residuals
+        draw_squares(figure, self.fit.sample, residuals, self._series, max((20, *self.plan.lags)))

@@ -1,7 +1,7 @@
 """How a file was read, and the stylised facts of its series."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from archcli.data import Sample
 from archcli.diagnostics.stylised_facts import Facts
@@ -10,6 +10,9 @@ from archcli.report.blocks import Block, Fixed, Heading, Lines, Pair, Pairs, Sec
 from archcli.report.correlogram import correlogram_fields, correlogram_table
 from archcli.report.machine import Records
 from archcli.report.parts import sample_lines
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 _LABELS = {"sd": "Std. Dev.", "annual_volatility": "Annualised volatility"}
 
@@ -74,3 +77,8 @@ class DescriptionReport(Report):
                 Table(["Day", "Obs", "Mean", "Variance"], groups),
             ]
         return blocks
+
+    def draw(self, figure: "Figure") -> None:
+        from archcli.report.plots.series import draw_description
+
+        draw_description(figure, self.sample, self.facts)

@@ -3,7 +3,7 @@
 import math
 import os
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any, TextIO
 
 from archcli.estimation.covariance import KINDS
 from archcli.estimation.notes import arma_roots, notes_on
@@ -12,11 +12,17 @@ from archcli.estimation.saved import resolved_spec, saved_model
 from archcli.files import replacing
 from archcli.models.build import covariance_kind
 from archcli.models.parameters import Parameter
-from archcli.report.base import Report
-from archcli.report.blocks import Block, Cell, Lines, Pair, Pairs, Section, Table, probability
+from archcli.report.base import Report, format_named
+from archcli.report.blocks import Block, Cell, Lines, Notes, Pair, Pairs, Section, Table, probability
 from archcli.report.machine import Records, from_columns, write_csv
 from archcli.report.parts import regression_summary, sample_lines
 from archcli.spec.dump import spec_to_dict
+from archcli.spec.values import argument
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from archcli.report.restrictions import RestrictionTests
 
 COVARIANCE_LINES = {
     "opg": "Coefficient covariance computed using outer product of gradients",
@@ -51,7 +57,8 @@ def _root(root: complex) -> str:
 class FitReport(Report):
     """The result of `archcli.fit`. It can stand as the spec of any other call, like a saved model."""
 
-    def __init__(self, fit: Fit):
+    def __init__(self, fit: Fit, tests: "RestrictionTests | None" = None, source: str | None = None):
+        self.tests, self.source = tests, source  # the source is the data's file, if it has one
         self.fit, self.loglik, self.nobs = fit, fit.loglik, fit.nobs
         self.parameters, self.std_errors = dict(fit.parameters), fit.std_errors()
         self._kinds = KINDS if covariance_kind(fit.spec) == "all" else ()
@@ -62,7 +69,7 @@ class FitReport(Report):
 
     @cached_property
     def notes(self) -> list[str]:
-        return notes_on(self.fit)
+        return notes_on(self.fit) + (self.tests.notes if self.tests else [])
 
     @property
     def series(self) -> dict[str, Any]:
@@ -78,6 +85,28 @@ class FitReport(Report):
     def write_series(self, path: str | os.PathLike) -> None:
         with replacing(path) as file:
             write_csv(from_columns(self.series), file)  # type: ignore[arg-type]
+
+    def write_report(self, path: str | os.PathLike) -> None:
+        """One HTML page with the table, the checks, the pictures and the spec."""
+        from archcli.report.page import fit_page
+
+        content = fit_page(self)
+        with replacing(path) as file:
+            file.write(content)
+
+    def draw(self, figure: "Figure") -> None:
+        from archcli.report.plots.volatility import draw_fit
+
+        draw_fit(figure, self.fit)
+
+    def write(self, file: TextIO, format: str = "table") -> None:
+        if not (file.isatty() and argument("format", format_named, format) == "table"):
+            super().write(file, format)
+            return
+        from archcli.report.chart import volatility_chart
+        from archcli.report.text import write_text
+
+        write_text([*self.blocks(), *volatility_chart(self.fit, file.encoding), Notes(self.notes)], file)
 
     def saved_model(self) -> dict[str, Any]:
         return saved_model(self.fit)
@@ -111,12 +140,28 @@ class FitReport(Report):
             "covariance": fit.covariance_kind,
             "parameters": self._estimates,
             "statistics": fit.statistics,
+            **({"tests": self.tests.fields()} if self.tests else {}),
             "spec": spec_to_dict(resolved_spec(fit)),
         }
 
     def records(self) -> Records:
         header = ["parameter", *next(iter(self._estimates.values()))]
-        return header, [[name, *row.values()] for name, row in self._estimates.items()]
+        rows = [[name, *row.values()] for name, row in self._estimates.items()]
+        if not self.tests:
+            return header, rows
+        # A test is a row too, with its statistic and degrees of freedom in columns of their own.
+        tests = [
+            {
+                "parameter": f"{each.name}: {null}",
+                "p_value": each.p_value,
+                "statistic": each.statistic,
+                "df": each.df,
+            }
+            for null, each in self.tests.outcomes
+            if each.name in ("wald", "lr")
+        ]
+        header += ["statistic", "df"]
+        return header, [*([*row, None, None] for row in rows), *([*map(test.get, header)] for test in tests)]
 
     def blocks(self) -> list[Block]:
         fit, statistics = self.fit, self.fit.statistics
@@ -135,6 +180,7 @@ class FitReport(Report):
             Pairs(
                 [("Persistence", statistics["persistence"]), ("Half-life", statistics["half_life"])], long_run
             ),
+            *(self.tests.blocks() if self.tests else ()),
         ]
 
     @cached_property

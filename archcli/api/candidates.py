@@ -1,0 +1,99 @@
+"""The models that `compare` is asked for: each spec, at each point of a grid of flags."""
+
+import itertools
+import math
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+from archcli.api.inputs import spec_from
+from archcli.errors import InputError
+from archcli.estimation.saved import for_refit
+from archcli.models import registry
+from archcli.models.build import build_model
+from archcli.spec.schema import Spec
+from archcli.spec.values import comma_list, flag, several
+
+_AXES = ("family", "dist", "distribution", "arch", "garch", "asymmetry", "ar", "ma", "in_mean")
+_USUAL = {"family": ["garch", "gjr", "egarch"], "dist": ["normal", "t"]}
+_MOST = 10_000
+
+
+def _axes(options: Mapping[str, Any], has_spec: bool) -> dict[str, list]:
+    axes = {name: comma_list(options[name]) for name in _AXES if options.get(name) is not None}
+    for name, values in axes.items():
+        axes[name] = [value.strip() if isinstance(value, str) else value for value in values]
+        if not values or "" in axes[name]:
+            raise InputError(f"{flag(name)} has an empty item. Write it as a list such as a,b.")
+    if "distribution" in axes and "dist" not in axes:
+        axes["dist"] = axes.pop("distribution")
+    if not has_spec and all(len(values) == 1 for values in axes.values()):
+        return _USUAL | axes
+    return axes
+
+
+class _Pruner:
+    """A flag goes to the models that can take it. One that none can take is an error."""
+
+    def __init__(self) -> None:
+        self.taken: dict[str, bool] = {}
+
+    def _keep(self, spec: Spec, key: str, suits: bool, label: Callable[[str], str] = str) -> bool:
+        origin = spec.where(key).removesuffix(": ")
+        if not origin.startswith("--"):
+            return True
+        self.taken[label(origin)] = suits or self.taken.get(label(origin), False)
+        return suits
+
+    def __call__(self, spec: Spec) -> Spec:
+        variance = spec.variance
+        family = registry.family_named(variance.family or "garch")
+        distribution = registry.distribution_named(spec.distribution or "normal")
+        options = [
+            (k, v) for k, v in variance.options if self._keep(spec, f"variance.{k}", k in family.options)
+        ]
+        for key, value in options:
+            if spec.where(f"variance.{key}").startswith("--"):
+                family.check_option(key, value)
+        variance = replace(variance, family=family.name, options=tuple(options))
+        spec = replace(spec, variance=variance, distribution=distribution.name)
+        with suppress(InputError):  # it will be a failed row
+            names = {name.lower() for name in build_model(spec).parameters}
+            held = {
+                name: value
+                for name, value in spec.parameters.items()
+                if self._keep(spec, f"parameters.{name}", name.lower() in names, f"{{}} {name}".format)
+            }
+            spec = replace(spec, parameters=held)
+        return spec
+
+
+def _identity(spec: Spec) -> object:
+    with suppress(InputError):
+        return build_model(spec), tuple(spec.parameters.items()), spec.data, spec.estimation
+    return id(spec)
+
+
+def candidates(specs: Any, options: Mapping[str, Any]) -> list[Spec]:
+    """A saved model is estimated afresh: with its values held, it would pay no penalty for them."""
+    sources = several(specs) or [None]
+    axes = _axes(options, sources != [None])
+    if (count := len(sources) * math.prod(map(len, axes.values()))) > _MOST:
+        raise InputError(f"that is a grid of {count} models, and the most is {_MOST}. Shorten the lists.")
+    fixed = {name: value for name, value in options.items() if name not in _AXES}
+    prune = _Pruner()
+
+    def grid() -> Iterator[Spec]:
+        for source, *point in itertools.product(sources, *axes.values()):
+            spec = spec_from(source, fixed | dict(zip(axes, point)))
+            if spec.fit:  # its values need not suit another point of the grid
+                spec = replace(for_refit(spec), start=spec.start)
+            yield prune(spec)
+
+    found: dict[object, Spec] = {}
+    for spec in grid():
+        found.setdefault(_identity(spec), spec)
+    if unused := [name for name, is_taken in prune.taken.items() if not is_taken]:
+        raise InputError(f"{unused[0]} suits none of these models. Leave it out.")
+    return list(found.values())

@@ -1,0 +1,91 @@
+"""Lagrange multiplier tests against a model with one more term, which is never estimated."""
+
+import math
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from archcli.data import Sample
+from archcli.diagnostics.outcome import Outcome, chi_square
+from archcli.diagnostics.sensitivity import explained, purged, sensitivity_at
+from archcli.errors import InputError
+from archcli.estimation.objective import Objective
+from archcli.estimation.result import Fit
+from archcli.models.build import build_model, data_needs
+from archcli.spec.schema import Spec
+
+FORMS = ("opg", "hessian", "robust")
+
+
+class Extra(NamedTuple):
+    """An added regressor on the fit's rows, and its place among the wider model's."""
+
+    position: int
+    values: np.ndarray
+    own_lag: int
+
+
+class Alternative(NamedTuple):
+    term: str  # as --add takes it
+    flag: str  # how to fit it
+    spec: Spec
+    extra: Extra | None = None
+    released: str | None = None  # a parameter that the fit held
+
+
+class AddedTerm(NamedTuple):
+    term: str
+    flag: str
+    parameters: tuple[str, ...]
+    outcomes: list[Outcome]  # in the order of FORMS
+
+
+def _widened(sample: Sample, alternative: Alternative) -> Sample:
+    """The same estimation rows. A value that the wider model needs from before them is taken as the mean."""
+    y, x, own_lags = sample.y, sample.x, list(sample.own_lags)
+    if extra := alternative.extra:
+        values = extra.values
+        if extra.own_lag:  # follow the series, which a bootstrap replaces
+            values = np.append(values[: extra.own_lag], y[: -extra.own_lag])
+        x = np.insert(x, extra.position, values, axis=1)
+        own_lags.insert(extra.position, extra.own_lag)
+    more = data_needs(alternative.spec)[1] - sample.lead
+    y, x = np.append([y.mean()] * more, y), np.vstack([*[x.mean(axis=0)] * more, x])
+    return replace(sample, y=y, x=x, lead=sample.lead + more, own_lags=tuple(own_lags))
+
+
+def added_term(fit: Fit, alternative: Alternative) -> AddedTerm:
+    """The scores of the new parameters are purged of the others, so the test does not need an exact peak."""
+    sample = _widened(fit.sample, alternative)
+    model = build_model(alternative.spec, sample.own_lags)
+    held = {name: fit.parameters[name] for name in fit.held if name != alternative.released}
+    with np.errstate(all="ignore"):
+        objective = Objective(model, sample, held, fit.spec.estimation.presample)
+        start = {
+            name: fit.parameters.get(name, model.parameters[name].null or 0.0) for name in objective.free
+        }
+        theta = objective.theta({}, start)
+        found = sensitivity_at(objective, theta)
+        scores = np.nan_to_num(objective.scores(theta))
+    is_new = np.array([name not in fit.free for name in objective.free])
+    settled = slice(len(found.z) // 2, None)  # the two presamples may differ
+    if not is_new.any() or not np.allclose(found.z[settled], fit.std_residuals[settled], atol=0.05):
+        raise InputError(
+            f"--add {alternative.term} does not give a model that nests this one. Fit both with compare."
+        )
+    new = tuple(name for name in objective.free if name not in fit.free)
+    block = next(name for name, block in model.blocks.items() if model.parameters[new[0]] in block)
+
+    ones = np.ones(len(scores))
+    results = [explained(ones, purged(scores[:, is_new], scores[:, ~is_new]))]
+    if block == "distribution":  # no equation for a moment has it
+        results += [(math.nan, 0)] * 2
+    else:
+        surprise, slopes = found.equation(block)
+        direction = purged(slopes[:, is_new], slopes[:, ~is_new])
+        results += [explained(surprise, direction), explained(ones, direction * surprise[:, None])]
+    outcomes = [
+        chi_square(f"add-{alternative.term}-{form}", None, *each) for form, each in zip(FORMS, results)
+    ]
+    return AddedTerm(alternative.term, alternative.flag, new, outcomes)

@@ -1,0 +1,125 @@
+"""Every check of a fitted model, in one go."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from functools import cached_property
+from typing import NamedTuple
+
+from archcli.diagnostics.added_terms import AddedTerm, Alternative, added_term
+from archcli.diagnostics.alternatives import usual_alternatives
+from archcli.diagnostics.arch_effects import arch_test, check_lags
+from archcli.diagnostics.bds import Bds, BdsSettings, bds, log_squares
+from archcli.diagnostics.conditional_moments import ConditionalMoments, conditional_moments
+from archcli.diagnostics.correlogram import Correlogram, correlogram, ljung_box
+from archcli.diagnostics.distribution_fit import distances, errors_of, smooth_test
+from archcli.diagnostics.outcome import Outcome
+from archcli.diagnostics.remaining import after_estimation, li_mak, sign_and_size_bias
+from archcli.diagnostics.sensitivity import Sensitivity, sensitivity_of
+from archcli.diagnostics.stability import nyblom
+from archcli.diagnostics.stylised_facts import jarque_bera
+from archcli.errors import InputError
+from archcli.estimation.result import Fit
+
+FEWEST_ROWS = 50
+BDS_ROWS = 50_000  # its time grows with the square of this
+
+
+class Plan(NamedTuple):
+    lags: Sequence[int] = (10,)
+    bds: BdsSettings = BdsSettings()
+    alternatives: Sequence[Alternative] | None = None  # None for the usual ones
+    with_distances: bool = False
+
+
+class Battery:
+    """Each group of tests is run when it is first asked for."""
+
+    def __init__(self, fit: Fit, plan: Plan):
+        if fit.nobs < FEWEST_ROWS:
+            raise InputError(
+                f"the checks need at least {FEWEST_ROWS} observations, but the sample has {fit.nobs}. "
+                "Use more data."
+            )
+        check_lags(fit.nobs, max(plan.lags))
+        self.fit, self.plan, self.z = fit, plan, fit.std_residuals
+        stems = [name.rstrip("0123456789") for name in fit.free]
+        self.arma_terms = sum(stem in ("ar", "ma") for stem in stems) + sum(
+            bool(lag) and f"mean_{x.key}" in fit.free
+            for x, lag in zip(fit.model.mean.regressors, fit.model.own_lags)
+        )
+        self.garch_terms = sum(stem in ("alpha", "beta") for stem in stems)
+
+    @cached_property
+    def sensitivity(self) -> Sensitivity:
+        return sensitivity_of(self.fit)
+
+    @cached_property
+    def correlograms(self) -> tuple[Correlogram, Correlogram]:
+        lags = max(self.plan.lags)
+        return correlogram(self.z, lags, self.arma_terms), correlogram(self.z**2, lags, self.garch_terms)
+
+    @cached_property
+    def serial(self) -> list[Outcome]:
+        return [ljung_box("ljung-box", self.z, lags, self.arma_terms) for lags in self.plan.lags]
+
+    @cached_property
+    def remaining_arch(self) -> list[Outcome]:
+        found = []
+        for lags in self.plan.lags:
+            engle = arch_test(self.z, lags)
+            found += [ljung_box("ljung-box-squared", self.z**2, lags, self.garch_terms)]
+            found += [li_mak(self.sensitivity, lags)]
+            found += after_estimation(self.sensitivity, errors_of(self.fit), engle.lm, engle.f)
+        return found
+
+    @cached_property
+    def bias(self) -> list[Outcome]:
+        return sign_and_size_bias(self.sensitivity, self.fit.residuals)
+
+    @cached_property
+    def distribution(self) -> list[Outcome]:
+        fit = self.fit
+        return [jarque_bera(self.z), smooth_test(fit), *(distances(fit) if self.plan.with_distances else ())]
+
+    @cached_property
+    def stability(self) -> list[Outcome]:
+        return nyblom(self.fit)
+
+    @cached_property
+    def bds(self) -> list[Bds]:
+        return bds(log_squares(self.z)[-BDS_ROWS:], self.plan.bds)
+
+    @cached_property
+    def moments(self) -> ConditionalMoments:
+        return conditional_moments(self.fit, self.sensitivity)
+
+    @cached_property
+    def added(self) -> list[AddedTerm]:
+        if self.plan.alternatives is not None:
+            return [added_term(self.fit, each) for each in self.plan.alternatives]
+        found = []
+        for each in usual_alternatives(self.fit):
+            with suppress(InputError):  # in this family the term does not nest
+                found.append(added_term(self.fit, each))
+        return found
+
+    def on_dynamics(self) -> list[Outcome]:
+        """The tests whose null leaves the distribution of z open."""
+        return [
+            *self.serial,
+            *self.remaining_arch,
+            *self.bias,
+            *self.stability,
+            *(each.outcome for each in self.bds),
+            *(each.outcome for each in self.moments.conditions if each.outcome.name != "moment-skew"),
+            *(outcome for each in self.added for outcome in each.outcomes),
+        ]
+
+    def on_distribution(self) -> list[Outcome]:
+        skew = [each.outcome for each in self.moments.conditions if each.outcome.name == "moment-skew"]
+        return [*skew, *self.moments.joint, *self.distribution]
+
+    def on_assumed_distribution(self) -> list[Outcome]:
+        """Jarque-Bera is among them only if the model assumes normal errors."""
+        is_normal = self.fit.model.distribution.name == "normal"
+        return [each for each in self.on_distribution() if is_normal or each.name != "jarque-bera"]

@@ -1,0 +1,75 @@
+"""The orthogonality conditions of Bollerslev, Engle and Nelson (1994), Table 5."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from archcli.diagnostics.distribution_fit import robust_moments
+from archcli.diagnostics.outcome import Outcome, chi_square, normal
+from archcli.diagnostics.sensitivity import Sensitivity, earlier, purged
+from archcli.estimation.result import Fit
+
+LAGS = 6
+_ABSORBED = 0.1  # the share of a condition's length below which the estimates all but enforce it
+
+
+class Condition(NamedTuple):
+    label: str
+    value: float  # the sample mean, less what the estimation of the parameters put there
+    std_error: float  # NaN where the estimates enforce the condition
+    outcome: Outcome
+
+
+class ConditionalMoments(NamedTuple):
+    conditions: list[Condition]
+    joint: list[Outcome]  # without the autocorrelations of z, then of all
+
+
+def conditional_moments(fit: Fit, found: Sensitivity) -> ConditionalMoments:
+    z, n = found.z, fit.nobs
+    u, ones = z**2 - 1, np.ones((n, 1))
+    skew = robust_moments(fit, lambda z: (z * abs(z))[:, None])[0][:, 0]
+    level_and_variance = np.column_stack([ones, found.variance])
+    # (name, label, the surprise, what it is multiplied by)
+    groups = [
+        ("mean", "z", z, purged(ones, found.mean, _ABSORBED)),
+        ("variance", "z^2 - 1", u, purged(ones, found.variance, _ABSORBED)),
+        ("skew", "z*|z|", skew, ones),
+        ("squares", "(z^2 - 1)*(z(-{})^2 - 1)", u, purged(earlier(u, LAGS), level_and_variance, _ABSORBED)),
+        ("leverage", "(z^2 - 1)*z(-{})", u, purged(earlier(z, LAGS), level_and_variance, _ABSORBED)),
+        ("serial", "z*z(-{})", z, purged(earlier(z, LAGS), found.mean, _ABSORBED)),
+    ]
+    surprises = np.column_stack([surprise for *_, surprise, weights in groups for _ in weights.T])
+    weights = np.column_stack([group[-1] for group in groups])
+    values = np.mean(surprises * weights, axis=0)
+    # With z independent of the past, a covariance splits in two, and each half is estimated well.
+    covariance = np.cov(surprises, rowvar=False, ddof=0) * (weights.T @ weights) / n**2
+    errors = np.sqrt(covariance.diagonal())
+    errors[errors == 0] = math.nan
+
+    names = [
+        (f"moment-{name}", label.format(lag), lag if "{" in label else None)
+        for name, label, _, columns in groups
+        for lag in range(1, columns.shape[1] + 1)
+    ]
+    raw = dict(enumerate([z.mean(), u.mean()]))
+    conditions = [
+        Condition(
+            label,
+            float(value if error > 0 else raw.get(i, math.nan)),
+            float(error),
+            normal(name, lag, value / error),
+        )
+        for i, ((name, label, lag), value, error) in enumerate(zip(names, values, errors))
+    ]
+
+    def joint(name: str, count: int) -> Outcome:
+        kept = np.flatnonzero(errors[:count] > 0)
+        sizes, axes = np.linalg.eigh(covariance[np.ix_(kept, kept)] / np.outer(errors[kept], errors[kept]))
+        ratios = ((values / errors)[kept] @ axes)[sizes > 1e-8]
+        return chi_square(name, None, np.sum(ratios**2 / sizes[sizes > 1e-8]), len(ratios))
+
+    return ConditionalMoments(
+        conditions, [joint("moments-variance", len(values) - LAGS), joint("moments-all", len(values))]
+    )

@@ -1,0 +1,81 @@
+"""How the standardised residuals move with the parameters, and how to free a test of that.
+
+A test of E[w g(z)] = 0, with w known the day before, is disturbed by the estimation of the parameters
+unless w is orthogonal to the derivatives of g. So w is replaced by its residual from a regression on
+them (Wooldridge 1990). That holds for any consistent estimator and any distribution of z.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from archcli.estimation.objective import Objective
+from archcli.estimation.result import Fit
+
+_STEP = 1e-6  # in standard units
+_SPANNED = 1e-6  # a direction this small, among columns of length one, is rounding
+
+
+class Sensitivity(NamedTuple):
+    """One row an observation, one column a parameter."""
+
+    z: np.ndarray
+    mean: np.ndarray  # derivatives of the conditional mean, over the conditional standard deviation
+    variance: np.ndarray  # derivatives of ln h
+
+    def equation(self, name: str) -> tuple[np.ndarray, np.ndarray]:
+        """The surprise in the `mean` or the `variance`, and the derivatives that go with it."""
+        return (self.z, self.mean) if name == "mean" else (self.z**2 - 1, self.variance)
+
+
+def sensitivity_at(objective: Objective, theta: np.ndarray) -> Sensitivity:
+    """By differences of the filter, which every model has already compiled."""
+
+    def series(at: np.ndarray) -> np.ndarray:
+        found = objective.filter(at)[-1]
+        return np.array([found["residual"], found["variance"]])
+
+    residuals, variances = series(theta)
+    slopes = np.zeros((2, len(residuals), len(theta)))
+    for i, move in enumerate(_STEP * np.eye(len(theta))):
+        low, high = np.maximum(theta - move, objective.lower), np.minimum(theta + move, objective.upper)
+        slopes[..., i] = (series(high) - series(low)) / (high[i] - low[i])
+    slopes, deviations = np.nan_to_num(slopes), np.sqrt(variances)
+    return Sensitivity(
+        residuals / deviations, -slopes[0] / deviations[:, None], slopes[1] / variances[:, None]
+    )
+
+
+def sensitivity_of(fit: Fit) -> Sensitivity:
+    if fit.covariances is None:
+        return Sensitivity(fit.std_residuals, np.zeros((fit.nobs, 0)), np.zeros((fit.nobs, 0)))
+    return sensitivity_at(fit.covariances.objective, fit.covariances.point.theta)
+
+
+def basis(columns: np.ndarray) -> np.ndarray:
+    """Orthonormal columns with the same span."""
+    lengths = np.linalg.norm(columns, axis=0)
+    present = lengths > 1e-7 * lengths.max(initial=0.0)
+    vectors, sizes, _ = np.linalg.svd(columns[:, present] / lengths[present], full_matrices=False)
+    return vectors[:, sizes > _SPANNED]
+
+
+def purged(columns: np.ndarray, of: np.ndarray, least: float = 1e-4) -> np.ndarray:
+    """The residuals of `columns` on `of`. A column that keeps under `least` of its length becomes zero."""
+    span = basis(of)
+    rest = columns - span @ (span.T @ columns)
+    return rest * (np.linalg.norm(rest, axis=0) > least * np.linalg.norm(columns, axis=0))
+
+
+def explained(target: np.ndarray, columns: np.ndarray) -> tuple[float, int]:
+    """T times the uncentred R-squared, and the number of independent columns."""
+    span = basis(columns)
+    if not span.shape[1]:
+        return float("nan"), 0
+    return float(len(target) * np.sum((target @ span) ** 2) / (target @ target)), span.shape[1]
+
+
+def earlier(series: np.ndarray, lags: int) -> np.ndarray:
+    """Columns for lags 1 to `lags`, with zeros before the sample."""
+    padded = np.append(np.zeros(lags), series[:-1])
+    return np.lib.stride_tricks.sliding_window_view(padded, lags)[:, ::-1]

@@ -1,0 +1,78 @@
+"""What the checks of a fit found, and what to try next, in plain sentences."""
+
+from collections.abc import Iterator, Sequence
+
+from archcli.diagnostics.battery import Battery
+from archcli.diagnostics.outcome import SIZE, Outcome
+from archcli.diagnostics.stylised_facts import shape
+from archcli.errors import listed
+
+
+class _Findings:
+    def __init__(self, outcomes: Sequence[Outcome]):
+        self.outcomes = outcomes
+
+    def least(self, name: str) -> float:
+        """The smallest p-value over the lags, times their number."""
+        values = [each.p_value for each in self.outcomes if each.name == name and each.p_value >= 0]
+        return min(values) * len(values) if values else 1.0
+
+    def rejects(self, name: str) -> bool:
+        return self.least(name) < SIZE
+
+
+def _distribution(battery: Battery, found: _Findings) -> Iterator[str]:
+    name = battery.fit.model.distribution.name
+    if not (found.rejects("goodness-of-fit") or (name == "normal" and found.rejects("jarque-bera"))):
+        return
+    skewness, kurtosis = shape(battery.z)
+    is_skewed = found.rejects("moment-skew") and "skew" not in battery.fit.parameters
+    better = "skew-t" if is_skewed else "t" if name == "normal" and kurtosis > 3 else None
+    better = better or ("skew-ged" if name == "skew-t" else "skew-t" if name == "ged" else "ged")
+    yield (
+        f"The {name} distribution is rejected (skewness {skewness:.2f}, kurtosis {kurtosis:.2f}): "
+        f"try --dist {better}{', or keep it with --covariance robust' * (name == 'normal')}."
+    )
+
+
+def _rejections(battery: Battery, found: _Findings) -> Iterator[str]:
+    family, flags = battery.fit.model.family, {each.term: each.flag for each in battery.added}
+    if found.rejects("ljung-box"):
+        yield f"The residuals are serially correlated: try {flags.get('ar', 'more AR or MA terms')}."
+    if found.rejects("li-mak"):
+        more = flags.get("arch", "--family garch" if not family.arch else "more lags")
+        yield f"ARCH effects remain (Li-Mak): try {more}, or another family."
+    if found.rejects("joint-bias"):
+        other = "--family aparch or pnp" if family.asymmetry else "--family gjr or egarch"
+        yield f"The sign or size of the last shock still predicts the variance: try {other}."
+    yield from _distribution(battery, found)
+    if found.rejects("nyblom"):
+        own = [
+            x.name.removeprefix("nyblom-")
+            for x in found.outcomes
+            if x.name.startswith("nyblom-") and x.rejects
+        ]
+        which = f" ({listed(own)} most of all)" if own else ""
+        yield (
+            f"The parameters are not constant{which}: split the sample with --from and --to, or add a dummy."
+        )
+    if found.rejects("bds"):
+        yield "Some dependence is left in ln z^2 (BDS): compare other families."
+    if found.rejects("moments-all"):
+        failed = [x.label for x in battery.moments.conditions if x.outcome.p_value < SIZE / 5]
+        yield f"The moment conditions fail jointly{f', above all on {listed(failed[:3])}' if failed else ''}."
+    wanted = [
+        each.flag
+        for each in battery.added
+        if found.rejects(each.outcomes[-1 if each.outcomes[-1].df else 0].name)
+    ]
+    if wanted:
+        yield f"The LM tests favour {listed(wanted)}; add one at a time."
+
+
+def advice(battery: Battery, outcomes: Sequence[Outcome]) -> list[str]:
+    """It follows the joint and the robust forms, so that one stray row among fifty raises no alarm."""
+    sentences = list(_rejections(battery, _Findings(outcomes)))
+    if not sentences:
+        return ["None of the joint tests rejects the model at the 5% level, so it can be used as it is."]
+    return [*sentences, "Each is at the 5% level; among this many tests, one may reject by chance."]

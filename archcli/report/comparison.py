@@ -1,0 +1,202 @@
+"""A ranking of models, with their coefficients side by side."""
+
+import os
+from collections import Counter
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, TextIO
+
+from archcli.errors import InputError, listed
+from archcli.estimation.estimate import estimate
+from archcli.models.build import build_model
+from archcli.report.base import Report, format_named
+from archcli.report.blocks import Block, Cell, Fixed, Heading, Lines, Section, Table, probability
+from archcli.report.fit import FitReport
+from archcli.report.machine import Records
+from archcli.report.parts import model_name, sample_lines
+from archcli.report.side_by_side import side_by_side
+from archcli.spec.schema import Spec
+from archcli.spec.values import argument
+from archcli.studies.comparison import CRITERIA, Comparison, Entry
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_ON_SCREEN = 5  # columns of coefficients; Markdown and LaTeX have them all
+_COLUMNS = ("name", "loglik", *CRITERIA, "converged", "estimated", "rank_aic", "rank_sc", "rank_hq", "error")
+
+
+def _name(spec: Spec) -> str:
+    try:
+        name = model_name(build_model(spec))
+    except InputError:
+        orders = ", ".join(f"{key} {value}" for key, value in spec.variance.options)
+        name = f"{str(spec.variance.family).upper()}({orders}), {spec.distribution} errors"
+    extras = [f"{x.label} in the mean" for x in spec.mean.regressors]
+    extras += [x.label + f" ({x.effect})" * (x.effect != "additive") for x in spec.variance.regressors]
+    extras += [f"{key} = {value:g}" for key, value in spec.parameters.items()]
+    return ", ".join([name, *extras, *["no constant"] * (not spec.mean.constant)])
+
+
+def _names(specs: Any) -> list[str]:
+    """Models that would share a name are told apart by their in-mean form, their file or their number."""
+    names = [_name(spec) for spec in specs]
+    for mark in (
+        lambda i: specs[i].mean.in_mean,
+        lambda i: specs[i].origins.get(""),
+        lambda i: f"no. {i + 1}",
+    ):
+        counts = Counter(names)
+        names = [
+            f"{name} ({mark(i)})" if counts[name] > 1 and mark(i) else name for i, name in enumerate(names)
+        ]
+    return names
+
+
+class ComparisonReport(Report):
+    """`best` is the fit of the winner, and this result can stand for it as the spec of another call."""
+
+    def __init__(self, comparison: Comparison, top: int | None, with_tests: bool):
+        self.comparison, self.entries, self.top = comparison, comparison.entries, top
+        self.nested = comparison.nested if with_tests else []
+        self.with_tests, self.sample, self._is_for_paper = with_tests, comparison.samples[0], False
+        names = _names(comparison.specs)
+        self.names = [names[entry.position] for entry in self.entries]
+
+    @property
+    def converged(self) -> bool:
+        return self.entries[0].converged
+
+    @cached_property
+    def best(self) -> FitReport:
+        position = self.entries[0].position
+        return FitReport(estimate(self.comparison.specs[position], self.comparison.samples[position]))
+
+    def saved_model(self) -> dict[str, Any]:
+        return self.best.saved_model()
+
+    def save(self, path: str | os.PathLike) -> None:
+        self.best.save(path)
+
+    @cached_property
+    def notes(self) -> list[str]:
+        notes, named = list(self.sample.notes), list(zip(self.names, self.entries))
+        if len({sample.lead for sample in self.comparison.samples}) > 1:
+            notes.append("Every model is fitted on the rows that the longest AR lag leaves.")
+        notes += [f"{name} failed: {entry.error}" for name, entry in named if entry.error]
+        notes += [
+            f"{name} did not converge, so it is not ranked."
+            for name, x in named
+            if x.estimate and not x.converged
+        ]
+        if self.entries[0].on_bound:
+            notes.append("The best model has an estimate on a bound; fit says which.")
+        warned: dict[str, list[str]] = {}
+        for small, large, test in self.nested:
+            if test.warning:
+                warned.setdefault(test.warning, []).append(f"({small + 1}) in ({large + 1})")
+        return notes + [f"For {listed(pairs)}, {warning}" for warning, pairs in warned.items()]
+
+    @cached_property
+    def _rows(self) -> list[dict[str, Any]]:
+        ranks = {name: self.comparison.ranks(name) for name in CRITERIA}
+
+        def row(i: int, entry: Entry) -> dict[str, Any]:
+            found = entry.estimate
+            values = [
+                self.names[i],
+                found and found.loglik,
+                *map(entry.criteria.get, CRITERIA),
+                entry.converged,
+            ]
+            values += [found and len(found.free), *(ranks[name][i] for name in CRITERIA), entry.error]
+            return dict(zip(_COLUMNS, values))
+
+        return [row(i, entry) for i, entry in enumerate(self.entries)]
+
+    @property
+    def verdict(self) -> list[str]:
+        if not self.converged:
+            return ["No model converged. Try simpler ones."]
+        choices: dict[str, list[str]] = {}
+        for name in sorted(CRITERIA, key=lambda name: name != self.comparison.criterion):
+            choices.setdefault(self.names[self.comparison.ranks(name).index(1)], []).append(name.upper())
+        return [
+            *(f"{listed(by)} choose{'s' * (len(by) == 1)} {name}." for name, by in choices.items()),
+            "The best of these may still fit badly: --save it, and check it with diagnose.",
+        ]
+
+    def fields(self) -> dict[str, Any]:
+        def coefficients(entry: Entry) -> dict[str, Any]:
+            values = entry.estimate.parameters if entry.estimate else {}
+            return {
+                name: {"estimate": value, "std_error": entry.std_errors[name]}
+                for name, value in values.items()
+            }
+
+        return {
+            "series": self.sample.name,
+            "sample": {"from": self.sample.first_stamp, "to": self.sample.last_stamp},
+            "nobs": self.sample.nobs,
+            "criterion": self.comparison.criterion,
+            "models": [row | {"parameters": coefficients(x)} for row, x in zip(self._rows, self.entries)],
+            "tests": [
+                test.outcome._asdict()
+                | {"null": self.names[small], "alternative": self.names[large]}
+                | {"restriction": test.restriction, "warning": test.warning}
+                for small, large, test in self.nested
+            ],
+            "verdict": " ".join(self.verdict),
+        }
+
+    def records(self) -> Records:
+        return _COLUMNS, [list(row.values()) for row in self._rows]
+
+    def write(self, file: TextIO, format: str = "table") -> None:
+        self._is_for_paper = argument("format", format_named, format) in ("markdown", "latex")
+        super().write(file, format)
+
+    def _ranking(self) -> Table:
+        def cells(place: int, row: dict[str, Any]) -> list[Cell]:
+            start = [f"({place})", row["name"].replace(" errors", "")]
+            if not row["converged"]:
+                return [*start, "", "failed" if row["error"] else "not converged"]
+            criteria = [f"{row[name]:.5f}{' <'[row[f'rank_{name}'] == 1]}" for name in CRITERIA]
+            return [*start, row["estimated"], Fixed(row["loglik"], 2), *criteria]
+
+        rows = [cells(place, row) for place, row in enumerate(self._rows, 1)]
+        return Table(["", "Model", "k", "Log L", "AIC ", "SC ", "HQ "], [Section(rows)], 2)
+
+    def _tests(self) -> list[Block]:
+        if not self.nested:
+            return [
+                Lines(["No model was found to nest another."] * (self.with_tests and len(self.entries) > 1))
+            ]
+        rows: list[list] = [
+            [f"({small + 1}) in ({large + 1})", test.restriction, test.outcome.statistic]
+            + [str(test.outcome.df), probability(test.outcome.p_value)]
+            for small, large, test in self.nested
+        ]
+        return [
+            Heading("Likelihood Ratio Tests"),
+            Lines(["Null hypothesis: the smaller model holds, with its distribution"]),
+            Table(["Models", "Restriction", "Value", "df", "Prob."], [Section(rows)], 2),
+        ]
+
+    def blocks(self) -> list[Block]:
+        top = self.top if self.top is not None else None if self._is_for_paper else _ON_SCREEN
+        shown = [entry for entry in self.entries[:top] if entry.converged]
+        return [
+            Heading("Model Comparison"),
+            Lines([f"Dependent Variable: {self.sample.label}", *sample_lines(self.sample)]),
+            Lines([f"Ranked by {self.comparison.criterion.upper()}; < marks the least of each criterion"]),
+            self._ranking(),
+            *side_by_side(shown, self.sample.nobs),
+            *self._tests(),
+            Heading("Conclusion"),
+            Lines(self.verdict),
+        ]
+
+    def draw(self, figure: "Figure") -> None:
+        from archcli.report.plots.comparison import draw_ranking
+
+        draw_ranking(figure, [row for row in self._rows if row["converged"]], self.sample.nobs)

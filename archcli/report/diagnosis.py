@@ -1,0 +1,226 @@
+"""The checks of a fitted model."""
+
+import math
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from archcli.diagnostics.added_terms import FORMS
+from archcli.diagnostics.battery import BDS_ROWS, Battery
+from archcli.diagnostics.distribution_fit import tail_counts
+from archcli.diagnostics.outcome import Outcome
+from archcli.diagnostics.stylised_facts import shape
+from archcli.estimation.notes import notes_on
+from archcli.report.advice import advice
+from archcli.report.base import Report
+from archcli.report.blocks import Block, Cell, Fixed, Heading, Lines, Section, Table, probability
+from archcli.report.correlogram import correlogram_fields, correlogram_table
+from archcli.report.machine import Records
+from archcli.report.outcomes import bds_table, outcome_records, outcome_row
+from archcli.report.parts import model_name, sample_lines
+from archcli.report.restrictions import RestrictionTests
+from archcli.studies.bootstrap import Simulated
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_LABELS = {
+    "ljung-box": "Ljung-Box Q({}) on z",
+    "ljung-box-squared": "Ljung-Box Q({}) on z^2",
+    "li-mak": "Li-Mak Q({})",
+    "lm": "ARCH LM({}), Obs*R-squared",
+    "f": "ARCH LM({}), F-statistic",
+    "sign-bias": "Sign bias (t)",
+    "negative-size-bias": "Negative size bias (t)",
+    "positive-size-bias": "Positive size bias (t)",
+    "joint-bias": "Joint",
+    "jarque-bera": "Jarque-Bera, against the normal",
+    "goodness-of-fit": "Neyman's smooth test",
+    "anderson-darling": "Anderson-Darling",
+    "kolmogorov-smirnov": "Kolmogorov-Smirnov",
+    "nyblom": "Joint",
+    "moments-variance": "All but the autocorrelations of z",
+    "moments-all": "All",
+}
+_FEW_ROWS = 500
+
+
+def _titled(title: str, null: str, *body: Block) -> list[Block]:
+    return [Heading(title), Lines([f"Null hypothesis: {null}"]), *body]
+
+
+class DiagnosisReport(Report):
+    def __init__(self, battery: Battery, restrictions: RestrictionTests, simulated: Simulated | None = None):
+        self.battery, self.fit, self.restrictions, self.simulated = (
+            battery,
+            battery.fit,
+            restrictions,
+            simulated,
+        )
+        self._checks = [self._final(each) for each in (*battery.on_dynamics(), *battery.on_distribution())]
+        self.tests = self._checks + [outcome for _, outcome in restrictions.outcomes]
+        self.verdict, self.tails = advice(battery, self._checks), tail_counts(self.fit)
+
+    def _final(self, outcome: Outcome) -> Outcome:
+        return self.simulated.applied(outcome) if self.simulated else outcome
+
+    @property
+    def converged(self) -> bool:
+        return self.fit.verdict.converged
+
+    @cached_property
+    def notes(self) -> list[str]:
+        return [*notes_on(self.fit, bool(self.restrictions.walds)), *self.restrictions.notes, *self.caveats()]
+
+    def caveats(self) -> Iterator[str]:
+        if not self.fit.free:
+            yield "Nothing was estimated on these data, so the tests take the parameters as known."
+        if self.simulated:
+            yield from self.simulated.notes
+        elif self.fit.nobs < _FEW_ROWS:
+            yield f"With {self.fit.nobs} observations the p-values are rough. Use --bootstrap 499."
+        if zeros := int(np.count_nonzero(self.battery.z == 0)):
+            yield f"The BDS test leaves out the {zeros} residuals that are exactly zero."
+        if self.fit.nobs > BDS_ROWS:
+            yield f"The BDS test uses the last {BDS_ROWS:,} observations; test-arch --test bds uses them all."
+        if any(math.isnan(each.p_value) and each.name != "moment-variance" for each in self._checks):
+            yield "A probability is NA where the estimates leave its test no freedom."
+
+    def fields(self) -> dict[str, Any]:
+        fit, battery = self.fit, self.battery
+        return {
+            "series": fit.sample.name,
+            "model": model_name(fit.model),
+            "nobs": fit.nobs,
+            "converged": self.converged,
+            "bootstrap": self.simulated and self.simulated.samples,
+            **dict(zip(("skewness", "kurtosis"), shape(battery.z))),
+            "tests": [*self._checks, *self.restrictions.fields()],
+            "correlogram": correlogram_fields(battery.correlograms[0]),
+            "correlogram_squared": correlogram_fields(battery.correlograms[1]),
+            "moments": [
+                {"condition": each.label, "value": each.value, "std_error": each.std_error}
+                for each in battery.moments.conditions
+            ],
+            "tail_counts": self.tails,
+            "verdict": " ".join(self.verdict),
+        }
+
+    def records(self) -> Records:
+        return outcome_records(self.tests)
+
+    def _table(self, outcomes: Sequence[Outcome]) -> Table:
+        rows = [
+            outcome_row(_LABELS.get(x.name, "").format(x.lags) or x.name.partition("-")[2], self._final(x))
+            for x in outcomes
+        ]
+        return Table(["Test", "Statistic", "df", "Prob."], [Section(rows)])
+
+    def _correlogram(self, squared: bool) -> list[Block]:
+        battery = self.battery
+        terms, kind = (battery.garch_terms, "ARCH and GARCH") if squared else (battery.arma_terms, "ARMA")
+        return _titled(
+            f"Correlogram of Standardized Residuals{' Squared' * squared}",
+            "no autocorrelation up to the lag",
+            Lines(
+                [f"Q-statistic probabilities adjusted for {terms} {kind} term{'s' * (terms > 1)}"]
+                * bool(terms)
+            ),
+            correlogram_table(battery.correlograms[squared]),
+        )
+
+    def _distribution(self) -> list[Block]:
+        rows: list[list[Cell]] = [
+            [x.beyond, x.expected, x.actual, probability(x.p_value)] for x in self.tails
+        ]
+        return _titled(
+            "Distribution of Standardized Residuals",
+            f"z follows the fitted {self.fit.model.distribution.name} distribution",
+            Lines(["Skewness {:.4f}, kurtosis {:.4f}".format(*shape(self.battery.z))]),
+            self._table(self.battery.distribution),
+            Table(["abs(z) above", "Expected", "Actual", "Prob. of as many"], [Section(rows)]),
+        )
+
+    def _moments(self) -> list[Block]:
+        conditions, joint = self.battery.moments
+        rows: list[list[Cell]] = [
+            [label, value, error, outcome.statistic, probability(self._final(outcome).p_value)]
+            for label, value, error, outcome in conditions
+        ]
+        return _titled(
+            "Conditional Moment Tests",
+            "each has mean zero, given the past",
+            Lines(["Net of the effect of estimation; NA where the estimates enforce it"]),
+            Table(["Condition", "Mean", "Std. Error", "z-Statistic", "Prob."], [Section(rows)]),
+            self._table(joint),
+        )
+
+    def _added(self) -> list[Block]:
+        rows: list[list[Cell]] = [
+            [
+                each.flag,
+                *(
+                    cell
+                    for x in each.outcomes
+                    for cell in (Fixed(x.statistic, 3), probability(self._final(x).p_value))
+                ),
+            ]
+            for each in self.battery.added
+        ]
+        headings = [
+            heading for form in FORMS for heading in ({"opg": "OPG"}.get(form, form.title()), "Prob.")
+        ]
+        table = Table(["Alternative", *headings], [Section(rows)])
+        return _titled("LM Tests for an Added Term", "the term's coefficient is zero", table) * bool(rows)
+
+    def checks(self) -> list[Block]:
+        battery, lines = self.battery, []
+        if self.simulated:
+            lines = [
+                f"Probabilities of the tests are simulated from {self.simulated.samples} samples, but for"
+            ]
+            lines += ["the correlograms, the tail counts and any Wald or likelihood ratio test"]
+        by_dimension = [each._replace(outcome=self._final(each.outcome)) for each in battery.bds]
+        stability = _titled(
+            "Nyblom Stability Test", "the parameters are constant", self._table(battery.stability)
+        )
+        return [
+            Lines(lines),
+            *self._correlogram(False),
+            *self._correlogram(True),
+            *_titled(
+                "Serial Correlation and Remaining ARCH",
+                "neither z nor z^2 is predicted by its own past",
+                self._table(battery.serial + battery.remaining_arch),
+            ),
+            *_titled(
+                "Engle-Ng Sign and Size Bias Tests",
+                "the last shock does not predict z^2",
+                self._table(battery.bias),
+            ),
+            *self._distribution(),
+            *stability * bool(battery.stability),
+            *_titled(
+                "BDS Test", "ln z^2 is independent and identically distributed", bds_table(by_dimension)
+            ),
+            *self._moments(),
+            *self._added(),
+        ]
+
+    def blocks(self) -> list[Block]:
+        fit = self.fit
+        return [
+            Heading(f"Diagnostics of {model_name(fit.model)}"),
+            Lines([f"Dependent Variable: {fit.sample.label}", *sample_lines(fit.sample)]),
+            *self.checks(),
+            *self.restrictions.blocks(),
+            Heading("Conclusion"),
+            Lines(self.verdict),
+        ]
+
+    def draw(self, figure: "Figure") -> None:
+        from archcli.report.plots.residuals import draw_checks
+
+        draw_checks(figure, self.fit, max(20, *self.battery.plan.lags))

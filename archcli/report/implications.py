@@ -1,0 +1,66 @@
+"""A model's properties in plain sentences."""
+
+import math
+from collections.abc import Iterator
+
+from archcli.errors import listed
+from archcli.studies.properties.implied import LOCAL, SIMULATED, Implied
+from archcli.studies.properties.long_run import PATHS, STEPS
+
+
+def answer(holds: bool | None) -> str:
+    return "not known" if holds is None else "yes" if holds else "no"
+
+
+def positivity(implied: Implied) -> str:
+    family = implied.model.family
+    if implied.broken:
+        return "no" if family.garch <= 2 else "not known"
+    return "yes (Nelson-Cao)" if family.garch and family.positivity(implied.moments.p) else "yes"
+
+
+def conclusions(implied: Implied) -> Iterator[str]:
+    if implied.broken:
+        verb = "is" if len(implied.broken) == 1 else "are"
+        yield f"The variance may turn negative, since {listed(implied.broken)} {verb} below zero."
+    if implied.dies_out:
+        yield (
+            "With no intercept, a simulated variance shrinks to zero: use this model to filter, "
+            "not to simulate."
+        )
+    elif implied.is_strictly_stationary is False:
+        yield "The process is not stationary: its variance wanders off. Try --constraints stationary."
+    elif implied.has_moment[2] is False:
+        strict = "strictly stationary, but its" if implied.is_strictly_stationary else "one whose"
+        yield f"The process is {strict} unconditional variance is infinite."
+    elif implied.has_moment[4] is False:
+        yield "The fourth moment is infinite, so a sample's kurtosis and correlogram of squares never settle."
+    elif implied.has_moment[4]:
+        yield f"The process is stationary, with a kurtosis of {implied['kurtosis'].value:.3g}."
+    else:
+        yield "Theory does not settle whether the fourth moment is finite."
+    if not math.isnan(half_life := implied["half_life"].value):
+        yield f"Half of a shock to the variance is gone after {half_life:.1f} observations."
+
+
+def caveats(implied: Implied, has_sample: bool) -> Iterator[str]:
+    methods = {each.method for each in implied.quantities.values()}
+    if any(each.method == SIMULATED for name, each in implied.quantities.items() if name != "lyapunov"):
+        yield f"Simulated moments come from {PATHS} paths of {STEPS:,} steps."
+        if not implied.has_moment[8]:
+            yield (
+                "The eighth moment may be infinite, "
+                "so a simulated kurtosis or autocorrelation may be far too low."
+            )
+    if SIMULATED in methods:
+        yield "The error beside a simulated value is that of the simulation, not of the estimates."
+    if LOCAL in methods:
+        yield "The equation is not linear, so persistence and half-life are slopes near its steady level."
+    if implied.model.regressors:
+        yield f"The regressors are held at {'their sample means' if has_sample else 'zero'}."
+    if implied.moments.typical_variance is None and not implied.model.family.hidden:
+        yield (
+            f"With no long-run level, the news impact curve starts from a variance of {implied.variance:.6g}."
+        )
+    if implied.aggregate and not implied["aggregate_beta1"].method:
+        yield "Weak GARCH coefficients need a first-order equation in h and a finite fourth moment."

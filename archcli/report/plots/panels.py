@@ -1,0 +1,76 @@
+"""Panels that several pictures share."""
+
+import math
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
+from matplotlib.ticker import MaxNLocator
+
+from archcli.data import Sample
+from archcli.diagnostics.correlogram import autocorrelations
+from archcli.models.distributions.base import Distribution
+
+DATA, MODEL, FAINT = "#1f4e79", "#d1495b", "#7f7f7f"
+_MOST_POINTS = 400  # of a QQ plot, besides both tails in full
+_MOST_ROWS = 8000  # of a line; a page has fewer dots across than this
+
+
+def time_axis(axes: Axes, sample: Sample) -> np.ndarray:
+    if sample.dates is None:
+        axes.set_xlabel("Observation")
+        return sample.numbers
+    locator = AutoDateLocator()
+    axes.xaxis.set_major_locator(locator)
+    axes.xaxis.set_major_formatter(ConciseDateFormatter(locator))
+    return sample.dates
+
+
+def outline(series: np.ndarray) -> np.ndarray:
+    """The rows to draw: all of them, or of a long series the least and the greatest of each stretch."""
+    if len(series) <= _MOST_ROWS:
+        return np.arange(len(series))
+    parts = np.array_split(np.arange(len(series)), _MOST_ROWS // 2)
+    return np.unique([part[pick(series[part])] for part in parts for pick in (np.argmin, np.argmax)])
+
+
+def line(axes: Axes, times: np.ndarray, series: np.ndarray, width: float = 0.5, label: str = "") -> None:
+    rows = outline(series)
+    axes.plot(times[rows], series[rows], color=DATA, linewidth=width, label=label)
+    axes.margins(x=0.005)
+
+
+def lag_bars(axes: Axes, values: np.ndarray, title: str) -> None:
+    axes.bar(np.arange(1, len(values) + 1), values, width=0.6, color=DATA)
+    axes.axhline(0, color="black", linewidth=0.6)
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    axes.set(title=title, xlabel="Lag", xlim=(0.3, len(values) + 0.7))
+
+
+def correlogram(axes: Axes, series: np.ndarray, lags: int, title: str) -> None:
+    lag_bars(axes, autocorrelations(series, min(lags, len(series) // 2)), f"{title}, with 95% band")
+    band = 1.96 / math.sqrt(len(series))
+    axes.axhspan(-band, band, color=MODEL, alpha=0.15, linewidth=0)
+
+
+def quantiles(axes: Axes, z: np.ndarray, errors: Distribution) -> None:
+    n = len(z)
+    ends = np.arange(min(n, 50))
+    ranks = np.unique([*ends, *np.linspace(0, n - 1, _MOST_POINTS).astype(int), *(n - 1 - ends)])
+    axes.plot(errors.quantile((ranks + 0.5) / n), np.sort(z)[ranks], ".", color=DATA, markersize=3.5)
+    axes.axline((0, 0), slope=1, color=MODEL)
+    axes.set(
+        title="QQ plot", xlabel=f"Quantiles of the {errors.name} distribution", ylabel="Sample quantiles"
+    )
+
+
+def density(axes: Axes, z: np.ndarray, curves: dict[str, Distribution], title: str) -> None:
+    """Within five standard deviations; the QQ plot shows the tails."""
+    edges = np.linspace(-5, 5, int(np.clip(1.5 * math.sqrt(len(z)), 20, 100)) + 1)
+    heights = np.histogram(z, edges)[0] / (len(z) * (edges[1] - edges[0]))
+    axes.stairs(heights, edges, fill=True, color=DATA, alpha=0.45, label="Sample")
+    grid = np.linspace(-5, 5, 401)
+    for (label, errors), style, colour in zip(curves.items(), ("-", "--"), (MODEL, FAINT)):
+        axes.plot(grid, np.exp(errors.log_density(grid)), style, color=colour, linewidth=1.3, label=label)
+    axes.set(title=title, xlabel="Standard deviations")
+    axes.legend(loc="upper left")

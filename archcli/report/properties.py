@@ -1,0 +1,172 @@
+"""What a model implies."""
+
+import math
+from collections.abc import Iterator, Mapping
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from archcli.estimation.notes import notes_on
+from archcli.estimation.result import Fit
+from archcli.report.base import Report
+from archcli.report.blocks import Block, Cell, Heading, Lines, Section, Table
+from archcli.report.implications import answer, caveats, conclusions, positivity
+from archcli.report.machine import Records, as_objects, from_columns
+from archcli.report.parts import model_name, sample_lines
+from archcli.studies.properties.implied import Implied, Quantity
+from archcli.studies.properties.long_run import news_impact
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_MAIN = {
+    "persistence": "Persistence",
+    "half_life": "Half-life",
+    "unconditional_variance": "Unconditional variance",
+    "kurtosis": "Kurtosis",
+    "tail_index": "Moments are finite below order",
+    "lyapunov": "Lyapunov exponent",
+}
+_AGGREGATE = {"variance": "Variance", "kurtosis": "Kurtosis", "persistence": "Persistence"}
+_AGGREGATE |= {name: f"Weak GARCH {name}" for name in ("omega", "alpha1", "beta1")}
+_DIFFUSION = {name: name for name in ("intercept", "speed", "volatility", "correlation")}
+
+
+class PropertiesReport(Report):
+    def __init__(self, implied: Implied, fit: Fit | None, is_saved: bool = False):
+        self.implied, self.fit, self.model, self.is_saved = implied, fit, implied.model, is_saved
+        self._lags = {str(k): str(k) for k in range(1, implied.lags + 1)}
+
+    @property
+    def converged(self) -> bool:
+        return self.fit is None or self.fit.verdict.converged
+
+    @cached_property
+    def notes(self) -> list[str]:
+        # The fit's own words on a variance without a closed form would belie the simulated one.
+        fitted = (
+            [note for note in notes_on(self.fit) if "unconditional variance" not in note] if self.fit else []
+        )
+        return [*fitted, *caveats(self.implied, self.fit is not None or self.is_saved)]
+
+    def news_impact(self, z: np.ndarray) -> dict[str, np.ndarray]:
+        """Empty if a hidden state takes part."""
+        implied = self.implied
+        if self.model.family.hidden:
+            return {}
+        with np.errstate(all="ignore"):
+            start = None if implied.moments.typical_variance else implied.variance
+            return dict(zip(("z", "shock", "variance"), (z, *news_impact(implied.moments, start, z))))
+
+    @cached_property
+    def _curve(self) -> dict[str, np.ndarray]:
+        return self.news_impact(np.arange(-4.0, 5.0))
+
+    def _group(self, prefix: str, names: Mapping[str, str]) -> dict[str, Quantity]:
+        return {name: self.implied[prefix + name] for name in names}
+
+    def _every(self) -> Iterator[tuple[str, Quantity]]:
+        yield from self._group("", _MAIN).items()
+        yield from (item for item in self.implied.quantities.items() if item[0] not in _MAIN)
+
+    def fields(self) -> dict[str, Any]:
+        implied = self.implied
+
+        def values(prefix: str, names: Mapping[str, str]) -> dict[str, float]:
+            return {name: each.value for name, each in self._group(prefix, names).items()}
+
+        return {
+            "model": model_name(self.model),
+            "parameters": dict(implied.moments.p),
+            "converged": self.converged,
+            **values("", _MAIN),
+            "moments_exist": implied.has_moment,
+            "positive": not implied.broken,
+            "strictly_stationary": implied.is_strictly_stationary,
+            "covariance_stationary": implied.has_moment[2],
+            "autocorrelations_squared": list(values("autocorrelation_", self._lags).values()),
+            "news_impact": as_objects(from_columns(self._curve)),
+            "aggregate": implied.aggregate
+            and {"periods": implied.aggregate, **values("aggregate_", _AGGREGATE)},
+            "diffusion": values("diffusion_", _DIFFUSION) if implied["diffusion_speed"].method else None,
+            "details": {
+                name: each._asdict() | {"infinite": math.isinf(each.value)} for name, each in self._every()
+            },
+            "verdict": " ".join(conclusions(implied)),
+        }
+
+    def records(self) -> Records:
+        implied = self.implied
+        rows = [
+            [name, *each._replace(method="infinite" if math.isinf(each.value) else each.method)]
+            for name, each in self._every()
+        ]
+        facts = {f"moment_{order}_exists": exists for order, exists in implied.has_moment.items()}
+        facts |= {"positive": not implied.broken, "strictly_stationary": implied.is_strictly_stationary}
+        rows += [[name, value, None, None, None] for name, value in facts.items()]
+        curve = zip(self._curve.get("z", ()), self._curve.get("variance", ()))
+        rows += [[f"news_impact_{z:+.0f}", value, None, None, None] for z, value in curve]
+        return ["property", *Quantity._fields], rows
+
+    def _table(self, heading: str, prefix: str, names: Mapping[str, str]) -> list[Block]:
+        def row(label: str, each: Quantity) -> list[Cell]:
+            error = each.std_error if math.isnan(each.simulation_error) else each.simulation_error
+            value = "-Infinite" if each.value == -math.inf else each.value
+            return [label, value, "" if math.isnan(error) else error, each.method or ""]
+
+        group = self._group(prefix, names)
+        if prefix and not any(each.method for each in group.values()):
+            return [Lines(["Not defined for this model."])]
+        rows = [
+            row(names[name], each)
+            for name, each in group.items()
+            if each.method or (not prefix and name in list(_MAIN)[:4])
+        ]
+        return [Table([heading, "Value", "Std. Error", "Method"], [Section(rows)])]
+
+    def _diffusion(self) -> list[Block]:
+        if not self.implied["diffusion_speed"].method:
+            return []
+        level = self.implied.moments.scale.symbol
+        noise = "volatility dW" if self.model.family.in_logs else f"volatility*{level} dW"
+        lines = [f"d({level}) = (intercept - speed*{level}) dt + {noise}"]
+        lines.append("Time is in observations; the correlation is that of W with returns")
+        return [Heading("Diffusion Limit"), Lines(lines), *self._table("Parameter", "diffusion_", _DIFFUSION)]
+
+    def blocks(self) -> list[Block]:
+        implied, fit = self.implied, self.fit
+        header = [f"Dependent Variable: {fit.sample.label}", *sample_lines(fit.sample)] if fit else []
+        shown = [x.name for block in ("variance", "distribution") for x in self.model.blocks[block]]
+        header.append(", ".join(f"{name} = {implied.moments.p[name]:.6g}" for name in shown))
+        facts: list[list[Cell]] = [["Variance always positive", positivity(implied)]]
+        facts += [["Strictly stationary", answer(implied.is_strictly_stationary)]]
+        facts += [[f"Finite moment of order {k}", answer(exists)] for k, exists in implied.has_moment.items()]
+        blocks: list[Block] = [
+            Heading(f"Properties of {model_name(self.model)}"),
+            Lines(header),
+            *self._table("Of the residuals", "", _MAIN),
+            Table(["Condition", "Holds"], [Section(facts)]),
+            Heading("Autocorrelations of Squared Residuals"),
+            *self._table("Lag", "autocorrelation_", self._lags),
+        ]
+        if self._curve:
+            rows = [[f"{z:.0f}", *rest] for z, *rest in zip(*self._curve.values())]
+            blocks += [
+                Heading("News Impact Curve"),
+                Table(["Standard deviations", "Shock", "Next variance"], [Section(rows)]),
+            ]
+        if implied.aggregate:
+            blocks += [
+                Heading(f"Sums of {implied.aggregate} Residuals"),
+                *self._table("Property", "aggregate_", _AGGREGATE),
+            ]
+        return [*blocks, *self._diffusion(), Heading("Conclusion"), Lines(list(conclusions(implied)))]
+
+    def draw(self, figure: "Figure") -> None:
+        from archcli.report.plots.properties import draw_properties
+
+        correlations = np.array([each.value for each in self._group("autocorrelation_", self._lags).values()])
+        draw_properties(
+            figure, model_name(self.model), self.news_impact(np.linspace(-4, 4, 161)), correlations
+        )

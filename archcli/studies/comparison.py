@@ -1,0 +1,132 @@
+"""Many models on one sample."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property, partial
+from typing import NamedTuple
+
+import numpy as np
+
+from archcli.data import Sample, Table, load_sample
+from archcli.diagnostics.nesting import Estimate, Filter, LikelihoodRatio, estimate_of, likelihood_ratio
+from archcli.errors import InputError
+from archcli.estimation.estimate import estimate
+from archcli.models.build import data_needs
+from archcli.spec.schema import Regressor, Spec
+from archcli.studies.workers import Progress, Workers, ordered_map
+
+CRITERIA = ("aic", "sc", "hq")
+
+
+class Entry(NamedTuple):
+    """One candidate. If it could not be fitted it has an `error` and no `estimate`."""
+
+    position: int  # among the candidates
+    estimate: Estimate | None = None
+    criteria: dict[str, float] = {}
+    std_errors: dict[str, float] = {}
+    persistence: float | None = None
+    covariance: str | None = None
+    on_bound: bool = False
+    error: str | None = None
+
+    @property
+    def converged(self) -> bool:
+        return self.estimate is not None and self.estimate.converged
+
+
+def _needs(spec: Spec) -> tuple[tuple[Regressor, ...], int]:
+    try:
+        return data_needs(spec)
+    except InputError:  # it will be a failed row
+        return (), 0
+
+
+def common_samples(table: Table, specs: Sequence[Spec]) -> list[Sample]:
+    """Each model's sample, cut to the rows that all of them can use."""
+    needs = [_needs(spec) for spec in specs]
+    every = tuple(dict.fromkeys(x for regressors, _ in needs for x in regressors))
+    longest = max(lead for _, lead in needs)
+    readings = dict.fromkeys((spec.data, spec.calendar) for spec in specs)
+    wide = {key: load_sample(table, key[0], every, key[1], longest) for key in readings}
+    first, *others = wide.values()
+    if not all(np.array_equal(first.y, other.y) for other in others):
+        raise InputError(
+            "the specs differ in their series, transform or range, so their likelihoods cannot be compared. "
+            "Make them agree with --column, --transform, --scale, --from and --to."
+        )
+
+    def narrowed(spec: Spec, own: tuple[Regressor, ...], lead: int) -> Sample:
+        sample = wide[spec.data, spec.calendar]
+        columns, spare = [every.index(x) for x in own], sample.lead - lead
+        return replace(
+            sample,
+            y=sample.y[spare:],
+            x=sample.x[spare:, columns],
+            lead=lead,
+            own_lags=tuple(sample.own_lags[i] for i in columns),
+            background=replace(sample.background, regressors=own),
+        )
+
+    return [narrowed(spec, *need) for spec, need in zip(specs, needs)]
+
+
+def _fitted(specs: Sequence[Spec], samples: Sequence[Sample], position: int) -> Entry:
+    try:
+        fit = estimate(specs[position], samples[position])
+    except InputError as error:
+        return Entry(position, error=str(error))
+    return Entry(
+        position,
+        estimate_of(fit),
+        fit.criteria,
+        fit.std_errors(),
+        None if fit.verdict.unidentified else fit.moments.persistence,
+        fit.covariance_kind,
+        bool(fit.verdict.on_bound or fit.verdict.binding),
+    )
+
+
+class Nested(NamedTuple):
+    small: int  # positions in the ranking
+    large: int
+    test: LikelihoodRatio
+
+
+class Comparison:
+    """`entries` has the best first, then those that did not converge, then those that failed."""
+
+    def __init__(
+        self,
+        specs: Sequence[Spec],
+        samples: Sequence[Sample],
+        criterion: str,
+        workers: Workers,
+        progress: Progress | None = None,
+    ):
+        self.specs, self.samples, self.criterion = specs, samples, criterion
+        entries = list(ordered_map(partial(_fitted, specs, samples), range(len(specs)), workers, progress))
+        if all(entry.error for entry in entries):
+            raise InputError(f"no model could be fitted. The first says: {entries[0].error}")
+        self.entries = sorted(entries, key=lambda x: (not x.converged, x.criteria.get(criterion, np.inf)))
+
+    def ranks(self, criterion: str) -> list[int | None]:
+        values = [entry.criteria[criterion] for entry in self.entries if entry.converged]
+        ranks: list = (np.argsort(np.argsort(values, kind="stable")) + 1).tolist()
+        return ranks + [None] * (len(self.entries) - len(ranks))
+
+    @cached_property
+    def nested(self) -> list[Nested]:
+        """Each pair in which one model nests the other with no third in between."""
+        filters = [
+            Filter(x.estimate, self.samples[x.position]) for x in self.entries if x.converged and x.estimate
+        ]
+        places = range(len(filters))
+        tests = {
+            (i, j): test for i in places for j in places if (test := likelihood_ratio(filters[i], filters[j]))
+        }
+        return [
+            Nested(i, j, test)
+            for (i, j), test in tests.items()
+            if not any((i, k) in tests and (k, j) in tests for k in places)
+        ]

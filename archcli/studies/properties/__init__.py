@@ -1,0 +1,1 @@
+"""What a model implies at given parameter values."""

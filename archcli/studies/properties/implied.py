@@ -1,0 +1,210 @@
+"""Every property of a model, each by a closed form if there is one, and else by simulation."""
+
+import math
+from dataclasses import replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from archcli.diagnostics.delta import delta_covariance
+from archcli.models.constraints import conditions, limits
+from archcli.models.moments import Moments
+from archcli.models.parameters import Values
+from archcli.studies.properties.aggregation import summed, weak_garch
+from archcli.studies.properties.long_run import LongRun
+from archcli.studies.properties.propagation import Propagation, propagates
+
+CLOSED, SIMULATED, LOCAL = "closed form", "simulation", "local slope"
+ORDERS = (2, 4, 6, 8)
+
+
+class Quantity(NamedTuple):
+    value: float  # NaN where it is not defined or not known
+    method: str | None = None
+    std_error: float = math.nan  # from the estimates' covariance
+    simulation_error: float = math.nan
+
+
+def _is_symmetric(found: Propagation) -> bool:
+    """Neither the errors nor the news tell a rise from a fall."""
+    signed = np.array([np.sign(found.z), found.z * abs(found.z), np.sign(found.z) * found.news[0]])
+    return bool(abs(signed @ found.mass).max() < 1e-9)
+
+
+def _aggregated(found: Propagation, m: int) -> dict[str, float | None]:
+    moments = found.moments
+    if not (found.is_first_order and found.power == 2):
+        return {}
+    persistence = moments.persistence
+    intercept = moments._next_level(0.0) * float(
+        1 + moments.model.effect("multiplicative", moments.p, moments.x)
+    )
+    values: dict[str, float | None] = {
+        "persistence": persistence**m,
+        "omega": m * intercept * sum(persistence**k for k in range(m)),
+    }
+    first = found.autocorrelations(1)
+    if first is not None and found.kurtosis and _is_symmetric(found):
+        values["kurtosis"], autocorrelation = summed(persistence, found.kurtosis, float(first[0]), m)
+        values["alpha1"], values["beta1"] = weak_garch(persistence**m, autocorrelation)
+    return values
+
+
+def closed_forms(moments: Moments, lags: int, aggregate: int | None) -> dict[str, float]:
+    variance = moments.unconditional_variance
+    values = {
+        "persistence": moments.persistence,
+        "half_life": moments.half_life,
+        "unconditional_variance": variance,
+    }
+    if aggregate and variance:
+        values["aggregate_variance"] = aggregate * variance
+    if propagates(moments) and math.isfinite(moments.persistence):
+        found = Propagation(moments)
+        values |= {"kurtosis": found.kurtosis, "lyapunov": found.lyapunov, "tail_index": found.tail_index}
+        if (correlations := found.autocorrelations(lags)) is not None:
+            values |= {f"autocorrelation_{k}": value for k, value in enumerate(correlations, 1)}
+        values |= {f"diffusion_{name}": value for name, value in (found.diffusion() or {}).items()}
+        values |= {
+            f"aggregate_{k}": value
+            for k, value in (_aggregated(found, aggregate) if aggregate else {}).items()
+        }
+    return {
+        name: float(value) for name, value in values.items() if value is not None and not math.isnan(value)
+    }
+
+
+class Implied:
+    """`covariance` is that of the parameters. `variance` is a typical one, for a model with no long run."""
+
+    def __init__(
+        self,
+        moments: Moments,
+        covariance: np.ndarray | None,
+        variance: float,
+        lags: int,
+        aggregate: int | None,
+        seed: int,
+    ):
+        self.moments, self.model, self.lags, self.aggregate = moments, moments.model, lags, aggregate
+        with np.errstate(all="ignore"):
+            self.variance = moments.typical_variance or variance
+            self._long_run = LongRun(moments, seed, self.variance)
+            self.quantities = self._closed(covariance)
+            self._simulate_lyapunov()
+            self.has_moment = {order: self._has_moment(order) for order in ORDERS}
+            self._simulate_moments()
+
+    def __getitem__(self, name: str) -> Quantity:
+        return self.quantities.get(name, Quantity(math.nan))
+
+    @cached_property
+    def _propagation(self) -> Propagation | None:
+        return (
+            Propagation(self.moments)
+            if propagates(self.moments) and math.isfinite(self.moments.persistence)
+            else None
+        )
+
+    @cached_property
+    def broken(self) -> list[str]:
+        """The conditions for a positive variance that fail: Nelson and Cao's, or else the family's own."""
+        model, p = replace(self.model, constraints="positive"), self.moments.p
+        below = [x.name for x in model.blocks["variance"] if p[x.name] < 0 <= limits(model, x)[0]]
+        failing = [name for name, slack in conditions(model, self.moments.errors).items() if slack < -1e-8]
+        return list(dict.fromkeys(below + failing))
+
+    @cached_property
+    def dies_out(self) -> bool:
+        """Without an intercept, a stationary variance shrinks to zero."""
+        found = self._propagation
+        return bool(
+            found and not found.in_logs and self.moments._next_level(0.0) == 0 and self["lyapunov"].value < 0
+        )
+
+    @property
+    def is_strictly_stationary(self) -> bool | None:
+        exponent = self["lyapunov"]
+        if self.broken and not self.moments.long_run_level:
+            return None
+        if self._propagation and self.moments.long_run_level is not None:
+            return True  # a finite mean of the level is enough
+        if not abs(exponent.value) >= 3 * np.nan_to_num(exponent.simulation_error):
+            return None
+        return exponent.value < 0 and not self.dies_out
+
+    def _closed(self, covariance: np.ndarray | None) -> dict[str, Quantity]:
+        moments = self.moments
+        values = closed_forms(moments, self.lags, self.aggregate)
+        if self.broken:  # those that assume a positive level
+            values = {name: value for name, value in values.items() if name not in ("lyapunov", "tail_index")}
+
+        def moved(p: dict[str, float]) -> np.ndarray:
+            found = closed_forms(Moments(self.model, Values(p), moments.x), self.lags, self.aggregate)
+            return np.array([found.get(name, math.nan) for name in values])
+
+        errors = np.zeros(len(values))
+        if covariance is not None:
+            errors = np.sqrt(delta_covariance(moved, moments.p, covariance).diagonal())
+        is_exact = moments.linear or self.model.family.states
+        return {
+            name: Quantity(
+                value,
+                CLOSED if is_exact else LOCAL,
+                error if 1e-9 * abs(value) < error < math.inf else math.nan,
+            )
+            for (name, value), error in zip(values.items(), errors.tolist())
+        }
+
+    def _simulate_lyapunov(self) -> None:
+        family = self.model.family
+        if (
+            "lyapunov" in self.quantities
+            or self.broken
+            or family.in_logs
+            or family.window_length
+            or family.hidden
+        ):
+            return
+        if found := self._long_run.lyapunov():
+            self.quantities["lyapunov"] = Quantity(found[0], SIMULATED, simulation_error=found[1])
+
+    def _has_moment(self, order: int) -> bool | None:
+        moments = self.moments
+        if order >= moments.errors.tail_index or self.is_strictly_stationary is False:
+            return False
+        if self._propagation and not self.broken:
+            return self._propagation.has_moment(order)
+        if order == 2 and "unconditional_variance" in self.quantities:
+            return True
+        has_no_mean = moments.decay >= 1 or self.model.family.window_length
+        return False if has_no_mean and moments.linear and 0 < moments.scale.exponent <= order else None
+
+    def _fill(self, names: list[str], order: int, m: int, first: int) -> None:
+        """Those of `names` that lack a closed form; they start at position `first` of the simulated ones."""
+        if all(name in self.quantities for name in names) or self.dies_out:
+            return
+        if self.has_moment[order] is False:
+            self.quantities |= {
+                name: Quantity(math.inf, CLOSED) for name in names if "autocorrelation" not in name
+            }
+        elif self.has_moment[order] or self.moments.long_run_level is not None or self.is_strictly_stationary:
+            values, errors = self._long_run.of_sums(m, max(first + len(names) - 2, 0))
+            for name, value, error in zip(names, values[first:].tolist(), errors[first:].tolist()):
+                if math.isfinite(value):
+                    self.quantities.setdefault(name, Quantity(value, SIMULATED, simulation_error=error))
+
+    def _simulate_moments(self) -> None:
+        self._fill(["unconditional_variance"], 2, 1, 0)
+        self._fill(["kurtosis", *(f"autocorrelation_{k}" for k in range(1, self.lags + 1))], 4, 1, 1)
+        if not self.aggregate:
+            return
+        self._fill(["aggregate_variance"], 2, self.aggregate, 0)
+        self._fill(["aggregate_kurtosis"], 4, self.aggregate, 1)
+        persistence = self["aggregate_persistence"].value
+        if self.has_moment[4] and not math.isnan(persistence) and "aggregate_beta1" not in self.quantities:
+            values, errors = self._long_run.of_sums(self.aggregate, 1)
+            centre, moved = (weak_garch(persistence, float(values[2] + step)) for step in (0, errors[2]))
+            for name, value, other in zip(("aggregate_alpha1", "aggregate_beta1"), centre, moved):
+                self.quantities[name] = Quantity(value, SIMULATED, simulation_error=abs(other - value))

@@ -1,0 +1,73 @@
+"""Properties that have no closed form, from simulated paths."""
+
+import math
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+
+from archcli.forecasting.outset import fresh_origin
+from archcli.models.moments import Moments
+from archcli.models.paths import Paths
+
+PATHS, STEPS = 64, 32_768
+_BURN = 4096
+Estimate = tuple[np.ndarray, np.ndarray]  # values, and their errors from the simulation
+
+
+def _run(moments: Moments, variance: float | None, shocks: np.ndarray) -> np.ndarray:
+    paths = Paths(moments.model, moments.p, fresh_origin(moments, variance), len(shocks))
+    return paths.advance(shocks, np.tile(moments.x, (shocks.shape[1], 1)))[1]
+
+
+def _jackknife(means: np.ndarray, function: Callable[[np.ndarray], np.ndarray]) -> Estimate:
+    """`means` has a column for each path."""
+    others = (means.sum(axis=1, keepdims=True) - means) / (PATHS - 1)
+    return function(means.mean(axis=1)), function(others).std(axis=-1) * math.sqrt(PATHS - 1)
+
+
+class LongRun:
+    def __init__(self, moments: Moments, seed: int, variance: float):
+        """`variance` is where the paths start."""
+        self.moments, self.seed, self.start = moments, seed, variance
+
+    @cached_property
+    def residuals(self) -> np.ndarray:
+        """(paths, steps); NaN once a variance is negative."""
+        shocks = self.moments.errors.sample(np.random.default_rng(self.seed), (PATHS, _BURN + STEPS))
+        return (shocks * np.sqrt(_run(self.moments, self.start, shocks)))[:, _BURN:]
+
+    def of_sums(self, m: int, lags: int) -> Estimate:
+        """The variance, the kurtosis and the autocorrelations of the squares of sums of m residuals."""
+        squares = self.residuals[:, : STEPS // m * m].reshape(PATHS, -1, m).sum(axis=2) ** 2
+        count = squares.shape[1]
+        products = [
+            np.einsum("pt,pt->p", squares[:, k:], squares[:, : count - k]) / (count - k)
+            for k in range(lags + 1)
+        ]
+
+        def statistics(means: np.ndarray) -> np.ndarray:
+            variance, fourth = means[:2]
+            return np.array(
+                [variance, fourth / variance**2, *((means[2:] - variance**2) / (fourth - variance**2))]
+            )
+
+        return _jackknife(np.array([squares.mean(axis=1), *products]), statistics)
+
+    def lyapunov(self) -> tuple[float, float] | None:
+        """The growth rate of the level when it is so high that the intercept does not matter."""
+        moments, paths, steps = self.moments, 4096, 400
+        shocks = moments.errors.sample(np.random.default_rng(self.seed), (paths, steps))
+        logs = np.log(_run(moments, 1e110 * self.start, shocks) / self.start)
+        usable = int(np.argmin([*((logs > 30) & (logs < 500)).all(axis=0), False]))
+        if usable < 12:
+            return None
+        first, last = usable // 3, usable - 1  # by `first`, the slowest mode has taken over
+        rates = (logs[:, last] - logs[:, first]) / (last - first) * float(moments.scale.exponent) / 2
+        return float(rates.mean()), float(rates.std() / math.sqrt(paths))
+
+
+def news_impact(moments: Moments, variance: float | None, z: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Shocks of these sizes, and the variance after each. `variance` None is the long-run level."""
+    variances = _run(moments, variance, np.column_stack([z, np.zeros(len(z))]))
+    return z * np.sqrt(variances[:, 0]), variances[:, 1]
