@@ -14,7 +14,7 @@ from archcli.data.series import Series
 from archcli.errors import InputError, suggest
 from archcli.estimation.estimate import ROWS_PER_PARAMETER
 from archcli.forecasting.forecast import MOST_HORIZON
-from archcli.models.build import build_model
+from archcli.models.build import build_model, data_needs
 from archcli.report.backtest import BacktestReport, track_records
 from archcli.report.parts import model_name
 from archcli.spec import values
@@ -127,7 +127,7 @@ def _read(data: Any, specs: list[Spec], proxy: str, intraday: Any) -> tuple[Tabl
         raise InputError(f"these specs name {len(files)} different files. Name one on the command line.")
     reading = next((each for each in specs if each.data.file), specs[0])
     table = read_table(source_from(data, reading), reading.data)
-    names = [proxy, *(x.name for each in specs for x in each.mean.regressors + each.variance.regressors)]
+    names = [proxy, *(x.name for each in specs for x in data_needs(each)[0])]
     if not any(map(is_realized, names)):
         if intraday is not None:
             raise InputError("--intraday serves --proxy realized or a regressor realized(-1). Add one.")

@@ -12,7 +12,7 @@ from archcli.data import Table, read_table
 from archcli.data.proxies import source_columns
 from archcli.data.source import read_bytes
 from archcli.errors import InputError
-from archcli.models.build import build_model
+from archcli.models.build import build_model, data_needs
 from archcli.models.registry import is_multivariate
 from archcli.report.base import Report
 from archcli.report.many import Entry, ManyReport, Panel, entry_of
@@ -78,7 +78,7 @@ def _specs(call: Callable, spec: Any, options: Mapping[str, Any]) -> list[Spec]:
 
 def _columns(table: Table, specs: Sequence[Spec], proxy: str) -> tuple[list[tuple[str, Table]], list[str]]:
     """A narrow table for each series, with the columns that the model needs beside it."""
-    wanted = [proxy, *(x.name for each in specs for x in each.mean.regressors + each.variance.regressors)]
+    wanted = [proxy, *(x.name for each in specs for x in data_needs(each)[0])]
     found = (table.find(name) for each in wanted if each for name in (each, *source_columns(each)))
     shared = sorted({position for position in found if position is not None})
     chosen = [table.position(name) for name in specs[0].data.columns]
@@ -99,11 +99,9 @@ def _columns(table: Table, specs: Sequence[Spec], proxy: str) -> tuple[list[tupl
     return [(names[i], narrow(i)) for i in chosen], notes
 
 
-def _entry(
-    call: Callable[[Table], Report], series: Sequence[tuple[str, Table]], all_steps: bool, index: int
-) -> Entry:
+def _entry(call: partial[Report], series: Sequence[tuple[str, Table]], all_steps: bool, index: int) -> Entry:
     try:
-        return entry_of(call(series[index][1]), all_steps)
+        return entry_of(call.func.__name__, call(series[index][1]), all_steps)
     except InputError as error:
         return Entry([], [], str(error), False)
     except (ArithmeticError, ValueError) as error:  # such as a singular matrix

@@ -12,7 +12,7 @@ from archcli.forecasting.outset import Outset, check_variances
 from archcli.forecasting.scenarios import MOMENTS, Statistic, Steps, pooled, simulated_steps, summarised
 from archcli.forecasting.shocks import History, Shocks, stratified_shocks, tails
 from archcli.models.moments import Moments
-from archcli.models.paths import Paths, expected_path
+from archcli.models.paths import Paths, expected_path, next_day
 from archcli.models.persistence import longest_lag
 from archcli.models.polynomials import product
 
@@ -49,11 +49,18 @@ class Forecast:
         self.outset, self.x, self.request, self.alternatives = outset, x, request, alternatives
         self.horizon, self.model, self.method = len(x), outset.model, request.method
         self.moments = Moments(outset.model, outset.p, x.sum(axis=0) / len(x))
+        self._next_day = next_day(*outset, x)
         self.shocks: Shocks = self.moments.errors
         if self.method == "bootstrap":
             if std_residuals is None:
                 raise InputError(
                     "--method bootstrap draws from the residuals, so it needs data. Name the file."
+                )
+            if self.model.family.hidden and self.horizon > 1:
+                raise InputError(
+                    f"the residuals of {self.model.family.name} mix its shocks with its hidden "
+                    "state, so they "
+                    "cannot drive paths. Use --method simulation, or --horizon 1."
                 )
             self.shocks = History(std_residuals)
         self.paths = request.paths or min(_PATHS, _MOST_DRAWS // self.horizon)
@@ -111,7 +118,7 @@ class Forecast:
         return expected_path(*self.outset, self.x)
 
     def _columns(self) -> dict[str, np.ndarray]:
-        _, variance, mean = (each[0] for each in Paths(*self.outset, 1).advance(np.zeros((1, 1)), self.x))
+        mean, variance = np.array([self._next_day[:2]]).T
         check_variances(variance, 0, "forecast")
         if self.horizon > 1:
             variance = np.append(variance, self._variance()[1:])
@@ -189,10 +196,8 @@ class Forecast:
         what = "intervals, VaR and ES" if centre == "means" else "cumulative VaR and ES"
         if self.method == "cornish-fisher":
             return mean + self._expanded(centre) * np.sqrt(variance)
-        standard = [
-            self.shocks.quantile(self.probabilities),
-            self.shocks.expected_shortfall(self.probabilities),
-        ]
+        shocks = self.shocks if self.method == "bootstrap" else self._next_day[2]
+        standard = [shocks.quantile(self.probabilities), shocks.expected_shortfall(self.probabilities)]
         found = mean + np.array(standard)[:, :, None] * np.sqrt(variance)
         if self.horizon == 1 or (self._takes_closed_forms and self._keeps_its_shape(centre)):
             return found
@@ -207,7 +212,7 @@ class Forecast:
         return found
 
     def _expanded(self, centre: str) -> np.ndarray:
-        shape = cornish_fisher.error_shape(self.moments.errors)[:, None]
+        shape = cornish_fisher.error_shape(self._next_day[2])[:, None]
         if self.horizon > 1:
             shape = np.hstack([shape, self._from_paths("skewness and kurtosis")[centre][:, 1:]])
         if not cornish_fisher.is_monotone(shape).all():
@@ -220,7 +225,10 @@ class Forecast:
 
     def _keeps_its_shape(self, centre: str) -> bool:
         """Whether later returns, or their sums, have the errors' own distribution, but for mean and scale."""
-        if longest_lag(self.model.family) or not (self.moments.linear and self.model.mean.is_linear):
+        family = self.model.family
+        if longest_lag(family) or family.window_length or family.hidden:
+            return False
+        if not (self.moments.linear and self.model.mean.is_linear):
             return False
         return self.model.distribution.name == "normal" or not (
             centre == "totals" or self._responses[1:].any()

@@ -4,8 +4,9 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
-from typing import Any, NamedTuple, NoReturn
+from typing import Any, NamedTuple
 
+from archcli.diagnostics.outcome import Outcome
 from archcli.errors import InputError
 from archcli.estimation.covariance import KINDS
 from archcli.report.base import Report
@@ -42,14 +43,23 @@ def _fit_rows(report: Any) -> list[dict[str, Any]]:
     for kind in ("", *KINDS * (fit.spec.estimation.covariance == "all")):
         errors = fit.std_errors(kind) if kind else report.std_errors
         row |= {f"se_{kind}{'_' * bool(kind)}{name}": errors[name] for name in shown}
-    return [row | {name: fit.statistics[name] for name in _STATISTICS}]
+    row |= {name: fit.statistics[name] for name in _STATISTICS}
+    counts = Counter[str]()
+    for _, test in report.tests.outcomes if report.tests else ():
+        counts[test.name] += 1
+        row |= _test_columns(test, counts[test.name])
+    return [row]
+
+
+def _test_columns(test: Outcome, number: int | None) -> dict[str, float]:
+    name = test.name.replace("-", "_") + ("" if number is None else f"_{number}")
+    return {name: test.statistic, f"{name}_p_value": test.p_value}
 
 
 def _test_rows(report: Any) -> list[dict[str, Any]]:
     row = {"nobs": report.fit.nobs}
     for test in report.tests:
-        name = test.name.replace("-", "_") + ("" if test.lags is None else f"_{test.lags}")
-        row |= {name: test.statistic, f"{name}_p_value": test.p_value}
+        row |= _test_columns(test, test.lags)
     return [row]
 
 
@@ -75,14 +85,14 @@ def _backtest_rows(report: Any) -> Iterator[dict[str, Any]]:
         )
 
 
-def entry_of(report: Any, all_steps: bool) -> Entry:
-    if hasattr(report, "tracks"):
+def entry_of(call: str, report: Any, all_steps: bool) -> Entry:
+    if call == "backtest":
         rows = list(_backtest_rows(report))
-    elif hasattr(report, "forecast"):
+    elif call == "forecast":
         steps = as_objects(report.records())
         rows = [{"origin": report.context.origin, **row} for row in (steps if all_steps else steps[-1:])]
     else:
-        rows = _test_rows(report) if hasattr(report, "tests") else _fit_rows(report)
+        rows = _test_rows(report) if call == "test_arch" else _fit_rows(report)
     return Entry(rows, list(report.notes), "", bool(report.converged))
 
 
@@ -171,11 +181,6 @@ class ManyReport(Report):
         headings = [key.replace("_p_value", " Prob.") for key in keys]
         title = Heading(f"{_TITLES[self.call]} for {len(panel.names)} series")
         return [title, Table(headings, [Section(rows)], 1 + ("model" in keys)), Lines(remarks)]
-
-    def save(self, path: object) -> NoReturn:
-        raise InputError("this is for one series at a time, and the result holds many. Choose a --column.")
-
-    write_series = save
 
 
 def _some(names: Sequence[str]) -> str:

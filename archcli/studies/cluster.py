@@ -4,28 +4,21 @@ import logging
 import threading
 import uuid
 from collections.abc import Callable, Generator, Sequence
-from functools import lru_cache
 from typing import Any
 
 from archcli import __version__
 from archcli.errors import InputError
+from archcli.studies.packing import packed, unpacked
 
 CONNECT_SECONDS, WORKER_SECONDS = 3, 60
 _ONE_AT_A_TIME = threading.Lock()  # the compiler's state belongs to one thread
 
 
-@lru_cache(maxsize=1)
-def _unpacked(packed: bytes) -> Callable:
-    import cloudpickle
-
-    return cloudpickle.loads(packed)
-
-
-def _run_batch(packed: bytes, batch: Sequence[Any], version: str) -> list:
+def _run_batch(content: bytes, batch: Sequence[Any], version: str) -> list:
     if version != __version__:
         raise InputError(f"a worker has archcli {__version__}, and this is {version}. Install the same.")
     with _ONE_AT_A_TIME:
-        task = _unpacked(packed)
+        task = unpacked(content)
         return [task(each) for each in batch]
 
 
@@ -62,7 +55,6 @@ def _results(client: Any, task: Callable, batches: list, address: str) -> Genera
     import warnings
     from concurrent.futures import CancelledError
 
-    import cloudpickle
     from distributed import KilledWorker
     from distributed.comm import CommClosedError
 
@@ -70,8 +62,8 @@ def _results(client: Any, task: Callable, batches: list, address: str) -> Genera
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")
             # As a task and not as scattered data, so that it outlives the worker that holds it.
-            packed = client.submit(bytes, cloudpickle.dumps(task), key=f"archcli-{uuid.uuid4().hex}")
-            futures = [client.submit(_run_batch, packed, each, __version__, pure=False) for each in batches]
+            shared = client.submit(bytes, packed(task), key=f"archcli-{uuid.uuid4().hex}")
+            futures = [client.submit(_run_batch, shared, each, __version__, pure=False) for each in batches]
         futures.reverse()
         while futures:
             yield from _result(client, futures.pop(), address)

@@ -14,6 +14,8 @@ T = TypeVar("T")
 Progress = Callable[[int, int], None]  # (done, total)
 
 _MOST_JOBS = 1024
+# A forked worker starts at once, with the data and the compiled kernels. That is safe only on Linux.
+_FORKS = sys.platform == "linux"
 _BATCHES, _LARGEST_BATCH = 64, 32  # a batch spreads the cost of a message over quick tasks
 
 
@@ -68,9 +70,9 @@ def _start_worker(work: Any) -> None:
     global _work
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent to handle
     if isinstance(work, bytes):
-        import cloudpickle
+        from archcli.studies.packing import unpacked
 
-        work = cloudpickle.loads(work)
+        work = unpacked(work)
     _work = work
 
     def end_with_parent() -> None:
@@ -89,14 +91,13 @@ def _in_processes(task: Callable[[Any], T], batches: list, jobs: int) -> Generat
     import multiprocessing
     from concurrent.futures.process import BrokenProcessPool, ProcessPoolExecutor
 
-    # A forked worker starts at once, with the data and the compiled kernels. That is safe only on Linux.
     work: Any = (task, batches)
-    if not (forks := sys.platform == "linux"):
-        import cloudpickle
+    if not _FORKS:
+        from archcli.studies.packing import packed
 
-        work = cloudpickle.dumps(work)
+        work = packed(work)
     others = set(multiprocessing.active_children())
-    context = multiprocessing.get_context("fork" if forks else "spawn")
+    context = multiprocessing.get_context("fork" if _FORKS else "spawn")
     with ProcessPoolExecutor(jobs, context, _start_worker, (work,)) as pool:
         try:
             for future in [pool.submit(_run_batch, index) for index in range(len(batches))]:

@@ -25,10 +25,10 @@ def draw_backtest(figure: Figure, label: str, design: Design, tracks: Sequence[T
         breaches = f"{hits.sum()} breaches, {percent / 100 * np.isfinite(var).sum():.1f} expected"
         axes.plot(rows[hits], actual[hits], "o", color="C3", markersize=3, label=breaches)
         axes.set(title=f"{label}: {track.name}", ylabel="Return")
-        axes.legend(loc="upper right", ncols=3)
+        axes.legend(loc="upper left", ncols=3)
         volatility.plot(rows, np.sqrt(track.columns["variance"]), color=colour, label=track.name)
     volatility.set(ylabel="Volatility")
-    volatility.legend(loc="upper right")
+    volatility.legend(loc="upper left")
     volatility.xaxis.set_major_locator(MaxNLocator(6, integer=True))
     volatility.xaxis.set_major_formatter(
         FuncFormatter(lambda x, _: dates[int(x)] if 0 <= x < len(dates) else "")

@@ -18,7 +18,7 @@ from archcli.models.build import build_model, held_values
 from archcli.spec.schema import Spec
 from archcli.studies.backtest.track import Design, column_names
 
-# Rows in a stretch. Each starts with a full search, so its rows do not depend on which worker makes them.
+# Rows in a stretch. Each starts cold, so its rows do not depend on which worker makes them.
 _QUICK_STRETCH, _SLOW_STRETCH = 250, 25
 
 REFITTED, FILTERED, FAILED, UNCONVERGED = "refitted", "filtered", "failed", "unconverged"
@@ -98,7 +98,7 @@ class Roller:
         idle = tuple(name for name, column in self.effects.items() if np.ptp(x[:, column]) == 0)
         if idle not in refitters:
             parameters = {**self.spec.parameters, **dict.fromkeys(idle, 0.0)}
-            refitters[idle] = Refitter(replace(self.spec, parameters=parameters))
+            refitters[idle] = Refitter(replace(self.spec, parameters=parameters), window.own_lags)
         remarks = [
             f"{name} was held at zero, since its regressor does not vary in the window." for name in idle
         ]
