@@ -8,6 +8,7 @@ from archcli.errors import InputError
 from archcli.estimation.estimate import estimate
 from archcli.estimation.result import Fit
 from archcli.estimation.saved import for_refit
+from archcli.models.build import data_needs
 from archcli.spec.load import load_spec
 from archcli.spec.schema import Spec
 from archcli.spec.values import flag
@@ -36,10 +37,16 @@ def source_from(data: Any, spec: Spec) -> Any:
 
 
 def sample_from(data: Any, spec: Spec) -> Sample:
-    regressors = spec.mean.regressors + spec.variance.regressors
-    return load_sample(
-        source_from(data, spec), spec.data, regressors, spec.calendar, max(spec.mean.ar, default=0)
-    )
+    regressors, lead = data_needs(spec)
+    try:
+        return load_sample(source_from(data, spec), spec.data, regressors, spec.calendar, lead)
+    except InputError as error:
+        for typed in regressors[len(spec.mean.regressors + spec.variance.regressors) :]:
+            if not typed.lag and f"'{typed.name}'" in str(error):
+                raise InputError(
+                    f"{error} If {typed.name} is a parameter, give it a value in `start`."
+                ) from None
+        raise
 
 
 def fit_from(data: Any, spec: Spec) -> Fit:

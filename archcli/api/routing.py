@@ -14,10 +14,18 @@ Call = TypeVar("Call", bound=Callable[..., Any])
 _MANY = ("all_columns", "by")
 
 
-def _families(spec: Any, family: Any) -> list[str]:
-    if family is not None:
-        return [str(name) for name in comma_list(family)]
-    return [spec_from(each, {}).variance.family or "" for each in several(spec) if each is not None]
+def _is_system(call: str, source: Any, options: dict[str, Any]) -> bool:
+    """Several columns also make a system of `starch`, and of an ARCH test that names no family."""
+    specs = [spec_from(each, {}) for each in several(source) if each is not None]
+    families = [spec.variance.family for spec in specs] or [None]
+    families = families if options.get("family") is None else comma_list(options["family"])
+    columns = next((options[key] for key in ("column", "columns") if options.get(key) is not None), None)
+    columns = several(columns) if columns is not None else specs[0].data.columns if specs else ()
+    if len(columns) > 1 and [str(name).lower() for name in families] == ["starch"]:
+        options["family"] = "latent-factor"
+        return True
+    is_plain_test = call == "test_arch" and len(columns) > 1 and families == [None]
+    return is_plain_test or any(is_multivariate(str(name)) for name in families)
 
 
 def routed(call: Call) -> Call:
@@ -29,7 +37,7 @@ def routed(call: Call) -> Call:
         if any(options.get(name) for name in _MANY):
             return import_module("archcli.api.many").run(call, *arguments, **options)
         spec = arguments[position] if len(arguments) > position else options.get("spec")
-        if any(map(is_multivariate, _families(spec, options.get("family")))):
+        if _is_system(call.__name__, spec, options):
             twin = import_module(f"archcli.api.multivariate.{call.__name__}")
             return getattr(twin, call.__name__)(*arguments, **options)
         return call(*arguments, **options)

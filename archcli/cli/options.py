@@ -58,6 +58,7 @@ MODEL: Group = {
     "garch": text("--garch", "N", "Lags of the variance."),
     "asymmetry": text("--asymmetry", "N", "Lags of the asymmetric term."),
     "option": repeated("--option", "KEY=VALUE", "Another key of the family, such as centered=true."),
+    "equation": text("--equation", "TEXT", "Your own variance equation, such as 'h = w + a*e(-1)^2'."),
     "dist": text("--dist -d", "NAME", "The distribution of the errors (default normal)."),
     "no_constant": switch("--no-constant", "Leave the constant out of the mean."),
     "ar": text("--ar", "N", "The AR order."),
@@ -65,6 +66,8 @@ MODEL: Group = {
     "ar_lags": text("--ar-lags", "LIST", "Chosen AR lags, such as 1,5."),
     "ma_lags": text("--ma-lags", "LIST", "Chosen MA lags."),
     "in_mean": text("--in-mean", "FORM", "std, variance or log-variance."),
+    "lebaron": switch("--lebaron", "LeBaron's mean, whose autocorrelation falls as the variance rises."),
+    "mean_equation": text("--mean-equation", "TEXT", "Your own mean equation, such as 'y = c + b*y(-1)'."),
     "mean_x": repeated("--mean-x", "NAME", "A regressor in the mean: a column, 'vix(-1)', or a dummy."),
     "variance_x": repeated("--variance-x", "NAME", "One in the variance; add :impulse or :multiplicative."),
     "calendar": text(
@@ -79,6 +82,7 @@ MODEL: Group = {
 }
 ESTIMATION: Group = {
     "covariance": text("--covariance", "KIND", "opg (the default), hessian, robust or all."),
+    "initial": repeated("--initial", "NAME=VALUE", "A starting value."),
     "max_iterations": text("--max-iterations", "N", "The most Newton steps from one start."),
     "refit": switch("--refit", "Estimate the spec's parameters instead of holding them."),
     "estimation_method": text("--estimation-method", "KIND", "joint or two-step, for a multivariate family."),

@@ -44,7 +44,7 @@ class Expr:
         return self * (1.0 / other)
 
     def __rtruediv__(self, other: Value) -> Value:
-        return node("reciprocal", self) * other
+        return (self.args[0] if self.op == "reciprocal" else node("reciprocal", self)) * other
 
     def __neg__(self) -> Value:
         return self * -1.0

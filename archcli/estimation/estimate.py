@@ -1,6 +1,7 @@
 """From a spec and a sample to a fit."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from archcli.estimation.covariance import Covariances
 from archcli.estimation.objective import Objective
 from archcli.estimation.result import Fit, Verdict
 from archcli.estimation.search import Found, Search
-from archcli.models.build import build_model, held_values, named_values
+from archcli.models.build import build_model, held_values, named_bounds, named_values
 from archcli.models.model import Model
 from archcli.models.parameters import Values
 from archcli.models.paths import history_lengths
@@ -24,11 +25,17 @@ def estimate(spec: Spec, sample: Sample) -> Fit:
     """Maximise the likelihood over the parameters that are not held. If all are, just filter."""
     model = build_model(spec, sample.own_lags)
     held = held_values(spec, model)
-    _check_length(
-        model, sample, sum(name not in held and not x.derive for name, x in model.parameters.items())
-    )
+    unknown = [x for name, x in model.parameters.items() if name not in held and not x.derive]
+    measured = [x.name for x in unknown if x.measured]
+    _check_length(model, sample, len(unknown) - len(measured), bool(measured))
     with np.errstate(all="ignore"):
+        if measured:
+            from archcli.estimation.measuring import Pilot
+
+            held |= Pilot(spec, model, sample, held, estimate).measure(measured)
         objective = Objective(model, sample, held, spec.estimation.presample)
+        if spec.bounds:
+            objective.narrow(named_bounds(spec, model))
         theta, verdict, covariances = np.zeros(0), Verdict(), None
         if objective.free:
             found = Search(
@@ -40,17 +47,32 @@ def estimate(spec: Spec, sample: Sample) -> Fit:
         loglik, slack, values, series = objective.filter(theta)
     _check_held(objective, loglik, slack, series["variance"], covariances)
     parameters = Values(zip(model.parameters, values.tolist()))
-    return Fit(spec, model, sample, parameters, objective.free, loglik, series, verdict, covariances)
+    fit = Fit(
+        spec, model, sample, parameters, objective.free, loglik, series, verdict, covariances, tuple(measured)
+    )
+    return _held_out(fit) if measured else fit
 
 
-def _check_length(model: Model, sample: Sample, free: int) -> None:
-    needed = max(ROWS_PER_PARAMETER * free, max(history_lengths(model).values(), default=0) + 1, 2)
-    nobs = len(sample.y) - sample.lead
-    if nobs < needed:
-        extra = f" and {sample.lead} more for its AR lags" if sample.lead else ""
+def _held_out(fit: Fit) -> Fit:
+    """A curve that was measured from the sample is judged on each day without that day."""
+    is_curve_ours = any(x.unlisted and x.name in fit.measured for x in fit.model.family.parameters())
+    if not is_curve_ours:
+        return fit
+    variances = fit.variances * fit.model.family.held_out(fit.parameters, fit.residuals)
+    densities = fit.model.distribution(fit.parameters).log_density(fit.residuals / np.sqrt(variances))
+    loglik = float(np.sum(densities - 0.5 * np.log(variances)))
+    return replace(fit, series={**fit.series, "variance": variances}, loglik=loglik)
+
+
+def _check_length(model: Model, sample: Sample, free: int, measures: bool) -> None:
+    lags = max((n for name, n in history_lengths(model).items() if name != "window"), default=0)
+    needed = max(ROWS_PER_PARAMETER * (free + model.distribution.measured_freedom * measures), lags + 1, 2)
+    needed = max(needed, model.family.fewest_rows * measures)
+    if sample.nobs < needed:
+        extra = f" and {sample.lead} more for its lags" if sample.lead else ""
         raise InputError(
             f"this model has {free} parameters to estimate and needs at least {needed} observations{extra}, "
-            f"but the sample has {nobs}. Use more data or a smaller model."
+            f"but the sample has {sample.nobs}. Use more data or a smaller model."
         )
 
 

@@ -1,4 +1,4 @@
-"""Slower searches for when Newton's method fails its checks. Only these import scipy."""
+"""Slower searches for when Newton's method fails its checks."""
 
 import math
 
@@ -7,8 +7,11 @@ import numpy as np
 from archcli.estimation.newton import Climb, Summit
 from archcli.estimation.objective import Objective
 
-_ROUNDS = 12
+_ROUNDS = 30
 _SETTLED = 1e-6
+_REACH = 3.0  # standard errors on each side
+_WIDE, _ZOOM = np.linspace(-1, 1, 121), np.linspace(-1, 1, 11)
+_ZOOMS = 14
 
 
 def by_slsqp(objective: Objective, start: np.ndarray, most_iterations: int) -> Summit:
@@ -43,36 +46,40 @@ def by_slsqp(objective: Objective, start: np.ndarray, most_iterations: int) -> S
     return summit._replace(iterations=summit.iterations + found.nit)
 
 
+def _scan(objective: Objective, theta: np.ndarray, index: int, reach: float) -> float:
+    """Move one parameter to the highest point of a grid, then of finer and finer ones. Gives that height."""
+    best = objective.loglik(theta)
+    for grid in (_WIDE, *[_ZOOM] * _ZOOMS):
+        here = theta[index]
+        for value in np.clip(here + reach * grid, objective.lower[index], objective.upper[index]):
+            theta[index] = value
+            if (height := objective.loglik(theta)) > best:
+                best, here = height, value
+        theta[index], reach = here, reach * (grid[1] - grid[0])
+    return best
+
+
 def without_mean_derivatives(objective: Objective, start: np.ndarray, most_iterations: int) -> Summit:
     """For a likelihood with cusps or jumps in the mean parameters.
 
-    A simplex search over those alternates with Newton steps over the rest. It has converged when
-    the Newton part passes its checks and a fresh simplex finds nothing higher.
+    Scans over those alternate with Newton steps over the rest. It has converged when the Newton
+    part passes its checks and a fresh scan finds nothing higher.
     """
-    from scipy.optimize import minimize
-
-    in_mean = np.isin(objective.free, [parameter.name for parameter in objective.model.blocks["mean"]])
+    in_mean = objective.in_mean
     summit = Climb(objective, start, in_mean).run(most_iterations)
     iterations = summit.iterations
     for _ in range(_ROUNDS):
         theta = summit.point.theta.copy()
-
-        def cost(values: np.ndarray, theta: np.ndarray = theta) -> float:
-            theta[in_mean] = values
-            return min(-objective.loglik(theta), 1e300)
-
-        centre = theta[in_mean]
-        simplex = centre + np.vstack([np.zeros(len(centre)), np.eye(len(centre))]) / math.sqrt(objective.nobs)
-        options = {
-            "initial_simplex": simplex,
-            "xatol": 1e-9,
-            "fatol": _SETTLED / 10,
-            "maxfev": 400 * len(centre),
-        }
-        found = minimize(cost, centre, method="Nelder-Mead", options=options)
-        if -found.fun < summit.point.loglik + _SETTLED:
+        if not math.isfinite(summit.point.loglik):
+            break
+        # The scores of a spike overstate the information, so the scan is never narrower than least
+        # squares' error.
+        errors = np.clip(summit.point.outer.diagonal() ** -0.5, 0.7 / math.sqrt(objective.nobs), 1.0)
+        heights = [_scan(objective, theta, i, _REACH * errors[i]) for i in np.flatnonzero(in_mean).tolist()]
+        if heights[-1] < summit.point.loglik + _SETTLED:
             return summit._replace(iterations=iterations, on_kink=True)
-        theta[in_mean] = found.x
-        summit = Climb(objective, theta, in_mean).run(most_iterations)
-        iterations += summit.iterations + 1
+        higher = Climb(objective, theta, in_mean).run(most_iterations)
+        if not math.isfinite(higher.point.loglik):  # on the very tip of a cusp the derivatives overflow
+            break
+        summit, iterations = higher, iterations + higher.iterations + 1
     return summit._replace(converged=False, iterations=iterations)

@@ -9,7 +9,7 @@ from archcli.errors import listed
 from archcli.estimation.covariance import KINDS
 from archcli.estimation.result import Fit
 from archcli.models.build import covariance_kind
-from archcli.models.constraints import limits
+from archcli.models.constraints import limits, requirements
 from archcli.models.polynomials import inverted_roots, polynomial
 
 _MUCH_LARGER = 2.0
@@ -49,13 +49,28 @@ def _search(fit: Fit) -> Iterator[str]:
 
 
 def _held(fit: Fit) -> Iterator[str]:
-    if not fit.free and any(fit.model.parameters[name].default is None for name in fit.held):
+    parameters = fit.model.parameters
+    held, measured = (
+        [name for name in names if not parameters[name].unlisted] for names in (fit.held, fit.measured)
+    )
+    if not fit.free and any(parameters[name].default is None for name in fit.held):
         yield (
             "Every parameter is given, so the data were filtered and nothing was estimated. "
             "--refit estimates them."
         )
-    elif fit.held:
-        yield f"Held, not estimated: {listed(fit.held)}."
+    elif held:
+        yield f"Held, not estimated: {listed(held)}."
+    curves = {name.rstrip("0123456789_") for name in fit.measured if parameters[name].unlisted}
+    if measured or curves:
+        names = [*measured, *(f"the {curve}" for curve in sorted(curves))]
+        yield f"Measured from the sample first, and taken as known in the standard errors: {listed(names)}."
+    if "curve" in curves:
+        yield "The variances and the log likelihood leave each day out of its own curve."
+    if fit.model.family.rough and any(x.name in fit.free for x in fit.model.blocks["mean"]):
+        yield (
+            "The likelihood is not smooth in the mean parameters, so they were found by a scan; "
+            "their errors are rough."
+        )
 
 
 def _bounds(fit: Fit) -> Iterator[str]:
@@ -65,7 +80,7 @@ def _bounds(fit: Fit) -> Iterator[str]:
         is_ours |= limits(model, parameter) != parameter.domain
         yield f"{name} is on its bound ({fit.parameters[name]:.6g}), so it has no standard error."
     for name in fit.verdict.binding:
-        is_ours = True
+        is_ours |= name not in requirements(model, fit.moments.errors)
         yield f"A constraint binds: {name} is at its lower bound of zero."
     if is_ours and not fit.verdict.unidentified:
         yield (
@@ -75,21 +90,36 @@ def _bounds(fit: Fit) -> Iterator[str]:
 
 
 def _long_run(fit: Fit) -> Iterator[str]:
-    moments, statistics = fit.moments, fit.statistics
+    moments, statistics, family = fit.moments, fit.statistics, fit.model.family
     if fit.verdict.unidentified:
         return
-    if moments.decay >= 1:
-        if moments.persistence == 1:
-            yield (
-                "Persistence is one: shocks to the variance never die out, and there is no long-run variance."
-            )
-        else:
-            yield (
-                "Persistence is at or above one: the variance does not revert, "
-                "and there is no long-run variance."
-            )
+    if math.isnan(moments.persistence):
+        yield (
+            "The equation mixes several days or the series itself, "
+            "so persistence and the long-run variance are not known."
+        )
+    elif moments.persistence == 1:
+        yield "Persistence is one: shocks to the variance never die out, and there is no long-run variance."
+    elif moments.decay >= 1:
+        yield (
+            "Persistence is at or above one: the variance does not revert, and there is no long-run variance."
+        )
     elif statistics["long_run_volatility"] is None:
         yield "These parameters imply no positive long-run variance."
+    elif family.window_length:
+        yield (
+            "With long memory, shocks fade at no fixed rate, so there is no half-life. Persistence and the "
+            f"long-run volatility are those of the sum cut at {family.window_length} lags."
+        )
+    elif family.unit_root:
+        yield "The series has a random walk in it; the long-run volatility is that of its changes."
+    elif family.hidden:
+        yield "Persistence and half-life are those of the ARCH part; the regimes have their own durations."
+    elif not moments.linear:
+        yield (
+            "The equation is not linear, so the long-run volatility is the level that is expected to repeat "
+            "itself, and persistence is the slope there. Both are approximations."
+        )
     elif statistics["unconditional_variance"] is None:
         reason = "is infinite or out of reach" if moments.has_closed_form else "has no closed form"
         yield (

@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from archcli.compiler import BoundKernel, Kernel, Program
+from archcli.compiler import BoundKernel, Expr, Kernel, Program, symbol
 from archcli.data import Sample
+from archcli.errors import InputError
 from archcli.estimation.regression import FirstGuess, first_guess
 from archcli.models.constraints import limits
 from archcli.models.likelihood import Likelihood, unit_of
@@ -59,8 +60,11 @@ class Kernels:
 
     @cached_property
     def has_kinks(self) -> bool:
-        """Whether an absolute value or a power of something that can be zero depends on the parameters."""
-        return any(expr.op == "abs" and expr.loop is self.graph.loop for expr in self._program.varying())
+        """Whether an absolute value, a maximum or a power of what can be zero depends on the parameters."""
+        varying = (expr for expr in self._program.varying() if expr.loop is self.graph.loop)
+        return any(
+            x.op == "abs" or (x.op == "where_less" and set(x.args[:2]) == set(x.args[2:])) for x in varying
+        )
 
 
 _kernels = lru_cache(maxsize=128)(Kernels)
@@ -90,6 +94,29 @@ class Objective:
         fixed += [*self.guess.sizes, presample if isinstance(presample, float) else given, *lead_rows]
         self._inputs = np.array([*[0.0] * len(self.free), *fixed])
         self._bound: dict[str, BoundKernel] = {}
+
+    @cached_property
+    def in_mean(self) -> np.ndarray:
+        names = {parameter.name for parameter in self.model.blocks["mean"]}
+        return np.array([name in names for name in self.free], dtype=bool)
+
+    def narrow(self, bounds: Mapping[str, tuple[float, float]]) -> None:
+        """Add the user's bounds, which are in the data's units."""
+        self.lower, self.upper = self.lower.copy(), self.upper.copy()
+        unknown = Values({name: symbol() for name in self.free}, **self.held)
+        for i, name in enumerate(self.free):
+            if name in bounds:
+                factor, shift = unit_of(self.model, name, unknown, self.guess.sizes)
+                if isinstance(factor + shift, Expr):
+                    raise InputError(
+                        f"the units of {name} depend on other parameters, so it takes no bounds. Remove them."
+                    )
+                low, high = ((end - shift) / factor for end in bounds[name])
+                self.lower[i], self.upper[i] = max(self.lower[i], low), min(self.upper[i], high)
+                if not self.lower[i] < self.upper[i]:
+                    raise InputError(
+                        f"the bounds of {name} lie outside the values that the model allows. Widen them."
+                    )
 
     def _run(self, kernel: str, theta: np.ndarray) -> tuple:
         if kernel not in self._bound:

@@ -73,9 +73,12 @@ def first_guess(model: Model, sample: Sample, held: Mapping[str, float]) -> Firs
     def lags_of(u: np.ndarray) -> dict[str, np.ndarray]:
         return {f"ar{i}": u[lead - i : len(u) - i] for i in mean.ar}
 
+    if mean.unit_root:
+        y, x, lead = np.diff(y), np.diff(x, axis=0), lead - 1
     if not (mean.regressors or mean.ar):
-        values = {"mu": held.get("mu", float(y.sum()) / len(y))} if mean.constant else {}
-        residuals = y - values.get("mu", 0.0)
+        average = float(y.sum()) / len(y)
+        values = {"mu": held.get("mu", average)} if mean.constant else {}
+        residuals = y[lead:] - (average if mean.typed else values.get("mu", 0.0))
     else:
         columns = {"mu": np.ones(len(y))} if mean.constant else {}
         columns |= {f"mean_{each.key}": x[:, i] for i, each in enumerate(mean.regressors)}

@@ -40,6 +40,7 @@ class Fit:
     series: Mapping[str, np.ndarray]
     verdict: Verdict
     covariances: Covariances | None  # None if nothing was estimated
+    measured: tuple[str, ...] = ()  # taken from the sample before the search
 
     @property
     def nobs(self) -> int:
@@ -61,9 +62,35 @@ class Fit:
     def std_residuals(self) -> np.ndarray:
         return self.residuals / np.sqrt(self.variances)
 
+    def probabilities(self) -> np.ndarray:
+        """The chance of a lower residual on each day: uniform if the model is right."""
+        errors = self.model.distribution(self.parameters)
+        if self.model.family.hidden:
+            from archcli.models.distributions.scale_mixture import ScaleMixture
+
+            parts = (
+                [v for k, v in self.series.items() if k.startswith(kind)] for kind in ("weight ", "variance ")
+            )
+            errors = ScaleMixture(errors, *map(np.array, parts))
+        return errors.cdf(self.std_residuals)
+
+    @property
+    def innovations(self) -> np.ndarray:
+        """The standardised residuals, less the fat tails that a hidden regime gives them."""
+        if "weight 1" not in self.series:
+            return self.std_residuals
+        return self.model.distribution(self.parameters).quantile(
+            np.clip(self.probabilities(), 1e-300, 1 - 1e-16)
+        )
+
+    @property
+    def extra_series(self) -> dict[str, np.ndarray]:
+        return self.model.family.extra_series(self.parameters, self.series)
+
     @property
     def held(self) -> list[str]:
-        return [name for name, x in self.model.parameters.items() if name not in self.free and not x.derive]
+        known = {*self.free, *self.measured}
+        return [name for name, x in self.model.parameters.items() if name not in known and not x.derive]
 
     @property
     def covariance_kind(self) -> str:
@@ -81,7 +108,8 @@ class Fit:
 
     @cached_property
     def criteria(self) -> dict[str, float]:
-        return information_criteria(self.loglik, len(self.free), self.nobs)
+        estimated = len(self.free) + self.model.distribution.measured_freedom * bool(self.measured)
+        return information_criteria(self.loglik, estimated, self.nobs)
 
     @cached_property
     def moments(self) -> Moments:
@@ -94,7 +122,7 @@ class Fit:
         variance = moments.unconditional_variance if known else None
         typical = variance or (moments.typical_variance if known else None)
         return regression_statistics(self.actual, self.residuals, mean_parameters) | {
-            "persistence": moments.persistence if known else None,
+            "persistence": moments.persistence if known and not math.isnan(moments.persistence) else None,
             "half_life": moments.half_life if known else None,
             "unconditional_variance": variance,
             "long_run_volatility": math.sqrt(typical) if typical else None,
@@ -107,8 +135,12 @@ class Fit:
             **self.series,
             "variance": self.variances / self.series.get("factor", 1.0),
             "std_residual": self.std_residuals,
-            "return": self.actual,
+            "return": self.sample.y,
         }
+        if length := self.model.family.window_length:
+            series["window"] = np.append(
+                np.full(length, series["before_window"][0]), series["window"][-length:]
+            )
         return Origin(
             "history", {name: series[name][-n:].tolist() for name, n in history_lengths(self.model).items()}
         )

@@ -14,6 +14,7 @@ from archcli.models.families.base import START_GRID
 
 MOST_ITERATIONS = 200
 _QUICK_STARTS = 3
+_ROUGH_STEPS = 8
 _VAGUE = 0.04  # a standard error above this, on a lag of the variance, hints at a flat likelihood
 _CLEAR_ARCH = 25.0  # a rise in the log likelihood over a constant variance that leaves no doubt
 _SAME_PEAK = 1e-7
@@ -36,6 +37,7 @@ class Search:
         self.is_capped = most_iterations is not None
         self.most_iterations = most_iterations or MOST_ITERATIONS
         self.free = [self.model.parameters[name] for name in objective.free]
+        self.is_rough = self.model.family.rough and bool(objective.in_mean.any())
 
     def start(self, cell: tuple[float, float], given: Mapping[str, float], **changes: float) -> np.ndarray:
         standard = self.model.family.start(*cell) | self.model.distribution.start | changes
@@ -52,16 +54,24 @@ class Search:
         return starts[logliks.index(max(logliks))]
 
     def climb(self, start: np.ndarray, frozen: np.ndarray | None = None) -> Summit:
-        return Climb(self.objective, start, frozen).run(self.most_iterations)
+        if not self.is_rough:
+            return Climb(self.objective, start, frozen).run(self.most_iterations)
+        # Newton steps bring the mean near its peak but cannot settle it; `run` does that at the end.
+        in_mean = self.objective.in_mean
+        near = Climb(self.objective, start, frozen).run(min(_ROUGH_STEPS, self.most_iterations))
+        rest = Climb(self.objective, near.point.theta, in_mean if frozen is None else in_mean | frozen)
+        summit = rest.run(self.most_iterations - near.iterations)
+        return summit._replace(iterations=summit.iterations + near.iterations)
 
     def nested(self, values: Mapping[str, float], **changes: float) -> Summit:
-        return self.climb(self.best_start(**changes, **values), np.isin(self.objective.free, list(values)))
+        return self.climb(
+            self.best_start(**changes | dict(values)), np.isin(self.objective.free, list(values))
+        )
 
     def run(self) -> Found:
         best = self.climb(self.best_start())
-        if (best.converged and not self.is_doubtful(best)) or (
-            self.is_capped and best.iterations == self.most_iterations
-        ):
+        is_cut_short = self.is_capped and best.iterations == self.most_iterations
+        if is_cut_short or (best.converged and not self.is_rough and not self.is_doubtful(best)):
             return Found(best, None)
         constant = self.constant_variance()
         for start in self.other_starts(best, constant):
@@ -71,20 +81,19 @@ class Search:
                 "the likelihood cannot be computed at any starting point: the variance is not positive, "
                 "or overflows. Check the held and starting values."
             )
-        has_mean = any(parameter in self.free for parameter in self.model.blocks["mean"])
-        if not best.converged and has_mean and self.objective.has_kinks:
-            best = _better(
-                best,
-                fallback.without_mean_derivatives(self.objective, best.point.theta, self.most_iterations),
-            )
-        if not best.converged:
-            best = _better(best, fallback.by_slsqp(self.objective, best.point.theta, self.most_iterations))
+        objective = self.objective
+        if self.is_rough or (not best.converged and objective.in_mean.any() and objective.has_kinks):
+            scanned = fallback.without_mean_derivatives(objective, best.point.theta, self.most_iterations)
+            scanned = scanned._replace(iterations=scanned.iterations + best.iterations)
+            best = scanned if self.is_rough else _better(best, scanned)
+        if not best.converged and not self.is_rough:
+            best = _better(best, fallback.by_slsqp(objective, best.point.theta, self.most_iterations))
         return Found(best, constant.loglik if constant else None)
 
     def is_doubtful(self, summit: Summit) -> bool:
         """Whether the likelihood may well have a higher peak elsewhere."""
         family, mean, objective = self.model.family, self.model.mean, self.objective
-        if max(family.arch, family.garch, family.asymmetry) > 1 or (mean.ar and mean.ma):
+        if family.thorough or max(family.arch, family.garch, family.asymmetry) > 1 or (mean.ar and mean.ma):
             return True
         if not any(parameter.role for parameter in self.free):
             return False
@@ -113,7 +122,15 @@ class Search:
         return self.nested(values, omega=0.0 if self.model.family.in_logs else 1.0)
 
     def other_starts(self, first: Summit, constant: Summit | None) -> Iterator[np.ndarray]:
-        yield from (self.start(cell, {}) for cell in START_GRID)
+        # A typed parameter has no start but the user's.
+        typed = {name: value for name, value in self.given.items() if name in self.model.typed_names}
+        yield from {
+            start.tobytes(): start for start in (self.start(cell, typed) for cell in START_GRID)
+        }.values()
+        if typed:
+            yield from self.shaken(
+                self.start(START_GRID[0], typed), np.isin(self.objective.free, list(typed))
+            )
         mean = self.model.mean
         for lag in sorted(set(mean.ar) & set(mean.ma))[:1]:
             yield from (self.best_start(**{f"ar{lag}": ar, f"ma{lag}": ma}) for ar, ma in _ARMA_STARTS)
@@ -125,8 +142,17 @@ class Search:
             if math.isfinite(summit.loglik):
                 yield summit.point.theta
 
+    def shaken(self, start: np.ndarray, chosen: np.ndarray) -> Iterator[np.ndarray]:
+        for factors in np.random.default_rng(0).uniform(0.3, 1.1, (len(START_GRID), len(start))):
+            yield np.clip(
+                np.where(chosen, start * factors, start), self.objective.lower, self.objective.upper
+            )
+
     def simpler_models(self) -> Iterator[dict[str, float]]:
         """Drop each kind of term; drop the last lag of each kind; keep only first lags."""
+        for case in self.model.family.special_cases():
+            if values := {name: value for name, value in case.items() if name in self.objective.free}:
+                yield values
         kinds: dict[str, dict[str, float]] = {}
         for parameter in self.free:
             if parameter.null is not None:

@@ -10,7 +10,7 @@ from archcli.data import Future, Timeline, future_without_data
 from archcli.errors import InputError, listed
 from archcli.estimation.result import Fit
 from archcli.estimation.saved import recorded
-from archcli.models.build import build_model, held_values
+from archcli.models.build import build_model, data_needs, held_values
 from archcli.models.constraints import conditions
 from archcli.models.model import Model
 from archcli.models.moments import Moments
@@ -34,6 +34,10 @@ def given_model(spec: Spec) -> tuple[Model, Values]:
     model = build_model(spec, _own_lags(spec))
     held = held_values(spec, model)
     if missing := [name for name, x in model.parameters.items() if name not in held and not x.derive]:
+        if any(model.parameters[name].unlisted for name in missing):
+            raise InputError(
+                "this model holds a curve that is measured from data. Use a model from fit --save."
+            )
         raise InputError(
             f"without data, every parameter needs a value, and {listed(missing)} "
             f"{'has' if len(missing) == 1 else 'have'} none. Add --set {missing[0]}=VALUE"
@@ -52,7 +56,7 @@ def given_model(spec: Spec) -> tuple[Model, Values]:
 
 
 def _own_lags(spec: Spec) -> tuple[int, ...]:
-    regressors = spec.mean.regressors + spec.variance.regressors
+    regressors, _ = data_needs(spec)
     if spec.fit and len(saved := recorded(spec, "own_lags", lambda lags: tuple(map(int, lags)))) == len(
         regressors
     ):
@@ -98,6 +102,7 @@ def fresh_origin(moments: Moments, presample: float | None) -> Origin:
     h = moments.scale.h(moments.long_run_level) if presample is None else presample
     mean = model.mean.long_run(moments.p, moments.x, model.own_lags, h)
     values = {"variance": float(h), "return": mean, "disturbance": mean * model.mean.intercept_form}
+    values |= {"whole_variance": float(h), **model.family.first_states(moments.p, h)}
     history = {name: [values.get(name, 0.0)] * n for name, n in history_lengths(model).items()}
     return Origin("long-run" if presample is None else "presample", history)
 

@@ -3,17 +3,20 @@
 import math
 from collections.abc import Callable, Mapping
 from functools import lru_cache
-from typing import NamedTuple, TypeVar
+from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 from archcli.errors import InputError, suggest
 from archcli.models import registry
+from archcli.models.combinations import check_combination
 from archcli.models.constraints import limits
 from archcli.models.families.base import Family
 from archcli.models.mean import Mean
 from archcli.models.model import Model
 from archcli.models.parameters import Values
-from archcli.models.persistence import is_linear
-from archcli.spec.schema import Spec
+from archcli.spec.schema import Regressor, Spec
+
+if TYPE_CHECKING:
+    from archcli.models.typed import Typed
 
 T = TypeVar("T")
 
@@ -30,7 +33,7 @@ CONVENTIONS = {
     None: Conventions("backcast", "opg", "positive"),
     "eviews": Conventions("backcast", "opg", "none"),
     "gretl": Conventions("benchmark", "hessian", "positive", True),
-    "arch": Conventions("arch", "robust", "arch", True, {"centered": "normal"}),
+    "arch": Conventions("arch", "robust", "arch", True, {"centered": "normal", "expanded": True}),
 }
 
 
@@ -49,30 +52,69 @@ def _shared(model: Model) -> Model:
 
 
 def _family(spec: Spec, conventions: Conventions) -> Family:
-    kind = _at(spec, "variance.family", registry.family_named, spec.variance.family or "garch")
-    for key, value in spec.variance.options:
+    options = dict(spec.variance.options)
+    name = spec.variance.family or ("custom" if "equation" in options else "garch")
+    kind = _at(spec, "variance.family", registry.family_named, name)
+    for key, value in options.items():
         _at(spec, f"variance.{key}", kind.check_option, key, value)
     implied = {key: value for key, value in conventions.options.items() if key in kind.options}
-    family = kind(**implied | dict(spec.variance.options))
+    family = kind(**implied | options)
     _at(spec, "variance", family.check)
+    family.bind({**spec.start, **spec.parameters}, spec.where("variance.equation"))
     return family
+
+
+def _typed_mean(spec: Spec) -> "Typed | None":
+    if spec.mean.equation is None:
+        return None
+    from archcli.models.typed import Typed
+
+    typed = Typed(spec.mean.equation, {**spec.start, **spec.parameters}, spec.where("mean.equation"))
+    if (typed.left.kind, typed.left.name, typed.left.lag) != ("name", "y", 0):
+        raise typed.error(typed.left, "a mean equation starts with `y =`.")
+    typed.refuse_today(("e", "z", "y"), "the mean cannot depend on")
+    return typed
+
+
+def _equations(spec: Spec) -> tuple[Mean, Family]:
+    conventions, mean = CONVENTIONS[spec.estimation.like], spec.mean
+    family, typed = _family(spec, conventions), _typed_mean(spec)
+    return Mean(
+        mean.constant and not family.unit_root,
+        mean.regressors,
+        mean.ar,
+        mean.ma,
+        mean.in_mean or ("variance" if mean.lebaron else None),
+        conventions.intercept_form and not family.unit_root,
+        mean.lebaron,
+        typed,
+        tuple(dict.fromkeys((typed.columns if typed else ()) + family.columns)),
+        family.unit_root,
+        family.return_lags,
+    ), family
+
+
+def data_needs(spec: Spec) -> tuple[tuple[Regressor, ...], int]:
+    """The regressors that a sample must hold, and how many rows must come before it."""
+    mean, _ = _equations(spec)
+    return mean.regressors + spec.variance.regressors + mean.columns, mean.lead
 
 
 def build_model(spec: Spec, own_lags: tuple[int, ...] = ()) -> Model:
     conventions = CONVENTIONS[spec.estimation.like]
     presample = conventions.presample if spec.estimation.presample is None else spec.estimation.presample
-    mean, regressors = spec.mean, spec.variance.regressors
+    (mean, family), regressors = _equations(spec), spec.variance.regressors
     model = Model(
-        Mean(mean.constant, mean.regressors, mean.ar, mean.ma, mean.in_mean, conventions.intercept_form),
-        _family(spec, conventions),
+        mean,
+        family,
         _at(spec, "distribution", registry.distribution_named, spec.distribution or "normal"),
         regressors,
-        own_lags or (0,) * (len(mean.regressors) + len(regressors)),
+        own_lags or (0,) * len(mean.regressors + regressors + mean.columns),
         presample if isinstance(presample, str) else "number",
         spec.estimation.constraints or conventions.constraints,
     )
     model = _shared(model)
-    _check_combination(spec, model)
+    check_combination(spec, model)
     return model
 
 
@@ -80,53 +122,47 @@ def covariance_kind(spec: Spec) -> str:
     return spec.estimation.covariance or CONVENTIONS[spec.estimation.like].covariance
 
 
-def _check_combination(spec: Spec, model: Model) -> None:
-    family = model.family
-    if spec.estimation.method:
-        raise InputError(
-            f"{spec.where('estimation.method')}only a multivariate family has a method. Remove it."
-        )
-    if len(model.parameters) != sum(map(len, model.blocks.values())):
-        raise InputError("a regressor is listed twice in one equation. Remove one.")
-    if model.has_effect("impulse") and not is_linear(family):
-        raise InputError(
-            f"{spec.where('variance.regressors')}{family.name} has no persistence coefficients with which "
-            "to undo an impulse. Use effect: multiplicative."
-        )
-    if (
-        model.mean.in_mean
-        and model.mean.constant
-        and family.name == "constant"
-        and not model.variance_regressors
-    ):
-        raise InputError("with a constant variance, the in-mean term is a second constant. Drop --in-mean.")
-    if spec.estimation.presample == 0 and family.in_logs:
-        raise InputError(f"{family.name} takes the log of the presample variance. Make --presample positive.")
+def _own_name(model: Model, given: str, where: str) -> str:
+    name = given if given in model.parameters else {n.lower(): n for n in model.parameters}.get(given.lower())
+    if name is None:
+        listed = [x.name for block in model.blocks.values() for x in block]
+        raise InputError(f"{where}this model has no parameter '{given}'. {suggest(given, listed)}")
+    return name
 
 
 def named_values(spec: Spec, model: Model, key: str) -> dict[str, float]:
     """The spec's `parameters` or `start` under the model's own names, each checked against its range."""
-    found = {}
+    found, bounds = {}, named_bounds(spec, model)
     for given, value in getattr(spec, key).items():
         where = spec.where(f"{key}.{given}")
-        name = (
-            given
-            if given in model.parameters
-            else {n.lower(): n for n in model.parameters}.get(given.lower())
-        )
-        if name is None:
-            raise InputError(
-                f"{where}this model has no parameter '{given}'. {suggest(given, model.parameters)}"
-            )
+        name = _own_name(model, given, where)
         _check_range(where, model, name, value)
+        low, high = bounds.get(name, (value, value))
+        if not low - 1e-12 * abs(low) <= value <= high + 1e-12 * abs(high):
+            raise InputError(
+                f"{where}{name} = {value:g} lies outside its bounds, {low:g} to {high:g}. Change one."
+            )
         found[name] = value
+    return found
+
+
+def named_bounds(spec: Spec, model: Model) -> dict[str, tuple[float, float]]:
+    found = {}
+    for given, ends in spec.bounds.items():
+        where = spec.where(f"bounds.{given}")
+        parameter = model.parameters[_own_name(model, given, where)]
+        if parameter.derive or parameter.measured:
+            raise InputError(f"{where}{given} is not estimated, so it takes no bounds. Remove them.")
+        found[parameter.name] = ends
     return found
 
 
 def _check_range(where: str, model: Model, name: str, value: float) -> None:
     parameter = model.parameters[name]
     low, high = parameter.legal or parameter.domain
-    if not (low < value < high if parameter.legal else low <= value <= high):
+    if parameter.unit:  # its limits are in standard units, so only its sign can be checked here
+        low, high = (-math.inf if low < 0 else min(low, 1e-300)), math.inf
+    if not (low < value < high if parameter.legal and not parameter.unit else low <= value <= high):
         raise InputError(
             f"{where}{name} = {value:g} is impossible. It must lie between {low:g} and {high:g}."
         )

@@ -1,15 +1,15 @@
 """The admissible region under each `constraints` setting."""
 
+import math
+
 from archcli.compiler import Value
 from archcli.models.distributions.base import Distribution
 from archcli.models.model import Model
-from archcli.models.parameters import NON_NEGATIVE, Parameter
+from archcli.models.parameters import MOST_PERSISTENCE, NON_NEGATIVE, Parameter
 from archcli.models.past import Day, Term
 from archcli.models.persistence import lag_weights
 from archcli.models.presample import arch_presample_day
 from archcli.models.scales import LOG
-
-MOST_PERSISTENCE = 1 - 1e-6
 
 
 def limits(model: Model, parameter: Parameter) -> tuple[float, float]:
@@ -17,33 +17,39 @@ def limits(model: Model, parameter: Parameter) -> tuple[float, float]:
     if model.constraints == "none":
         return parameter.domain
     bounds = parameter.bounds
-    if model.constraints == "arch":
+    if model.constraints == "arch" and model.family.in_arch_package:
         stem = parameter.name.rstrip("0123456789")
         if stem == "beta" or (stem == "alpha" and not model.family.in_logs):
             bounds = NON_NEGATIVE
     return max(parameter.domain[0], bounds[0]), min(parameter.domain[1], bounds[1])
 
 
+def requirements(model: Model, errors: Distribution) -> dict[str, Value]:
+    """The conditions that hold under every setting, since without them the model has no meaning."""
+    return model.family.requirements(errors.p) | errors.requirements()
+
+
 def conditions(model: Model, errors: Distribution) -> dict[str, Value]:
-    """Quantities that must not be negative, by the words in which a note names them."""
+    """Quantities that must not be negative, by the words in which a note names them. None has a unit."""
+    p, family = errors.p, model.family
     if model.constraints == "none":
-        return {}
-    p = errors.p
-    found = dict(model.family.positivity(p))
+        return requirements(model, errors)
+    found = requirements(model, errors) | family.positivity(p)
     for name, parameter in model.parameters.items():
-        if parameter.derive and limits(model, parameter)[0] > -float("inf"):
-            found[name] = p[name]
+        if parameter.derive and limits(model, parameter)[0] > -math.inf:
+            found[name] = p[name] / (parameter.unit(p, p.typical_size)[0] if parameter.unit else 1.0)
         elif found.get(name) is p[name] and limits(model, parameter)[0] >= 0:
             del found[name]  # its bound says the same
     if model.constraints == "stationary":
-        persistence = sum(lag_weights(model.family, p, errors))
+        persistence = family.persistence(p, errors)
+        persistence = sum(lag_weights(family, p, errors)) if persistence is None else persistence
         found["1 - persistence"] = MOST_PERSISTENCE - persistence
-        if model.family.in_logs:
+        if family.in_logs:
             found["1 + persistence"] = MOST_PERSISTENCE + persistence
-    if model.constraints == "arch" and "omega" in p and not any(x.derive for x in model.parameters.values()):
-        found["1 - the sum of the coefficients"] = 1 - sum(
-            lag_weights(model.family, p, errors, _as_arch_counts)
-        )
+    is_tied = any(parameter.derive for parameter in model.parameters.values())
+    if model.constraints == "arch" and family.in_arch_package and "omega" in p and not is_tied:
+        weights = lag_weights(family, p, errors, _as_arch_counts, between=(1.0, 2.0**100))
+        found["1 - the sum of the coefficients"] = 1 - sum(weights)
     return found
 
 

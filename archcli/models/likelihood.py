@@ -2,10 +2,11 @@
 
 from archcli.compiler import Expr, Value, symbol
 from archcli.models.constraints import conditions
+from archcli.models.filtering import FilterStep, step_type
 from archcli.models.model import Model
 from archcli.models.parameters import Values
 from archcli.models.presample import Presample, lead_symbols
-from archcli.models.recursion import Delays, Step
+from archcli.models.recursion import Delays
 
 
 def to_data_units(
@@ -43,17 +44,22 @@ class Likelihood:
         self.fixed = [*held_symbols.values(), *sizes, given, *(cell for row in lead_rows for cell in row)]
 
         self.parameters = to_data_units(model, standard, held_symbols, sizes)
+        self.parameters.typical_size = sizes[0]
         errors = model.distribution(self.parameters)
         presample = Presample(model, errors, lead_rows, given)
         self.loop = presample.loop()
-        step = Step(model, errors, Delays(self.loop), presample.start(), presample.regressors(self.loop))
+        step = step_type(model)(
+            model, errors, Delays(self.loop), presample.start(), presample.regressors(self.loop)
+        )
         self.term = step.observe(self.loop.column())
         self.total = self.loop.total(self.term)
         self.conditions = conditions(model, errors)
 
         self.series = {"residual": step.series["residual"], "variance": step.today.h}
-        self.series |= {
-            name: step.series[name] for name in ("disturbance", "impulse") if name in step.delays.chains
-        }
+        wanted = {*step.delays.chains, *step.past.kept, "window", "before_window"}
+        self.series |= {name: value for name, value in step.series.items() if name in wanted}
         if isinstance(step.factor, Expr):
             self.series["factor"] = step.factor
+        if isinstance(step, FilterStep):
+            for i, (weight, variance) in enumerate(zip(step.prediction.weights, step.prediction.variances)):
+                self.series |= {f"weight {i}": weight, f"variance {i}": variance}

@@ -1,17 +1,21 @@
-"""The mean equation: a regression with ARMA errors, and perhaps a term in the variance."""
+"""The mean equation: a regression with ARMA errors, and perhaps terms in the variance or the user's own."""
 
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from archcli.compiler import Value
+from archcli.compiler import Value, exp
 from archcli.models.distributions.normal import Normal
-from archcli.models.parameters import Parameter, Values, in_units
+from archcli.models.parameters import POSITIVE, Evidence, Parameter, Values, in_units
 from archcli.models.past import Day
 from archcli.models.polynomials import polynomial, product, reciprocal
 from archcli.models.scales import VARIANCE, Scale
 from archcli.spec.schema import Regressor
+
+if TYPE_CHECKING:
+    from archcli.models.typed import Typed
+    from archcli.spec.expression import Node
 
 # form: (EViews' label, the attribute of the day, how the coefficient grows with the data's scale)
 IN_MEAN = {
@@ -20,6 +24,13 @@ IN_MEAN = {
     "log-variance": ("LOG(GARCH)", "log_h", 1),
 }
 _FORM_OF_LEVEL = {2: "variance", 1: "std", 0: "log-variance"}
+_LEBARON = [
+    Parameter("mu1", "Y(-1)"),
+    Parameter("mu2", "Y(-1)*EXP(-GARCH/U2)", null=0.0),
+    Parameter("u2", "U2 (mean of Y^2)", domain=POSITIVE, unit=in_units(2), measured=True),
+]
+
+Before = Callable[[str, int], Value]  # a lag of "return", "residual" or "whole_variance"
 
 
 class Mean(NamedTuple):
@@ -34,6 +45,11 @@ class Mean(NamedTuple):
     ma: tuple[int, ...] = ()
     in_mean: str | None = None
     intercept_form: bool = False
+    lebaron: bool = False
+    typed: "Typed | None" = None
+    columns: tuple[Regressor, ...] = ()  # those named in either typed equation; they come last in x
+    unit_root: bool = False  # u follows a random walk, which the variance family filters
+    least_lead: int = 0
 
     def parameters(self) -> list[Parameter]:
         found = []
@@ -42,19 +58,46 @@ class Mean(NamedTuple):
             found.append(Parameter("in_mean", label, unit=in_units(exponent) if exponent else None, null=0.0))
         if self.constant:
             found.append(Parameter("mu", "C", unit=in_units(1)))
+        found += _LEBARON * self.lebaron + (self.typed.parameters if self.typed else [])
         for column, x in enumerate(self.regressors):
             found.append(Parameter(f"mean_{x.key}", x.label.upper(), unit=in_units(1), regressor=column))
         found += [Parameter(f"ar{i}", f"AR({i})", null=0.0) for i in self.ar]
         return found + [Parameter(f"ma{i}", f"MA({i})", null=0.0) for i in self.ma]
 
+    def measure(self, evidence: Evidence) -> dict[str, float]:
+        return {"u2": float(np.mean(evidence.y**2))} if self.lebaron else {}
+
+    def typed_lag(self, *names: str) -> int:
+        return self.typed.longest_lag(*names) if self.typed else 0
+
+    def typed_columns(self, x: Sequence[Value] | np.ndarray) -> dict[Regressor, Value]:
+        return dict(zip(self.columns[::-1], x[::-1]))
+
+    @property
+    def ar_order(self) -> int:
+        return max([int(self.unit_root), *self.ar])
+
+    @property
+    def return_lags(self) -> int:
+        return max(int(self.lebaron), self.typed_lag("y"))
+
     @property
     def lead(self) -> int:
         """Rows needed before the estimation sample."""
-        return max(self.ar, default=0)
+        return max(self.ar_order + self.return_lags, self.least_lead)
 
-    def regression(self, p: Values, x: Sequence[Value], day: Day) -> Value:
+    @property
+    def needs_recursion(self) -> bool:
+        """Whether the residuals cannot be had without running the variance equation."""
+        return bool(self.in_mean or self.lebaron or (self.typed and self.typed.uses("e", "z", "h")))
+
+    def regression(self, p: Values, x: Sequence[Value], day: Day, before: Before) -> Value:
         total = p.mu if self.constant else 0.0
         total += sum(p[f"mean_{regressor.key}"] * value for regressor, value in zip(self.regressors, x))
+        if self.lebaron:
+            total += before("return", 1) * (p.mu1 + p.mu2 * exp(-day.h / p.u2))
+        if self.typed:
+            total += self.typed.value(p, self.typed_columns(x), lambda leaf: _own(leaf, day, before))
         return total + p.in_mean * getattr(day, IN_MEAN[self.in_mean][1]) if self.in_mean else total
 
     def disturbance(self, y: Value, regression: Value) -> Value:
@@ -62,7 +105,7 @@ class Mean(NamedTuple):
         return y if self.intercept_form else y - regression
 
     def autoregression(self, p: Values, u: Callable[[int], Value]) -> Value:
-        return sum(p[f"ar{i}"] * u(i) for i in self.ar)
+        return u(1) if self.unit_root else sum(p[f"ar{i}"] * u(i) for i in self.ar)
 
     def moving_average(self, p: Values, e: Callable[[int], Value]) -> Value:
         return sum(p[f"ma{i}"] * e(i) for i in self.ma)
@@ -70,11 +113,13 @@ class Mean(NamedTuple):
     @property
     def is_linear(self) -> bool:
         """Whether returns are a linear filter of the residuals."""
-        return not self.in_mean
+        return not (self.in_mean or self.lebaron or self.typed or self.unit_root)
 
     def has_closed_form(self, scale: Scale, level_is_linear: bool) -> bool:
         """Whether the expected return follows from the expected level."""
-        return self.is_linear or (level_is_linear and self.in_mean == _FORM_OF_LEVEL.get(scale.exponent))
+        if self.lebaron or self.typed or self.unit_root:
+            return False
+        return not self.in_mean or (level_is_linear and self.in_mean == _FORM_OF_LEVEL.get(scale.exponent))
 
     def _feedback(self, p: Values, own_lags: Sequence[int]) -> np.ndarray:
         """The polynomial that acts on y: the AR terms, with the regressors that are lags of y."""
@@ -92,7 +137,18 @@ class Mean(NamedTuple):
     def long_run(self, p: Values, x: np.ndarray, own_lags: Sequence[int], h: float) -> float:
         """The level of y at rest, or the regression alone where y has none."""
         outside = [0.0 if lag else value for value, lag in zip(x, own_lags)]
-        level = self.regression(p, outside, Day(VARIANCE, Normal(p), h))
+        level = self.regression(
+            p, outside, Day(VARIANCE, Normal(p), h), lambda name, lag: h * (name == "whole_variance")
+        )
         gain = self._feedback(p, own_lags).sum()
         passed = 1.0 if self.intercept_form else 1 - self.autoregression(p, lambda lag: 1.0)
         return float(level * passed / gain if gain > 1e-9 else level)
+
+
+def _own(leaf: "Node", today: Day, before: Before) -> Value:
+    if leaf.name == "y":
+        return before("return", leaf.lag)
+    if not leaf.lag:
+        return getattr(today, leaf.name)
+    day = Day(VARIANCE, today.errors, before("whole_variance", leaf.lag), e=before("residual", leaf.lag))
+    return getattr(day, leaf.name)

@@ -6,9 +6,10 @@ from functools import cached_property
 
 from archcli.compiler import Value
 from archcli.models.distributions.base import Distribution
-from archcli.models.families.base import Family
+from archcli.models.families.base import TARGET, Family
 from archcli.models.mean import Mean
 from archcli.models.parameters import Parameter, Values
+from archcli.models.persistence import lag_weights
 from archcli.spec.schema import Regressor
 
 
@@ -27,10 +28,34 @@ class Model:
     @property
     def regressors(self) -> tuple[Regressor, ...]:
         """The columns of the regressor table."""
-        return self.mean.regressors + self.variance_regressors
+        return self.mean.regressors + self.variance_regressors + self.mean.columns
 
     @cached_property
     def blocks(self) -> dict[str, list[Parameter]]:
+        """The parameters that tables show, by equation."""
+        return {name: [x for x in block if not x.unlisted] for name, block in self._blocks.items()}
+
+    @cached_property
+    def typed_names(self) -> set[str]:
+        """The parameters of the user's own equations."""
+        return {name for typed in (self.mean.typed, self.family.typed) if typed for name in typed.sizes}
+
+    @property
+    def needs_own_search(self) -> bool:
+        """Whether one climb from earlier estimates cannot stand in for a full fit."""
+        return self.family.rough or self.family.thorough or any(x.measured for x in self.parameters.values())
+
+    def _targeted(self, parameters: list[Parameter]) -> list[Parameter]:
+        """omega is whatever makes the long-run variance equal the target."""
+
+        def omega(given: Values) -> Value:
+            p = Values(given, omega=0.0)
+            return p.target * (1 - sum(lag_weights(self.family, p, self.distribution(p))))
+
+        return [*(x._replace(derive=omega) if x.name == "omega" else x for x in parameters), TARGET]
+
+    @cached_property
+    def _blocks(self) -> dict[str, list[Parameter]]:
         def level_unit(p: Values, size: Value) -> tuple[Value, Value]:
             return self.family.scale(p).unit(size), 0.0
 
@@ -44,15 +69,17 @@ class Model:
             )
             for column, x in enumerate(self.variance_regressors, len(self.mean.regressors))
         ]
+        own = self._targeted(self.family.parameters()) if self.family.targeting else self.family.parameters()
         return {
             "mean": self.mean.parameters(),
-            "variance": self.family.parameters() + effects,
+            "variance": own + effects,
             "distribution": list(self.distribution.parameters),
         }
 
     @cached_property
     def parameters(self) -> dict[str, Parameter]:
-        return {parameter.name: parameter for block in self.blocks.values() for parameter in block}
+        found = [parameter for block in self._blocks.values() for parameter in block]
+        return {parameter.name: parameter for parameter in sorted(found, key=lambda x: x.unlisted)}
 
     def complete(self, values: dict[str, Value]) -> Values:
         """Add the derived parameters, and put all in the model's order."""
@@ -76,7 +103,8 @@ class Model:
             chosen = (x for x in self.variance_regressors if x.effect == kind)
             return "".join(f" + {c(f'var_{x.key}')}*{x.label.upper()}" for x in chosen)
 
-        lines = [self.family.formula(c) + terms("additive") + terms("impulse")]
+        lines = [self.mean.typed.text] if self.mean.typed else []
+        lines.append(self.family.formula(c) + terms("additive") + terms("impulse"))
         if self.has_effect("impulse"):
             lines.append(f"Impulse, undone on later days: {terms('impulse')[3:]}")
         if self.has_effect("multiplicative"):

@@ -2,16 +2,22 @@
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
+
+import numpy as np
 
 from archcli.compiler import Value
 
 ANYWHERE = (-math.inf, math.inf)
 NON_NEGATIVE = (0.0, math.inf)
+POSITIVE = (1e-300, math.inf)
+MOST_PERSISTENCE = 1 - 1e-6
 
 
 class Values(dict[str, Value]):
     """Parameter values by name, as floats or symbols: `p.omega`, `p.lags("alpha")`."""
+
+    typical_size: Value = 1.0  # of a residual, for conditions that must not depend on the units
 
     def __getattr__(self, name: str) -> Value:
         try:
@@ -48,6 +54,18 @@ class Parameter(NamedTuple):
     default: float | None = None  # held at this unless the spec gives it a start
     derive: Callable[[Values], Value] | None = None  # set by the other parameters
     legal: tuple[float, float] | None = None  # the open range for a held value, if wider than `domain`
+    measured: bool = False  # taken from the sample before the fit, unless it is given
+    unlisted: bool = False  # one point of a tabulated curve, which no table shows
+
+
+class Evidence(Protocol):
+    """What measured parameters are taken from."""
+
+    y: np.ndarray
+    residuals: np.ndarray  # from least squares
+
+    def std_residuals(self) -> np.ndarray:
+        """From the same model with normal errors."""
 
 
 def lag_parameters(

@@ -4,13 +4,16 @@ An equation asks for `past(1).e2`. Who answers decides what the equation is used
 before in a likelihood, a presample rule before the first day, an expectation in a forecast.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import cached_property
 from typing import NamedTuple
 
 from archcli.compiler import Value, negative, square
 from archcli.models.distributions.base import Distribution
 from archcli.models.scales import Scale
+from archcli.spec.schema import Regressor
+
+WINDOW = -1  # in place of a lag: all those of a long memory
 
 
 class Day:
@@ -51,6 +54,13 @@ def expected(term: Term, day: Day) -> Value:
     return term.expected(day)
 
 
+def mean_of_term(term: Term, day: Day) -> Value:
+    """By its formula if it has one, or else by quadrature."""
+    if term.expected:
+        return term.expected(day)
+    return day.errors.expect(lambda z: term.value(Day(day.scale, day.errors, day.level, z=z)))
+
+
 def _term(value: Callable[[Day], Value], mean: Callable[[Day], Value]) -> Value:
     term = Term(value, mean)
     return property(lambda lag: lag.of(term))
@@ -73,11 +83,37 @@ class Lag:
     abs_e = _term(lambda day: day.abs_e, lambda day: day.level * day.errors.mean_abs)
     abs_e_down = _term(lambda day: day.abs_e * day.down, lambda day: day.level * day.errors.mean_abs / 2)
     abs_z = _term(lambda day: day.abs_z, lambda day: day.errors.mean_abs)
+    down = _term(lambda day: day.down, lambda day: day.errors.chance_down)
 
 
 class Past:
-    def __init__(self, errors: Distribution, lookup: Callable[[Term, int], Value]):
-        self.errors, self.lookup = errors, lookup
+    """`before` gives lags of the return and of the family's own states; without it they are taken to be
+    at rest.
+    """
+
+    def __init__(
+        self,
+        errors: Distribution,
+        lookup: Callable[[Term, int], Value],
+        columns: Mapping[Regressor, Value] | None = None,
+        before: Callable[[str, int], Value] | None = None,
+    ):
+        self.errors, self.lookup, self.columns, self._before = errors, lookup, columns or {}, before
+        self.kept: dict[str, Value] = {}
 
     def __call__(self, lag: int) -> Lag:
         return Lag(self.lookup, lag)
+
+    def window(self, term: Term) -> Value:
+        """The term summed over the family's long memory."""
+        return self.lookup(term, WINDOW)
+
+    def before(self, name: str, lag: int = 1) -> Value:
+        if self._before:
+            return self._before(name, lag)
+        return self(lag).e if name == "return" else self(lag).level
+
+    def keep(self, name: str, value: Value) -> Value:
+        """Today's value of one of the family's own states."""
+        self.kept[name] = value
+        return value

@@ -6,13 +6,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from archcli.compiler import Expr, Kernel, Loop, Program, Value, symbol, where_less
+from archcli.compiler import Expr, Kernel, Loop, Program, Value, Window, symbol, where_less
+from archcli.models.distributions.base import Distribution
+from archcli.models.families.filter import Filter
+from archcli.models.filtering import FilterStep, step_type
 from archcli.models.model import Model
 from archcli.models.parameters import Values
-from archcli.models.past import Day, expected
+from archcli.models.past import Day, Term, mean_of_term
 from archcli.models.persistence import longest_lag
 from archcli.models.presample import presample_day
-from archcli.models.recursion import Delays, Start, Step
+from archcli.models.recursion import Delays, Start
 
 
 class Origin(NamedTuple):
@@ -24,30 +27,44 @@ class Origin(NamedTuple):
 
 def history_lengths(model: Model) -> dict[str, int]:
     """How much of the past the model remembers. `variance` excludes any multiplicative factor."""
-    lags = longest_lag(model.family)
+    family, mean = model.family, model.mean
+    lags = max(longest_lag(family), bool(family.window_length))
     lengths = {
         "variance": lags,
         "std_residual": lags,
-        "residual": max(model.mean.ma, default=0),
-        "disturbance": model.mean.lead,
+        "residual": max([mean.typed_lag("e", "z", "h"), *mean.ma]),
+        "whole_variance": mean.typed_lag("e", "z", "h"),
+        "disturbance": mean.ar_order,
         "impulse": lags * model.has_effect("impulse"),
-        "return": max(model.own_lags, default=0),
+        "return": max([mean.return_lags, family.return_lags, *model.own_lags]),
+        "window": family.window_length,
+        **family.states,
     }
-    return {name: length for name, length in lengths.items() if length}
+    return {name: int(length) for name, length in lengths.items() if length}
+
+
+def _term_at_rest(term: Term, errors: Distribution, model: Model, h: Value, kind: str) -> Value:
+    scale = model.family.scale(errors.p)
+    if kind == "long-run":
+        return mean_of_term(term, Day(scale, errors, scale.level(h)))
+    return term.value(presample_day(scale, errors, h))
+
+
+def _short_histories(model: Model) -> dict[str, int]:
+    return {name: length for name, length in history_lengths(model).items() if name != "window"}
 
 
 @lru_cache(maxsize=64)
-def _kernel(model: Model, origin: str, on_shocks: bool) -> Kernel:
+def _kernel(model: Model, origin: str, job: str) -> Kernel:
+    """`job` is draw, expect or mix. The last row is always what enters the long-memory window."""
     p = Values({name: symbol() for name in model.parameters})
     errors, scale = model.distribution(p), model.family.scale(p)
-    history = {name: [symbol() for _ in range(length)] for name, length in history_lengths(model).items()}
+    history = {name: [symbol() for _ in range(length)] for name, length in _short_histories(model).items()}
 
-    def term_before(term: Value, lag: int) -> Value:
+    def term_before(term: Term, lag: int) -> Value:
         h = history["variance"][-lag]
-        if origin == "long-run":
-            return expected(term, Day(scale, errors, scale.level(h)))
-        if origin == "presample":
-            return term.value(presample_day(scale, errors, h))
+        if origin != "history":
+            return _term_at_rest(term, errors, model, h, origin)
         return term.value(Day(scale, errors, scale.level(h), z=history["std_residual"][-lag]))
 
     # Long runs go in pieces: a later piece takes each state from the piece before.
@@ -60,40 +77,86 @@ def _kernel(model: Model, origin: str, on_shocks: bool) -> Kernel:
     loop = Loop("shocks")
     delays = Delays(loop, resumable)
     x = [None if lag else loop.column(i, "x") for i, lag in enumerate(model.own_lags)]
-    step = Step(model, errors, delays, Start(term_before, lambda name, lag: history[name][-lag]), x)
-    if on_shocks:
-        rows = [step.draw(loop.column()), step.today.h, step.mean]
-    else:
+    start = Start(term_before, lambda name, lag: history[name][-lag], lambda lags: lags.column(0, "window"))
+    step = step_type(model)(model, errors, delays, start, x)
+    noise = [loop.column(1 + i) for i in range(model.family.noise_columns)]
+    if job == "expect":
         step.expect()
         rows = [step.mean, step.level, step.factor]
+    elif job == "draw":
+        rows = [step.draw(loop.column(), noise), step.variance, step.mean]
+    else:
+        assert isinstance(step, FilterStep)
+        step.observe(step.mean)
+        rows = [step.mean, step.variance, *step.prediction.weights, *step.prediction.variances]
+    rows += [step.series["window"]] if model.family.window_length else []
     inputs = [*p.values(), *(cell for cells in history.values() for cell in cells), is_fresh, *resumed]
     return Kernel(Program([], inputs, [loop.final(state) for state in delays.states], loop, rows))
 
 
-def _inputs(model: Model, p: Values, origin: Origin) -> list[float]:
-    history = [value for name, n in history_lengths(model).items() for value in origin.history[name][-n:]]
-    return [*(p[name] for name in model.parameters), *history]
+def _inputs(model: Model, p: Values, origin: Origin, kernel: Kernel) -> list[float]:
+    history = [value for name, n in _short_histories(model).items() for value in origin.history[name][-n:]]
+    return [*(p[name] for name in model.parameters), *history, 1.0, *[0.0] * len(kernel.program.results)]
+
+
+def _first_window(model: Model, p: Values, origin: Origin) -> np.ndarray:
+    """Newest first."""
+    length = model.family.window_length
+    window = np.zeros(Window.padded(length))
+    if length and origin.kind == "history":
+        window[:length] = origin.history["window"][::-1][:length]
+    elif length:
+        errors = model.distribution(p)
+        term = model.family.memory(p, errors).term
+        window[:] = _term_at_rest(term, errors, model, origin.history["variance"][-1], origin.kind)
+    return window
+
+
+def _without_shocks(model: Model, p: Values, origin: Origin, x: np.ndarray, job: str) -> np.ndarray:
+    kernel = _kernel(model, origin.kind, job)
+    tables = {"shocks": np.zeros(len(x)), "x": x, "window": _first_window(model, p, origin)}
+    return kernel.bind(tables)(_inputs(model, p, origin, kernel)).rows
 
 
 def expected_path(model: Model, p: Values, origin: Origin, x: np.ndarray) -> np.ndarray:
     """Rows: the mean, the expected level and the multiplicative factor at each step."""
-    kernel = _kernel(model, origin.kind, False)
-    inputs = [*_inputs(model, p, origin), 1.0, *[0.0] * len(kernel.program.results)]
-    return kernel.bind({"shocks": np.zeros(len(x)), "x": x})(inputs).rows
+    return _without_shocks(model, p, origin, x, "expect")[:3]
+
+
+def next_day(model: Model, p: Values, origin: Origin, x: np.ndarray) -> tuple[float, float, Distribution]:
+    """The mean and the variance of the next return, and the distribution of its standardised residual."""
+    errors = model.distribution(p)
+    if not model.family.hidden:
+        _, variance, mean = Paths(model, p, origin, 1).advance(np.zeros((1, 1)), x[:1])
+        return float(mean[0, 0]), float(variance[0, 0]), errors
+    from archcli.models.distributions.scale_mixture import ScaleMixture
+
+    rows = _without_shocks(model, p, origin, x[:1], "mix")[:, 0]
+    return float(rows[0]), float(rows[1]), ScaleMixture(errors, *rows[2:].reshape(2, -1))
 
 
 class Paths:
     """Several paths from one origin, advanced a piece at a time."""
 
     def __init__(self, model: Model, p: Values, origin: Origin, count: int):
-        self._kernel = _kernel(model, origin.kind, True)
-        common = _inputs(model, p, origin)
-        self._flag = len(common)
-        self._inputs = np.tile([*common, 1.0, *[0.0] * len(self._kernel.program.results)], (count, 1))
+        self._family, self._kernel = model.family, _kernel(model, origin.kind, "draw")
+        self._inputs = np.tile(_inputs(model, p, origin, self._kernel), (count, 1))
+        self._flag = self._inputs.shape[1] - len(self._kernel.program.results) - 1
+        self._window = _first_window(model, p, origin)[None]
 
     def advance(self, shocks: np.ndarray, x: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Returns, variances and conditional means, each (paths, steps) like the shocks."""
-        output = self._kernel.bind({"shocks": shocks[:, :, None], "x": x}, len(self._inputs))(self._inputs)
+        table = shocks[:, :, None]
+        if isinstance(self._family, Filter):
+            # The hidden state's own random numbers take their seed from the shocks, so one seed fixes both.
+            rng = np.random.default_rng(np.array(shocks.flat[:64], dtype=float).view(np.uint32))
+            table = np.concatenate([table, self._family.noise(rng, shocks.shape)], axis=2)
+        tables = {"shocks": table, "x": x, "window": self._window[:, :, None]}
+        output = self._kernel.bind(tables, len(self._inputs))(self._inputs)
         self._inputs[:, self._flag] = 0.0
         self._inputs[:, self._flag + 1 :] = output.values
+        if size := self._window.shape[1]:
+            newer = output.rows[:, -1, ::-1][:, :size]
+            older = np.broadcast_to(self._window, (len(newer), size))[:, : size - newer.shape[1]]
+            self._window = np.hstack([newer, older])
         return output.rows[:, 0], output.rows[:, 1], output.rows[:, 2]

@@ -10,9 +10,10 @@ from functools import cached_property
 from archcli.compiler import Loop, Value, sqrt, square, symbol
 from archcli.models.distributions.base import Distribution
 from archcli.models.distributions.normal import Normal
+from archcli.models.filtering import step_type
 from archcli.models.model import Model
 from archcli.models.past import Day, Term
-from archcli.models.recursion import Delays, Start, Step
+from archcli.models.recursion import Delays, Start
 from archcli.models.scales import LOG, VARIANCE, Scale
 
 BACKCAST_DECAY = 0.7
@@ -53,7 +54,7 @@ class Presample:
         if self.model.presample in ("number", "arch"):
             return self._start(self.given)
         start = self._estimated(lambda loop: self._plain_residual(loop))
-        if self.model.mean.in_mean:
+        if self.model.mean.needs_recursion:
             # The residuals depend on the variances, so run the whole recursion once to get them.
             first = start
             start = self._estimated(lambda loop: self._recursive_residual(loop, first))
@@ -88,32 +89,43 @@ class Presample:
         make_day = arch_presample_day if self.model.presample == "arch" else presample_day
         day = make_day(self.scale, self.errors, h)
 
+        states = self.model.family.first_states(self.errors.p, h)
+
         def series(name: str, lag: int) -> Value:
             if name == "disturbance":
-                y, *x = self.lead_rows[-lag]
-                return self._disturbance(y, x, h)
+                return self._disturbance(lambda back: self.lead_rows[-lag - back], h)
             if name == "impulse":  # the days before are taken to be like the first
                 first_day = self.loop(limit=1)
                 return first_day.total(
                     self.model.effect("impulse", self.errors.p, self.regressors(first_day))
                 )
-            return self._backcast_innovations[lag - 1] if name == "residual" else 0.0
+            if name == "residual":
+                return [*self._backcast_innovations, *[0.0] * lag][lag - 1]
+            return self.lead_rows[-lag][0] if name == "return" else states.get(name, h)
 
         return Start(lambda term, lag: term.value(day), series)
 
-    def _regression(self, x: Sequence[Value], h: Value) -> Value:
-        return self.model.mean.regression(self.errors.p, x, Day(VARIANCE, self.errors, h))
+    def _regression(self, row: Callable[[int], Sequence[Value]], h: Value) -> Value:
+        """`row(k)` is (y, *x), k days before. Every variance is h, and every earlier residual zero."""
 
-    def _disturbance(self, y: Value, x: Sequence[Value], h: Value) -> Value:
-        return self.model.mean.disturbance(y, self._regression(x, h))
+        def before(name: str, lag: int) -> Value:
+            return row(lag)[0] if name == "return" else 0.0 if name == "residual" else h
+
+        return self.model.mean.regression(self.errors.p, row(0)[1:], Day(VARIANCE, self.errors, h), before)
+
+    def _disturbance(self, row: Callable[[int], Sequence[Value]], h: Value) -> Value:
+        return self.model.mean.disturbance(row(0)[0], self._regression(row, h))
 
     def _prewhitened(self, loop: Loop) -> Value:
         """The MA part of today's residual, with any in-mean term at the first guess."""
 
-        def earlier(lag: int) -> Value:
-            return self._disturbance(loop.column(lag=lag), self.regressors(loop, lag), self.given)
+        def row(lag: int) -> list[Value]:
+            return [loop.column(lag=lag), *self.regressors(loop, lag)]
 
-        surprise = loop.column() - self._regression(self.regressors(loop), self.given)
+        def earlier(lag: int) -> Value:
+            return self._disturbance(lambda back: row(lag + back), self.given)
+
+        surprise = loop.column() - self._regression(row, self.given)
         return surprise - self.model.mean.autoregression(self.errors.p, earlier)
 
     def _invert_ma(self, delays: Delays, initial: Callable[[int], Value]) -> Value:
@@ -126,7 +138,7 @@ class Presample:
         return self._invert_ma(Delays(loop), lambda lag: self._backcast_innovations[lag - 1])
 
     def _recursive_residual(self, loop: Loop, start: Start) -> Value:
-        step = Step(self.model, self.errors, Delays(loop), start, self.regressors(loop))
+        step = step_type(self.model)(self.model, self.errors, Delays(loop), start, self.regressors(loop))
         step.observe(loop.column())
         return step.series["residual"]
 
@@ -134,7 +146,7 @@ class Presample:
     def _backcast_innovations(self) -> list[Value]:
         """e(0), e(-1), ...: under `backcast`, the MA recursion run backwards and on past the start."""
         order = max(self.model.mean.ma, default=0)
-        if self.model.presample != "backcast":
+        if self.model.presample != "backcast" or not order:
             return [0.0] * order
         delays = Delays(self.loop(reverse=True))
         self._invert_ma(delays, lambda lag: 0.0)

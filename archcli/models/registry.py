@@ -21,17 +21,44 @@ FAMILIES: dict[str, tuple[str, ...]] = {
     "tgarch": ("tgarch.Tgarch", "zarch"),
     "egarch": ("egarch.Egarch",),
     "aparch": ("aparch.Aparch", "parch", "apgarch"),
+    "avgarch": ("avgarch.Avgarch", "ts-garch"),
+    "narch": ("narch.Narch", "ngarch"),
+    "qgarch": ("qgarch.Qgarch", "qarch", "aarch"),
+    "nagarch": ("nagarch.Nagarch",),
+    "nelson-egarch": ("nelson_egarch.NelsonEgarch",),
+    "general-egarch": ("general_egarch.GeneralEgarch",),
+    "log-garch": ("log_garch.LogGarch",),
+    "cgarch": ("cgarch.Cgarch", "component", "csgarch"),
+    "figarch": ("figarch.Figarch",),
+    "fiegarch": ("fiegarch.Fiegarch",),
+    "vsgarch": ("vsgarch.Vsgarch",),
+    "lstgarch": ("lstgarch.Lstgarch",),
+    "anstgarch": ("anstgarch.Anstgarch",),
+    "pnp": ("pnp.Pnp",),
+    "qtarch": ("qtarch.Qtarch",),
+    "kernel": ("kernel.Kernel",),
+    "fourier": ("fourier.Fourier",),
+    "swarch": ("swarch.Swarch",),
+    "starch": ("starch.Starch",),
+    "custom": ("custom.Custom",),
 }
 DISTRIBUTIONS: dict[str, tuple[str, ...]] = {
     "normal": ("normal.Normal", "gaussian", "norm"),
     "t": ("student.StudentT", "student-t", "students-t", "student", "std"),
     "ged": ("ged.Ged", "generalized-error", "generalised-error"),
     "skew-t": ("skew_t.SkewT", "skewed-t", "skew-student", "hansen"),
+    "fs-skew-t": ("fs_skew_t.FsSkewT", "sstd"),
+    "skew-ged": ("skew_ged.SkewGed", "sged"),
+    "generalized-t": ("generalized_t.GeneralizedT", "generalised-t"),
+    "jsu": ("jsu.JohnsonSu", "johnson-su"),
+    "normal-mixture": ("normal_mixture.NormalMixture", "mixture"),
+    "semiparametric": ("semiparametric.Semiparametric",),
+    "snp": ("snp.Snp", "hermite"),
 }
 
 # These have a registry of their own in `archcli.models.multivariate`, which a univariate fit never imports.
 MULTIVARIATE: tuple[str, ...] = ("vech", "diagonal-vech", "bekk", "diagonal-bekk", "scalar-bekk", "factor")
-MULTIVARIATE += ("ccc", "dcc", "adcc", "bivariate-egarch", "ewma")
+MULTIVARIATE += ("ccc", "dcc", "adcc", "bivariate-egarch", "ewma", "latent-factor")
 
 
 @lru_cache(maxsize=1024)

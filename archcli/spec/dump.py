@@ -1,5 +1,6 @@
 """A spec as plain data that `load_spec` reads back."""
 
+import math
 from typing import Any
 
 from archcli.spec.schema import Regressor, Spec
@@ -49,6 +50,8 @@ def spec_to_dict(spec: Spec) -> dict[str, Any]:
             ar=_lags(mean.ar),
             ma=_lags(mean.ma),
             in_mean=mean.in_mean,
+            lebaron=mean.lebaron or None,
+            equation=mean.equation,
             regressors=[_regressor(x) for x in mean.regressors],
         ),
         variance=_given(
@@ -62,5 +65,8 @@ def spec_to_dict(spec: Spec) -> dict[str, Any]:
         distribution=spec.distribution,
         parameters=dict(spec.parameters),
         start=dict(spec.start),
+        bounds={
+            name: [end if math.isfinite(end) else None for end in ends] for name, ends in spec.bounds.items()
+        },
         estimation=_given(**vars(spec.estimation)),
     )

@@ -29,6 +29,7 @@ class Node(NamedTuple):
     number: float = 0.0
     lag: int = 0
     position: int = 0
+    held: tuple["Node", ...] = ()  # a subtree that its user treats as one leaf
 
     def leaves(self) -> Iterator["Node"]:
         """The names in the tree, from left to right."""

@@ -61,6 +61,12 @@ _DATA: Readers = {
     "header": read.switch,
     "na": lambda value: tuple(map(str, read.several(value))),
 }
+_MEAN: Readers = {
+    **dict.fromkeys(("constant", "lebaron"), read.switch),
+    **dict.fromkeys(("ar", "ma"), read.order_or_lags),
+    "in_mean": _in_mean,
+    "equation": read.text,
+}
 _ESTIMATION: Readers = {
     "presample": _presample,
     "covariance": read.choice("opg", "hessian", "robust", "all", bollerslev_wooldridge="robust"),
@@ -75,16 +81,28 @@ _REGRESSOR: Readers = {
     "dates": lambda value: tuple(map(read.text, read.several(value))),
 }
 _FIELDS = {"from": "first", "to": "last", "column": "columns"}
-_SECTIONS = ("data", "mean", "variance", "calendar", "distribution", "parameters", "start", "estimation")
+_SECTIONS = (
+    "data",
+    "mean",
+    "variance",
+    "calendar",
+    "distribution",
+    "parameters",
+    "start",
+    "bounds",
+    "estimation",
+)
 
 # keyword (a flag, with underscores) -> key
 OPTIONS = {
     **{key: f"data.{key}" for key in _DATA if key != "file"},
     **{key: f"estimation.{key}" for key in _ESTIMATION if key != "method"},
     "estimation_method": "estimation.method",
-    **{key: f"mean.{key}" for key in ("constant", "ar", "ma", "in_mean")},
-    **{key: f"variance.{key}" for key in ("family", "arch", "garch", "asymmetry")},
-    **{key: key for key in ("calendar", "distribution", "parameters", "start")},
+    **{key: f"mean.{key}" for key in ("constant", "ar", "ma", "in_mean", "lebaron")},
+    **{key: f"variance.{key}" for key in ("family", "arch", "garch", "asymmetry", "equation")},
+    "mean_equation": "mean.equation",
+    "initial": "start",
+    **{key: key for key in ("calendar", "distribution", "parameters", "start", "bounds")},
     "columns": "data.column",
     "from_": "data.from",
     "no_constant": "mean.constant",
@@ -118,8 +136,7 @@ def _keyed(options: Mapping[str, Any]) -> Iterator[tuple[str, str, str, Any]]:
             for key, item in _family_options(value):
                 yield name, f"variance.{key}", f"--option {key}", item
         elif name in OPTIONS:
-            is_order = name in ("arch", "garch", "asymmetry") and isinstance(value, str)
-            yield name, OPTIONS[name], read.flag(name), read.Bare(value) if is_order else value
+            yield name, OPTIONS[name], read.flag(name), value
         else:
             raise InputError(f"unknown option '{name}'. {suggest(name, [*OPTIONS, 'option'])}")
 
@@ -285,7 +302,10 @@ class _Reader:
                     "authors swap p and q, so name the orders: 'arch', 'garch' and 'asymmetry'.",
                 )
         own = self.fields({key: group.pop(key) for key in readers if key in group}, "variance", readers)
-        return VarianceSpec(**own, options=tuple(read.typed(group).items()))
+        unquoted = {
+            key: read.Bare(value) if isinstance(value, str) else value for key, value in group.items()
+        }
+        return VarianceSpec(**own, options=tuple(read.typed(unquoted).items()))
 
     def calendar(self) -> CalendarSpec:
         content = self.content.get("calendar")
@@ -305,16 +325,10 @@ class _Reader:
         data = self.fields(content["data"], "data", _DATA)
         if "file" in data:
             data["file"] = self.beside_spec(data["file"])
-        mean = {
-            "constant": read.switch,
-            "ar": read.order_or_lags,
-            "ma": read.order_or_lags,
-            "in_mean": _in_mean,
-        }
         distribution, record = content.get("distribution"), content.get("fit")
         return Spec(
             DataSpec(**data),
-            MeanSpec(**self.fields(content["mean"], "mean", mean | {"regressors": self.regressors("mean")})),
+            self.mean(),
             self.variance(),
             self.calendar(),
             None if distribution is None else self.value(read.text, distribution, "distribution"),
@@ -323,4 +337,17 @@ class _Reader:
             EstimationSpec(**self.fields(content["estimation"], "estimation", _ESTIMATION)),
             None if record is None else read.typed(self.group(record, "fit")),
             self.origins,
+            self.bounds(),
         )
+
+    def mean(self) -> MeanSpec:
+        fields = self.fields(self.content["mean"], "mean", {**_MEAN, "regressors": self.regressors("mean")})
+        if "equation" in fields and fields.setdefault("constant", False):
+            raise self.error("mean.constant", "a typed mean has its own constant. Put it in the equation.")
+        return MeanSpec(**fields)
+
+    def bounds(self) -> dict[str, tuple[float, float]]:
+        given = self.content.get("bounds") or {}
+        if not isinstance(given, Mapping):
+            raise self.error("bounds", "'bounds' must hold lines of the form `alpha: [0, 1]`.")
+        return {str(name): self.value(read.interval, pair, f"bounds.{name}") for name, pair in given.items()}

@@ -65,6 +65,8 @@ class MeanSpec:
     ma: tuple[int, ...] = ()
     in_mean: str | None = None
     regressors: tuple[Regressor, ...] = ()
+    lebaron: bool = False
+    equation: str | None = None
 
 
 @dataclass(frozen=True)
@@ -96,6 +98,7 @@ class Spec:
     estimation: EstimationSpec = EstimationSpec()
     fit: Mapping[str, Any] | None = None  # a saved model's record of its fit
     origins: Mapping[str, str] = field(default_factory=dict, compare=False)
+    bounds: Mapping[str, tuple[float, float]] = field(default_factory=dict)
 
     def where(self, key: str) -> str:
         """A prefix for errors about a dotted key: its file and line, or the flag that set it."""

@@ -102,6 +102,18 @@ def comma_list(value: Any) -> list:
     return value.split(",") if isinstance(value, str) else several(value)
 
 
+def interval(value: Any) -> tuple[float, float]:
+    """Either end may be .inf, or left open with null."""
+    try:
+        low, high = typed(several(value))
+        ends = -math.inf if low is None else float(low), math.inf if high is None else float(high)
+    except (TypeError, ValueError, OverflowError):
+        ends = math.nan, math.nan
+    if not ends[0] < ends[1]:
+        raise Wrong("must be a lower and a higher bound, such as [0, 1] or [0, .inf].")
+    return ends
+
+
 def percent(value: Any) -> float:
     share = number(value.strip().removesuffix("%") if isinstance(value, str) else value)
     if not 0 < share < 100:

@@ -7,9 +7,9 @@ from typing import ClassVar
 
 import numpy as np
 
-from archcli.compiler import Expr, Value, maximum, power, symbol, where_less
+from archcli.compiler import Expr, Value, maximum, negative, power, symbol, where_less
 from archcli.models.distributions import quadrature
-from archcli.models.parameters import Parameter, Values
+from archcli.models.parameters import Evidence, Parameter, Values
 
 
 class Distribution:
@@ -20,11 +20,23 @@ class Distribution:
     summary: ClassVar[str]
     parameters: ClassVar[tuple[Parameter, ...]] = ()
     start: ClassVar[dict[str, float]] = {}
+    is_symmetric = False
+    measured_freedom: ClassVar[int] = (
+        0  # what the measured parameters add to an information criterion's count
+    )
 
     def __init__(self, p: Values):
         self.p = p
         self._probe = symbol()
         self._expectations: dict[Value, Value] = {}
+
+    @classmethod
+    def measure(cls, evidence: Evidence) -> dict[str, float]:
+        return {}
+
+    def requirements(self) -> dict[str, Value]:
+        """What must not be negative, besides the parameters' own ranges."""
+        return {}
 
     def log_density(self, z: Value) -> Value:
         raise NotImplementedError
@@ -33,14 +45,22 @@ class Distribution:
         raise NotImplementedError
 
     def quantile(self, probability: np.ndarray) -> np.ndarray:
-        raise NotImplementedError
+        """By default, Newton steps on the cdf within the brackets of a fine grid."""
+        nodes = np.sinh(np.linspace(-12, 12, 6001))
+        levels = np.maximum.accumulate(self.cdf(nodes))
+        above = np.clip(np.searchsorted(levels, probability), 1, len(nodes) - 1)
+        z = np.interp(probability, levels, nodes)
+        for _ in range(3):
+            step = (self.cdf(z) - probability) / (np.exp(self.log_density(z)) + 1e-300)
+            z = np.clip(z - step, nodes[above - 1], nodes[above])
+        return z
 
     def partial_mean(self, z: np.ndarray) -> np.ndarray:
         """E[Z; Z < z]."""
         raise NotImplementedError
 
     def sample(self, rng: "np.random.Generator", shape: tuple[int, ...]) -> np.ndarray:
-        raise NotImplementedError
+        return self.quantile(rng.random(shape))
 
     def expected_shortfall(self, probability: np.ndarray) -> np.ndarray:
         return self.partial_mean(self.quantile(probability)) / probability
@@ -85,8 +105,14 @@ class Distribution:
     def mean_abs(self) -> Value:
         return 2 * self.half_moments(1)[0]  # the halves are equal, since the mean is zero
 
+    @cached_property
+    def chance_down(self) -> Value:
+        return self.expect(negative)
+
 
 class Symmetric(Distribution):
+    is_symmetric, chance_down = True, 0.5
+
     def abs_moment(self, order: Value) -> Value:
         raise NotImplementedError
 

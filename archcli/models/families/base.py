@@ -1,19 +1,37 @@
 """What a variance family provides. Everything else is derived from its equation."""
 
 import math
-from collections.abc import Callable
-from typing import Any, ClassVar
+from collections.abc import Callable, Mapping
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import numpy as np
 
 from archcli.compiler import Value, log
 from archcli.errors import InputError, suggest
-from archcli.models.parameters import NON_NEGATIVE, Parameter, Values, lag_parameters
+from archcli.models.distributions.base import Distribution
+from archcli.models.parameters import (
+    NON_NEGATIVE,
+    POSITIVE,
+    Evidence,
+    Parameter,
+    Values,
+    in_units,
+    lag_parameters,
+)
 from archcli.models.past import Past
 from archcli.models.scales import LOG, VARIANCE, Scale
+from archcli.spec.schema import Regressor
+
+if TYPE_CHECKING:
+    from archcli.models.long_memory import Memory
+    from archcli.models.typed import Typed
 
 # (total weight on news, total on past variance). The first few serve a quick fit, the rest a hard one.
 START_GRID = ((0.09, 0.89), (0.15, 0.75), (0.04, 0.95), (0.3, 0.3), (0.05, 0.05), (0.01, 0.988), (0.5, 0.49))
 SMALLEST_OMEGA = 1e-12
 MOST_LAGS = 100
+SD = Parameter("sd", "SD (of the residuals)", domain=POSITIVE, unit=in_units(1), measured=True)
+TARGET = Parameter("target", "VARIANCE TARGET", domain=POSITIVE, unit=in_units(2), measured=True)
 
 
 class Family:
@@ -24,20 +42,39 @@ class Family:
     source: ClassVar[str]
     options: ClassVar[dict[str, Any]] = {"arch": 1, "garch": 1}
     choices: ClassVar[dict[str, tuple]] = {}  # for options that are not just a number or a switch
-    numbered_rows: ClassVar[bool] = False  # EViews labels the rows C(2), C(3), ...
+    ranges: ClassVar[dict[str, tuple[int, int]]] = {}  # for whole numbers other than an order
+    numbered_rows = False  # EViews labels the rows C(2), C(3), ...
     example: ClassVar[dict[str, float]] = {}  # plausible values for daily percent returns
 
+    example_spec: ClassVar[dict[str, dict]] = {}  # what else a spec needs for those
+    in_arch_package = False  # so that `like: arch` has constraints to copy
+    unit_root = False  # the series is a level, whose random walk the family filters
+    hidden = False  # it is a `Filter`
+    noise_columns: ClassVar[int] = 0
+    fewest_rows: ClassVar[int] = 2
+
     arch = garch = asymmetry = 0
+    targeting = False
+    rough = False  # the likelihood jumps or has spikes as the mean parameters move
+    thorough = False  # it often has several peaks, so one climb is never trusted
+    separable = True  # the level is a sum of functions of one day each, apart from products of shocks
+    proportional_news = True  # in logs, a shock's effect is the same at any level; in s, proportional to it
+    states: Mapping[str, int] = {}  # its own memory: how many lags of each name that it keeps
+    window_length = 0  # lags in its long memory
+    return_lags = 0
+    typed: "Typed | None" = None
+    columns: tuple[Regressor, ...] = ()  # that its equation names
 
     def __init__(self, **chosen: Any):
         self.settings = {**self.options, **chosen}
         self.__dict__.update(self.settings)
+        self.identity: tuple = (type(self), *self.settings.values())
 
     def __eq__(self, other: object) -> bool:
-        return type(other) is type(self) and isinstance(other, Family) and other.settings == self.settings
+        return isinstance(other, Family) and other.identity == self.identity
 
     def __hash__(self) -> int:
-        return hash((type(self), *self.settings.values()))
+        return hash(self.identity)
 
     @classmethod
     def check_option(cls, key: str, value: Any) -> None:
@@ -51,11 +88,19 @@ class Family:
         elif isinstance(default, bool):
             if not isinstance(value, bool):
                 raise InputError(f"'{key}' must be true or false, not '{value}'.")
-        elif type(value) is not int or not 0 <= value <= MOST_LAGS:
-            raise InputError(f"'{key}' must be a whole number from 0 to {MOST_LAGS}, not '{value}'.")
+        elif isinstance(default, str):
+            if not isinstance(value, str):
+                raise InputError(f"'{key}' must be text, not '{value}'.")
+        else:
+            low, high = cls.ranges.get(key, (0, MOST_LAGS))
+            if type(value) is not int or not low <= value <= high:
+                raise InputError(f"'{key}' must be a whole number from {low} to {high}, not '{value}'.")
+
+    def bind(self, declared: Mapping[str, float], where: str) -> None:
+        """Learn the names that the spec gives values to."""
 
     def check(self) -> None:
-        """Refuse options that do not go together."""
+        """Refuse options that do not go together, and set what follows from them."""
         if "arch" in self.options and not (self.arch or self.asymmetry):
             raise InputError("with arch 0 no shock reaches the variance. Use --arch 1, or --family constant.")
 
@@ -89,8 +134,58 @@ class Family:
 
     def formula(self, c: Callable[[str], str]) -> str:
         """The equation as EViews prints it. `c` turns a parameter's name into C(n)."""
-        terms = [c(x.name) if x.label == "C" else f"{c(x.name)}*{x.label}" for x in self.parameters()]
+        if not all(x.label for x in self.shown_terms()):
+            higher = max(self.arch, self.garch, self.asymmetry) > 1 or self.garch < self.options.get(
+                "garch", 0
+            )
+            return self.summary.partition("; ")[0] + " (shown at order one)" * higher
+        terms = [c(x.name) if x.label == "C" else f"{c(x.name)}*{x.label}" for x in self.shown_terms()]
         return f"{self.scale(Values()).label} = {' + '.join(terms)}"
+
+    def shown_terms(self) -> list[Parameter]:
+        return self.parameters()
+
+    # For the few families that need them.
+
+    def special_cases(self) -> list[dict[str, float]]:
+        """Values that give a simpler family, where no one kind of parameter at its null does."""
+        return []
+
+    def requirements(self, p: Values) -> dict[str, Value]:
+        """Like `positivity`, but enforced under every setting."""
+        return {}
+
+    def memory(self, p: Values, errors: Distribution) -> "Memory":
+        raise NotImplementedError
+
+    def first_states(self, p: Values, h: Value) -> dict[str, Value]:
+        """The `states` before the first day, when the variance is h."""
+        return {}
+
+    def persistence(self, p: Values, errors: Distribution) -> Value:
+        """Needed where `states` or a window keep it from being read off the equation."""
+        return None
+
+    def long_run(self, p: Values, errors: Distribution, shift: float) -> float:
+        """With `states`, the unconditional variance. `shift` is the mean of the additive effects."""
+        raise NotImplementedError
+
+    def measure(self, evidence: Evidence) -> dict[str, float]:
+        """Values for the measured parameters."""
+        mean_square = float(np.mean(evidence.residuals**2))
+        return {"sd": math.sqrt(mean_square), "target": mean_square}
+
+    def held_out(self, p: Values, residuals: np.ndarray) -> np.ndarray:
+        """For a curve measured from these residuals: each day's variance without that day, as a ratio."""
+        raise NotImplementedError
+
+    def details(self, p: Values) -> list[tuple[list[str], list[list]]]:
+        """Further tables to print, as headings and rows."""
+        return []
+
+    def extra_series(self, p: Values, series: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
+        """Further columns for --series, from those that the equation keeps."""
+        return {}
 
     # The usual parameters.
 
@@ -123,7 +218,7 @@ class Family:
 
 def spread(stem: str, order: int, total: float) -> dict[str, float]:
     """Share a total among lags, most of it to the early ones."""
-    weights = [(0.1 if stem == "beta" else 0.7) ** i for i in range(order)]
+    weights = [(0.1 if stem.endswith("beta") else 0.7) ** i for i in range(order)]
     return {f"{stem}{i}": total * weight / sum(weights) for i, weight in enumerate(weights, 1)}
 
 

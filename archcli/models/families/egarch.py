@@ -18,7 +18,7 @@ class Egarch(Family):
     choices = {
         "centered": (False, True, "normal")
     }  # "normal": subtract the normal's E|z| whatever the errors
-    numbered_rows = True
+    numbered_rows = in_arch_package = True
     example = {"omega": -0.15, "alpha1": 0.2, "gamma1": -0.08, "beta1": 0.95}
     centered: bool | str
 

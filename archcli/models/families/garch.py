@@ -9,6 +9,8 @@ class Garch(Family):
     name = "garch"
     summary = "h = omega + alpha1 e(-1)^2 + beta1 h(-1)"
     source = "Bollerslev (1986)"
+    options = {"arch": 1, "garch": 1, "targeting": False}
+    in_arch_package = True
     example = {"omega": 0.05, "alpha1": 0.1, "beta1": 0.85}
 
     def parameters(self) -> list[Parameter]:

@@ -9,7 +9,7 @@ class Gjr(Garch):
     name = "gjr"
     summary = "h = omega + (alpha1 + gamma1 [e(-1) < 0]) e(-1)^2 + beta1 h(-1)"
     source = "Glosten, Jagannathan and Runkle (1993); TARCH in EViews"
-    options = {"arch": 1, "asymmetry": 1, "garch": 1}
+    options = {"arch": 1, "asymmetry": 1, "garch": 1, "targeting": False}
     example = {"omega": 0.05, "alpha1": 0.04, "gamma1": 0.12, "beta1": 0.85}
 
     def parameters(self) -> list[Parameter]:

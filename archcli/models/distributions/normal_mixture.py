@@ -1,0 +1,22 @@
+from archcli.compiler import sqrt
+from archcli.models.distributions.mixture import Component, Mixture
+from archcli.models.parameters import Parameter
+
+
+class NormalMixture(Mixture):
+    name = "normal-mixture"
+    title = "Mixture of two normal distributions"
+    summary = (
+        "a calm normal with `ratio` times the variance of a wild one, "
+        "which has chance `weight` and mean `skew`"
+    )
+    # The floor on the ratio matters: with many returns exactly zero, the likelihood has no limit without it.
+    parameters = (
+        Parameter("weight", "WEIGHT OF WILD", domain=(1e-4, 0.999), legal=(0.0, 1.0)),
+        Parameter("ratio", "VARIANCE RATIO", domain=(0.005, 1.0), legal=(0.0, 1 + 1e-15)),
+        Parameter("skew", "SKEW", domain=(-5.0, 5.0), null=0.0),
+    )
+    start = {"weight": 0.2, "ratio": 0.3, "skew": 0.0}
+
+    def raw_components(self) -> list[Component]:
+        return [(1 - self.p.weight, 0.0, sqrt(self.p.ratio)), (self.p.weight, self.p.skew, 1.0)]

@@ -1,0 +1,87 @@
+from collections.abc import Mapping
+
+import numpy as np
+
+from archcli.compiler import Value, maximum
+from archcli.models.distributions.base import Distribution
+from archcli.models.families.base import Family, spread
+from archcli.models.parameters import MOST_PERSISTENCE, NON_NEGATIVE, Parameter, Values, lag_parameters
+from archcli.models.past import Past
+
+
+def _total(p: Values, *stems: str) -> Value:
+    return sum(value for stem in stems for _, value in p.lags(stem))
+
+
+class Cgarch(Family):
+    name = "cgarch"
+    summary = (
+        "q = omega + rho (q(-1) - omega) + phi (e(-1)^2 - h(-1)), "
+        "h = q + alpha1 (e(-1)^2 - q(-1)) + beta1 (h(-1) - q(-1)); asymmetry: 1 adds a threshold term"
+    )
+    source = "Engle and Lee (1999); component ARCH in EViews"
+    options = {"arch": 1, "asymmetry": 0, "garch": 1}
+    numbered_rows = thorough = True
+    example = {"omega": 1.0, "rho": 0.98, "phi": 0.04, "alpha1": 0.1, "beta1": 0.6}
+
+    def check(self) -> None:
+        super().check()
+        self.states = {"permanent": max(self.arch, self.asymmetry, self.garch)}
+
+    def parameters(self) -> list[Parameter]:
+        rho = Parameter("rho", bounds=(0.0, MOST_PERSISTENCE), role="memory")
+        phi = Parameter("phi", bounds=NON_NEGATIVE, role="news")
+        alphas = lag_parameters("alpha", self.arch, "", False, bounds=NON_NEGATIVE, role="news")
+        gammas = lag_parameters("gamma", self.asymmetry, "", False, role="news")
+        betas = [beta._replace(bounds=NON_NEGATIVE) for beta in self.betas("")]
+        return [self.omega(), rho, phi, *alphas, *gammas, *betas]
+
+    def equation(self, p: Values, past: Past) -> Value:
+        def q(lag: int) -> Value:
+            return past.before("permanent", lag)
+
+        h = past.keep("permanent", p.omega + p.rho * (q(1) - p.omega) + p.phi * (past(1).e2 - past(1).level))
+        h += sum(alpha * (past(i).e2 - q(i)) for i, alpha in p.lags("alpha"))
+        h += sum(gamma * (past(i).e2_down - past(i).down * q(i)) for i, gamma in p.lags("gamma"))
+        return h + sum(beta * (past(i).level - q(i)) for i, beta in p.lags("beta"))
+
+    def first_states(self, p: Values, h: Value) -> dict[str, Value]:
+        return {"permanent": h}
+
+    def positivity(self, p: Values) -> dict[str, Value]:
+        """Engle and Lee's sufficient conditions, which also make q the more persistent part."""
+        found = {
+            "rho - alpha - beta": p.rho - _total(p, "alpha", "beta"),
+            "beta1 - phi": p.get("beta1", 0.0) - p.phi,
+        }
+        if self.asymmetry:
+            found["rho - alpha - gamma - beta"] = p.rho - _total(p, "alpha", "gamma", "beta")
+        return found | {
+            f"alpha{i} + gamma{i}": p.get(f"alpha{i}", 0.0) + gamma for i, gamma in p.lags("gamma")
+        }
+
+    def _transitory(self, p: Values, errors: Distribution) -> Value:
+        return _total(p, "alpha", "beta") + (
+            _total(p, "gamma") * errors.half_moments(2)[0] if self.asymmetry else 0.0
+        )
+
+    def persistence(self, p: Values, errors: Distribution) -> Value:
+        return maximum(p.rho, self._transitory(p, errors))
+
+    def long_run(self, p: Values, errors: Distribution, shift: float) -> float:
+        tilt = _total(p, "gamma") * (errors.half_moments(2)[0] - errors.chance_down) * p.omega
+        return p.omega + (shift + tilt) / (1 - self._transitory(p, errors))
+
+    def start(self, news: float, memory: float) -> dict[str, float]:
+        lags = spread("alpha", self.arch, 0.6 * news) | spread(
+            "beta", self.garch, max(memory - news / 2, news / 2)
+        )
+        return {
+            "omega": 1.0,
+            "rho": 1 - (1 - news - memory) / 3,
+            "phi": 0.4 * news * bool(self.garch),
+            **lags,
+        }
+
+    def extra_series(self, p: Values, series: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
+        return {"permanent": series["permanent"]}

@@ -1,0 +1,81 @@
+from collections.abc import Sequence
+
+from archcli.compiler import Value
+from archcli.models.distributions.base import Distribution
+from archcli.models.families.base import Family, spread
+from archcli.models.long_memory import TRUNCATION, Memory
+from archcli.models.parameters import MOST_PERSISTENCE, Parameter, Values, lag_parameters
+from archcli.models.past import Past, Term
+
+_SQUARE = Term(lambda day: day.e2, lambda day: day.level)
+_FIRST_LAGS = 3
+
+
+class Figarch(Family):
+    """`arch` is the order of phi. With `expanded`, beta is solved out first and that sum is truncated."""
+
+    name = "figarch"
+    summary = "h = omega + beta1 h(-1) + [1 - beta1 L - (1 - phi1 L)(1 - L)^d] e^2"
+    source = "Baillie, Bollerslev and Mikkelsen (1996)"
+    options = {"arch": 1, "garch": 1, "truncation": 1000, "expanded": False}
+    ranges = {"truncation": TRUNCATION, "arch": (0, 9), "garch": (0, 9)}
+    numbered_rows = True
+    example = {"omega": 0.04, "phi1": 0.2, "d": 0.4, "beta1": 0.5}
+    truncation: int
+    expanded: bool
+
+    def check(self) -> None:
+        self.window_length = self.truncation
+
+    def parameters(self) -> list[Parameter]:
+        phis = lag_parameters("phi", self.arch, "", False, bounds=(-1.0, 1.0), role="news")
+        betas = [beta._replace(domain=(-MOST_PERSISTENCE, MOST_PERSISTENCE)) for beta in self.betas("")]
+        return [
+            self.omega(),
+            *phis,
+            Parameter("d", domain=(-0.5, 1.0), bounds=(0.0, 1.0), null=0.0, role="news"),
+            *betas,
+        ]
+
+    def _weights(self, p: Values, betas: list[tuple[int, Value]]) -> Memory:
+        """Those of 1 - (1 - phi(L))(1 - L)^d / (1 - beta(L))."""
+        kept = max(self.arch, 1)
+
+        def advance(lag: Value, carried: Sequence[Value]) -> tuple[Value, Sequence[Value]]:
+            differences, filtered = carried[:kept], carried[kept:]
+            difference = differences[0] * ((lag - 1 - p.d) / lag)
+            term = difference - sum(phi * differences[i - 1] for i, phi in p.lags("phi"))
+            term += sum(beta * filtered[i - 1] for i, beta in betas)
+            return -term, [difference, *differences[:-1], *[term, *filtered][: len(betas)]]
+
+        return Memory(_SQUARE, [float(i == 0) for size in (kept, len(betas)) for i in range(size)], advance)
+
+    def memory(self, p: Values, errors: Distribution) -> Memory:
+        return self._weights(p, p.lags("beta") if self.expanded else [])
+
+    def equation(self, p: Values, past: Past) -> Value:
+        if self.expanded:
+            return p.omega / (1 - sum(beta for _, beta in p.lags("beta"))) + past.window(_SQUARE)
+        carried = sum(beta * (past(i).level - past(i).e2) for i, beta in p.lags("beta"))
+        return p.omega + carried + past.window(_SQUARE)
+
+    def positivity(self, p: Values) -> dict[str, Value]:
+        if (
+            self.expanded and max(self.arch, self.garch) <= 1
+        ):  # the authors' sufficient conditions, as in arch
+            phi, beta = p.get("phi1", 0.0), p.get("beta1", 0.0)
+            return {"d + phi1 - beta1": p.d + phi - beta} | (
+                {"phi1": phi, "1 - d - 2 phi1": 1 - p.d - 2 * phi} if self.arch else {}
+            )
+        weights = self._weights(p, p.lags("beta"))
+        found = {f"the weight of shocks at lag {i}": w for i, w in enumerate(weights.weights(_FIRST_LAGS), 1)}
+        return found | {"the weight of some distant shock": weights.lowest(_FIRST_LAGS, self.truncation)}
+
+    def start(self, news: float, memory: float) -> dict[str, float]:
+        beta = 0.6 * memory * bool(self.garch)
+        phi = min(beta / 2, 0.25) * bool(self.arch)
+        lags = spread("phi", min(self.arch, 1), phi) | spread("beta", min(self.garch, 1), beta)
+        return {"omega": 0.02 + (1 - news - memory) / 3, "d": min(beta - phi + news, 0.9), **lags}
+
+    def special_cases(self) -> list[dict[str, float]]:
+        return [{"d": 0.0}]

@@ -1,0 +1,43 @@
+from archcli.compiler import Value, log, maximum
+from archcli.models.families.base import Family, carried_over, spread
+from archcli.models.parameters import Parameter, Values
+from archcli.models.past import Day, Past, Term
+from archcli.models.scales import LOG, Scale
+
+_MEAN_LOG_CHI_SQUARE = -1.27
+
+
+class LogGarch(Family):
+    name = "log-garch"
+    summary = "ln h = omega + alpha1 ln e(-1)^2 + beta1 ln h(-1); e^2 counts as at least floor * h"
+    source = "Geweke (1986), Pantula (1986)"
+    example = {"omega": 0.08, "alpha1": 0.06, "beta1": 0.88, "floor": 1e-4}
+    rough = True
+
+    def scale(self, p: Values) -> Scale:
+        return LOG
+
+    def parameters(self) -> list[Parameter]:
+        def unit(p: Values, size: Value) -> tuple[Value, Value]:
+            return 1.0, (1 - sum(value for _, value in p.lags("alpha") + p.lags("beta"))) * 2 * log(size)
+
+        return [
+            self.omega()._replace(unit=unit),
+            *self.alphas("LOG(RESID(-{i})^2)", free=True),
+            *self.betas("LOG(GARCH(-{i}))", free=True),
+            Parameter("floor", "FLOOR OF Z^2", domain=(1e-30, 1.0), default=1e-4),
+        ]
+
+    def equation(self, p: Values, past: Past) -> Value:
+        def mean(day: Day) -> Value:
+            return day.level + day.errors.expect(lambda z: log(maximum(z * z, p.floor)))
+
+        term = Term(lambda day: log(maximum(day.e2, p.floor * day.h)), mean)
+        return p.omega + sum(alpha * past(i).of(term) for i, alpha in p.lags("alpha")) + carried_over(p, past)
+
+    def start(self, news: float, memory: float) -> dict[str, float]:
+        lags = spread("alpha", self.arch, news / 2) | spread("beta", self.garch, memory + news / 2)
+        return {"omega": -_MEAN_LOG_CHI_SQUARE * news / 2, "floor": 1e-4, **lags}
+
+    def shown_terms(self) -> list[Parameter]:
+        return self.parameters()[:-1]

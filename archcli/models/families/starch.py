@@ -1,0 +1,120 @@
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from archcli.compiler import Value, maximum, sqrt, square
+from archcli.errors import InputError
+from archcli.models.distributions.base import Distribution
+from archcli.models.families.base import SMALLEST_OMEGA, spread
+from archcli.models.families.filter import Filter, Prediction
+from archcli.models.parameters import NON_NEGATIVE, Parameter, Values, in_units, lag_parameters
+from archcli.models.past import Past
+
+_PARTS = ("", "level_")  # the noise around the level, and the level's own steps
+
+
+def _carried(p: Values, part: str) -> Value:
+    return sum(value for stem in ("alpha", "beta") for _, value in p.lags(part + stem))
+
+
+class Starch(Filter):
+    """The quasi-optimal Kalman filter: an unseen squared disturbance is its estimate squared plus its
+    variance.
+    """
+
+    name = "starch"
+    summary = (
+        "y = level + noise, level = level(-1) + step, "
+        "with a GARCH variance for the noise and one for the step"
+    )
+    source = "Harvey, Ruiz and Sentana (1992)"
+    numbered_rows = unit_root = True
+    noise_columns = 2
+    example = {
+        "omega": 0.1,
+        "alpha1": 0.1,
+        "beta1": 0.8,
+        "level_omega": 0.05,
+        "level_alpha1": 0.1,
+        "level_beta1": 0.8,
+    }
+
+    def check(self) -> None:
+        if self.garch and not self.arch:
+            raise InputError("with arch 0 no shock reaches the variances. Use --arch 1, or add --garch 0.")
+        self.states = {"noise": 1, "uncertainty": 1}
+        self.states |= {
+            part + name: n for part in _PARTS for name, n in (("square", self.arch), ("h", self.garch)) if n
+        }
+
+    def parameters(self) -> list[Parameter]:
+        found = []
+        for part in _PARTS:
+            found.append(Parameter(f"{part}omega", unit=in_units(2), domain=(SMALLEST_OMEGA, np.inf)))
+            for stem, order in (("alpha", self.arch), ("beta", self.garch)):
+                found += lag_parameters(part + stem, order, "", False, domain=NON_NEGATIVE)
+        return found
+
+    def noise(self, rng: "np.random.Generator", shape: tuple[int, ...]) -> np.ndarray:
+        return rng.standard_normal((*shape, self.noise_columns))
+
+    def predict(self, p: Values, past: Past) -> Prediction:
+        for part in _PARTS:
+            news = sum(alpha * past.before(f"{part}square", i) for i, alpha in p.lags(f"{part}alpha"))
+            memory = sum(beta * past.before(f"{part}h", i) for i, beta in p.lags(f"{part}beta"))
+            past.keep(f"{part}h", p[f"{part}omega"] + news + memory)
+        total = past.before("uncertainty") + past.kept["level_h"] + past.kept["h"]
+        return Prediction([1.0], [total], -past.before("noise"))
+
+    def update(
+        self,
+        p: Values,
+        past: Past,
+        prediction: Prediction,
+        e: Value,
+        posterior: Sequence[Value],
+        noise: Sequence[Value],
+    ) -> None:
+        (total,), of_noise, of_step = prediction.variances, past.kept["h"], past.kept["level_h"]
+        earlier = past.before("uncertainty")
+        estimate, uncertainty = of_noise / total * e, of_noise / total * (earlier + of_step)
+        step, step_uncertainty = of_step / total * e, of_step / total * (earlier + of_noise)
+        if noise:  # a drawn day has true disturbances, drawn given their sum
+            estimate += sqrt(uncertainty) * noise[0]
+            share = of_step / (earlier + of_step)
+            step, uncertainty, step_uncertainty = (
+                share * (e - estimate) + sqrt(share * earlier) * noise[1],
+                0.0,
+                0.0,
+            )
+        past.keep("noise", estimate)
+        past.keep("uncertainty", uncertainty)
+        past.keep("square", square(estimate) + uncertainty)
+        past.keep("level_square", square(step) + step_uncertainty)
+
+    def first_states(self, p: Values, h: Value) -> dict[str, Value]:
+        """The level starts at the first value. h, the variance of a change, is shared out as the omegas
+        are.
+        """
+        shares = {part: h * p[f"{part}omega"] / (2 * p.omega + p.level_omega) for part in _PARTS}
+        found = {part + name: share for part, share in shares.items() for name in ("square", "h")}
+        return found | {"noise": 0.0, "uncertainty": p.omega + _carried(p, "") * shares[""]}
+
+    def persistence(self, p: Values, errors: Distribution) -> Value:
+        return maximum(*(_carried(p, part) for part in _PARTS))
+
+    def long_run(self, p: Values, errors: Distribution, shift: float) -> float:
+        """The variance of a change in the series, which itself has none."""
+        return 2 * p.omega / (1 - _carried(p, "")) + p.level_omega / (1 - _carried(p, "level_"))
+
+    def start(self, news: float, memory: float) -> dict[str, float]:
+        news, memory = news * bool(self.arch), memory * bool(self.garch)
+        found: dict[str, float] = {}
+        for part in _PARTS:
+            found |= {f"{part}omega": (1 - news - memory) / 3} | spread(f"{part}alpha", self.arch, news)
+            found |= spread(f"{part}beta", self.garch, memory)
+        return found
+
+    def extra_series(self, p: Values, series: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
+        found = {"state": series["disturbance"] - series["noise"], "state_variance": series["uncertainty"]}
+        return found | {"noise_variance": series["h"], "step_variance": series["level_h"]}

@@ -1,0 +1,113 @@
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from archcli.compiler import Value
+from archcli.errors import InputError
+from archcli.models.distributions.base import Distribution
+from archcli.models.families.base import spread
+from archcli.models.families.filter import Filter, Prediction
+from archcli.models.markov import Chain
+from archcli.models.parameters import NON_NEGATIVE, Parameter, Values, lag_parameters
+from archcli.models.past import Past
+
+_MOST_PATHS = 256
+
+
+class Swarch(Filter):
+    """Regimes are numbered from the calmest, whose scale is 1. p12 is the chance of going from 1 to 2."""
+
+    name = "swarch"
+    summary = "h = scale(regime) (omega + alpha1 e(-1)^2 / scale(regime(-1))), with regimes in a Markov chain"
+    source = "Hamilton and Susmel (1994), Cai (1994); asymmetry: 1 adds leverage"
+    options = {"arch": 1, "asymmetry": 0, "regimes": 2}
+    ranges = {"regimes": (2, 4)}
+    numbered_rows = True
+    example = {"omega": 0.4, "alpha1": 0.2, "scale2": 5.0, "p12": 0.01, "p21": 0.03}
+    regimes: int
+
+    def check(self) -> None:
+        lags = max(self.arch, self.asymmetry, 1)
+        if self.regimes ** (lags + 1) > _MOST_PATHS:
+            raise InputError(
+                f"the filter would follow {self.regimes}^{lags + 1} paths of regimes each day, "
+                f"and the most is {_MOST_PATHS}. Use fewer lags or regimes."
+            )
+        self.chain = Chain(self.regimes, lags)
+        self.states = dict.fromkeys(self.chain.state_names.values(), 1)
+
+    def parameters(self) -> list[Parameter]:
+        alphas = lag_parameters("alpha", self.arch, "", False, bounds=NON_NEGATIVE)
+        scales = [Parameter(f"scale{k}", domain=(1.0, 1e4)) for k in range(2, self.regimes + 1)]
+        gammas = lag_parameters("gamma", self.asymmetry, "", False)
+        return [self.omega(), *alphas, *gammas, *scales, *self.chain.parameters()]
+
+    def _scales(self, p: Values) -> list[Value]:
+        return [1.0, *(scale for _, scale in p.lags("scale"))]
+
+    def predict(self, p: Values, past: Past) -> Prediction:
+        scales = self._scales(p)
+
+        def variance(path: tuple[int, ...]) -> Value:
+            news = sum(alpha * past(i).e2 / scales[path[i]] for i, alpha in p.lags("alpha"))
+            news += sum(gamma * past(i).e2_down / scales[path[i]] for i, gamma in p.lags("gamma"))
+            return scales[path[0]] * (p.omega + news)
+
+        return Prediction(self.chain.prior(p, past), [variance(path) for path in self.chain.paths])
+
+    def update(
+        self,
+        p: Values,
+        past: Past,
+        prediction: Prediction,
+        e: Value,
+        posterior: Sequence[Value],
+        noise: Sequence[Value],
+    ) -> None:
+        self.chain.keep(past, posterior)
+
+    def first_states(self, p: Values, h: Value) -> dict[str, Value]:
+        return self.chain.at_rest(p)
+
+    def requirements(self, p: Values) -> dict[str, Value]:
+        order = {
+            f"scale{k + 1} - scale{k}": p[f"scale{k + 1}"] - p[f"scale{k}"] for k in range(2, self.regimes)
+        }
+        return order | self.chain.requirements(p)
+
+    def positivity(self, p: Values) -> dict[str, Value]:
+        return {f"alpha{i} + gamma{i}": p.get(f"alpha{i}", 0.0) + gamma for i, gamma in p.lags("gamma")}
+
+    def persistence(self, p: Values, errors: Distribution) -> Value:
+        """That of the ARCH part; the regimes' durations are shown apart."""
+        return sum(a for _, a in p.lags("alpha")) + sum(
+            g * errors.half_moments(2)[0] for _, g in p.lags("gamma")
+        )
+
+    def long_run(self, p: Values, errors: Distribution, shift: float) -> float:
+        return (
+            float(np.dot(self.chain.shares(p), self._scales(p))) * p.omega / (1 - self.persistence(p, errors))
+        )
+
+    def start(self, news: float, memory: float) -> dict[str, float]:
+        highest = (2 + 3 * memory) * (self.regimes - 1)
+        scales = {f"scale{k + 1}": highest ** (k / (self.regimes - 1)) for k in range(1, self.regimes)}
+        omega = self.regimes / (1 + sum(scales.values()))
+        return {"omega": omega, **spread("alpha", self.arch, news), **scales, **self.chain.start(news / 4)}
+
+    def details(self, p: Values) -> list[tuple[list[str], list[list]]]:
+        numbers, moves = range(1, self.regimes + 1), self.chain.transitions(p)
+        columns = zip(numbers, self._scales(p), self.chain.shares(p), moves)
+        return [
+            (
+                ["From regime", *(f"To {k}" for k in numbers)],
+                [[str(k), *row] for k, row in zip(numbers, moves)],
+            ),
+            (
+                ["Regime", "Scale", "Share of time", "Expected duration"],
+                [[str(k), scale, share, 1 / (1 - row[k - 1])] for k, scale, share, row in columns],
+            ),
+        ]
+
+    def extra_series(self, p: Values, series: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
+        return self.chain.probabilities(series)
