@@ -13,7 +13,7 @@ from archcli.data.proxies import PROXIES, is_realized, proxy_values, with_realiz
 from archcli.data.series import Series
 from archcli.errors import InputError, suggest
 from archcli.estimation.estimate import ROWS_PER_PARAMETER
-from archcli.forecasting.forecast import MOST_HORIZON
+from archcli.forecasting.request import MOST_HORIZON
 from archcli.models.build import build_model, data_needs
 from archcli.report.backtest import BacktestReport, track_records
 from archcli.report.parts import model_name
@@ -118,8 +118,9 @@ def backtest(
     def show(name: str, columns: Mapping[str, Any]) -> None:
         monitor.show(*track_records(name if len(rollers) > 1 else None, columns))
 
-    tracks = roll(rollers, [_proxy(proxy, sample, table) for sample in samples], workers, monitor, show)
-    return BacktestReport(samples[0].label, design, tracks, list(dict.fromkeys(notes)), proxy)
+    tracks = roll(rollers, [_proxy(proxy, each, table) for each in rollers], workers, monitor, show)
+    with monitor.concluding():
+        return BacktestReport(samples[0].label, design, tracks, list(dict.fromkeys(notes)), proxy)
 
 
 def _read(data: Any, specs: list[Spec], proxy: str, intraday: Any) -> tuple[Table, list[Spec]]:
@@ -172,8 +173,8 @@ def _foresight(samples: Sequence[Sample], design: Design, known_ahead: Any) -> l
     return [f"The values of '{x.name}' after each origin were taken as known in advance." for x in ahead]
 
 
-def _proxy(name: str, sample: Sample, table: Table) -> np.ndarray | str | None:
-    spec = sample.background.spec
+def _proxy(name: str, roller: Roller, table: Table) -> np.ndarray | str | None:
+    sample, spec = roller.sample, roller.sample.background.spec
     if (position := table.find(name)) is not None:
         found: np.ndarray | None = table.numbers(position)
     elif (word := name.lower().replace("_", "-")) in (_RETURNS, "squared", RESIDUALS):
@@ -184,6 +185,10 @@ def _proxy(name: str, sample: Sample, table: Table) -> np.ndarray | str | None:
         choices = [_RETURNS, RESIDUALS, *PROXIES, *table.numeric_columns()[:20]]
         raise InputError(f"--proxy '{name}' is neither a column nor an estimator. {suggest(name, choices)}")
     found = found[sample.numbers - 1]
+    if np.isnan(found[roller.ends + roller.design.horizon - 1]).all():
+        raise InputError(
+            f"--proxy '{name}' has no value on any of the forecasts' dates. Check --from and --to."
+        )
     if (found < 0).any():
         raise InputError(f"--proxy '{name}' has negative values, so it is no variance. Try squared_{name}.")
     return found

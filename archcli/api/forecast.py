@@ -13,8 +13,9 @@ from archcli.estimation.notes import notes_on
 from archcli.estimation.result import Fit
 from archcli.estimation.saved import recorded
 from archcli.estimation.warm import filtered
-from archcli.forecasting.forecast import METHODS, MOST_HORIZON, Forecast, Request
+from archcli.forecasting.forecast import Forecast
 from archcli.forecasting.outset import Outset, after_fit, given_model, saved_future, saved_origin
+from archcli.forecasting.request import METHODS, MOST_HORIZON, Request
 from archcli.forecasting.uncertainty import DRAWS, drawn_outsets
 from archcli.report.forecast import Context, ForecastReport
 from archcli.spec import values
@@ -95,7 +96,7 @@ def forecast(
     if parameter_uncertainty:
         alternatives, note = _alternatives(start, request.seed)
         context = context._replace(notes=[*context.notes, note])
-    residuals = context.past.std_residuals if context.past else None
+    residuals = context.past.innovations if context.past else None
     return ForecastReport(Forecast(start.outset, start.x, request, residuals, alternatives), context)
 
 
@@ -137,7 +138,7 @@ def _up_to(origin: str, fit: Fit) -> Sample:
             str(error).replace("between --from and --to", "up to --to").replace("--to", "--origin")
         ) from None
     if spec.data.last and stop > whole.numbers[-1]:
-        whole = sample_from(table, replace(spec, data=replace(spec.data, last=None)))
+        whole = sample_from(table, replace(spec, data=replace(whole.background.spec, last=None)))
     if (rows := int(np.searchsorted(whole.numbers, stop, "right"))) < 2:
         raise InputError(
             f"--origin {origin} leaves no history: the sample starts at {whole.first_stamp}. "
@@ -150,7 +151,7 @@ def _from_data(fit: Fit, origin: Any, steps: int, future: Any) -> _Start:
     notes, at_origin = notes_on(fit, std_errors=False), fit
     if origin is not None:
         asked = argument("origin", values.text, origin)
-        at_origin = filtered(fit, fit.parameters, _up_to(asked, fit))
+        at_origin = filtered(fit.spec, fit.model, fit.parameters, _up_to(asked, fit))
         if (found := at_origin.sample.last_stamp) != asked:
             notes.append(
                 f"The last observation up to --origin {asked} is {found}, so the forecast starts there."

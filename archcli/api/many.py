@@ -7,6 +7,8 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from numpy.linalg import LinAlgError
+
 from archcli.api.inputs import source_from, spec_from
 from archcli.data import Table, read_table
 from archcli.data.proxies import source_columns
@@ -55,7 +57,8 @@ def run(call: Callable[..., Report], *arguments: Any, **options: Any) -> ManyRep
         yield from _content(source, table)
 
     monitor.run(Work("Series", task, range(len(series)), identity), workers, panel.add)
-    return ManyReport(call.__name__, panel, notes)
+    with monitor.concluding():
+        return ManyReport(call.__name__, panel, notes)
 
 
 def _specs(call: Callable, spec: Any, options: Mapping[str, Any]) -> list[Spec]:
@@ -104,7 +107,7 @@ def _entry(call: partial[Report], series: Sequence[tuple[str, Table]], all_steps
         return entry_of(call.func.__name__, call(series[index][1]), all_steps)
     except InputError as error:
         return Entry([], [], str(error), False)
-    except (ArithmeticError, ValueError) as error:  # such as a singular matrix
+    except (ArithmeticError, LinAlgError) as error:
         return Entry([], [], f"the computation failed ({error}). Check the series.", False)
 
 

@@ -66,6 +66,8 @@ def montecarlo(
         name for name, x in model.parameters.items() if x.default is not None and name not in chosen.start
     ]
     fitting = replace(chosen, parameters={name: truth[name] for name in held}, fit=None)
+    if chosen.mean.equation or "equation" in dict(chosen.variance.options):
+        fitting = replace(fitting, start={**chosen.parameters, **chosen.start})  # it has no starts of its own
     if fit_dist is not None:
         fitting = replace(fitting, distribution=argument("fit_dist", values.text, fit_dist))
     fitted = build_model(fitting, model.own_lags)
@@ -89,6 +91,8 @@ def montecarlo(
         simulation.seed,
     ]
     work = Work("Replications", experiment.replicate, range(count), lambda: identity)
-    (monitor or Monitor()).run(work, workers, lambda result: found.append(Replication(*result)))
+    monitor = monitor or Monitor()
+    monitor.run(work, workers, lambda result: found.append(Replication(*result)))
     setting = Setting(model_name(model), model_name(fitted), rows, simulation.seed, coverage)
-    return MonteCarloReport(setting, {n: math.nan if n in others else truth[n] for n in names}, found)
+    with monitor.concluding():
+        return MonteCarloReport(setting, {n: math.nan if n in others else truth[n] for n in names}, found)

@@ -10,6 +10,7 @@ from archcli.data.calendars import check_calendar
 from archcli.data.choice import series_positions
 from archcli.data.gaps import calendar_notes, idle_notes, report_gaps
 from archcli.data.phrases import shown
+from archcli.data.proxies import is_realized, with_realized
 from archcli.data.read import read_table
 from archcli.data.regressors import Design
 from archcli.data.rows import asked_range, distinct_dates, kept_rows, trading_rows
@@ -78,6 +79,8 @@ def load_samples(
 ) -> tuple[Sample, ...]:
     check_calendar(calendar)
     table = read_table(source, spec)
+    if any(is_realized(regressor.name) for regressor in regressors):
+        table, spec = with_realized(table, None, spec)
     positions = series_positions(table, spec)
     table = replace(table, dates=distinct_dates(table))
     every = [Series(table, position, spec) for position in positions]

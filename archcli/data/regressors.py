@@ -4,9 +4,11 @@ import numpy as np
 
 from archcli.data.dummies import CLOSURES, DUMMIES, calendar_dummy, dummy_name, event_dummy, no_dates
 from archcli.data.phrases import listed, shown
+from archcli.data.proxies import PROXIES, proxy_values
 from archcli.data.sample import Background
 from archcli.data.schedule import date_before, dates_after
 from archcli.data.series import Series, blank_missing_codes
+from archcli.data.table import squeezed
 from archcli.data.timeline import Timeline
 from archcli.errors import InputError, suggest
 from archcli.spec.schema import Regressor
@@ -52,6 +54,11 @@ class Design:
         """Before the lag is taken."""
         if regressor.is_event:
             return self._event(regressor)
+        if not regressor.lag and squeezed(regressor.name) in map(squeezed, PROXIES):
+            raise InputError(
+                f"{shown(regressor.name)} measures the very day that it would explain. "
+                f"Use {regressor.name}(-1)."
+            )
         dummy = dummy_name(regressor)
         if (position := self.table.find(regressor.name)) is not None:
             if dummy:
@@ -65,8 +72,11 @@ class Design:
         if dummy:
             self.built.append(regressor)
             return self._dummy(dummy)
+        if (proxy := proxy_values(regressor.name, self.series, self.timeline)) is not None:
+            self.background.columns[regressor.label] = proxy[self.background.numbers - 1]
+            return self.background.columns[regressor.label]
         names = [shown(name)[1:-1] for name in self.table.numeric_columns()]
-        hint = suggest(regressor.name, [*names, *DUMMIES])
+        hint = suggest(regressor.name, [*names, *DUMMIES, *PROXIES])
         if not hint.startswith("Did"):
             hint = (
                 f"Choose a column ({listed(names, most=12)}) or a dummy such as weekend, holiday or monday."

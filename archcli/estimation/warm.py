@@ -12,7 +12,7 @@ from archcli.estimation.newton import Climb
 from archcli.estimation.objective import Objective
 from archcli.estimation.result import Fit, Verdict
 from archcli.estimation.search import MOST_ITERATIONS, Search
-from archcli.models.build import build_model, held_values, named_values
+from archcli.models.build import build_model, held_values, named_bounds, named_values
 from archcli.models.model import Model
 from archcli.models.parameters import Values
 from archcli.models.persistence import is_linear
@@ -24,17 +24,17 @@ _PLAIN_STEPS, _NEAR_BINDING = 8, 1e-4
 _LAST_STEP = 1e-9  # its squared length in standard errors; the next would be at rounding level
 
 
-def filtered(fit: Fit, parameters: Mapping[str, float], sample: Sample) -> Fit:
-    """The fit's model on a sample, at given values. Those that follow from the others are ignored."""
-    given = {name: value for name, value in parameters.items() if not fit.model.parameters[name].derive}
-    return estimate(replace(fit.spec, parameters=given, start={}), sample)
+def filtered(spec: Spec, model: Model, parameters: Mapping[str, float], sample: Sample) -> Fit:
+    """The spec's model on a sample, at given values. Those that follow from the others are ignored."""
+    given = {name: value for name, value in parameters.items() if not model.parameters[name].derive}
+    return estimate(replace(spec, parameters=given, start={}, bounds={}), sample)
 
 
 def has_many_peaks(model: Model) -> bool:
     """Whether only a full search can be trusted, however clear the ARCH effect."""
     family, mean = model.family, model.mean
     has_higher_orders = max(family.arch, family.garch, family.asymmetry) > 1 or bool(mean.ar and mean.ma)
-    return has_higher_orders or getattr(model, "needs_own_search", False)
+    return has_higher_orders or model.needs_own_search
 
 
 class Refitter:
@@ -60,6 +60,8 @@ class Refitter:
         objective = Objective(model, sample, self._held, spec.estimation.presample)
         if not objective.free:
             return None
+        if spec.bounds:
+            objective.narrow(named_bounds(spec, model))
         limit = spec.estimation.max_iterations or MOST_ITERATIONS
 
         def fit_at(theta: np.ndarray) -> Fit:

@@ -2,40 +2,25 @@
 
 from collections.abc import Iterator, Sequence
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
 from archcli.errors import InputError
 from archcli.forecasting import cornish_fisher
 from archcli.forecasting.outset import Outset, check_variances
-from archcli.forecasting.scenarios import MOMENTS, Statistic, Steps, pooled, simulated_steps, summarised
-from archcli.forecasting.shocks import History, Shocks, stratified_shocks, tails
+from archcli.forecasting.request import Request
+from archcli.forecasting.scenarios import Scenarios
+from archcli.forecasting.shocks import History
 from archcli.models.moments import Moments
 from archcli.models.paths import Paths, expected_path, next_day
 from archcli.models.persistence import longest_lag
 from archcli.models.polynomials import product
 
-METHODS = ("auto", "analytic", "simulation", "bootstrap", "cornish-fisher")
-MOST_HORIZON = 10_000
-_PATHS = 50_000
-_MOST_DRAWS = 50_000_000  # by default; longer horizons take fewer paths
-
-
-class Request(NamedTuple):
-    level: float = 95.0  # of the interval and the bands, in percent
-    var: tuple[float, ...] = (1.0, 5.0)  # tail probabilities, in percent
-    paths: int | None = None
-    seed: int = 0
-    method: str = "auto"
-    cumulative: bool = False  # add the mean, VaR and ES of the returns summed up to each step
-    bands: bool = False  # add quantiles of the volatility
-
 
 class Forecast:
     """`x` has one row a step. `simulated` names the quantities that come from simulation after step 1.
 
-    The bootstrap draws from `std_residuals`. Given `alternatives`, the bands pool paths from all of them.
+    The bootstrap draws from `innovations`. Given `alternatives`, the bands pool paths from all of them.
     """
 
     def __init__(
@@ -43,29 +28,22 @@ class Forecast:
         outset: Outset,
         x: np.ndarray,
         request: Request,
-        std_residuals: np.ndarray | None = None,
+        innovations: np.ndarray | None = None,
         alternatives: Sequence[Outset] = (),
     ):
         self.outset, self.x, self.request, self.alternatives = outset, x, request, alternatives
         self.horizon, self.model, self.method = len(x), outset.model, request.method
         self.moments = Moments(outset.model, outset.p, x.sum(axis=0) / len(x))
         self._next_day = next_day(*outset, x)
-        self.shocks: Shocks = self.moments.errors
+        self.history = None
         if self.method == "bootstrap":
-            if std_residuals is None:
+            if innovations is None:
                 raise InputError(
                     "--method bootstrap draws from the residuals, so it needs data. Name the file."
                 )
-            if self.model.family.hidden and self.horizon > 1:
-                raise InputError(
-                    f"the residuals of {self.model.family.name} mix its shocks with its hidden "
-                    "state, so they "
-                    "cannot drive paths. Use --method simulation, or --horizon 1."
-                )
-            self.shocks = History(std_residuals)
-        self.paths = request.paths or min(_PATHS, _MOST_DRAWS // self.horizon)
-        outside = (100 - request.level) / 2
-        self.probabilities = np.array([outside, 100 - outside, *request.var]) / 100
+            self.history = History(innovations)
+        self.scenarios = Scenarios(outset, x, request, self.history)
+        self.paths, self.probabilities = self.scenarios.paths, request.probabilities
         self._takes_closed_forms = self.method not in ("simulation", "bootstrap")
         self.simulated: list[str] = []
         self.notes: list[str] = []
@@ -74,44 +52,16 @@ class Forecast:
 
     def at_level(self, level: float) -> "Forecast":
         """The same forecast with another interval, and with bands."""
-        residuals = self.shocks.values if isinstance(self.shocks, History) else None
         request = self.request._replace(level=level, bands=True, cumulative=False)
-        return Forecast(self.outset, self.x, request, residuals, self.alternatives)
+        innovations = self.history.values if self.history else None
+        return Forecast(self.outset, self.x, request, innovations, self.alternatives)
 
     def _from_paths(self, what: str) -> dict[str, np.ndarray]:
         if self.method == "analytic":
             raise InputError(f"this model has no closed form for the {what}. Leave out --method analytic.")
         if what not in self.simulated:
             self.simulated.append(what)
-        return self._scenarios
-
-    def _steps(self, outsets: Sequence[Outset]) -> Iterator[Steps]:
-        rng, count = np.random.default_rng(self.request.seed), -(-self.paths // len(outsets))
-
-        def steps_from(each: Outset) -> Iterator[Steps]:
-            shocks = self.shocks if self.method == "bootstrap" else each.model.distribution(each.p)
-            return simulated_steps(each, self.x, shocks, count, rng)
-
-        return map(pooled, zip(*map(steps_from, outsets)))
-
-    @cached_property
-    def _scenarios(self) -> dict[str, np.ndarray]:
-        statistics = MOMENTS | {"means": self._tail_statistic("means")}
-        if self.request.cumulative:
-            statistics["totals"] = self._tail_statistic("totals")
-        return summarised(self._steps([self.outset]), statistics)
-
-    def _tail_statistic(self, centre: str) -> Statistic:
-        if self.method == "cornish-fisher":
-            shape = cornish_fisher.error_shape(self.moments.errors)
-            return lambda steps: cornish_fisher.mixture_shape(getattr(steps, centre), steps.variances, shape)
-        return lambda steps: np.array(
-            tails(getattr(steps, centre) + np.sqrt(steps.variances) * self._last_shocks, self.probabilities)
-        )
-
-    @cached_property
-    def _last_shocks(self) -> np.ndarray:
-        return stratified_shocks(self.shocks, self.paths)
+        return self.scenarios.found
 
     @cached_property
     def _expected(self) -> np.ndarray:
@@ -132,7 +82,8 @@ class Forecast:
             columns["cumulative_mean"] = mean.cumsum()
             columns |= self._risks("cumulative_", *self._tails("totals", mean.cumsum(), cumulative))
         if self.request.bands:
-            columns["volatility_lower"], columns["volatility_upper"] = self._bands()
+            self.simulated.append("volatility bands")
+            columns["volatility_lower"], columns["volatility_upper"] = self.scenarios.bands(self.alternatives)
         self.notes = list(dict.fromkeys([*self.notes, *self._thin_tails()]))
         return columns
 
@@ -196,9 +147,11 @@ class Forecast:
         what = "intervals, VaR and ES" if centre == "means" else "cumulative VaR and ES"
         if self.method == "cornish-fisher":
             return mean + self._expanded(centre) * np.sqrt(variance)
-        shocks = self.shocks if self.method == "bootstrap" else self._next_day[2]
+        shocks = self.history or self._next_day[2]
         standard = [shocks.quantile(self.probabilities), shocks.expected_shortfall(self.probabilities)]
         found = mean + np.array(standard)[:, :, None] * np.sqrt(variance)
+        if self.history and self.model.family.hidden:  # even step 1 mixes the shocks with a drawn state
+            return self._from_paths(what)[centre]
         if self.horizon == 1 or (self._takes_closed_forms and self._keeps_its_shape(centre)):
             return found
         if self.method == "analytic":
@@ -234,16 +187,11 @@ class Forecast:
             centre == "totals" or self._responses[1:].any()
         )
 
-    def _bands(self) -> np.ndarray:
-        self.simulated.append("volatility bands")
-        band = {"band": lambda steps: tails(np.sqrt(steps.variances), self.probabilities[:2])[0]}
-        return summarised(self._steps(self.alternatives or [self.outset]), band)["band"]
-
     def _thin_tails(self) -> Iterator[str]:
         farthest = min(self.probabilities.min(), 1 - self.probabilities.max())
         if self.simulated and farthest * self.paths < 50:
             yield "Fewer than 50 paths lie beyond the farthest quantile, so it is rough. Raise --paths."
-        if isinstance(self.shocks, History) and farthest * len(self.shocks.values) < 5:
+        if self.history and farthest * len(self.history.values) < 5:
             yield (
                 "Fewer than 5 past residuals lie beyond the farthest quantile, so it is rough. Use more data."
             )

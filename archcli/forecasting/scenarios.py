@@ -1,15 +1,20 @@
 """What simulated paths say about each step of a forecast."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from archcli.forecasting import cornish_fisher
 from archcli.forecasting.outset import Outset, check_variances
-from archcli.forecasting.shocks import Shocks
+from archcli.forecasting.request import Request
+from archcli.forecasting.shocks import History, Shocks, stratified_shocks, tails
 from archcli.models.paths import Paths
 
 _STEPS_AT_ONCE = 10
+_PATHS, _LONG_MEMORY_PATHS = 50_000, 10_000  # each of the latter carries its own long window
+_MOST_DRAWS = 50_000_000  # by default; longer horizons take fewer paths
 
 
 class Steps(NamedTuple):
@@ -26,7 +31,7 @@ class Steps(NamedTuple):
 
 Statistic = Callable[[Steps], np.ndarray]  # with the steps on its last axis
 
-MOMENTS: dict[str, Statistic] = {
+_MOMENTS: dict[str, Statistic] = {
     "mean": lambda steps: steps.means.mean(axis=1),
     "mean_spread": lambda steps: steps.means.var(axis=1),
     "total_spread": lambda steps: steps.totals.var(axis=1),
@@ -35,26 +40,61 @@ MOMENTS: dict[str, Statistic] = {
 }
 
 
-def simulated_steps(
-    outset: Outset, x: np.ndarray, shocks: Shocks, count: int, rng: "np.random.Generator"
-) -> Iterator[Steps]:
-    paths, total = Paths(*outset, count), np.zeros(count)
-    for start in range(0, len(x), _STEPS_AT_ONCE):
-        rows = x[start : start + _STEPS_AT_ONCE]
-        # Step by step, so that a step's shocks do not depend on the horizon.
-        z = shocks.sample(rng, (len(rows), count)).T
-        returns, variances, means = (np.ascontiguousarray(each.T) for each in paths.advance(z, rows))
-        check_variances(variances.T, start, "forecast")
-        totals = total + returns.cumsum(axis=0)
-        total = totals[-1]
-        yield Steps(means, variances, totals - returns + means)
+class Scenarios:
+    """Nothing is drawn until it is needed. Shocks come from `history`, or else from the model."""
 
+    def __init__(self, outset: Outset, x: np.ndarray, request: Request, history: History | None):
+        self.outset, self.x, self.request, self.history = outset, x, request, history
+        usual = _LONG_MEMORY_PATHS if outset.model.family.window_length else _PATHS
+        self.paths = request.paths or min(usual, _MOST_DRAWS // len(x))
 
-def summarised(pieces: Iterator[Steps], statistics: Mapping[str, Statistic]) -> dict[str, np.ndarray]:
-    with np.errstate(over="ignore", invalid="ignore"):
-        found = [[statistic(steps) for statistic in statistics.values()] for steps in pieces]
-    return {name: np.concatenate(parts, axis=-1) for name, parts in zip(statistics, zip(*found))}
+    @cached_property
+    def found(self) -> dict[str, np.ndarray]:
+        """The moments, and under `means` and `totals` the tails of the return and of its sum."""
+        centres = ["means", *["totals"] * self.request.cumulative]
+        return self._summarised([self.outset], _MOMENTS | {name: self._tails(name) for name in centres})
 
+    def bands(self, alternatives: Sequence[Outset]) -> np.ndarray:
+        """Of the volatility. Given `alternatives`, the paths are shared among them."""
+        band = {"band": lambda steps: tails(np.sqrt(steps.variances), self.request.probabilities[:2])[0]}
+        return self._summarised(alternatives or [self.outset], band)["band"]
 
-def pooled(pieces: Sequence[Steps]) -> Steps:
-    return Steps(*(np.concatenate(parts, axis=1) for parts in zip(*pieces)))
+    def _shocks(self, outset: Outset) -> Shocks:
+        return self.history or outset.model.distribution(outset.p)
+
+    @cached_property
+    def _last_shocks(self) -> np.ndarray:
+        return stratified_shocks(self._shocks(self.outset), self.paths)
+
+    def _tails(self, centre: str) -> Statistic:
+        """Quantiles and shortfalls, or for Cornish-Fisher the skewness and kurtosis."""
+        if self.request.method == "cornish-fisher":
+            shape = cornish_fisher.error_shape(self.outset.model.distribution(self.outset.p))
+            return lambda steps: cornish_fisher.mixture_shape(getattr(steps, centre), steps.variances, shape)
+
+        def statistic(steps: Steps) -> np.ndarray:
+            returns = getattr(steps, centre) + np.sqrt(steps.variances) * self._last_shocks
+            return np.array(tails(returns, self.request.probabilities))
+
+        return statistic
+
+    def _summarised(
+        self, outsets: Sequence[Outset], statistics: Mapping[str, Statistic]
+    ) -> dict[str, np.ndarray]:
+        rng, count, found = np.random.default_rng(self.request.seed), -(-self.paths // len(outsets)), []
+        for first, *others in zip(*(self._steps(each, count, rng) for each in outsets)):
+            steps = Steps(*map(np.hstack, zip(first, *others))) if others else first
+            found.append([statistic(steps) for statistic in statistics.values()])
+        return {name: np.concatenate(parts, axis=-1) for name, parts in zip(statistics, zip(*found))}
+
+    def _steps(self, outset: Outset, count: int, rng: "np.random.Generator") -> Iterator[Steps]:
+        paths, shocks, total = Paths(*outset, count), self._shocks(outset), np.zeros(count)
+        for start in range(0, len(self.x), _STEPS_AT_ONCE):
+            rows = self.x[start : start + _STEPS_AT_ONCE]
+            # A step at a time, so that its shocks do not depend on the horizon.
+            z = np.column_stack([shocks.sample(rng, (count,)) for _ in rows])
+            returns, variances, means = (np.ascontiguousarray(each.T) for each in paths.advance(z, rows))
+            check_variances(variances.T, start, "forecast")
+            totals = total + returns.cumsum(axis=0)
+            total = totals[-1]
+            yield Steps(means, variances, totals - returns + means)

@@ -10,6 +10,7 @@ from archcli.errors import InputError
 from archcli.estimation.result import Fit
 from archcli.estimation.warm import filtered
 from archcli.forecasting.outset import Outset, after_fit
+from archcli.models.build import named_bounds
 
 DRAWS = 500
 _MOST_TRIES = 20 * DRAWS
@@ -33,11 +34,13 @@ def drawn_outsets(fit: Fit, covariance: np.ndarray, sample: Sample, seed: int) -
     values, vectors = np.linalg.eigh(covariance / units / units[:, None])
     root = sizes[:, None] * ((vectors * np.sqrt(values.clip(0))) @ vectors.T)
     rng, centre = np.random.default_rng([seed, 1]), np.array(list(fit.parameters.values()))
-    outsets: list[Outset] = []
+    outsets, bounds = list[Outset](), named_bounds(fit.spec, fit.model)
     for tries in range(1, _MOST_TRIES + 1):
         drawn = dict(zip(fit.parameters, (centre + root @ rng.standard_normal(len(centre))).tolist()))
+        if not all(low <= drawn[name] <= high for name, (low, high) in bounds.items()):
+            continue
         try:
-            outsets.append(after_fit(filtered(fit, drawn, sample)))
+            outsets.append(after_fit(filtered(fit.spec, fit.model, drawn, sample)))
         except InputError:
             continue
         if len(outsets) == DRAWS:

@@ -4,7 +4,7 @@ import hashlib
 import json
 import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import AbstractContextManager, ExitStack, closing, nullcontext, suppress
+from contextlib import AbstractContextManager, ExitStack, closing, contextmanager, nullcontext, suppress
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -58,6 +58,15 @@ class Monitor:
         if self.journal:
             with suppress(FileNotFoundError):
                 os.remove(self.journal)
+
+    @contextmanager
+    def concluding(self) -> Iterator[None]:
+        """Around the step that may find all the results useless, which leaves nothing to resume."""
+        try:
+            yield
+        except InputError:
+            self.finish()
+            raise
 
     def _earlier(self, heading: str) -> Iterator[str]:
         if not (self.resume and self.journal and os.path.exists(self.journal)):

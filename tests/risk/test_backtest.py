@@ -165,3 +165,10 @@ def test_several_specs_share_their_origins_and_are_compared(cli, workdir):
 )
 def test_refusals(refused, flags, words):
     refused(f"backtest {FILE} {flags}", words)
+
+
+def test_warm_fits_keep_the_specs_bounds():
+    y, spec = garch(505), {"bounds": {"beta1": [0, 0.6]}}
+    found = archcli.backtest(y, spec, window=500).to_frame()
+    assert found.loglik[4] == pytest.approx(archcli.fit(y[4:504], spec).loglik, abs=1e-7)
+    assert found.loglik[4] < archcli.fit(y[4:504]).loglik - 0.1

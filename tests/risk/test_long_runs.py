@@ -73,8 +73,8 @@ def test_a_killed_worker_is_an_error_and_not_a_hang():
 
 
 def test_ctrl_c_leaves_whole_rows_and_resume_finishes_them(cli, launch, workdir):
-    wide(1500, 400).to_csv("wide.csv")
-    line, rows = "fit wide.csv --all-columns -o rows.csv", workdir / "rows.csv"
+    wide(3000, 60).to_csv("wide.csv")
+    line, rows = "forecast wide.csv --all-columns --paths 20000 -o rows.csv", workdir / "rows.csv"
     process = launch(f"archcli {line} --jobs 2", subprocess.PIPE)
     wait_for(lambda: rows.exists() and rows.read_text().count("\n") > 3)
     os.killpg(process.pid, signal.SIGINT)
@@ -130,7 +130,7 @@ def test_dask_gives_the_same_rows_though_a_worker_is_killed(cli, launch, workdir
         list(ordered_map(abs, [1], Workers(scheduler=address)))
     worker = f"distributed.cli.dask_worker {address} {local} --nthreads 1 --no-nanny --local-directory ."
     doomed, _ = launch(worker), launch(worker)
-    wide(1500, 400).to_csv("wide.csv")
+    wide(3000, 60).to_csv("wide.csv")
     with Client(address, set_as_default=False) as client:
         client.wait_for_workers(2, timeout=120)
         unfinished = []
@@ -140,10 +140,10 @@ def test_dask_gives_the_same_rows_though_a_worker_is_killed(cli, launch, workdir
                 unfinished.append(sum(map(len, client.processing().values())))
                 doomed.kill()
 
-        options = {"all_columns": True}
-        shared = archcli.fit("wide.csv", scheduler=address, monitor=Monitor(kill_one), **options)
+        options = {"all_columns": True, "paths": 20_000}
+        shared = archcli.forecast("wide.csv", scheduler=address, monitor=Monitor(kill_one), **options)
         assert unfinished[0] > 0 and doomed.wait() == -signal.SIGKILL and len(client.nthreads()) == 1
-    assert shared.render("csv") == archcli.fit("wide.csv", **options).render("csv")
+    assert shared.render("csv") == archcli.forecast("wide.csv", **options).render("csv")
     assert cli(f"{BACKTEST} --format csv --scheduler {address}") == cli(f"{BACKTEST} --format csv")
 
 

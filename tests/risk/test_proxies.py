@@ -63,3 +63,8 @@ def test_a_proxy_can_be_a_variance_regressor(name):
 def test_a_fit_on_intraday_rows_with_realised_variance_is_daily():
     built, expected = archcli.fit(TICKS, variance_x="realized(-1)"), archcli.fit(DAILY, variance_x="rv(-1)")
     assert (built.nobs, built.loglik) == pytest.approx((318, expected.loglik))
+
+
+def test_a_days_own_range_cannot_explain_its_variance():
+    with pytest.raises(archcli.InputError, match=r"parkinson\(-1\)"):
+        archcli.fit(DAYS, variance_x="parkinson")

@@ -43,6 +43,7 @@ class _Collector:
     def __init__(self, roller: Roller, proxy: np.ndarray | str | None):
         self.roller, self.has_residual_proxy = roller, isinstance(proxy, str)
         self.rows: list[Row] = []
+        self.has_forecast = False
         self.last_good: dict[str, float] | None = None
         sample, ends, horizon = roller.sample, roller.ends, roller.design.horizon
         stamps = np.array(sample.stamps(), object)
@@ -61,6 +62,7 @@ class _Collector:
             for i in range(stretch.unaided):
                 rows[i] = self.roller.with_parameters(first + i, self.last_good, rows[i].remarks)
         self.rows += rows
+        self.has_forecast |= any(np.isfinite(row.numbers[0]) for row in rows)
         self.last_good = stretch.last_good or self.last_good
         return self.columns(slice(first, len(self.rows)))
 
@@ -118,10 +120,15 @@ def roll(
     collectors = [_Collector(*pair) for pair in zip(rollers, proxies)]
     parts = [(i, rows) for i, roller in enumerate(rollers) for rows in roller.stretches()]
     waiting = (collectors[i] for i, _ in parts)
+    unshown: list[tuple[str, dict[str, Any]]] = []
 
     def receive(stretch: Sequence) -> None:
         collector = next(waiting)
-        show(collector.roller.name, collector.add(Stretch(*stretch)))
+        unshown.append((collector.roller.name, collector.add(Stretch(*stretch))))
+        # A run that gives no forecast at all ends in an error, and must have written nothing.
+        if any(each.has_forecast for each in collectors):
+            while unshown:
+                show(*unshown.pop(0))
 
     def identity() -> Iterator[Any]:
         for each in rollers:

@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from archcli.errors import InputError
+from archcli.diagnostics.outcome import SIZE
+from archcli.errors import InputError, listed
 from archcli.studies.backtest import accuracy, coverage
 from archcli.studies.backtest.track import Design, Track
 
@@ -88,12 +89,25 @@ class Evaluation:
             for name in ours
         ]
 
+    def _disputed(self) -> Iterator[str]:
+        """The tests that only their textbook p-value rejects at 5%."""
+        for model in self.models:
+            for tail in model["var"]:
+                for test in tail["tests"]:
+                    if test.p_value < SIZE < test.simulated_p_value:
+                        yield f"{test.name} at {tail['percent']:g}%"
+
     def notes(self) -> Iterator[str]:
         track, horizon = self.tracks[0], self.design.horizon
         if horizon > 1:
             yield (
                 f"Forecasts {horizon} steps ahead overlap, so the tests of VaR and ES and the traffic light "
                 f"use one row in {horizon}. Breaches and losses count every row."
+            )
+        if disputed := list(dict.fromkeys(self._disputed())):
+            yield (
+                f"For {listed(disputed)}, the textbook p-value is below 5% and the simulated one is not. "
+                "With so few breaches, trust the simulated one."
             )
         if lost := int((~self.usable).sum()):
             yield f"The summary leaves out {lost} of {len(self.usable)} rows, which lack a forecast."

@@ -9,12 +9,13 @@ import numpy as np
 
 from archcli.data import Sample
 from archcli.errors import InputError
-from archcli.estimation.estimate import estimate
 from archcli.estimation.result import Fit
-from archcli.estimation.warm import Refitter, has_many_peaks
-from archcli.forecasting.forecast import Forecast, Request
+from archcli.estimation.warm import Refitter, filtered, has_many_peaks
+from archcli.forecasting.forecast import Forecast
 from archcli.forecasting.outset import after_fit
+from archcli.forecasting.request import Request
 from archcli.models.build import build_model, held_values
+from archcli.models.model import Model
 from archcli.spec.schema import Spec
 from archcli.studies.backtest.track import Design, column_names
 
@@ -45,10 +46,9 @@ class Roller:
         self.name, self.spec, self.sample, self.ends = name, spec, sample, ends
         self.design, self.request = design, request
         model = build_model(spec, sample.own_lags)
-        held = held_values(spec, model)
-        self.derived = {name for name, each in model.parameters.items() if each.derive}
-        self.estimates = len(
-            {x.name for block in model.blocks.values() for x in block} - {*held, *self.derived}
+        self.held = held = held_values(spec, model)
+        self.estimates = sum(
+            not (x.name in held or x.derive) for block in model.blocks.values() for x in block
         )
         self.effects = {
             name: each.regressor
@@ -61,6 +61,10 @@ class Roller:
         self.names = [
             f"cumulative_{name}" if design.cumulative else name for name in column_names(design.var)[3:]
         ]
+
+    @property
+    def _model(self) -> Model:
+        return build_model(self.spec, self.sample.own_lags)  # not kept, since a roller travels to workers
 
     def stretches(self) -> list[range]:
         return [range(len(self.ends))[i : i + self.stretch] for i in range(0, len(self.ends), self.stretch)]
@@ -85,7 +89,7 @@ class Roller:
                 unaided += 1
                 found.append(self._filter(row, doubtful, UNCONVERGED, remarks))
             else:
-                found.append(self.with_parameters(row, good or self.spec.parameters, remarks))
+                found.append(self.with_parameters(row, good or self.held, remarks))
         return Stretch(found, unaided, good)
 
     def with_parameters(self, row: int, parameters: Mapping[str, float], remarks: list[str]) -> Row:
@@ -112,9 +116,8 @@ class Roller:
     ) -> Row:
         if parameters is None:
             return self._empty(status, remarks)
-        given = {name: value for name, value in parameters.items() if name not in self.derived}
         try:
-            fit = estimate(replace(self.spec, parameters=given, start={}), self.window(row))
+            fit = filtered(self.spec, self._model, parameters, self.window(row))
         except InputError as error:
             return self._empty(status, [*remarks, f"there is no forecast: {error}"])
         return self._forecast(row, fit, status, remarks)
@@ -124,7 +127,7 @@ class Roller:
         x = self.sample.x[ahead : ahead + self.design.horizon]
         if any(self.sample.own_lags):
             x = np.where(self.sample.own_lags, 0.0, x)  # the model fills in the series' own lags
-        residuals = fit.std_residuals if self.design.method == "bootstrap" else None
+        residuals = fit.innovations if self.design.method == "bootstrap" else None
         try:
             forecast = Forecast(after_fit(fit), x, self.request, residuals)
         except InputError as error:
