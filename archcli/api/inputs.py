@@ -21,6 +21,8 @@ _ELSEWHERE["weights"] = "a multivariate family"
 
 
 def spec_from(source: Any, options: Mapping[str, Any]) -> Spec:
+    if isinstance(source, Spec) and not options:
+        return source
     options = dict(options)
     refit = options.pop("refit", False)
     for name, needs in _ELSEWHERE.items():

@@ -8,6 +8,7 @@
 
 from itertools import count
 
+from archcli.compiler import elementary
 from archcli.compiler.assembly import Block, Register, double, integer, vector_type, zeros
 from archcli.compiler.graph import Expr, Loop, Value, as_expr
 from archcli.compiler.jets import Jet, JetArithmetic
@@ -41,7 +42,7 @@ class _Emitter:
         self.slopes: dict[Expr, Jet] = {}  # the nodes of derivative rules: values only
         self.varying = program.varying() if layout.order else set()
         self.slots = {table: _TABLES + i for i, table in enumerate(program.tables)}
-        self.outer_total = zeros(layout.triangle)
+        self.outer_totals: list[Jet] = []
         self.windows: list[WindowCode] = []
         for expr in program.windows:
             self.windows.append(
@@ -59,8 +60,7 @@ class _Emitter:
         if program.loop:
             self.loop(program.loop)
         records = [self.evaluate(result) for result in program.results]
-        if program.outer is not None and layout.triangle:
-            records.append(Jet(double(0), None, self.outer_total))
+        records += self.outer_totals
         results = self.array(_RESULTS)
         for i, jet in enumerate(records):
             for part, shift in zip(JetArithmetic(outside, layout).filled(jet), (0, 1, 1 + layout.lanes)):
@@ -126,6 +126,8 @@ class _Emitter:
             value = block.binary("fdiv", double(1), x.value)
         elif expr.op == "lgamma":
             value = self.scalar(log_gamma(expr.args[0]))
+        elif expr.loop and expr.op in ("log", "exp"):
+            value = getattr(elementary, expr.op)(block, x.value)
         else:
             value = block.call(_INTRINSICS[expr.op], x.value)
         if not x.gradient:
@@ -215,17 +217,24 @@ class _Emitter:
         for expr in self.program.rows:
             jet = self.evaluate(expr)
             cells.append(jet.value)
-            if layout.order:
+            if layout.order and self.program.row_slopes:
                 cells += [body.lane(arithmetic.filled(jet)[1], i) for i in range(layout.variables)]
         for i, cell in enumerate(cells):
             series = self.outside.offset(self.array(_ROWS), self.outside.binary("mul", rows, integer(i)))
             body.store(cell, series, step)
-        if self.program.outer is None:
+        gradient = None if self.program.outer is None else self.evaluate(self.program.outer).gradient
+        if not gradient:
             return []
-        gradient = self.evaluate(self.program.outer).gradient
-        product = arithmetic.outer(gradient, gradient)
-        if product is None:
-            return []
-        running = body.fresh(product.type)
-        self.outer_total = body.binary("fadd", running, product)
-        return [(running, zeros(layout.triangle), self.outer_total)]
+        # At order 2 the product is one triangle; at order 1 it is a record for each of its rows.
+        if triangle := arithmetic.outer(gradient, gradient):
+            products = [triangle]
+        else:
+            spread = (body.shuffle(gradient, [i] * layout.lanes) for i in range(layout.variables))
+            products = [body.binary("fmul", gradient, each) for each in spread]
+        carried = []
+        for product in products:
+            running = body.fresh(product.type)
+            total = body.binary("fadd", running, product)
+            self.outer_totals.append(Jet(double(0), None, total) if triangle else Jet(double(0), total))
+            carried.append((running, zeros(layout.triangle or layout.lanes), total))
+        return carried

@@ -34,7 +34,10 @@ class Kernel:
         self.layout = Layout(len(program.variables), order)
         source, self.scratch = emit(program, self.layout)
         self.code = MachineCode(source)
-        self.records = len(program.results) + (program.outer is not None and self.layout.order == 2)
+        self.records = (
+            len(program.results)
+            + (program.outer is not None) * (0, self.layout.variables, 1)[self.layout.order]
+        )
         self.positions = self.layout.positions(self.records)
         self.own_tables = {loop.table: loop.data for loop in program.states if loop.data is not None}
 
@@ -69,7 +72,7 @@ class BoundKernel:
         if program.loop:
             length = checked[program.loop.table].shape[1] - program.loop.skip
             length = min(length, program.loop.limit or length)
-        series = len(program.rows) * (1 + layout.variables if layout.order else 1)
+        series = len(program.rows) * (1 + layout.variables if layout.order and program.row_slopes else 1)
         self._inputs = np.zeros((runs or 1, 1, len(program.inputs)))
         self._results = np.zeros((self._runs, kernel.records, layout.record))
         self._rows = np.empty((self._runs, series, length))
@@ -87,22 +90,23 @@ class BoundKernel:
     def __call__(self, inputs: np.ndarray | list[float]) -> Output:
         """Run. `rows` is a view that the next call overwrites."""
         kernel = self._kernel
-        if np.shape(inputs)[-1] != self._inputs.shape[-1]:
+        if (
+            inputs.shape[-1] if isinstance(inputs, np.ndarray) else np.shape(inputs)[-1]
+        ) != self._inputs.shape[-1]:
             raise ValueError("wrong number of inputs")
         self._inputs[:, 0] = inputs
         kernel.code.call(self._runs, self._addresses, self._sizes)
         if self._batch:
             return Output(self._results[:, :, 0].copy(), _NOTHING, _NOTHING, _NOTHING, self._rows)
-        take, order, results = self._results.take, kernel.layout.order, len(kernel.program.results)
-        values, gradients, hessians = kernel.positions
-        second = take(hessians) if order == 2 else _NOTHING
-        return Output(
-            take(values[:results]),
-            take(gradients[:results]) if order else _NOTHING,
-            second[:results],
-            second[results] if len(second) > results else _NOTHING,
-            self._rows[0],
-        )
+        order, results = kernel.layout.order, len(kernel.program.results)
+        if order < 2:
+            records = self._results[0, :, : 1 + kernel.layout.variables].copy()
+            return Output(
+                records[:results, 0], records[:results, 1:], _NOTHING, records[results:, 1:], self._rows[0]
+            )
+        values, gradients, hessians = map(self._results.take, kernel.positions)
+        outer = hessians[results] if len(hessians) > results else _NOTHING
+        return Output(values[:results], gradients[:results], hessians[:results], outer, self._rows[0])
 
 
 def _aligned_zeros(size: int) -> np.ndarray:

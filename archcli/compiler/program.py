@@ -48,7 +48,9 @@ class Program:
         loop: Loop | None = None,
         rows: Sequence[Value] = (),
         outer: Value = None,
+        row_slopes: bool = True,
     ):
+        self.row_slopes = row_slopes  # whether each row output comes with its gradient
         self.variables, self.inputs, self.loop = list(variables), [*variables, *fixed], loop
         self.results = [as_expr(value) for value in results]
         self.rows = [as_expr(value) for value in rows]

@@ -13,8 +13,9 @@ from archcli.estimation.newton import Summit, null_space
 from archcli.estimation.objective import Objective
 
 KINDS = ("opg", "hessian", "robust")
+ROUGH = "roughly robust"  # from the curvature that the search ended with, good enough for a warning
 _SINGULAR = 1e-11
-_ROUGH = 0.2  # how far the exact curvature may be from its average over a standard error
+_ERRATIC = 0.2  # how far the exact curvature may be from its average over a standard error
 
 
 class Covariance(NamedTuple):
@@ -45,27 +46,33 @@ class Covariances:
     def curvature(self) -> np.ndarray:
         """Minus the Hessian. Kinks make its entries for the mean erratic; those are then averaged."""
         exact, objective, theta = self.summit.curvature, self.objective, self.point.theta
+        if not self.summit.is_exact:
+            point = objective.at(theta)
+            exact = -point.hessian - np.tensordot(self.summit.weights, point.slack_hessians, 1)
         if not objective.has_kinks:
             return exact
         averaged = exact.copy()
         for i, name in enumerate(objective.free):
             if objective.model.parameters[name] in objective.model.blocks["mean"]:
                 move = np.eye(len(theta))[i] * 2 / self.scale[i]
-                slope = (objective.at(theta - move).gradient - objective.at(theta + move).gradient) / (
+                slope = (objective.gradients(theta - move)[0] - objective.gradients(theta + move)[0]) / (
                     2 * move[i]
                 )
                 if np.isfinite(slope).all():
                     averaged[i] = averaged[:, i] = slope
-        self.is_smoothed = bool((abs(exact - averaged) > _ROUGH * np.outer(self.scale, self.scale)).any())
+        self.is_smoothed = bool((abs(exact - averaged) > _ERRATIC * np.outer(self.scale, self.scale)).any())
         return averaged if self.is_smoothed else exact
 
     def _estimate(self, kind: str) -> Covariance:
-        information = self.basis.T @ (self.point.outer if kind == "opg" else self.curvature) @ self.basis
+        matrix = (
+            self.point.outer if kind == "opg" else self.summit.curvature if kind == ROUGH else self.curvature
+        )
+        information = self.basis.T @ matrix @ self.basis
         values, vectors = np.linalg.eigh(np.nan_to_num(information))
         sound = values > _SINGULAR
         axes = self.basis @ vectors[:, sound]
         matrix = (axes / values[sound]) @ axes.T
-        if kind == "robust":
+        if kind in ("robust", ROUGH):
             matrix = matrix @ self.point.outer @ matrix
         jacobian = self.point.jacobian
         matrix = jacobian @ matrix @ jacobian.T

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from archcli.estimation.ascent import ascend
 from archcli.estimation.newton import Climb, Summit
 from archcli.estimation.objective import Objective
 
@@ -66,7 +67,7 @@ def without_mean_derivatives(objective: Objective, start: np.ndarray, most_itera
     part passes its checks and a fresh scan finds nothing higher.
     """
     in_mean = objective.in_mean
-    summit = Climb(objective, start, in_mean).run(most_iterations)
+    summit = ascend(objective, start, most_iterations, in_mean)
     iterations = summit.iterations
     for _ in range(_ROUNDS):
         theta = summit.point.theta.copy()
@@ -77,8 +78,8 @@ def without_mean_derivatives(objective: Objective, start: np.ndarray, most_itera
         errors = np.clip(summit.point.outer.diagonal() ** -0.5, 0.7 / math.sqrt(objective.nobs), 1.0)
         heights = [_scan(objective, theta, i, _REACH * errors[i]) for i in np.flatnonzero(in_mean).tolist()]
         if heights[-1] < summit.point.loglik + _SETTLED:
-            return summit._replace(iterations=iterations, on_kink=True)
-        higher = Climb(objective, theta, in_mean).run(most_iterations)
+            return summit._replace(iterations=iterations, on_kink=True, is_exact=False)
+        higher = ascend(objective, theta, most_iterations, in_mean)
         if not math.isfinite(higher.point.loglik):  # on the very tip of a cusp the derivatives overflow
             break
         summit, iterations = higher, iterations + higher.iterations + 1

@@ -15,7 +15,7 @@ from archcli.estimation.quadratic import solve_dual
 
 # A gain is the rise in the log likelihood that the model predicts: half the squared distance to
 # its peak, in standard errors. So these do not depend on the data's scale or length.
-_AT_ROUNDING = 1e-19
+_AT_ROUNDING = 1e-13  # the step that is then taken leaves a gain near 1e-20
 _CLOSE_ENOUGH = 1e-9
 _NEAR = 0.5
 _FEASIBLE = 1e-10
@@ -43,6 +43,8 @@ class Summit(NamedTuple):
     active: np.ndarray  # for each condition, whether it binds
     curvature: np.ndarray  # minus the Hessian of the Lagrangian
     on_kink: bool = False
+    weights: np.ndarray = np.zeros(0)  # the conditions' multipliers
+    is_exact: bool = True  # whether the curvature is
 
     @property
     def loglik(self) -> float:
@@ -54,6 +56,7 @@ class _Step(NamedTuple):
     gain: float
     multipliers: np.ndarray  # conditions, then lower bounds, then upper bounds
     on_kink: bool
+    is_concave: bool = False  # along every direction that is free
 
 
 def _inverse(curvature: np.ndarray, point: Point) -> np.ndarray:
@@ -73,32 +76,89 @@ class Climb:
         self.conditions = len(self.point.slack)
         self.multipliers = np.zeros(self.conditions + 2 * len(start))
         self.neighbours: list[Point] = []
-        self.penalty = 0.0
+        self.penalty, self.iterations = 0.0, 0
+        self.lower, self.upper = objective.lower.tolist(), objective.upper.tolist()
+        self.frozen_list = [] if frozen is None else frozen.nonzero()[0].tolist()
         # The rounding error of the log likelihood itself.
         self.noise = 1e-13 * (objective.nobs + abs(self.point.loglik) * math.isfinite(self.point.loglik))
         self.identity = np.eye(len(start))
 
-    def run(self, most_iterations: int) -> Summit:
-        previous_gain, iterations, converged, on_kink = math.inf, 0, False, False
+    def run(self, most_iterations: int, enough: float = 0.0) -> Summit:
+        """It stops early, unchecked, at a gain below `enough`. A later call goes on from there."""
+        previous_gain, converged, on_kink = math.inf, False, False
         while math.isfinite(self.point.loglik):
-            step = self.step()
+            step = self.plain_step() or self.step()
             self.multipliers, on_kink = step.multipliers, step.on_kink
-            feasible = self.point.slack.min(initial=0.0) > -_FEASIBLE
+            feasible = min(self.point.slack.tolist(), default=0.0) > -_FEASIBLE
+            is_last = self.iterations >= most_iterations
+            if feasible and step.gain < enough:
+                break
             close = feasible and step.gain < _CLOSE_ENOUGH + self.noise * on_kink
             if close and (
-                step.gain < _AT_ROUNDING or step.gain > previous_gain / 4 or iterations == most_iterations
+                step.gain < _AT_ROUNDING * (1 if step.is_concave else 1e-5)
+                or step.gain > previous_gain / 4
+                or is_last
             ):
-                converged = on_kink or not self.leave_saddle()
+                converged = on_kink or step.is_concave or not self.leave_saddle()
                 if converged:
+                    if step.is_concave:  # so short a step changes nothing else that is kept
+                        self.point = self.point._replace(theta=self.point.theta + step.direction)
                     break
-            elif iterations < most_iterations and not self.search(step):
+            elif not is_last and not self.search(step):
                 converged = close
                 break
-            if iterations == most_iterations:
+            if is_last:
                 break
-            previous_gain, iterations = step.gain, iterations + 1
-        active = (self.multipliers[: self.conditions] > 0) | (self.point.slack < _FEASIBLE)
-        return Summit(self.point, converged, iterations, active, self.curvature(), on_kink)
+            previous_gain, self.iterations = step.gain, self.iterations + 1
+        weights = self.multipliers[: self.conditions]
+        active = (weights > 0) | (self.point.slack < _FEASIBLE)
+        return Summit(
+            self.point, converged and not enough, self.iterations, active, self.curvature(), on_kink, weights
+        )
+
+    def plain_step(self) -> _Step | None:
+        """The usual case, done quickly: the likelihood is concave, and only the last step's bounds bind."""
+        point, objective, count = self.point, self.objective, self.conditions
+        pressed = self.multipliers.nonzero()[0].tolist()
+        if self.neighbours or (pressed and pressed[0] < count):
+            return None
+        size, curvature, gradient = len(point.theta), -point.hessian, point.gradient
+        if still := [(i - count) % size for i in pressed] + self.frozen_list:
+            gradient = gradient.copy()
+            for i in still:
+                curvature[i] = curvature[:, i] = gradient[i] = 0.0
+                curvature[i, i] = 1.0
+        try:
+            pivots = np.linalg.cholesky(curvature).diagonal().tolist()
+            direction = np.linalg.solve(curvature, gradient)
+        except np.linalg.LinAlgError:
+            return None
+        columns = (
+            pivots,
+            curvature.diagonal().tolist(),
+            (point.theta + direction).tolist(),
+            self.lower,
+            self.upper,
+        )
+        if not all(
+            pivot**2 > 1e3 * _FLAT * whole and low <= to <= high
+            for pivot, whole, to, low, high in zip(*columns)
+        ):
+            return None
+        if count and min((point.slack + point.slack_gradients @ direction).tolist()) < 0:
+            return None
+        multipliers = self.multipliers
+        if pressed:
+            multipliers, pull = multipliers.copy(), (point.gradient + point.hessian @ direction).tolist()
+            for i, j in zip(pressed, still):
+                is_lower = i < count + size
+                multipliers[i] = -pull[j] if is_lower else pull[j]
+                if (
+                    not multipliers[i] > 0
+                    or point.theta[j] != (objective.lower if is_lower else objective.upper)[j]
+                ):
+                    return None
+        return _Step(direction, float(gradient @ direction) / 2, multipliers, False, True)
 
     def curvature(self) -> np.ndarray:
         weights = self.multipliers[: self.conditions]
@@ -168,6 +228,8 @@ class Climb:
         )
 
     def moved(self, step: _Step, length: float) -> np.ndarray:
+        if step.is_concave:  # it was seen to stay within the bounds
+            return self.point.theta + (step.direction if length == 1 else length * step.direction)
         lower, upper = self.objective.lower, self.objective.upper
         theta = np.minimum(np.maximum(self.point.theta + length * step.direction, lower), upper)
         if length == 1 and step.multipliers.any():
@@ -177,9 +239,9 @@ class Climb:
 
     def search(self, step: _Step) -> bool:
         """Move to a higher point along the step, or learn of a kink. False if neither happened."""
-        self.penalty = max(self.penalty / 2, 2 * float(step.multipliers[: self.conditions].max(initial=0.0)))
+        self.penalty = max([self.penalty / 4, *step.multipliers.tolist()[: self.conditions]]) * 2
         here, length = self.merit(self.point), 1.0
-        may_be_kink = step.gain < _NEAR and self.frozen is None and self.objective.has_kinks
+        may_be_kink = step.gain < _NEAR and self.objective.has_kinks
         for _ in range(40):
             trial = self.objective.at(self.moved(step, length))
             rise = self.merit(trial) - here

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from archcli.errors import listed
-from archcli.estimation.covariance import KINDS
+from archcli.estimation.covariance import KINDS, ROUGH
 from archcli.estimation.result import Fit
 from archcli.models.build import covariance_kind
 from archcli.models.constraints import limits, requirements
@@ -161,7 +161,7 @@ def _errors(fit: Fit) -> Iterator[str]:
                 "it is averaged over two standard errors."
             )
         return
-    opg, robust = fit.std_errors("opg"), fit.std_errors("robust")
+    opg, robust = fit.std_errors("opg"), fit.std_errors(ROUGH)
     ratios = {
         name: robust[name] / opg[name] for name in fit.free if opg[name] > 0 and math.isfinite(robust[name])
     }

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from functools import cached_property, lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -42,17 +42,22 @@ class Kernels:
         self._results = [graph.total, *graph.conditions.values(), *graph.parameters.values()]
         self._program = Program(graph.variables, graph.fixed, self._results, graph.loop, outer=graph.term)
 
-    def _with_rows(self, rows: list, order: int) -> Kernel:
+    def _kernel(self, order: int, rows: list, **more: Any) -> Kernel:
         graph = self.graph
-        return Kernel(Program(graph.variables, graph.fixed, self._results, graph.loop, rows), order)
+        return Kernel(Program(graph.variables, graph.fixed, self._results, graph.loop, rows, **more), order)
 
     @cached_property
-    def filter(self) -> Kernel:
-        return self._with_rows(list(self.graph.series.values()), 0)
+    def value(self) -> Kernel:
+        return self._kernel(0, [])
+
+    @cached_property
+    def slope(self) -> Kernel:
+        """It is the filter too, so that most fits compile nothing else."""
+        return self._kernel(1, list(self.graph.series.values()), outer=self.graph.term, row_slopes=False)
 
     @cached_property
     def scores(self) -> Kernel:
-        return self._with_rows([self.graph.term], 1)
+        return self._kernel(1, [self.graph.term])
 
     @cached_property
     def newton(self) -> Kernel:
@@ -67,6 +72,7 @@ class Kernels:
         )
 
 
+_FEW = 4  # parameters whose Hessian fits two vector registers
 _kernels = lru_cache(maxsize=128)(Kernels)
 
 
@@ -93,6 +99,9 @@ class Objective:
         fixed = [held[name] for name in model.parameters if name in held]
         fixed += [*self.guess.sizes, presample if isinstance(presample, float) else given, *lead_rows]
         self._inputs = np.array([*[0.0] * len(self.free), *fixed])
+        self._cut = 1 + len(self.condition_names)
+        self._filtered: tuple[Any, Any] = None, None
+        self.has_cheap_hessian = len(self.free) <= _FEW and not model.family.window_length
         self._bound: dict[str, BoundKernel] = {}
 
     @cached_property
@@ -125,18 +134,40 @@ class Objective:
         return self._bound[kernel](self._inputs)
 
     def loglik(self, theta: np.ndarray) -> float:
-        value = float(self._run("filter", theta)[0][0])
+        value = float(self._run("value", theta)[0][0])
         return value if math.isfinite(value) else -math.inf
 
     def filter(self, theta: np.ndarray) -> tuple[float, np.ndarray, np.ndarray, dict[str, np.ndarray]]:
         """The log likelihood, the conditions' slack, all parameters and the series."""
-        values, *_, rows = self._run("filter", theta)
-        cut = 1 + len(self.condition_names)
-        return (
-            float(values[0]),
+        if self._filtered[0] is not theta:
+            values, *_, rows = self._run("slope", theta)
+            series = dict(zip(self.kernels.graph.series, rows.copy()))
+            self._filtered = theta, (float(values[0]), values[1 : self._cut], values[self._cut :], series)
+        return self._filtered[1]
+
+    def gradients(self, theta: np.ndarray) -> np.ndarray:
+        """Of the log likelihood, then of each condition."""
+        return self._run("slope", theta)[1][: self._cut]
+
+    def slope(
+        self, theta: np.ndarray, hessian: np.ndarray | None = None, slack_hessians: np.ndarray | None = None
+    ) -> Point:
+        """A point with the given stand-ins for its Hessians; by default the outer product, and none."""
+        values, gradients, _, outer, _ = self._run("slope", theta)
+        cut = self._cut
+        return Point(
+            theta,
+            float(values[0])
+            if math.isfinite(sum(values.tolist()[:cut]) + sum(outer.diagonal().tolist()))
+            else -math.inf,
+            gradients[0],
+            -outer if hessian is None else hessian,
+            outer,
             values[1:cut],
+            gradients[1:cut],
+            np.zeros((cut - 1, *outer.shape)) if slack_hessians is None else slack_hessians,
             values[cut:],
-            dict(zip(self.kernels.graph.series, rows.copy())),
+            gradients[cut:],
         )
 
     def scores(self, theta: np.ndarray) -> np.ndarray:
@@ -145,7 +176,7 @@ class Objective:
 
     def at(self, theta: np.ndarray) -> Point:
         values, gradients, hessians, outer, _ = self._run("newton", theta)
-        cut = 1 + len(self.condition_names)
+        cut = self._cut
         finite = math.isfinite(values[:cut].sum() + hessians[:cut].sum() + outer.trace())
         return Point(
             theta,

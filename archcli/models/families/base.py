@@ -147,6 +147,22 @@ class Family:
 
     # For the few families that need them.
 
+    def rivals(self) -> list[dict[str, float]]:
+        """Changes to the usual start that lead to other peaks. Two lags of the variance may make a slow and a fast
+        component, or each may follow alternate days."""
+        if self.garch < 2:
+            return []
+        usual = self.start(*START_GRID[0])
+        found = [{"beta1": usual["beta2"], "beta2": usual["beta1"]}]
+        if self.arch > 1 and "omega" in usual:
+            # The usual equation, times about 1 - 0.93 L.
+            both = {"omega": 0.05 * usual["omega"], "beta1": 0.93 + usual["beta1"] + usual["beta2"]}
+            both["beta2"] = -0.93 * (both["beta1"] - 0.93)
+            first = usual.get("alpha1", 0.0) + usual.get("alpha2", 0.0)
+            both |= {"alpha1": first, "alpha2": -0.92 * first, "gamma1": 0.0, "gamma2": 0.0}
+            found.append(both)
+        return found
+
     def special_cases(self) -> list[dict[str, float]]:
         """Values that give a simpler family, where no one kind of parameter at its null does."""
         return []

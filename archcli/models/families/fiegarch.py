@@ -16,7 +16,6 @@ class Fiegarch(NelsonEgarch):
     options = {"arch": 1, "garch": 1, "truncation": 1000}
     ranges = {"truncation": TRUNCATION, "arch": (1, 9), "garch": (0, 9)}
     example = {"omega": 0.0, "theta": -0.1, "gamma": 0.2, "beta1": 0.5, "d": 0.4}
-    thorough = True
     truncation: int
 
     def check(self) -> None:
@@ -44,5 +43,6 @@ class Fiegarch(NelsonEgarch):
     def start(self, news: float, memory: float) -> dict[str, float]:
         return {"gamma": 1.7 * news, "d": 0.55 * memory, **spread("beta", self.garch, 0.55 * (news + memory))}
 
-    def special_cases(self) -> list[dict[str, float]]:
-        return [{"d": 0.0}]
+    def rivals(self) -> list[dict[str, float]]:
+        """Near EGARCH, which is d = 0, and with no short memory."""
+        return [{"d": 0.0, "beta1": 0.97}, {"d": 0.65, "beta1": 0.0}]

@@ -77,5 +77,6 @@ class Figarch(Family):
         lags = spread("phi", min(self.arch, 1), phi) | spread("beta", min(self.garch, 1), beta)
         return {"omega": 0.02 + (1 - news - memory) / 3, "d": min(beta - phi + news, 0.9), **lags}
 
-    def special_cases(self) -> list[dict[str, float]]:
-        return [{"d": 0.0}]
+    def rivals(self) -> list[dict[str, float]]:
+        """Near GARCH, which is d = 0."""
+        return [{"omega": 0.02, "phi1": 0.98, "d": 0.0, "beta1": 0.89}] if self.arch and self.garch else []
