@@ -59,7 +59,12 @@ def added_term(fit: Fit, alternative: Alternative) -> AddedTerm:
     """The scores of the new parameters are purged of the others, so the test does not need an exact peak."""
     sample = _widened(fit.sample, alternative)
     model = build_model(alternative.spec, sample.own_lags)
-    held = {name: fit.parameters[name] for name in fit.held if name != alternative.released}
+    held = {name: fit.parameters[name] for name in (*fit.held, *fit.measured) if name != alternative.released}
+    refusal = InputError(
+        f"--add {alternative.term} does not give a model that nests this one. Fit both with compare."
+    )
+    if any(x.measured and name not in held for name, x in model.parameters.items()):
+        raise refusal
     with np.errstate(all="ignore"):
         objective = Objective(model, sample, held, fit.spec.estimation.presample)
         start = {
@@ -71,9 +76,7 @@ def added_term(fit: Fit, alternative: Alternative) -> AddedTerm:
     is_new = np.array([name not in fit.free for name in objective.free])
     settled = slice(len(found.z) // 2, None)  # the two presamples may differ
     if not is_new.any() or not np.allclose(found.z[settled], fit.std_residuals[settled], atol=0.05):
-        raise InputError(
-            f"--add {alternative.term} does not give a model that nests this one. Fit both with compare."
-        )
+        raise refusal
     new = tuple(name for name in objective.free if name not in fit.free)
     block = next(name for name, block in model.blocks.items() if model.parameters[new[0]] in block)
 
@@ -83,7 +86,8 @@ def added_term(fit: Fit, alternative: Alternative) -> AddedTerm:
         results += [(math.nan, 0)] * 2
     else:
         surprise, slopes = found.equation(block)
-        direction = purged(slopes[:, is_new], slopes[:, ~is_new])
+        level = [ones] * bool(fit.measured and block == "variance")  # such as a variance target
+        direction = purged(slopes[:, is_new], np.column_stack([slopes[:, ~is_new], *level]))
         results += [explained(surprise, direction), explained(ones, direction * surprise[:, None])]
     outcomes = [
         chi_square(f"add-{alternative.term}-{form}", None, *each) for form, each in zip(FORMS, results)

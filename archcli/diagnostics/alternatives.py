@@ -29,7 +29,10 @@ def _longer_variance(spec: Spec, order: str) -> Alternative:
         flag = f"--{order} {settings[order]}"
     elif (family, order) in _WIDER:
         family = _WIDER[family, order]
-        settings, flag = {key: settings[key] for key in _ORDERS if key in settings}, f"--family {family}"
+        settings, flag = (
+            {key: settings[key] for key in (*_ORDERS, "targeting") if settings.get(key)},
+            f"--family {family}",
+        )
     else:
         raise InputError(f"--add {order}: the {family} family has no such order. Choose another term.")
     variance = replace(spec.variance, family=family, options=tuple(settings.items()))

@@ -66,10 +66,11 @@ class Battery:
     def remaining_arch(self) -> list[Outcome]:
         found = []
         for lags in self.plan.lags:
-            engle = arch_test(self.z, lags)
-            found += [ljung_box("ljung-box-squared", self.z**2, lags, self.garch_terms)]
-            found += [li_mak(self.sensitivity, lags)]
-            found += after_estimation(self.sensitivity, errors_of(self.fit), engle.lm, engle.f)
+            portmanteau, *engle = after_estimation(
+                self.sensitivity, errors_of(self.fit), arch_test(self.z, lags)
+            )
+            df = lags - self.garch_terms
+            found += [portmanteau._replace(df=df if df > 0 else None), li_mak(self.sensitivity, lags), *engle]
         return found
 
     @cached_property
@@ -79,7 +80,11 @@ class Battery:
     @cached_property
     def distribution(self) -> list[Outcome]:
         fit = self.fit
-        return [jarque_bera(self.z), smooth_test(fit), *(distances(fit) if self.plan.with_distances else ())]
+        return [
+            jarque_bera(fit.innovations),
+            smooth_test(fit),
+            *(distances(fit) if self.plan.with_distances else ()),
+        ]
 
     @cached_property
     def stability(self) -> list[Outcome]:

@@ -59,7 +59,7 @@ def robust_moments(fit: Fit, function: Callable[[np.ndarray], np.ndarray]) -> tu
         known, values = design(nodes) * root, function(nodes) * root
         lengths = np.linalg.norm(known, axis=0) + 1e-300
         slopes = np.linalg.lstsq(known / lengths, values, rcond=1e-4)[0] / lengths[:, None]
-        rest, z = values - known @ slopes, fit.std_residuals
+        rest, z = values - known @ slopes, fit.innovations
         return function(z) - design(z) @ slopes, rest.T @ rest
 
 
@@ -77,7 +77,7 @@ def smooth_test(fit: Fit) -> Outcome:
 
 def distances(fit: Fit) -> list[Outcome]:
     """Anderson-Darling and Kolmogorov-Smirnov. After estimation only a simulation gives their p-values."""
-    u = np.clip(np.sort(errors_of(fit).cdf(fit.std_residuals)), 1e-300, 1 - 1e-16)
+    u = np.clip(np.sort(fit.probabilities()), 1e-300, 1 - 1e-16)
     n = len(u)
     middles = (np.arange(n) + 0.5) / n
     anderson = -n - 2 * float(middles @ (np.log(u) + np.log1p(-u[::-1])))
@@ -92,7 +92,7 @@ def tail_counts(fit: Fit) -> list[TailCount]:
     """From 2 standard deviations to the first that nothing exceeds, at most 11."""
     from scipy.special import bdtrc
 
-    sizes, cdf = abs(fit.std_residuals), errors_of(fit).cdf
+    sizes, cdf = abs(fit.innovations), errors_of(fit).cdf
     limits = np.arange(2.0, min(max(math.ceil(sizes.max()), 4), 11) + 1)
     chances = cdf(-limits) + (1 - cdf(limits))
     counts = [int(np.count_nonzero(sizes > limit)) for limit in limits]

@@ -12,7 +12,7 @@ from archcli.diagnostics.outcome import Outcome, chi_bar_square, chi_square
 from archcli.errors import listed
 from archcli.estimation.objective import Objective
 from archcli.estimation.result import Fit
-from archcli.models.build import build_model, held_values
+from archcli.models.build import build_model
 from archcli.models.model import Model
 from archcli.models.parameters import Values
 from archcli.spec.schema import Spec
@@ -42,9 +42,12 @@ class Filter:
     def __init__(self, estimate: Estimate, sample: Sample):
         self.estimate, spec = estimate, estimate.spec
         self.model = build_model(spec, sample.own_lags)
-        self.objective = Objective(
-            self.model, sample, held_values(spec, self.model), spec.estimation.presample
+        known = (
+            name for name, x in self.model.parameters.items() if name not in estimate.free and not x.derive
         )
+        held = {name: estimate.parameters[name] for name in known}
+        self.objective = Objective(self.model, sample, held, spec.estimation.presample)
+        self.measured = {name: held[name] for name, x in self.model.parameters.items() if x.measured}
         _, self.slack, self.path = self.at(estimate.parameters)
 
     def at(self, values: Mapping[str, float]) -> tuple[np.ndarray, dict[str, float], np.ndarray]:
@@ -68,11 +71,13 @@ def _shapes(small: Model, p: Values, large: Model) -> dict[str, float] | None:
     own = {x.name: p[x.name] for x in small.blocks["distribution"]}
     if small.distribution is large.distribution:
         return own
+    if len(large.blocks["distribution"]) < len(large.distribution.parameters):
+        return None  # a tabulated density
     target = small.distribution(p).log_density(_PROBES)
     choices = {
         x.name: [
             v
-            for v in (*own.values(), *_SHAPES)
+            for v in dict.fromkeys((*own.values(), *_SHAPES))
             if x.domain[0] <= v <= x.domain[1] or min(v, x.domain[1]) >= 100
         ]
         for x in large.blocks["distribution"]
@@ -92,13 +97,21 @@ def _embedding(small: Filter, large: Filter) -> dict[str, float] | None:
     for x in large.model.blocks["mean"] + large.model.blocks["variance"]:
         values[x.name] = p.get(x.name, x.null or 0.0)
     held = large.objective.held
-    return values if all(math.isclose(values[name], held[name], abs_tol=1e-9) for name in held) else None
+    return (
+        values
+        if all(
+            math.isclose(values[name], held[name], abs_tol=1e-9)
+            for name in held
+            if name not in large.measured
+        )
+        else None
+    )
 
 
 def likelihood_ratio(small: Filter, large: Filter) -> LikelihoodRatio | None:
     """None unless the larger model reproduces the smaller one at some of its parameter values."""
     df = len(large.estimate.free) - len(small.estimate.free)
-    if df < 1 or (values := _embedding(small, large)) is None:
+    if df < 1 or small.measured != large.measured or (values := _embedding(small, large)) is None:
         return None
     own = small.model.blocks["mean"] + small.model.blocks["variance"]
     if any(x.name in small.estimate.free and x.name not in large.estimate.free for x in own):
@@ -122,7 +135,7 @@ def likelihood_ratio(small: Filter, large: Filter) -> LikelihoodRatio | None:
         for name in fixed
     )
     outcome, warning = _judged(statistic, df, bounds, lost)
-    if statistic < -1e-3 and not bounds or not (small.estimate.converged and large.estimate.converged):
+    if (statistic < -1e-3 and not bounds) or not (small.estimate.converged and large.estimate.converged):
         outcome, warning = (
             outcome._replace(p_value=math.nan),
             "a fit missed its maximum, so there is no p-value.",

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from archcli.diagnostics.arch_effects import ArchTest
 from archcli.diagnostics.outcome import Outcome, chi_square, normal
 from archcli.diagnostics.sensitivity import Sensitivity, basis, earlier, explained, purged
 from archcli.models.distributions.base import Distribution
@@ -15,28 +16,44 @@ def _predictors(found: Sensitivity, columns: np.ndarray) -> tuple[np.ndarray, np
     return squares - squares.mean(), purged(columns, np.column_stack([np.ones(len(squares)), found.variance]))
 
 
-def li_mak(found: Sensitivity, lags: int) -> Outcome:
-    """The autocorrelations of z^2, weighted by their covariance after estimation."""
-    return chi_square("li-mak", lags, *explained(*_predictors(found, earlier(found.z**2 - 1, lags))))
+def _tail(statistic: float, squares: np.ndarray, directions: np.ndarray) -> float:
+    """The p-value of the squared length of `squares @ directions`, with the squares standardised.
 
-
-def after_estimation(found: Sensitivity, errors: Distribution, lm: Outcome, f: Outcome) -> list[Outcome]:
-    """Engle's statistics with p-values that allow for the fit, which has absorbed part of each lag.
-
-    The null is then a weighted sum of chi-squares; we match its mean and variance (Satterthwaite).
+    It is from the scaled chi-square with that mean and variance (Satterthwaite). The variance includes
+    what the kurtosis of the squares adds, without which fat tails bring too many rejections.
     """
     from scipy.special import chdtrc
 
-    z, lags = found.z, lm.lags or 0
-    past = earlier(z**2 - np.mean(z**2), lags)
-    kept = basis(past).T @ purged(basis(past), np.column_stack([np.ones(len(z)), found.variance]), 0.0)
-    # A likelihood that is not normal fits the squares less closely, by this factor.
-    closeness = np.corrcoef(z**2, errors.log_density(z * 1.0001) - errors.log_density(z))[0, 1] ** 2
-    weights = 1 - closeness * (1 - np.linalg.eigvalsh(kept))
-    scale = weights @ weights / weights.sum()
+    leverages = np.sum(directions**2, axis=1)
+    if not (mean := leverages.sum()) > 1e-6:
+        return math.nan
+    fourth = (squares / squares.std()) ** 4
+    distinct = 1 - fourth @ fourth / fourth.sum() ** 2  # an outlier cannot be paired with itself
+    excess = max(fourth.mean() * distinct - 3, 0.0)
+    variance = 2 * np.sum((directions.T @ directions) ** 2) + excess * len(squares) * leverages.var()
+    return float(chdtrc(2 * mean**2 / variance, 2 * mean * statistic / variance))
+
+
+def li_mak(found: Sensitivity, lags: int) -> Outcome:
+    """The autocorrelations of z^2, weighted by their covariance after estimation."""
+    squares, predictors = _predictors(found, earlier(found.z**2 - 1, lags))
+    statistic, df = explained(squares, predictors)
+    return Outcome("li-mak", lags, statistic, df or None, _tail(statistic, squares, basis(predictors)))
+
+
+def after_estimation(found: Sensitivity, errors: Distribution, test: ArchTest) -> list[Outcome]:
+    """Ljung-Box and Engle's statistics, with p-values that allow for what the fit has absorbed of each
+    lag.
+    """
+    z, squares = found.z, found.z**2 - np.mean(found.z**2)
+    past = basis(earlier(squares, test.lags))
+    absorbed = past - purged(past, np.column_stack([np.ones(len(z)), found.variance]), 0.0)
+    # A likelihood that is not normal fits the squares less closely.
+    closeness = np.corrcoef(squares, errors.log_density(z * 1.0001) - errors.log_density(z))[0, 1] ** 2
+    directions = past - (1 - math.sqrt(max(1 - closeness, 0.0))) * absorbed
     return [
-        each._replace(p_value=float(chdtrc(weights.sum() / scale, statistic / scale)))
-        for each, statistic in ((lm, lm.statistic), (f, lags * f.statistic))
+        each._replace(p_value=_tail(each.statistic * factor, squares, directions))
+        for each, factor in ((test.ljung_box, 1), (test.lm, 1), (test.f, test.lags))
     ]
 
 

@@ -84,8 +84,10 @@ def _normalised(equation: str) -> str:
 def _warnings(fit: Fit, used: list[str], nearest: Mapping[str, float]) -> list[str]:
     """`nearest` is the point of the null that lies closest to the estimates."""
     errors, model = fit.std_errors(), fit.model
-    pinned = [name for name in used if name in fit.free and not errors[name] > 0]
-    found = [f"The Wald test takes {listed(pinned)} as known, for lack of a standard error."] * bool(pinned)
+    pinned = [name for name in used if name in (*fit.free, *fit.measured) and not errors[name] > 0]
+    found = (
+        [f"The Wald test takes {listed(pinned)} as known, for lack of a standard error."] if pinned else []
+    )
     moved = [name for name in used if name in fit.free and errors[name] > 0]
     edges = [
         n
@@ -162,7 +164,7 @@ def held_against_free(fit: Fit, text: str) -> LikelihoodRatio:
         raise InputError(f"--lr: {str(error).removeprefix('--set: ')}") from None
     if fixed := [name for name in values if name not in fit.free]:
         raise InputError(f"--lr: this fit does not estimate {listed(fixed)}. Test an estimated parameter.")
-    held = {name: fit.parameters[name] for name in fit.held} | values
+    held = {name: fit.parameters[name] for name in (*fit.held, *fit.measured)} | values
     start = {name: value for name, value in fit.spec.start.items() if name not in values}
     restricted = estimate(replace(fit.spec, parameters=held, start=start), fit.sample)
     small, large = (Filter(estimate_of(each), fit.sample) for each in (restricted, fit))

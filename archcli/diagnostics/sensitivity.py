@@ -49,7 +49,9 @@ def sensitivity_at(objective: Objective, theta: np.ndarray) -> Sensitivity:
 def sensitivity_of(fit: Fit) -> Sensitivity:
     if fit.covariances is None:
         return Sensitivity(fit.std_residuals, np.zeros((fit.nobs, 0)), np.zeros((fit.nobs, 0)))
-    return sensitivity_at(fit.covariances.objective, fit.covariances.point.theta)
+    return sensitivity_at(fit.covariances.objective, fit.covariances.point.theta)._replace(
+        z=fit.std_residuals
+    )
 
 
 def basis(columns: np.ndarray) -> np.ndarray:

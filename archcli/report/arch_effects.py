@@ -31,7 +31,7 @@ _LABELS = {
     "li-mak": ("Li-Mak Q", "Chi-Square({0})", "the Li-Mak test"),
     "bds": ("", "", "the BDS test"),
 }
-_FAT_TAILS = 4.0  # a kurtosis at which the tests that lean on normality reject too often
+_FAT_TAILS = 3.5  # a kurtosis at which the tests that lean on normality reject too often
 
 
 class ArchTestReport(Report):

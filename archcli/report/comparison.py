@@ -108,7 +108,7 @@ class ComparisonReport(Report):
                 *map(entry.criteria.get, CRITERIA),
                 entry.converged,
             ]
-            values += [found and len(found.free), *(ranks[name][i] for name in CRITERIA), entry.error]
+            values += [entry.estimated, *(ranks[name][i] for name in CRITERIA), entry.error]
             return dict(zip(_COLUMNS, values))
 
         return [row(i, entry) for i, entry in enumerate(self.entries)]

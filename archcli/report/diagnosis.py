@@ -81,6 +81,10 @@ class DiagnosisReport(Report):
             yield from self.simulated.notes
         elif self.fit.nobs < _FEW_ROWS:
             yield f"With {self.fit.nobs} observations the p-values are rough. Use --bootstrap 499."
+        if self.fit.model.family.hidden:
+            yield (
+                "With a hidden state z need not be independent, so the tests are rough. Use --bootstrap 499."
+            )
         if zeros := int(np.count_nonzero(self.battery.z == 0)):
             yield f"The BDS test leaves out the {zeros} residuals that are exactly zero."
         if self.fit.nobs > BDS_ROWS:
@@ -96,7 +100,7 @@ class DiagnosisReport(Report):
             "nobs": fit.nobs,
             "converged": self.converged,
             "bootstrap": self.simulated and self.simulated.samples,
-            **dict(zip(("skewness", "kurtosis"), shape(battery.z))),
+            **dict(zip(("skewness", "kurtosis"), shape(fit.innovations))),
             "tests": [*self._checks, *self.restrictions.fields()],
             "correlogram": correlogram_fields(battery.correlograms[0]),
             "correlogram_squared": correlogram_fields(battery.correlograms[1]),
@@ -121,6 +125,9 @@ class DiagnosisReport(Report):
     def _correlogram(self, squared: bool) -> list[Block]:
         battery = self.battery
         terms, kind = (battery.garch_terms, "ARCH and GARCH") if squared else (battery.arma_terms, "ARMA")
+        found = battery.correlograms[squared]
+        largest = max(abs(found.autocorrelations).max(), abs(found.partial).max(), 2 / math.sqrt(found.nobs))
+        full = next((size for size in (0.05, 0.1, 0.25, 0.5) if largest <= size), 1.0)
         return _titled(
             f"Correlogram of Standardized Residuals{' Squared' * squared}",
             "no autocorrelation up to the lag",
@@ -128,7 +135,8 @@ class DiagnosisReport(Report):
                 [f"Q-statistic probabilities adjusted for {terms} {kind} term{'s' * (terms > 1)}"]
                 * bool(terms)
             ),
-            correlogram_table(battery.correlograms[squared]),
+            Lines([f"A full bar is {full:g}; the dots stand at two standard errors"]),
+            correlogram_table(found, full),
         )
 
     def _distribution(self) -> list[Block]:
@@ -138,7 +146,7 @@ class DiagnosisReport(Report):
         return _titled(
             "Distribution of Standardized Residuals",
             f"z follows the fitted {self.fit.model.distribution.name} distribution",
-            Lines(["Skewness {:.4f}, kurtosis {:.4f}".format(*shape(self.battery.z))]),
+            Lines(["Skewness {:.4f}, kurtosis {:.4f}".format(*shape(self.fit.innovations))]),
             self._table(self.battery.distribution),
             Table(["abs(z) above", "Expected", "Actual", "Prob. of as many"], [Section(rows)]),
         )
@@ -193,6 +201,7 @@ class DiagnosisReport(Report):
             *_titled(
                 "Serial Correlation and Remaining ARCH",
                 "neither z nor z^2 is predicted by its own past",
+                Lines(["Probabilities on z^2 allow for the fit and for the kurtosis of z"]),
                 self._table(battery.serial + battery.remaining_arch),
             ),
             *_titled(

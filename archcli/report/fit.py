@@ -80,6 +80,7 @@ class FitReport(Report):
             "residual": fit.residuals,
             "variance": fit.variances,
             "std_residual": fit.std_residuals,
+            **fit.extra_series,
         }
 
     def write_series(self, path: str | os.PathLike) -> None:
@@ -120,11 +121,14 @@ class FitReport(Report):
     @cached_property
     def _estimates(self) -> dict[str, dict[str, Any]]:
         rows: dict = {
-            name: inference(value, self.std_errors[name]) for name, value in self.parameters.items()
+            name: inference(value, self.std_errors[name])
+            for name, value in self.parameters.items()
+            if not self.fit.model.parameters[name].unlisted
         }
         for kind in self._kinds:
-            for name, error in self.fit.std_errors(kind).items():
-                rows[name][f"std_error_{kind}"] = error
+            errors = self.fit.std_errors(kind)
+            for name, row in rows.items():
+                row[f"std_error_{kind}"] = errors[name]
         return rows
 
     def fields(self) -> dict[str, Any]:
@@ -175,6 +179,10 @@ class FitReport(Report):
         return [
             Lines(self._header()),
             self._coefficients(),
+            *(
+                Table(headings, [Section(rows)])
+                for headings, rows in fit.model.family.details(fit.parameters)
+            ),
             regression_summary({**statistics, **fit.criteria, "loglik": fit.loglik}),
             Lines(roots),
             Pairs(

@@ -14,9 +14,8 @@ def answer(holds: bool | None) -> str:
 
 def positivity(implied: Implied) -> str:
     family = implied.model.family
-    if implied.broken:
-        return "no" if family.garch <= 2 else "not known"
-    return "yes (Nelson-Cao)" if family.garch and family.positivity(implied.moments.p) else "yes"
+    is_theirs = implied.is_positive and family.garch and family.positivity(implied.moments.p)
+    return "yes (Nelson-Cao)" if is_theirs else answer(implied.is_positive)
 
 
 def conclusions(implied: Implied) -> Iterator[str]:
@@ -56,6 +55,10 @@ def caveats(implied: Implied, has_sample: bool) -> Iterator[str]:
         yield "The error beside a simulated value is that of the simulation, not of the estimates."
     if LOCAL in methods:
         yield "The equation is not linear, so persistence and half-life are slopes near its steady level."
+    if implied.model.family.window_length:
+        yield "With long memory there is no half-life, and persistence is that of the truncated sum."
+    if implied.model.family.hidden:
+        yield "Persistence and half-life are those of the ARCH part, apart from the hidden state."
     if implied.model.regressors:
         yield f"The regressors are held at {'their sample means' if has_sample else 'zero'}."
     if implied.moments.typical_variance is None and not implied.model.family.hidden:

@@ -30,6 +30,7 @@ _MAIN = {
 }
 _AGGREGATE = {"variance": "Variance", "kurtosis": "Kurtosis", "persistence": "Persistence"}
 _AGGREGATE |= {name: f"Weak GARCH {name}" for name in ("omega", "alpha1", "beta1")}
+_RETOLD = ("unconditional variance", "long-run volatility", "ARCH part")
 _DIFFUSION = {name: name for name in ("intercept", "speed", "volatility", "correlation")}
 
 
@@ -44,9 +45,9 @@ class PropertiesReport(Report):
 
     @cached_property
     def notes(self) -> list[str]:
-        # The fit's own words on a variance without a closed form would belie the simulated one.
+        # The fit's words on its long-run figures do not describe the ones given here.
         fitted = (
-            [note for note in notes_on(self.fit) if "unconditional variance" not in note] if self.fit else []
+            [note for note in notes_on(self.fit) if not any(x in note for x in _RETOLD)] if self.fit else []
         )
         return [*fitted, *caveats(self.implied, self.fit is not None or self.is_saved)]
 
@@ -82,7 +83,7 @@ class PropertiesReport(Report):
             "converged": self.converged,
             **values("", _MAIN),
             "moments_exist": implied.has_moment,
-            "positive": not implied.broken,
+            "positive": implied.is_positive,
             "strictly_stationary": implied.is_strictly_stationary,
             "covariance_stationary": implied.has_moment[2],
             "autocorrelations_squared": list(values("autocorrelation_", self._lags).values()),
@@ -103,7 +104,7 @@ class PropertiesReport(Report):
             for name, each in self._every()
         ]
         facts = {f"moment_{order}_exists": exists for order, exists in implied.has_moment.items()}
-        facts |= {"positive": not implied.broken, "strictly_stationary": implied.is_strictly_stationary}
+        facts |= {"positive": implied.is_positive, "strictly_stationary": implied.is_strictly_stationary}
         rows += [[name, value, None, None, None] for name, value in facts.items()]
         curve = zip(self._curve.get("z", ()), self._curve.get("variance", ()))
         rows += [[f"news_impact_{z:+.0f}", value, None, None, None] for z, value in curve]

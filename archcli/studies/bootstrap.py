@@ -42,7 +42,7 @@ class Simulated(NamedTuple):
 
 
 def _refitted(fit: Fit, rng: np.random.Generator, resampled: bool) -> Fit:
-    sample, z = fit.sample, fit.std_residuals
+    sample, z = fit.sample, fit.innovations
     shape = (1, len(sample.y))
     if resampled:
         shocks = rng.choice((z - z.mean()) / z.std(), shape)

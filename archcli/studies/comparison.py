@@ -26,6 +26,7 @@ class Entry(NamedTuple):
     criteria: dict[str, float] = {}
     std_errors: dict[str, float] = {}
     persistence: float | None = None
+    estimated: int | None = None
     covariance: str | None = None
     on_bound: bool = False
     error: str | None = None
@@ -82,6 +83,7 @@ def _fitted(specs: Sequence[Spec], samples: Sequence[Sample], position: int) -> 
         fit.criteria,
         fit.std_errors(),
         None if fit.verdict.unidentified else fit.moments.persistence,
+        len(fit.free) + fit.model.distribution.measured_freedom * bool(fit.measured),
         fit.covariance_kind,
         bool(fit.verdict.on_bound or fit.verdict.binding),
     )

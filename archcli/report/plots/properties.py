@@ -9,24 +9,24 @@ from matplotlib.figure import Figure
 from archcli.report.plots.panels import DATA, lag_bars
 
 
-def _absent(axes: Axes, reason: str) -> None:
-    axes.set_axis_off()
-    axes.text(0.5, 0.5, reason, ha="center", va="center", transform=axes.transAxes)
+def news_curve(axes: Axes, shocks: np.ndarray, variances: np.ndarray) -> None:
+    axes.plot(shocks, variances, color=DATA, linewidth=1.5)
+    axes.set(title="News impact curve", xlabel="Shock", ylabel="Next variance")
+    axes.set_ylim(bottom=min(axes.get_ylim()[0], 0))
 
 
 def draw_properties(
     figure: Figure, name: str, curve: Mapping[str, np.ndarray], correlations: np.ndarray
 ) -> None:
+    """Each panel is drawn if the model has it."""
     figure.set_size_inches(9, 4)
     figure.suptitle(name)
-    left, right = figure.subplots(1, 2)
+    has_correlations = bool(np.isfinite(correlations).all())
+    if not (count := bool(curve) + has_correlations):
+        figure.text(0.5, 0.5, "No news impact curve, and no autocorrelations of squares", ha="center")
+        return
+    axes = figure.subplots(1, count, squeeze=False)[0]
     if curve:
-        left.plot(curve["shock"], curve["variance"], color=DATA, linewidth=1.5)
-        left.set(title="News impact curve", xlabel="Shock", ylabel="Next variance")
-        left.set_ylim(bottom=min(left.get_ylim()[0], 0))
-    else:
-        _absent(left, "No news impact curve:\nthe variance depends on a hidden state")
-    if np.isfinite(correlations).all():
-        lag_bars(right, correlations, "Autocorrelations of squared residuals")
-    else:
-        _absent(right, "The squares have no autocorrelations:\nno finite fourth moment is known")
+        news_curve(axes[0], curve["shock"], curve["variance"])
+    if has_correlations:
+        lag_bars(axes[-1], correlations, "Autocorrelations of squared residuals")

@@ -14,8 +14,8 @@ def draw_checks(figure: Figure, fit: Fit, lags: int) -> None:
     z, errors = fit.std_residuals, fit.model.distribution(fit.parameters)
     panels.line(axes["s"], panels.time_axis(axes["s"], fit.sample), z, 0.4)
     axes["s"].set_title(f"{fit.sample.label}: standardised residuals z of {model_name(fit.model)}")
-    panels.quantiles(axes["q"], z, errors)
+    panels.quantiles(axes["q"], fit.innovations, errors)
     normal = {} if isinstance(errors, Normal) else {"Normal": Normal(fit.parameters)}
-    panels.density(axes["d"], z, {f"Fitted {errors.name}": errors, **normal}, "Density of z")
+    panels.density(axes["d"], fit.innovations, {f"Fitted {errors.name}": errors, **normal}, "Density of z")
     panels.correlogram(axes["1"], z, lags, "Autocorrelations of z")
     panels.correlogram(axes["2"], z**2, lags, "Autocorrelations of z²")

@@ -1,27 +1,73 @@
-"""A series within its fitted bands, above its conditional standard deviation."""
+"""A series within its fitted bands, its conditional standard deviation, and what else the model infers."""
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from archcli.estimation.result import Fit
+from archcli.models.families.base import SD
 from archcli.report.parts import model_name
 from archcli.report.plots.panels import MODEL, line, outline, time_axis
+from archcli.report.plots.properties import news_curve
+from archcli.studies.properties.long_run import news_impact
+
+
+def _bands(axes: Axes, fit: Fit, times: np.ndarray) -> None:
+    deviations, fitted = np.sqrt(fit.variances), fit.actual - fit.residuals
+    line(axes, times, fit.actual, 0.4, "Actual")
+    ends, label = fit.model.distribution(fit.parameters).quantile(np.array([0.025, 0.975])), "95% band"
+    if fit.model.family.hidden:  # each day has a distribution of its own
+        ends, label = np.array([-2.0, 2.0]), "Two standard deviations"
+    for end, name in zip(ends, (label, "")):
+        rows = outline(band := fitted + end * deviations)
+        axes.plot(times[rows], band[rows], color=MODEL, linewidth=0.7, label=name)
+    axes.set_title(f"{fit.sample.label}: {model_name(fit.model)}")
+    axes.legend(loc="upper left", ncols=2)
+
+
+def _volatility(axes: Axes, fit: Fit, times: np.ndarray) -> None:
+    line(axes, times, np.sqrt(fit.variances), 0.8)
+    if long_run := fit.statistics["long_run_volatility"]:
+        axes.axhline(long_run, color=MODEL, linestyle="--", label="Long-run volatility")
+        axes.legend(loc="upper left")
+    axes.set(title="Conditional standard deviation", ylim=(0, None))
+
+
+def _inferred(fit: Fit) -> tuple[str, dict[str, np.ndarray]]:
+    series = fit.extra_series
+    regimes = {
+        f"Regime {name.rpartition('_')[2]}": v for name, v in series.items() if name.startswith("smoothed")
+    }
+    if regimes:
+        return "Smoothed probability", dict(list(regimes.items())[1:])  # the first is what they leave
+    if "permanent" in series:
+        return "Permanent part of the variance", {"": series["permanent"]}
+    return "Filtered state", {"": series["state"]} if "state" in series else {}
 
 
 def draw_fit(figure: Figure, fit: Fit) -> None:
-    figure.set_size_inches(9, 5.5)
-    above, below = figure.subplots(2, sharex=True, height_ratios=[3, 2])
-    times, deviations = time_axis(below, fit.sample), np.sqrt(fit.variances)
-    line(above, times, fit.actual, 0.4, "Actual")
-    rows, fitted = outline(deviations), fit.actual - fit.residuals
-    ends = fit.model.distribution(fit.parameters).quantile(np.array([0.025, 0.975]))
-    for end, label in zip(ends, ("95% band", "")):
-        above.plot(times[rows], (fitted + end * deviations)[rows], color=MODEL, linewidth=0.7, label=label)
-    above.set_title(f"{fit.sample.label}: {model_name(fit.model)}")
-    above.legend(loc="upper left", ncols=2)
-
-    line(below, times, deviations, 0.8)
-    if long_run := fit.statistics["long_run_volatility"]:
-        below.axhline(long_run, color=MODEL, linestyle="--", label="Long-run volatility")
-        below.legend(loc="upper left")
-    below.set(title="Conditional standard deviation", ylim=(0, None))
+    title, inferred = _inferred(fit)
+    # Where the response to news is a measured curve, the table says little about it.
+    has_curve = SD in fit.model.parameters.values()
+    heights = [3, 2, *[1.7] * bool(inferred), *[2.5] * has_curve]
+    figure.set_size_inches(9, 1.1 * sum(heights))
+    axes = figure.subplots(len(heights), height_ratios=heights)
+    dated = axes[: 2 + bool(inferred)]
+    for each in dated[1:]:
+        each.sharex(dated[0])
+    for each in dated[:-1]:
+        each.tick_params(labelbottom=False)
+    times = time_axis(dated[-1], fit.sample)
+    _bands(axes[0], fit, times)
+    _volatility(axes[1], fit, times)
+    for label, series in inferred.items():
+        rows = outline(series)
+        axes[2].plot(times[rows], series[rows], linewidth=0.7, label=label)
+        axes[2].set_title(title)
+        if label:
+            axes[2].legend(loc="upper left", bbox_to_anchor=(0, 1.25), ncols=4)
+    if has_curve:
+        with np.errstate(all="ignore"):
+            news_curve(
+                axes[-1], *news_impact(fit.moments, float(fit.variances.mean()), np.linspace(-4, 4, 161))
+            )

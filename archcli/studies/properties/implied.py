@@ -13,7 +13,7 @@ from archcli.models.moments import Moments
 from archcli.models.parameters import Values
 from archcli.studies.properties.aggregation import summed, weak_garch
 from archcli.studies.properties.long_run import LongRun
-from archcli.studies.properties.propagation import Propagation, propagates
+from archcli.studies.properties.propagation import Propagation, intercept, propagates
 
 CLOSED, SIMULATED, LOCAL = "closed form", "simulation", "local slope"
 ORDERS = (2, 4, 6, 8)
@@ -37,12 +37,10 @@ def _aggregated(found: Propagation, m: int) -> dict[str, float | None]:
     if not (found.is_first_order and found.power == 2):
         return {}
     persistence = moments.persistence
-    intercept = moments._next_level(0.0) * float(
-        1 + moments.model.effect("multiplicative", moments.p, moments.x)
-    )
+    omega = intercept(moments) * float(1 + moments.model.effect("multiplicative", moments.p, moments.x))
     values: dict[str, float | None] = {
         "persistence": persistence**m,
-        "omega": m * intercept * sum(persistence**k for k in range(m)),
+        "omega": m * omega * sum(persistence**k for k in range(m)),
     }
     first = found.autocorrelations(1)
     if first is not None and found.kurtosis and _is_symmetric(found):
@@ -60,7 +58,7 @@ def closed_forms(moments: Moments, lags: int, aggregate: int | None) -> dict[str
     }
     if aggregate and variance:
         values["aggregate_variance"] = aggregate * variance
-    if propagates(moments) and math.isfinite(moments.persistence):
+    if propagates(moments):
         found = Propagation(moments)
         values |= {"kurtosis": found.kurtosis, "lyapunov": found.lyapunov, "tail_index": found.tail_index}
         if (correlations := found.autocorrelations(lags)) is not None:
@@ -101,11 +99,7 @@ class Implied:
 
     @cached_property
     def _propagation(self) -> Propagation | None:
-        return (
-            Propagation(self.moments)
-            if propagates(self.moments) and math.isfinite(self.moments.persistence)
-            else None
-        )
+        return Propagation(self.moments) if propagates(self.moments) else None
 
     @cached_property
     def broken(self) -> list[str]:
@@ -115,12 +109,25 @@ class Implied:
         failing = [name for name, slack in conditions(model, self.moments.errors).items() if slack < -1e-8]
         return list(dict.fromkeys(below + failing))
 
+    @property
+    def is_positive(self) -> bool | None:
+        """Whether the variance is positive whatever the shocks."""
+        family = self.model.family
+        if self.broken:
+            return False if family.garch <= 2 else None  # beyond two lags the conditions only suffice
+        is_open = (
+            "equation" in family.settings
+            or self.model.has_effect("additive")
+            or self.model.has_effect("impulse")
+        )
+        return None if is_open and not family.in_logs else True
+
     @cached_property
     def dies_out(self) -> bool:
         """Without an intercept, a stationary variance shrinks to zero."""
         found = self._propagation
         return bool(
-            found and not found.in_logs and self.moments._next_level(0.0) == 0 and self["lyapunov"].value < 0
+            found and not found.in_logs and intercept(self.moments) == 0 and self["lyapunov"].value < 0
         )
 
     @property

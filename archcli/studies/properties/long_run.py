@@ -15,9 +15,10 @@ _BURN = 4096
 Estimate = tuple[np.ndarray, np.ndarray]  # values, and their errors from the simulation
 
 
-def _run(moments: Moments, variance: float | None, shocks: np.ndarray) -> np.ndarray:
+def _run(moments: Moments, variance: float | None, shocks: np.ndarray) -> tuple[np.ndarray, ...]:
+    """Returns, variances and conditional means."""
     paths = Paths(moments.model, moments.p, fresh_origin(moments, variance), len(shocks))
-    return paths.advance(shocks, np.tile(moments.x, (shocks.shape[1], 1)))[1]
+    return paths.advance(shocks, np.tile(moments.x, (shocks.shape[1], 1)))
 
 
 def _jackknife(means: np.ndarray, function: Callable[[np.ndarray], np.ndarray]) -> Estimate:
@@ -35,7 +36,10 @@ class LongRun:
     def residuals(self) -> np.ndarray:
         """(paths, steps); NaN once a variance is negative."""
         shocks = self.moments.errors.sample(np.random.default_rng(self.seed), (PATHS, _BURN + STEPS))
-        return (shocks * np.sqrt(_run(self.moments, self.start, shocks)))[:, _BURN:]
+        returns, variances, means = _run(self.moments, self.start, shocks)
+        return (returns - means if self.moments.model.family.hidden else shocks * np.sqrt(variances))[
+            :, _BURN:
+        ]
 
     def of_sums(self, m: int, lags: int) -> Estimate:
         """The variance, the kurtosis and the autocorrelations of the squares of sums of m residuals."""
@@ -58,7 +62,7 @@ class LongRun:
         """The growth rate of the level when it is so high that the intercept does not matter."""
         moments, paths, steps = self.moments, 4096, 400
         shocks = moments.errors.sample(np.random.default_rng(self.seed), (paths, steps))
-        logs = np.log(_run(moments, 1e110 * self.start, shocks) / self.start)
+        logs = np.log(_run(moments, 1e110 * self.start, shocks)[1] / self.start)
         usable = int(np.argmin([*((logs > 30) & (logs < 500)).all(axis=0), False]))
         if usable < 12:
             return None
@@ -69,5 +73,5 @@ class LongRun:
 
 def news_impact(moments: Moments, variance: float | None, z: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Shocks of these sizes, and the variance after each. `variance` None is the long-run level."""
-    variances = _run(moments, variance, np.column_stack([z, np.zeros(len(z))]))
+    variances = _run(moments, variance, np.column_stack([z, np.zeros(len(z))]))[1]
     return z * np.sqrt(variances[:, 0]), variances[:, 1]

@@ -5,11 +5,15 @@ level; in logs, by r_k(z) itself. Shocks are independent, so moments are sums or
 """
 
 import math
+from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
 
+from archcli.compiler import Value
 from archcli.models.moments import Moments
+from archcli.models.past import Day, Past, Term, expected
+from archcli.models.persistence import longest_lag
 from archcli.models.polynomials import polynomial, reciprocal
 from archcli.models.scales import LOG
 
@@ -17,9 +21,43 @@ _MOST_TERMS = 50_000
 _CHUNK = 2048
 
 
+def _level(moments: Moments, lookup: Callable[[Term, int], Value]) -> Value:
+    model = moments.model
+    past = Past(moments.errors, lookup, model.mean.typed_columns(moments.x))
+    return model.family.equation(moments.p, past) + model.effect("additive", moments.p, moments.x)
+
+
+def intercept(moments: Moments) -> float:
+    """The expected level after days whose level is zero."""
+    return float(_level(moments, lambda term, lag: expected(term, Day(moments.scale, moments.errors, 0.0))))
+
+
+def news(moments: Moments, z: np.ndarray, h: float) -> np.ndarray:
+    """By lag, what a shock z on a day of variance h adds to the level; outside logs, as a share of that
+    day's.
+    """
+    scale, level = moments.scale, moments.scale.level(h)
+    shocked, calm = Day(scale, moments.errors, level, z=z), Day(scale, moments.errors, level)
+
+    def after(which: int) -> np.ndarray:
+        return (
+            _level(moments, lambda term, lag: term.value(shocked) if lag == which else expected(term, calm))
+            + 0 * z
+        )
+
+    moves = np.array(
+        [after(lag) - after(0) for lag in range(1, max(longest_lag(moments.model.family), 1) + 1)]
+    )
+    return moves if scale is LOG else moves / level
+
+
 def propagates(moments: Moments) -> bool:
+    """Whether the equation has the form above."""
     family = moments.model.family
-    return moments.linear and family.proportional_news and not (family.states or family.window_length)
+    if not moments.linear or family.states or family.window_length or not math.isfinite(moments.persistence):
+        return False
+    probes, h = np.array([-2.0, -0.5, 1.0, 3.0]), moments.typical_variance or 1.0
+    return np.allclose(news(moments, probes, h), news(moments, probes, 9 * h), rtol=1e-7, atol=1e-9)
 
 
 def error_kurtosis(moments: Moments) -> float:
@@ -34,10 +72,10 @@ class Propagation:
         self.in_logs, self.power = moments.scale is LOG, float(moments.scale.exponent)
         z, log_mass = self.errors.grid
         self.z, self.log_mass = z[np.isfinite(log_mass)], log_mass[np.isfinite(log_mass)]
-        self.mass, self.news = np.exp(self.log_mass), moments._news(self.z)
+        self.mass, self.news = np.exp(self.log_mass), news(moments, self.z, moments.typical_variance or 1.0)
         self.is_random = bool(abs(self.news[:, abs(self.z) < 10]).max() > 1e-14)
-        later = moments.weights[1:].any() or self.news[1:].any()
-        self.is_first_order = not later and math.isfinite(moments.persistence)
+        later = moments.weights[1:].any() or self.news[1:, abs(self.z) < 10].any()
+        self.is_first_order = not later
 
     @cached_property
     def multiplier(self) -> np.ndarray:
@@ -184,7 +222,7 @@ class Propagation:
         moments, volatility = self.moments, math.sqrt(self._news_covariance[0, 0])
         correlation = float(self.mass @ (self.z * self.news[0])) / volatility
         return {
-            "intercept": moments._next_level(0.0),
+            "intercept": intercept(moments),
             "speed": 1 - moments.persistence,
             "volatility": volatility,
             "correlation": correlation if abs(correlation) > 1e-12 else 0.0,
