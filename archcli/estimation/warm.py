@@ -8,20 +8,18 @@ import numpy as np
 
 from archcli.data import Sample
 from archcli.estimation.estimate import estimate
-from archcli.estimation.newton import Climb
+from archcli.estimation.newton import Summit
 from archcli.estimation.objective import Objective
 from archcli.estimation.result import Fit, Verdict
-from archcli.estimation.search import MOST_ITERATIONS, Search
-from archcli.models.build import build_model, held_values, named_bounds, named_values
+from archcli.estimation.search import Search
+from archcli.models.build import build_model, held_values, named_bounds
 from archcli.models.model import Model
 from archcli.models.parameters import Values
-from archcli.models.persistence import is_linear
 from archcli.spec.schema import Spec
 
-# Rival peaks appear when ARCH adds little to the log likelihood: under 10 on the sample data.
-_CLEAR_ARCH = 20.0
-_PLAIN_STEPS, _NEAR_BINDING = 8, 1e-4
-_LAST_STEP = 1e-9  # its squared length in standard errors; the next would be at rounding level
+_PLAIN_STEPS, _NEAR_BINDING, _ROUNDING = 12, 1e-4, 1e-8
+_LAST_STEP = 1e-12  # its squared length in standard errors
+_QUICK = 0.01  # steps that shrink by less than this factor call for a fresh Hessian
 
 
 def filtered(spec: Spec, model: Model, parameters: Mapping[str, float], sample: Sample) -> Fit:
@@ -47,73 +45,60 @@ class Refitter:
         self.spec, self.model = spec, build_model(spec, own_lags)
         self._held, self._may_climb = held_values(spec, self.model), not has_many_peaks(self.model)
         self._last: Values | None = None
+        self._curvature: np.ndarray | None = None
 
     def __call__(self, sample: Sample) -> Fit:
         with np.errstate(all="ignore"):
-            fit = self._nearest_peak(sample) if self._may_climb else None
+            fit = self._nearest_peak(sample, self._last) if self._last else None
         fit = fit or estimate(self.spec, sample)
-        self._last = fit.parameters if fit.verdict.converged else None
+        self._last = fit.parameters if self._may_climb and fit.free and fit.verdict.converged else None
         return fit
 
-    def _nearest_peak(self, sample: Sample) -> Fit | None:
+    def _nearest_peak(self, sample: Sample, last: Values) -> Fit | None:
         spec, model = self.spec, self.model
         objective = Objective(model, sample, self._held, spec.estimation.presample)
-        if not objective.free:
-            return None
         if spec.bounds:
             objective.narrow(named_bounds(spec, model))
-        limit = spec.estimation.max_iterations or MOST_ITERATIONS
-
-        def fit_at(theta: np.ndarray) -> Fit:
-            loglik, _, values, series = objective.filter(theta)
-            parameters = Values(zip(model.parameters, values.tolist()))
-            return Fit(spec, model, sample, parameters, objective.free, loglik, series, Verdict(), None)
-
-        if self._last is None:
-            start = Search(objective, named_values(spec, model, "start"), None).best_start()
-        else:
-            start, is_peak = _plain_steps(
-                objective, objective.theta({}, self._last), min(limit, _PLAIN_STEPS)
-            )
-            if is_peak and _has_clear_arch(fit := fit_at(start)):
-                return fit
-        summit = Climb(objective, start).run(limit)
-        if not (summit.converged and math.isfinite(summit.loglik)):
+        search, start = Search(objective, {}, spec.estimation.max_iterations), objective.theta({}, last)
+        most = min(search.most_iterations, _PLAIN_STEPS)
+        summit = _plain_steps(objective, start, self._curvature, most) or search.climb(start)
+        self._curvature = None
+        if not (summit.converged and math.isfinite(summit.loglik)) or search.is_doubtful(summit):
             return None
-        fit = fit_at(summit.point.theta)
-        return fit if _has_clear_arch(fit) or not Search(objective, {}, None).is_doubtful(summit) else None
+        self._curvature = summit.curvature
+        loglik, _, values, series = objective.filter(summit.point.theta)
+        parameters, verdict = Values(zip(model.parameters, values.tolist())), Verdict(True, summit.iterations)
+        return Fit(spec, model, sample, parameters, objective.free, loglik, series, verdict, None)
 
 
-def _plain_steps(objective: Objective, theta: np.ndarray, most: int) -> tuple[np.ndarray, bool]:
-    """Bare Newton steps, which suffice next to a smooth peak: the best point, and whether it is that peak.
+def _plain_steps(
+    objective: Objective, theta: np.ndarray, curvature: np.ndarray | None, most: int
+) -> Summit | None:
+    """Bare Newton steps, which suffice next to a smooth peak. None for a kink, a binding condition or a saddle.
 
-    Anything unusual (a kink, a binding condition, the wrong curvature) is left to a `Climb`.
+    The first step borrows the last sample's `curvature`, and later ones share one exact Hessian.
     """
     from scipy.linalg.lapack import dposv  # solves, and fails unless the likelihood curves down
 
-    lower, upper, best, height = objective.lower, objective.upper, theta, -math.inf
-    for _ in range(most):
-        point = objective.at(theta)
-        if not point.loglik > height or min(point.slack.tolist(), default=1.0) <= _NEAR_BINDING:
-            break
-        best, height, gradient, curvature = theta, point.loglik, point.gradient.copy(), -point.hessian
+    lower, upper = objective.lower, objective.upper
+    height, length, is_own, is_slow = -math.inf, math.inf, False, False
+    for steps in range(1, most + 1):
+        if curvature is None or is_slow:
+            point = objective.at(theta)
+            curvature, is_own = -point.hessian, True
+        else:
+            point = objective.slope(theta)
+        if not point.loglik > height - _ROUNDING or min(point.slack.tolist(), default=1.0) <= _NEAR_BINDING:
+            return None
+        gradient, system = point.gradient.copy(), curvature.copy()
         for i in (theta == np.where(gradient < 0, lower, upper)).nonzero()[0]:  # pressed against a bound
-            curvature[i] = curvature[:, i] = gradient[i] = 0.0
-            curvature[i, i] = 1.0
-        _, step, failed = dposv(curvature, gradient)
+            system[i] = system[:, i] = gradient[i] = 0.0
+            system[i, i] = 1.0
+        _, step, failed = dposv(system, gradient)
         if failed:
-            break
-        target = theta + step
-        theta = np.minimum(np.maximum(target, lower), upper)
-        if gradient @ step < _LAST_STEP and (theta == target).all():
-            return theta, True
-    return best, False
-
-
-def _has_clear_arch(fit: Fit) -> bool:
-    """Against the same residuals and errors with a constant variance."""
-    if not is_linear(fit.model.family):
-        return False
-    size = math.sqrt(float(fit.residuals @ fit.residuals) / fit.nobs)
-    densities = fit.model.distribution(fit.parameters).log_density(fit.residuals / size)
-    return fit.loglik - float(densities.sum()) + fit.nobs * math.log(size) > _CLEAR_ARCH
+            return None
+        target, height, before, length = theta + step, point.loglik, length, gradient @ step
+        theta, is_slow = np.minimum(np.maximum(target, lower), upper), not is_own or length > _QUICK * before
+        if is_own and length < _LAST_STEP and (theta == target).all():
+            return Summit(point._replace(theta=theta), True, steps, point.slack < 0, curvature)
+    return None
