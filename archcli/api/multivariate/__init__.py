@@ -1,0 +1,1 @@
+"""The twin of each call, for a multivariate family. `archcli.api.routing` sends calls here."""

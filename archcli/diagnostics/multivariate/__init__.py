@@ -1,0 +1,1 @@
+"""Tests on several series at once."""

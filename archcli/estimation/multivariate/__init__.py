@@ -1,0 +1,1 @@
+"""Fitting a system of several series, jointly or in two steps."""

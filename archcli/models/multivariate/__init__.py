@@ -1,0 +1,1 @@
+"""Models of the conditional covariance of several series."""

@@ -1,0 +1,253 @@
+"""From a spec to a system, with each default filled in and each impossible request refused."""
+
+import math
+import re
+from dataclasses import replace
+from functools import lru_cache
+
+import numpy as np
+
+from archcli.errors import InputError, listed, suggest
+from archcli.models import registry as univariate
+from archcli.models.build import CONVENTIONS, build_model
+from archcli.models.constraints import limits
+from archcli.models.model import Model
+from archcli.models.multivariate.base import Family
+from archcli.models.multivariate.registry import family_named
+from archcli.models.multivariate.system import System
+from archcli.models.parameters import Values
+from archcli.spec.schema import MeanSpec, Spec, VarianceSpec
+
+MOST_JOINT = 100  # parameters in one likelihood
+SMALL = 10  # the most series for which a full likelihood is the default
+MOST_FULL = 20
+MOST_IN_VAR = 40
+_MOST_ORDER = 10
+_LIKELIHOODS = ("auto", "full", "composite")
+
+
+@lru_cache(maxsize=64)
+def _shared(system: System) -> System:
+    return system
+
+
+def _refuse(spec: Spec, key: str, message: str) -> InputError:
+    return InputError(f"{spec.where(key)}{message}")
+
+
+def _family(spec: Spec, n: int) -> Family:
+    kind = family_named(spec.variance.family or "")
+    chosen = {
+        key: value for key, value in spec.variance.options if key in kind.options or not kind.has_margins
+    }
+    for key, value in chosen.items():
+        problem = ""
+        if key not in kind.options:
+            problem = f"the {kind.name} family has no option '{key}'. {suggest(key, kind.options)}"
+        elif key == "likelihood" and value not in _LIKELIHOODS:
+            problem = f"'likelihood' cannot be '{value}'. {suggest(str(value), _LIKELIHOODS)}"
+        elif key == "margins" and (not isinstance(value, str) or univariate.is_multivariate(value)):
+            problem = f"'margins' must name one univariate family, such as gjr, not '{value}'."
+        elif type(kind.options[key]) is int and (type(value) is not int or not 0 <= value <= _MOST_ORDER):
+            problem = f"'{key}' must be a whole number from 0 to {_MOST_ORDER}, not '{value}'."
+        if problem:
+            raise _refuse(spec, f"variance.{key}", problem)
+    family = kind(n, **chosen)
+    family.check()
+    return family
+
+
+def margin_spec(spec: Spec, system: System) -> Spec:
+    """The univariate spec of one residual. In two steps the margins are normal quasi-likelihood fits."""
+    options = tuple(pair for pair in spec.variance.options if pair[0] not in system.family.options)
+    presample = spec.estimation.presample if system.presample == "number" else system.presample
+    return Spec(
+        mean=MeanSpec(constant=False),
+        variance=VarianceSpec(system.family.settings["margins"], spec.variance.regressors, options),
+        distribution="t" if system.has_t_errors and system.method == "joint" else "normal",
+        estimation=replace(spec.estimation, method=None, presample=presample, covariance=None),
+        origins={**spec.origins, "variance.family": spec.origins.get("variance.margins", "")},
+    )
+
+
+def _margin(spec: Spec, system: System) -> Model:
+    name = system.family.settings["margins"]
+    if "equation" not in univariate.family_named(name).options:
+        model = build_model(margin_spec(spec, system))
+        if not (model.family.hidden or any(x.unlisted for x in model.parameters.values())):
+            return model
+    message = f"{name} cannot be a margin: it has a hidden state, a measured curve or a typed equation."
+    raise _refuse(spec, "variance.margins", f"{message} Choose a family such as garch, gjr or egarch.")
+
+
+def _check_unused(spec: Spec, family: Family) -> None:
+    mean, estimation = spec.mean, spec.estimation
+    for key, value in vars(mean).items():
+        if value and key not in ("constant", "ar", "regressors"):
+            message = "a multivariate mean takes a constant, regressors and a VAR (--ar), and nothing else."
+            raise _refuse(spec, f"mean.{key}", f"{message} Remove '{key}'.")
+    if spec.bounds:
+        raise _refuse(spec, "bounds", "a multivariate model takes no bounds. Remove them.")
+    if spec.variance.regressors and not family.has_margins:
+        raise _refuse(
+            spec, "variance.regressors", f"{family.name} has no variance regressors. Use ccc or dcc."
+        )
+    if estimation.like not in (None, "eviews"):
+        raise _refuse(spec, "estimation.like", f"no multivariate model follows {estimation.like}. Remove it.")
+    if estimation.presample in ("benchmark", "arch", 0):
+        message = "a multivariate presample is backcast, unconditional or a positive number."
+        raise _refuse(spec, "estimation.presample", f"{message} Choose one.")
+
+
+def _method(spec: Spec, family: Family) -> str:
+    in_two = family.by_pairs and (family.n > (1 if family.has_margins else SMALL))
+    method = spec.estimation.method or ("two-step" if in_two else "joint")
+    if method == "two-step" and not family.by_pairs:
+        message = f"{family.name} is estimated jointly. For two steps, use ccc, dcc, adcc or ewma."
+        raise _refuse(spec, "estimation.method", message)
+    likelihood = family.settings.get("likelihood")
+    if likelihood == "composite" and (method == "joint" or family.n < 2):
+        message = "a composite likelihood serves the second of two steps, on two series or more. Remove it."
+        raise _refuse(spec, "variance.likelihood", message)
+    if likelihood == "full" and family.n > MOST_FULL:
+        message = f"a full likelihood takes at most {MOST_FULL} series, not {family.n}. Use composite."
+        raise _refuse(spec, "variance.likelihood", message)
+    if method == "two-step" and spec.estimation.covariance not in (None, "robust"):
+        message = (
+            "only a sandwich can account for the first of two steps. Use robust, "
+            "or --estimation-method joint."
+        )
+        raise _refuse(spec, "estimation.covariance", message)
+    return method
+
+
+def build_system(spec: Spec, n: int) -> System:
+    family = _family(spec, n)
+    _check_unused(spec, family)
+    distribution = univariate.distribution_named(spec.distribution or "normal").name
+    if distribution not in ("normal", "t"):
+        raise _refuse(
+            spec, "distribution", f"multivariate errors are normal or t, not {distribution}. Use one."
+        )
+    # A backcast rests on the first few days, which cannot span many series.
+    presample = spec.estimation.presample or (
+        "backcast" if n <= SMALL or family.has_margins else "unconditional"
+    )
+    system = System(
+        family,
+        distribution == "t",
+        spec.mean.constant,
+        spec.mean.regressors,
+        spec.mean.ar,
+        None,
+        presample if isinstance(presample, str) else "number",
+        spec.estimation.constraints or CONVENTIONS[spec.estimation.like].constraints,
+        _method(spec, family),
+    )
+    if family.has_margins:
+        system = replace(system, margin=_margin(spec, system))
+    _check_size(system)
+    _check_stationary(spec, system)
+    if len({x.key for x in system.regressors}) < len(system.regressors):
+        raise InputError("a regressor is listed twice in one equation. Remove one.")
+    return _shared(system)
+
+
+def _check_size(system: System) -> None:
+    family, n = system.family, system.n
+    if system.method == "joint" and (system.size > MOST_JOINT or n > MOST_FULL):
+        in_mean = sum(group.count for group in system.mean_groups)
+        fix = "fewer lags in the mean" if 2 * in_mean > system.size > MOST_JOINT else family.instead
+        raise InputError(
+            f"{family.name} on {n} series has {system.size:,} parameters, and a joint fit takes at most "
+            f"{MOST_JOINT}, on at most {MOST_FULL} series. Use {fix}, or fewer series."
+        )
+    if system.ar and n > MOST_IN_VAR:
+        raise InputError(
+            f"a VAR on {n} series has {n * n * len(system.ar):,} coefficients. "
+            f"Use at most {MOST_IN_VAR} series, or leave out --ar."
+        )
+
+
+def _check_stationary(spec: Spec, system: System) -> None:
+    if system.constraints == "stationary":
+        p = Values({group.name: np.ones(group.shape or (1, 1)) for group in system.family_groups})
+        if system.family.persistences(p) is None:
+            message = (
+                f"stationarity cannot be imposed on {system.family.name}. Fit without, and see properties."
+            )
+            raise _refuse(spec, "estimation.constraints", message)
+
+
+def is_composite(system: System) -> bool:
+    chosen = system.family.settings.get("likelihood")
+    return system.method == "two-step" and (chosen == "composite" or (chosen == "auto" and system.n > SMALL))
+
+
+def series_count(spec: Spec) -> int:
+    """Without data: the spec's columns, or else as many as its parameters' names imply."""
+    if spec.data.columns:
+        return len(spec.data.columns)
+    numbered = (
+        re.fullmatch(r"(?:mu|m|r|noise|omega)(?:_\d+)?_(\d{1,4})", name.lower()) for name in spec.parameters
+    )
+    counts = [int(match[1]) for match in numbered if match]
+    if not counts and family_named(spec.variance.family or "").name != "bivariate-egarch":
+        raise InputError(
+            "without data, the spec must give every parameter or name its series under data.columns. "
+            "Use a model from fit --save."
+        )
+    return max(counts, default=2)
+
+
+def _range(system: System, name: str, margins: dict[str, tuple[Model, str]]) -> tuple[float, float]:
+    if name in margins:
+        model, own = margins[name]
+        parameter = model.parameters[own]
+        low, high = parameter.legal or parameter.domain
+        return (max(low, 0.0) if limits(model, parameter)[0] >= 0 else low), high
+    parameter = system.parameters[name]
+    if name == "nu":
+        return math.nextafter(2.0, 3.0), 1e6
+    low = (
+        parameter.domain[0] if system.constraints == "none" else max(parameter.domain[0], parameter.bounds[0])
+    )
+    return (math.ulp(0.0) if low > 0 else low), parameter.domain[1]
+
+
+def named_values(spec: Spec, system: System, key: str) -> dict[str, float]:
+    """The spec's `parameters` or `start` under the system's own names, each checked against its range."""
+    if not getattr(spec, key):
+        return {}
+    found, known = {}, {name.lower(): name for name in system.parameters}
+    margin = system.margin
+    margins = {name: (margin, own) for names in system.margin_names for own, name in names.items() if margin}
+    for given, value in getattr(spec, key).items():
+        if (name := known.get(given.lower())) is None:
+            hint = suggest(given, list(system.parameters)[:200])
+            raise _refuse(spec, f"{key}.{given}", f"this model has no parameter '{given}'. {hint}")
+        low, high = _range(system, name, margins)
+        if not low <= value <= high:
+            message = f"{name} = {value:g} is impossible. It must lie between {round(low, 9):g} and {high:g}."
+            raise _refuse(spec, f"{key}.{given}", message)
+        found[name] = value
+    return found
+
+
+def held_values(spec: Spec, system: System) -> dict[str, float]:
+    """The parameters that are not to be estimated, without the derived ones."""
+    given, starts = named_values(spec, system, "parameters"), named_values(spec, system, "start")
+    held = {n: x.default for n, x in system.parameters.items() if x.default is not None and n not in starts}
+    held |= {name: value for name, value in given.items() if name not in system.derived}
+    if also := sorted(system.derived & set(given)):
+        try:
+            with np.errstate(all="ignore"):
+                implied = system.complete(held)
+        except (KeyError, AttributeError, ZeroDivisionError):
+            implied = dict.fromkeys(also, math.nan)
+        if wrong := [
+            name for name in also if not math.isclose(implied[name], given[name], rel_tol=1e-6, abs_tol=1e-9)
+        ]:
+            message = f"{listed(wrong)} cannot be set: the other parameters decide. Set those instead."
+            raise _refuse(spec, f"parameters.{wrong[0]}", message)
+    return held

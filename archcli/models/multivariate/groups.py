@@ -1,0 +1,92 @@
+"""A parameter matrix, and the names of its entries."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from archcli.compiler import Value
+from archcli.models.multivariate.matrices import array
+from archcli.models.parameters import ANYWHERE
+
+# From the sizes of the series' residuals to a number for each entry.
+BySize = Callable[[np.ndarray], np.ndarray]
+
+
+@dataclass(frozen=True, eq=False)
+class Group:
+    """Entry (1, 2) of the group `m` is named m_1_2 and labelled M(1,2). A scalar is held as 1 by 1."""
+
+    name: str
+    label: str
+    shape: tuple[int, ...] = ()
+    form: str = "full"  # or diagonal, symmetric, correlation, or definite (symmetric, kept semi-definite)
+    unit: BySize | None = None  # value = unit * standard + shift
+    shift: BySize | None = None
+    regressor: int | None = None  # the column whose size divides it
+    domain: tuple[float, float] = ANYWHERE  # always enforced
+    bounds: tuple[float, float] = ANYWHERE  # enforced except under `constraints: none`
+    default: float | None = None  # held at this unless the spec gives it a start
+    derived: tuple[tuple[int, ...], ...] = ()  # entries that the family's `complete` sets
+
+    @property
+    def count(self) -> int:
+        """Known without listing the entries, of which there may be millions."""
+        if self.form == "full":
+            return math.prod(self.shape) - len(self.derived)
+        n = self.shape[0]
+        return {"diagonal": n, "correlation": n * (n - 1) // 2}.get(self.form, n * (n + 1) // 2)
+
+    @cached_property
+    def cells(self) -> dict[str, tuple[int, ...]]:
+        gaps = {"full": (-np.inf, np.inf), "correlation": (1, np.inf), "diagonal": (0, 0)}
+        least, most = gaps.get(self.form, (0, np.inf))  # how far right of the diagonal an entry may lie
+        return {
+            self.name + "".join(f"_{i + 1}" for i in cell): cell
+            for cell in np.ndindex(self.shape)
+            if len(cell) < 2 or least <= cell[1] - cell[0] <= most
+        }
+
+    @cached_property
+    def _index(self) -> tuple[np.ndarray, ...]:
+        cells = [cell or (0, 0) for cell in self.cells.values()]
+        return tuple(np.array(cells, dtype=np.intp).reshape(-1, len(self.shape) or 2).T)
+
+    def label_of(self, name: str) -> str:
+        cell = ",".join(str(i + 1) for i in self.cells[name])
+        return f"{self.label}({cell})" if cell else self.label
+
+    def packed(self, values: Mapping[str, Value]) -> np.ndarray:
+        entries = array(values[name] for name in self.cells)
+        matrix = np.full(self.shape or (1, 1), float(self.form == "correlation"), dtype=entries.dtype)
+        matrix[self._index] = entries
+        if self.form != "full":
+            matrix.T[self._index] = entries
+        return matrix
+
+    def named(self, matrix: Value) -> dict[str, Value]:
+        whole = np.broadcast_to(matrix, self.shape or (1, 1))
+        return dict(zip(self.cells, whole[self._index].tolist()))
+
+    def units(self, sizes: np.ndarray, regressor_sizes: np.ndarray) -> tuple[Value, Value]:
+        factor = self.unit(sizes) if self.unit else 1.0
+        if self.regressor is not None:
+            factor = factor / regressor_sizes[self.regressor : self.regressor + 1]
+        return factor, self.shift(sizes) if self.shift else 0.0
+
+
+def like_series(sizes: np.ndarray) -> np.ndarray:
+    return sizes
+
+
+def like_covariance(sizes: np.ndarray) -> np.ndarray:
+    return np.outer(sizes, sizes)
+
+
+def row_per_column(sizes: np.ndarray) -> np.ndarray:
+    """For a matrix that turns the series into one another."""
+    ratios = np.outer(sizes, 1 / sizes)
+    np.fill_diagonal(ratios, 1.0)
+    return ratios

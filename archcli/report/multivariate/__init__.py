@@ -1,0 +1,1 @@
+"""The results for several series, as tables, JSON, CSV and pictures."""

@@ -1,0 +1,88 @@
+"""Pictures of several series."""
+
+from collections.abc import Mapping, Sequence
+from itertools import combinations, combinations_with_replacement
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from archcli.estimation.multivariate.result import SystemFit
+from archcli.models.multivariate.matrices import correlation
+from archcli.report.plots.panels import DATA, FAINT, correlogram, outline, time_axis
+
+_MOST = 5  # series, which make ten pairs: as many as there are colours
+
+Curves = Mapping[str, np.ndarray]
+
+
+def _panels(names: Sequence[str], covariances: np.ndarray) -> dict[str, Curves]:
+    pairs = {f"{names[i]}, {names[j]}": (i, j) for i, j in combinations(range(len(names)), 2)}
+    correlations = correlation(covariances)
+    return {
+        "Volatility": {name: np.sqrt(covariances[:, i, i]) for i, name in enumerate(names)},
+        "Covariance": {label: covariances[:, i, j] for label, (i, j) in pairs.items()},
+        "Correlation": {label: correlations[:, i, j] for label, (i, j) in pairs.items()},
+    }
+
+
+def _stacked(figure: Figure, panels: Mapping[str, Curves], count: int) -> list[tuple[Axes, Curves]]:
+    drawn = {title: curves for title, curves in panels.items() if curves}
+    figure.set_size_inches(9, 0.6 + 2.2 * len(drawn))
+    if count > _MOST:
+        figure.suptitle(f"The first {_MOST} of {count} series")
+    column = figure.subplots(len(drawn), sharex=True, squeeze=False)[:, 0]
+    for axes, title in zip(column, drawn):
+        axes.set_title(title)
+    return list(zip(column, drawn.values()))
+
+
+def _curves(axes: Axes, times: np.ndarray, curves: Curves, **style: float | str) -> None:
+    lines = [axes.plot(times[outline(each)], each[outline(each)], **style)[0] for each in curves.values()]  # type: ignore[arg-type]
+    axes.legend(lines, list(curves), loc="center left", bbox_to_anchor=(1, 0.5))
+    axes.margins(x=0.01)
+
+
+def draw_fit(figure: Figure, fit: SystemFit) -> None:
+    names = fit.panel.names[:_MOST]
+    covariances = np.concatenate([each[:, :_MOST, :_MOST].copy() for _, each in fit.filtered.pieces()])
+    panels = _panels(names, covariances)
+    panels[f"Beta on {names[0]}"] = {
+        name: covariances[:, 0, i] / covariances[:, 0, 0] for i, name in enumerate(names) if i
+    }
+    panels["Latent factor"] = {name: each for name, each in fit.filtered.hidden.items() if name == "state"}
+    stack = _stacked(figure, panels, fit.system.n)
+    times = time_axis(stack[-1][0], fit.panel.first)
+    for axes, curves in stack:
+        _curves(axes, times, curves, linewidth=0.6)
+
+
+def draw_forecast(figure: Figure, names: Sequence[str], covariances: np.ndarray, portfolio: Curves) -> None:
+    panels = _panels(names[:_MOST], covariances[:, :_MOST, :_MOST])
+    panels["Portfolio"] = {
+        name: each for name, each in portfolio.items() if name.startswith(("volatility", "var_", "es_"))
+    }
+    stack = _stacked(figure, panels, len(names))
+    for axes, curves in stack:
+        _curves(axes, np.arange(1, len(covariances) + 1), curves, marker="." if len(covariances) < 40 else "")
+    stack[-1][0].set_xlabel("Step")
+    stack[-1][0].xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+
+
+def draw_correlograms(figure: Figure, names: Sequence[str], residuals: np.ndarray, lags: int) -> None:
+    """Of each square and each cross product."""
+    n = min(len(names), _MOST - 1)
+    figure.set_size_inches(3 * max(n, 2), 2.2 * max(n, 2))
+    figure.suptitle("Autocorrelations of products of residuals" + f", first {n} series" * (len(names) > n))
+    for j, i in combinations_with_replacement(range(n), 2):
+        axes = figure.add_subplot(n, n, i * n + j + 1)
+        correlogram(axes, residuals[:, i] * residuals[:, j], lags, f"{names[i]} * {names[j]}")
+
+
+def draw_roots(figure: Figure, roots: np.ndarray) -> None:
+    figure.set_size_inches(5.5, 5.5)
+    axes, angles = figure.subplots(), np.linspace(0, 2 * np.pi, 361)
+    axes.plot(np.cos(angles), np.sin(angles), color=FAINT)
+    axes.plot(roots.real, roots.imag, "o", color=DATA, fillstyle="none")
+    axes.set(title="Eigenvalues and the unit circle", xlabel="Real", ylabel="Imaginary", aspect="equal")

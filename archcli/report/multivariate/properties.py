@@ -1,0 +1,141 @@
+"""What a system implies in the long run."""
+
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, Any
+
+from archcli.models.multivariate.dynamics import UNIT, Dynamics
+from archcli.models.multivariate.matrices import correlation
+from archcli.report.base import Report
+from archcli.report.blocks import Block, Cell, Heading, Lines, Pairs, Section, Table
+from archcli.report.machine import Records
+from archcli.report.multivariate.parts import (
+    MOST_SHOWN,
+    by_pair,
+    by_series,
+    cut_short,
+    matrix_table,
+    system_name,
+)
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_MOST_ROOTS = 21
+
+
+class SystemPropertiesReport(Report):
+    def __init__(self, dynamics: Dynamics, names: Sequence[str], notes: Sequence[str], converged: bool):
+        self.dynamics, self.names, self._notes, self._converged = dynamics, names, notes, converged
+        self.covariance, self.is_stationary = dynamics.covariance, dynamics.persistence < 1
+        self.correlation = None if self.covariance is None else correlation(self.covariance)
+        self.is_copersistent = not self.is_stationary and any(
+            x.persistence < UNIT for x in dynamics.combinations
+        )
+
+    @property
+    def converged(self) -> bool:
+        return self._converged
+
+    @property
+    def notes(self) -> list[str]:
+        return [*self._notes, *self._caveats()]
+
+    def _caveats(self) -> Iterator[str]:
+        dynamics, family = self.dynamics, self.dynamics.family
+        if self.covariance is None and self.is_stationary:
+            yield "These parameters imply no positive definite long-run covariance."
+        if family.has_margins:
+            own = "" if family.name == "ccc" else ", and the approximate one of the correlations"
+            yield f"The eigenvalues are those of each margin{own}."
+            if self.covariance is not None:
+                exact = all(each.unconditional_variance for each in dynamics.margins)
+                yield (
+                    "The long-run covariances are R times the long-run standard deviations, which overstates "
+                    f"their size when the volatilities move apart{'; the variances are exact' * exact}."
+                )
+        elif not family.is_linear:
+            yield (
+                "The eigenvalues are those of the log variances and the beta, "
+                "and the covariance is that at their means."
+            )
+
+    def _copersistence(self) -> str:
+        if not self.dynamics.combinations:
+            return "No combination of the series is free of the largest eigenvalue."
+        if self.is_copersistent:
+            return "The series are co-persistent: shocks to the variance of each portfolio below die out."
+        return "The variance of each portfolio below is free of the largest eigenvalue."
+
+    def fields(self) -> dict[str, Any]:
+        dynamics = self.dynamics
+        return {
+            "series": list(self.names),
+            "model": system_name(dynamics.system),
+            "converged": self.converged,
+            "stationary": self.is_stationary,
+            "persistence": dynamics.persistence,
+            "half_life": dynamics.half_life,
+            "eigenvalues": [
+                {"real": x.real, "imaginary": x.imag, "modulus": abs(x)} for x in dynamics.roots.tolist()
+            ],
+            "unconditional_covariance": self.covariance,
+            "unconditional_correlation": self.correlation,
+            "copersistent": self.is_copersistent,
+            "combinations": dynamics.combinations,
+        }
+
+    def records(self) -> Records:
+        dynamics, names = self.dynamics, self.names
+        rows: list[tuple] = [("stationary", self.is_stationary), ("copersistent", self.is_copersistent)]
+        rows += [("persistence", dynamics.persistence), ("half_life", dynamics.half_life)]
+        rows += [(f"eigenvalue_{i}", abs(root)) for i, root in enumerate(dynamics.roots.tolist(), 1)]
+        if self.covariance is not None and self.correlation is not None:
+            matrices = [*by_series("variance", names, self.covariance.diagonal())]
+            matrices += [
+                *by_pair("covariance", names, self.covariance),
+                *by_pair("correlation", names, self.correlation),
+            ]
+            rows += [(name, float(value)) for name, value in matrices]
+        for i, (weights, persistence) in enumerate(dynamics.combinations, 1):
+            rows += [(name, float(value)) for name, value in by_series(f"combination_{i}", names, weights)]
+            rows.append((f"persistence_of_combination_{i}", persistence))
+        return ["property", "value"], rows
+
+    def blocks(self) -> list[Block]:
+        dynamics = self.dynamics
+        roots: list[list[Cell]] = [
+            [i, x.real, x.imag, abs(x)] for i, x in enumerate(dynamics.roots.tolist(), 1)
+        ]
+        blocks: list[Block] = [
+            Heading(f"Properties of {system_name(dynamics.system)}"),
+            Lines(cut_short(len(self.names))),
+            Pairs(
+                [("Persistence", dynamics.persistence), ("Half-life", dynamics.half_life)],
+                [
+                    (
+                        "Covariance stationary" if dynamics.family.is_linear else "Stationary",
+                        "yes" if self.is_stationary else "no",
+                    )
+                ],
+            ),
+            Heading("Eigenvalues" + f" (the largest {_MOST_ROOTS})" * (len(roots) > _MOST_ROOTS)),
+            Table(["", "Real", "Imaginary", "Modulus"], [Section(roots[:_MOST_ROOTS])]),
+            Heading("Long Run"),
+        ]
+        if self.covariance is None or self.correlation is None:
+            blocks.append(Lines(["There is no unconditional covariance."]))
+        else:
+            blocks.append(
+                matrix_table(self.names, {"Covariance": self.covariance, "Correlation": self.correlation})
+            )
+        rows: list[list[Cell]] = [
+            [i, *weights[:MOST_SHOWN].tolist(), persistence]
+            for i, (weights, persistence) in enumerate(dynamics.combinations[:MOST_SHOWN], 1)
+        ]
+        blocks += [Heading("Co-persistence"), Lines([self._copersistence()])]
+        return blocks + [Table(["", *self.names[:MOST_SHOWN], "Persistence"], [Section(rows)])] * bool(rows)
+
+    def draw(self, figure: "Figure") -> None:
+        from archcli.report.multivariate.plots import draw_roots
+
+        draw_roots(figure, self.dynamics.roots)

@@ -1,0 +1,146 @@
+"""The tests of several series, for test-arch and diagnose."""
+
+import math
+from collections.abc import Iterator
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from archcli.diagnostics.multivariate.battery import Battery, Finding
+from archcli.estimation.multivariate.notes import notes_on, some
+from archcli.report.base import Report
+from archcli.report.blocks import Block, Cell, Heading, Lines, Section, Table
+from archcli.report.machine import Records
+from archcli.report.multivariate.parts import system_name
+from archcli.report.outcomes import outcome_row
+from archcli.report.parts import sample_lines
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+# topic: (title, null hypothesis)
+_TOPICS = {
+    "arch": ("Multivariate ARCH Tests", "past squares and cross products predict none of today's"),
+    "each": ("ARCH LM Test of Each Series", "its own past squares do not predict today's"),
+    "serial": ("System Portmanteau Test", "no series is correlated with the past of any"),
+    "constancy": (
+        "Tests of Constant Correlation",
+        "once each series is standardised, the correlations do not move",
+    ),
+    "common": (
+        "Engle-Kozicki Test for Common ARCH",
+        "one ARCH factor drives both, so a combination has no ARCH",
+    ),
+    "causality": (
+        "Cheung-Ng Test of Causality in Variance",
+        "the first's past squares do not predict the second's",
+    ),
+}
+_LABELS = {
+    "lm": "Multivariate LM",
+    "portmanteau-squared": "Portmanteau on squares",
+    "portmanteau": "Hosking's Q",
+    "engle-sheppard": "Engle-Sheppard",
+    "engle-sheppard-remaining": "Engle-Sheppard on products",
+    "tse": "Tse's LM",
+}
+
+
+def _label(finding: Finding) -> str:
+    name = _LABELS.get(finding.outcome.name) or " to ".join(finding.series)
+    if finding.weight is not None:
+        name = (
+            f"{finding.series[0]} {'-' if finding.weight < 0 else '+'} "
+            f"{abs(finding.weight):.4g}*{finding.series[1]}"
+        )
+    return name
+
+
+class SystemTestsReport(Report):
+    def __init__(self, battery: Battery):
+        self.battery, self.fit, self.panel, self.findings = (
+            battery,
+            battery.fit,
+            battery.panel,
+            battery.findings,
+        )
+        self.tests = [finding.outcome for finding in self.findings]
+
+    @property
+    def converged(self) -> bool:
+        return self.fit is None or self.fit.verdict.converged
+
+    @cached_property
+    def notes(self) -> list[str]:
+        notes = [*(notes_on(self.fit, False) if self.fit else self.panel.notes), *self.battery.notes]
+        if self.fit:
+            notes.append(
+                "The probabilities of the tests on the model's residuals do not allow for its estimation."
+            )
+        if any(math.isnan(each.p_value) for each in self.tests):
+            notes.append("A probability is NA where the VAR leaves its test no freedom. Raise --lags.")
+        return notes
+
+    def _rejections(self, topic: str) -> list[Finding]:
+        return [each for each in self.findings if each.topic == topic and each.outcome.rejects]
+
+    def _verdict(self) -> Iterator[str]:
+        if self.fit:
+            yield (
+                "At 5%, "
+                f"the tests find {'' if self._rejections('arch') else 'no '}ARCH that the model leaves."
+            )
+        else:
+            yield f"At 5%, the tests find {'' if self._rejections('arch') else 'no '}multivariate ARCH."
+        if self._rejections("serial"):
+            yield "The residuals are serially correlated, or ARCH makes them seem so: try a higher --ar."
+        if self.battery.n > 1:
+            moves = self._rejections("constancy")
+            yield (
+                "The correlations move: prefer dcc or bekk to ccc."
+                if moves
+                else "Constant correlations are not rejected."
+            )
+        if spills := list(dict.fromkeys(map(_label, self._rejections("causality")))):
+            yield f"Volatility spills over from {some(spills)}; bekk and factor allow for that."
+
+    def fields(self) -> dict[str, Any]:
+        def row(finding: Finding) -> dict[str, Any]:
+            weight = {} if finding.weight is None else {"weight": finding.weight}
+            return finding.outcome._asdict() | {"series": finding.series or None} | weight
+
+        return {
+            "series": self.panel.names,
+            "model": self.fit and system_name(self.fit.system),
+            "nobs": self.panel.nobs,
+            "converged": self.converged,
+            "tests": list(map(row, self.findings)),
+            "verdict": " ".join(self._verdict()),
+        }
+
+    def records(self) -> Records:
+        header = ["name", "lags", "statistic", "df", "p_value", "series", "second_series", "weight"]
+        return header, [
+            [*each.outcome, *(*each.series, None, None)[:2], each.weight] for each in self.findings
+        ]
+
+    def blocks(self) -> list[Block]:
+        tested = f"standardised by {system_name(self.fit.system)}" if self.fit else "from least squares"
+        blocks: list[Block] = [
+            Lines([f"System: {self.panel.label}", *sample_lines(self.panel.first), f"Residuals: {tested}"])
+        ]
+        for topic, (title, null) in _TOPICS.items():
+            rows: list[list[Cell]] = [
+                [_label(each), each.outcome.lags or "", *outcome_row("", each.outcome)[1:]]
+                for each in self.findings
+                if each.topic == topic
+            ]
+            first = {"each": "Series", "common": "Combination with least ARCH", "causality": "Direction"}
+            table = Table([first.get(topic, "Test"), "Lags", "Statistic", "df", "Prob."], [Section(rows)])
+            blocks += [Heading(title), Lines([f"Null hypothesis: {null}"]), table] if rows else []
+        return [*blocks, Heading("Conclusion"), Lines(list(self._verdict()))]
+
+    def draw(self, figure: "Figure") -> None:
+        from archcli.report.multivariate.plots import draw_correlograms
+
+        residuals = self.fit.filtered.whitened if self.fit else self.battery.residuals
+        draw_correlograms(figure, self.panel.names, residuals, max(20, *self.battery.lags))

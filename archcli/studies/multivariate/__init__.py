@@ -1,0 +1,1 @@
+"""Many fits of a system: comparisons and backtests."""
