@@ -61,7 +61,7 @@ def design_from(
 def specs_from(spec: Any, options: Mapping[str, Any]) -> list[Spec]:
     """Each spec with each of the listed families and distributions."""
     lists = [
-        [{name: each} for each in comma_list(options[name])]
+        [{name: each} for each in comma_list(options[name]) if each != ""] or [{}]
         for name in ("family", "dist")
         if options.get(name) is not None
     ]

@@ -19,7 +19,6 @@ from archcli.models.registry import is_multivariate
 from archcli.report.base import Report
 from archcli.report.many import Entry, ManyReport, Panel, entry_of
 from archcli.spec import values
-from archcli.spec.dump import spec_to_dict
 from archcli.spec.schema import Spec
 from archcli.studies.monitor import Monitor, Work
 from archcli.studies.workers import workers_from
@@ -48,12 +47,11 @@ def run(call: Callable[..., Report], *arguments: Any, **options: Any) -> ManyRep
     else:
         series, notes = _columns(table, specs, str(own.get("proxy", "")))
         specs = [replace(each, data=replace(each.data, columns=("1",))) for each in specs]
-    plain = [spec_to_dict(replace(each, data=replace(each.data, file=None))) for each in specs]
-    task = partial(_entry, partial(call, spec=plain if plain[1:] else plain[0], **own), series, all_steps)
+    task = partial(_entry, partial(call, spec=specs if specs[1:] else specs[0], **own), series, all_steps)
     panel = Panel([name for name, _ in series], monitor.show)
 
     def identity() -> Iterator[Any]:
-        yield from (call.__name__, plain, sorted(own.items()), all_steps, by, panel.names)
+        yield from (call.__name__, *specs, sorted(own.items()), all_steps, by, panel.names)
         yield from _content(source, table)
 
     monitor.run(Work("Series", task, range(len(series)), identity), workers, panel.add)

@@ -74,7 +74,7 @@ class Refitter:
 def _plain_steps(
     objective: Objective, theta: np.ndarray, curvature: np.ndarray | None, most: int
 ) -> Summit | None:
-    """Bare Newton steps, which suffice next to a smooth peak. None for a kink, a binding condition or a saddle.
+    """Bare Newton steps, which suffice next to a smooth peak. None if anything is unusual.
 
     The first step borrows the last sample's `curvature`, and later ones share one exact Hessian.
     """

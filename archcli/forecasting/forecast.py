@@ -84,7 +84,7 @@ class Forecast:
         if self.request.bands:
             self.simulated.append("volatility bands")
             columns["volatility_lower"], columns["volatility_upper"] = self.scenarios.bands(self.alternatives)
-        self.notes = list(dict.fromkeys([*self.notes, *self._thin_tails()]))
+        self.notes = list(dict.fromkeys([*self.notes, *self._cautions()]))
         return columns
 
     def _risks(self, prefix: str, quantiles: np.ndarray, shortfalls: np.ndarray) -> dict[str, np.ndarray]:
@@ -187,7 +187,12 @@ class Forecast:
             centre == "totals" or self._responses[1:].any()
         )
 
-    def _thin_tails(self) -> Iterator[str]:
+    def _cautions(self) -> Iterator[str]:
+        if (highest := max(self.request.var, default=0)) > 50:
+            yield (
+                f"The VaR at {highest:g}% is a quantile of gains. "
+                f"For a loss with {highest:g}% confidence, use --var {100 - highest:g}."
+            )
         farthest = min(self.probabilities.min(), 1 - self.probabilities.max())
         if self.simulated and farthest * self.paths < 50:
             yield "Fewer than 50 paths lie beyond the farthest quantile, so it is rough. Raise --paths."

@@ -25,12 +25,17 @@ def _run_batch(content: bytes, batch: Sequence[Any], version: str) -> list:
 def _connect(address: str) -> Any:
     try:
         from distributed import Client
+        from distributed.comm import get_address_host_port
     except ImportError:
         raise InputError(
             "--scheduler needs Dask. Install archcli with its extra, archcli[cluster]."
         ) from None
-    if not address.strip():
-        raise InputError("--scheduler is empty. Give an address such as tcp://127.0.0.1:8786.")
+    try:
+        get_address_host_port(address)
+    except (ValueError, NotImplementedError, ImportError):
+        raise InputError(
+            f"--scheduler '{address}' is not an address. Write it like tcp://127.0.0.1:8786."
+        ) from None
     try:
         return Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, RuntimeError, TypeError):

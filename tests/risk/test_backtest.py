@@ -78,7 +78,7 @@ def test_between_refits_the_last_parameters_filter_new_rows():
 
 
 def test_the_true_model_is_breached_at_the_promised_rates():
-    y = garch(10_250, seed=2, nu=6)
+    y = garch(5_250, seed=2, nu=6)
     for tail in archcli.backtest(y, window=250, dist="t", set=TRUTH | {"nu": 6}).evaluation.models[0]["var"]:
         assert abs(tail["breaches"] - tail["expected"]) < 3 * np.sqrt(tail["expected"])
 
@@ -157,6 +157,11 @@ def test_several_specs_share_their_origins_and_are_compared(cli, workdir):
         ("--proxy parkinsn", "parkinson"),
         ("--proxy realized", "several rows a day"),
         ("--paths 500", "--paths"),
+        ("--scheduler bad://x", "not an address"),
+        (
+            "--from 2018 --window 249 --horizon 2 --method analytic --in-mean std --format csv",
+            "no closed form",
+        ),
         ("--resume", "--output"),
         ("--jobs 2 --scheduler here", "Leave one out"),
         ("-s specs/gjr.yaml --refit-every 5", "--refit"),

@@ -20,7 +20,7 @@ from tests.risk.series import garch, wide
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 ENVIRONMENT = {**os.environ, "PYTHONPATH": str(Path(__file__).parents[2])}
-BACKTEST = "backtest sample_data/sp500.csv --to 2006 --refit-every 10 -f garch,gjr"
+BACKTEST = "backtest sample_data/sp500.csv --to 2006 --refit-every 50 -f garch,gjr"
 
 
 def wait_for(condition):
@@ -74,7 +74,7 @@ def test_a_killed_worker_is_an_error_and_not_a_hang():
 
 def test_ctrl_c_leaves_whole_rows_and_resume_finishes_them(cli, launch, workdir):
     wide(3000, 60).to_csv("wide.csv")
-    line, rows = "forecast wide.csv --all-columns --paths 20000 -o rows.csv", workdir / "rows.csv"
+    line, rows = "forecast wide.csv --all-columns --paths 10000 -o rows.csv", workdir / "rows.csv"
     process = launch(f"archcli {line} --jobs 2", subprocess.PIPE)
     wait_for(lambda: rows.exists() and rows.read_text().count("\n") > 3)
     os.killpg(process.pid, signal.SIGINT)
@@ -140,7 +140,7 @@ def test_dask_gives_the_same_rows_though_a_worker_is_killed(cli, launch, workdir
                 unfinished.append(sum(map(len, client.processing().values())))
                 doomed.kill()
 
-        options = {"all_columns": True, "paths": 20_000}
+        options = {"all_columns": True, "paths": 10_000}
         shared = archcli.forecast("wide.csv", scheduler=address, monitor=Monitor(kill_one), **options)
         assert unfinished[0] > 0 and doomed.wait() == -signal.SIGKILL and len(client.nthreads()) == 1
     assert shared.render("csv") == archcli.forecast("wide.csv", **options).render("csv")

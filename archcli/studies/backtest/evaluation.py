@@ -14,6 +14,7 @@ from archcli.studies.backtest.track import Design, Track
 
 _OTHER_UNITS = 3.0  # a proxy this many times the squared errors, or this fraction, measures something else
 _LARGE_MEAN = 0.05
+_FEW_ROWS = 100
 
 
 class Evaluation:
@@ -104,6 +105,8 @@ class Evaluation:
                 f"Forecasts {horizon} steps ahead overlap, so the tests of VaR and ES and the traffic light "
                 f"use one row in {horizon}. Breaches and losses count every row."
             )
+        if (tested := len(self.usable[self.usable][::horizon])) < _FEW_ROWS:
+            yield f"The tests rest on {tested} forecast{'s' * (tested > 1)}, too few to detect most faults."
         if disputed := list(dict.fromkeys(self._disputed())):
             yield (
                 f"For {listed(disputed)}, the textbook p-value is below 5% and the simulated one is not. "
