@@ -40,7 +40,7 @@ def timed(command: list[str]) -> tuple[float, float, list[dict]]:
 
 
 def main() -> None:
-    commands = {"archcli": OURS, "archcli --jobs 2": [*OURS, "--jobs", "2"], "arch": THEIRS}
+    commands = {"archcli": OURS, "archcli --jobs 1": [*OURS, "--jobs", "1"], "arch": THEIRS}
     runs = [{name: timed(command) for name, command in commands.items()} for _ in range(ROUNDS)]
     best = {name: [min(run[name][i] for run in runs) for i in (0, 1)] for name in commands}
     print("| program | converged | CPU s | of arch's | wall s | of arch's |\n|:--|--:|--:|--:|--:|--:|")

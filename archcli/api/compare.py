@@ -28,14 +28,13 @@ def compare(
     progress: Progress | None = None,
     **options: Any,
 ) -> ComparisonReport:
-    """Rank a list of specs, or a grid such as `compare(returns, family=["garch", "gjr"],
-    dist="normal,t")`.
-    """
+    """Rank a list of specs, or a grid such as `compare(returns, family="garch,gjr", arch=[1, 2])`."""
     criterion = argument(
         "criterion", choice(*CRITERIA, bic="sc", sic="sc", schwarz="sc", hqc="hq"), criterion
     )
     top = None if top is None else argument("top", whole(0, 10_000), top)
-    workers, specs = workers_from(jobs, scheduler), candidates(spec, options)
+    specs = candidates(spec, options)
+    workers = workers_from(jobs, scheduler)
     if any(each.estimation.covariance == "all" for each in specs):
         raise InputError(
             "compare shows one standard error a coefficient. Choose --covariance opg, hessian or robust."

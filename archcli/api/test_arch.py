@@ -47,7 +47,7 @@ def test_arch(
     if tests == ("bds",) and lags is not None:
         raise InputError("the BDS test has no lags. Use --dimension.")
     orders = () if tests == ("bds",) else argument("lags", lag_list, 5 if lags is None else lags)
-    plan = ArchPlan(tests, orders, bds_settings(dimension, distance), after_fit)
+    plan = ArchPlan(tests, orders, bds_settings(dimension, distance), after_fit, not simulation)
     fit = estimated_fit(data, chosen if after_fit else replace(chosen, variance=VarianceSpec("constant")))
     battery = arch_battery(fit, plan)
     experiment = Experiment(lambda each: arch_battery(each, plan).outcomes, resampled=True)

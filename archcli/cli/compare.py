@@ -1,3 +1,5 @@
+import math
+import os
 from typing import Any
 
 import archcli
@@ -28,7 +30,18 @@ CHOICE = {
 }
 
 
-@takes(DATA, CHOICE, MODEL, ESTIMATION, WORKERS, PLOT, OUTPUT, READING)
+JOBS = {"jobs": text("--jobs -j", "N", "Local processes (default: one for every 6 models, up to the cores).")}
+_LISTS = ("family", "dist", "arch", "garch", "asymmetry", "ar", "ma", "in_mean")
+_MODELS_A_PROCESS = 6  # fewer do not repay its start
+
+
+def _jobs(given: dict[str, Any]) -> int:
+    models = len(given.get("spec", [None])) * math.prod(given.get(name, "").count(",") + 1 for name in _LISTS)
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return max(min(cores, models // _MODELS_A_PROCESS), 1)
+
+
+@takes(DATA, CHOICE, MODEL, ESTIMATION, WORKERS, JOBS, PLOT, OUTPUT, READING)
 def command(**flags: Any) -> int:
     """Fit several models on one sample and rank them.
 
@@ -41,6 +54,8 @@ def command(**flags: Any) -> int:
       archcli compare sample_data/dem_gbp.csv --arch 1,2 --format latex
     """
     invocation = Invocation(flags, ["save"])
+    if invocation.given.keys().isdisjoint(WORKERS):
+        invocation.given["jobs"] = _jobs(invocation.given)
     with progress_bar("Fitting", invocation.quiet) as progress:
         result = archcli.compare(**invocation.given, progress=progress)
     return invocation.deliver(result, **writers(result, invocation.paths))

@@ -75,7 +75,10 @@ def added_term(fit: Fit, alternative: Alternative) -> AddedTerm:
         scores = np.nan_to_num(objective.scores(theta))
     is_new = np.array([name not in fit.free for name in objective.free])
     settled = slice(len(found.z) // 2, None)  # the two presamples may differ
-    if not is_new.any() or not np.allclose(found.z[settled], fit.std_residuals[settled], atol=0.05):
+    nests = model.family == fit.model.family or np.allclose(
+        found.z[settled], fit.std_residuals[settled], atol=0.05
+    )
+    if not (is_new.any() and nests):
         raise refusal
     new = tuple(name for name in objective.free if name not in fit.free)
     block = next(name for name, block in model.blocks.items() if model.parameters[new[0]] in block)

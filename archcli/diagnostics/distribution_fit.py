@@ -50,7 +50,8 @@ def robust_moments(fit: Fit, function: Callable[[np.ndarray], np.ndarray]) -> tu
     order (Bontemps and Meddahi).
     """
     nodes, log_mass = errors_of(fit).grid
-    nodes, root = nodes[log_mass > -60], np.exp(log_mass[log_mass > -60] / 2)[:, None]
+    present = abs(log_mass) < 60
+    nodes, root = nodes[present], np.exp(log_mass[present] / 2)[:, None]
 
     def design(z: np.ndarray) -> np.ndarray:
         return np.column_stack([np.ones(len(z)), *(_scores(fit, z).T if fit.free else ())])

@@ -92,7 +92,8 @@ def _warnings(fit: Fit, used: list[str], nearest: Mapping[str, float]) -> list[s
     edges = [
         n
         for n in moved
-        if min(abs(nearest[n] - edge) for edge in limits(model, model.parameters[n])) < 1e-6 * errors[n]
+        if min(abs(nearest[n] - round(edge, 9)) for edge in limits(model, model.parameters[n]))
+        < 1e-6 * errors[n]
     ]
     if edges:
         found.append(
@@ -128,11 +129,7 @@ def wald(fit: Fit, text: str) -> Wald:
     for equation, value, error in zip(equations, values, errors):
         if not math.isfinite(value + error):
             raise InputError(f"--wald: '{equation}' has no finite value at the estimates. Rewrite it.")
-        if (
-            not spread
-            or error <= 1e-11 * abs(value)
-            or (error < 1e-6 * spread and abs(value) < 1e-9 * spread)
-        ):
+        if not spread or error <= 1e-9 * abs(value) or (error < 1e-6 * spread and abs(value) < 1e-9 * spread):
             raise InputError(
                 f"--wald: '{equation}' does not vary with the estimates: its parameters are held, "
                 "tied or on a "

@@ -1,6 +1,7 @@
 """Nyblom's test that the parameters are constant through the sample, in Hansen's form."""
 
 import math
+from functools import cache
 
 import numpy as np
 
@@ -8,21 +9,25 @@ from archcli.diagnostics.outcome import Outcome
 from archcli.diagnostics.sensitivity import basis
 from archcli.estimation.result import Fit
 
+_FAR = 8  # this far beyond its degrees of freedom, the tail is below 1e-15
+
+
+@cache
+def _inversion(df: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The midpoint rule on the characteristic function, which is (w / sinh w)^(df/2) with w^2 = -2it."""
+    step = math.pi / (_FAR + df)
+    halves = np.arange(int((40 / df + 8) ** 2 / step)) + 0.5
+    w = np.sqrt(-2j * halves * step)
+    logs = df / 2 * (np.log(2 * w) - w - np.log(1 - np.exp(-2 * w)))
+    return halves * step, logs.imag, np.exp(logs.real) / (math.pi * halves)
+
 
 def bridge_tail(statistic: float, df: int) -> float:
-    """The chance that the integral of `df` squared Brownian bridges exceeds this.
-
-    Its characteristic function is (w / sinh w)^(df/2) with w^2 = -2it; the midpoint rule inverts it.
-    """
-    far = 8 + df  # the tail beyond is below 1e-15
-    if not 0 < statistic < far:
+    """The chance that the integral of `df` squared Brownian bridges exceeds this."""
+    if not 0 < statistic < _FAR + df:
         return float(statistic <= 0) if math.isfinite(statistic) else math.nan
-    step = math.pi / far
-    halves = np.arange(int((64 / df + 16) ** 2 / step)) + 0.5
-    t = halves * step
-    w = np.sqrt(-2j * t)
-    exponent = df / 2 * (np.log(2 * w) - w - np.log(1 - np.exp(-2 * w))) - 1j * t * statistic
-    return float(np.clip(0.5 + np.sum(np.exp(exponent).imag / halves) / math.pi, 0.0, 1.0))
+    t, phases, weights = _inversion(df)
+    return float(np.clip(0.5 + weights @ np.sin(phases - t * statistic), 0.0, 1.0))
 
 
 def _outcome(name: str, scores: np.ndarray) -> Outcome:

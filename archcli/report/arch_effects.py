@@ -25,13 +25,12 @@ _LABELS = {
     "lm": ("Obs*R-squared", "Chi-Square({0})", "the LM test"),
     "ljung-box-squared": ("Ljung-Box Q on squares", "Chi-Square({0})", "the Ljung-Box test"),
     "tsay": ("Tsay's F", "F({0},{1})", "Tsay's test"),
-    "score": ("Score LM (normal errors)", "Chi-Square({0})", "the score test"),
+    "score": ("LM, score form", "Chi-Square({0})", "the score test"),
     "demos-sentana": ("Demos-Sentana, one-sided", "Chi-Bar-Square({0})", "the Demos-Sentana test"),
     "lee-king": ("Lee-King, one-sided", "Normal, upper tail", "the Lee-King test"),
     "li-mak": ("Li-Mak Q", "Chi-Square({0})", "the Li-Mak test"),
     "bds": ("", "", "the BDS test"),
 }
-_FAT_TAILS = 3.5  # a kurtosis at which the tests that lean on normality reject too often
 
 
 class ArchTestReport(Report):
@@ -39,6 +38,7 @@ class ArchTestReport(Report):
         self.fit, self.plan, self.after_fit, self.simulated = fit, plan, plan.after_fit, simulated
         applied = simulated.applied if simulated else lambda outcome: outcome
         self.by_lag, self.tests = battery.by_lag, [applied(each) for each in battery.outcomes]
+        self.shuffled = battery.shuffled
         self.bds = [each._replace(outcome=applied(each.outcome)) for each in battery.bds]
 
     @property
@@ -50,12 +50,11 @@ class ArchTestReport(Report):
         notes = notes_on(self.fit, std_errors=False)
         if self.simulated:
             return notes + self.simulated.notes
-        z = self.fit.std_residuals
-        fragile = [name for name in ("score", "demos-sentana") if name in self.plan.tests]
-        if fragile and (kurtosis := (z**4).mean() / (z**2).mean() ** 2) > _FAT_TAILS:
+        if self.shuffled:
             notes.append(
-                f"With a kurtosis of {kurtosis:.1f}, {listed(fragile)} may reject too often. "
-                "Use --bootstrap 499."
+                "The residuals have fat tails, "
+                f"so the p-value of {listed(self.shuffled)} comes from shuffling them; "
+                "it is never below 0.0005."
             )
         return notes
 
@@ -125,7 +124,8 @@ class ArchTestReport(Report):
 
     def _null_distribution(self, outcome: Outcome) -> str:
         df = outcome.df if isinstance(outcome.df, tuple) else (outcome.df,)
-        return "Prob. " + ("(simulated)" if self.simulated else _LABELS[outcome.name][1].format(*df))
+        is_simulated = self.simulated or outcome.name in self.shuffled
+        return "Prob. " + ("(simulated)" if is_simulated else _LABELS[outcome.name][1].format(*df))
 
     def _test(self, test: ArchTest) -> list[Block]:
         regression, lags, name = test.regression, test.lags, "WGT_RESID^2" if self.after_fit else "RESID^2"
