@@ -9,7 +9,8 @@ import numpy as np
 from archcli.estimation.objective import Objective, Point
 
 # Distances are squared, in standard errors.
-_FAR = 30.0  # beyond this the curvature changes too fast to be learnt, and the outer product serves (BHHH)
+_FAR = 3.0  # after a longer move, what was learnt no longer holds, and the outer product replaces it (BHHH)
+_WILD = 100.0  # a fall in the log likelihood
 _STALE = 0.1
 _NUDGE = 1e-5
 
@@ -32,16 +33,20 @@ class Learnt:
         point = self.objective.slope(theta, best.hessian, best.slack_hessians)
         if not math.isfinite(point.loglik):
             return point
-        move, change = theta - best.theta, point.gradient - best.gradient
-        bend = best.hessian @ move
+        move, change, hessian = theta - best.theta, point.gradient - best.gradient, best.hessian
+        is_higher = point.loglik > best.loglik - 1e-9
+        bend = hessian @ move
+        if is_higher and -(move @ bend) > _FAR:
+            hessian = -point.outer
+            bend = hessian @ move
         expected, found = -float(move @ bend), -float(move @ change)
-        if expected > _FAR:
-            point = point._replace(hessian=point.outer * -min(max(found / expected, 0.3), 1.0))
-        elif 0.05 * expected < found < 10 * expected and expected > 1e-14:  # otherwise a kink, or rounding
-            update = bend[:, None] * (bend / expected) - change[:, None] * (change / found)
-            point = point._replace(hessian=best.hessian + update)
-        if point.loglik > best.loglik - 1e-9:
-            self._best = point
+        # A short move tells nothing if it is lost in rounding, or crosses a kink.
+        if expected > 1e-14 and found > 0.05 * expected and (found < 10 * expected or expected > _STALE):
+            hessian = hessian + bend[:, None] * (bend / expected) - change[:, None] * (change / found)
+        if is_higher:
+            point = self._best = point._replace(hessian=hessian)
+        elif point.loglik > best.loglik - _WILD:
+            self._best = best._replace(hessian=hessian)
         return point
 
     def is_measured(self, point: Point) -> bool:

@@ -115,4 +115,4 @@ def _judge(objective: Objective, found: Found) -> Verdict:
         name for name in objective.free if no_arch and model.parameters[name].role == "memory"
     )
     converged = summit.converged and math.isfinite(summit.loglik)
-    return Verdict(converged, summit.iterations, on_bound, binding, unidentified, ratio)
+    return Verdict(converged, summit.iterations, on_bound, binding, unidentified, ratio, found.has_rivals)

@@ -1,18 +1,19 @@
 """Slower searches for when Newton's method fails its checks."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
 from archcli.estimation.ascent import ascend
 from archcli.estimation.newton import Climb, Summit
-from archcli.estimation.objective import Objective
+from archcli.estimation.objective import Objective, Point
 
 _ROUNDS = 30
 _SETTLED = 1e-6
-_REACH = 3.0  # standard errors on each side
-_WIDE, _ZOOM = np.linspace(-1, 1, 121), np.linspace(-1, 1, 11)
-_ZOOMS = 14
+_LATTICE = np.arange(-400, 401)  # in hundredths of a standard error
+_ZOOM, _ZOOMS = np.linspace(-1, 1, 9), 15
+_CANDIDATES = 5
 
 
 def by_slsqp(objective: Objective, start: np.ndarray, most_iterations: int) -> Summit:
@@ -47,17 +48,36 @@ def by_slsqp(objective: Objective, start: np.ndarray, most_iterations: int) -> S
     return summit._replace(iterations=summit.iterations + found.nit)
 
 
-def _scan(objective: Objective, theta: np.ndarray, index: int, reach: float) -> float:
-    """Move one parameter to the highest point of a grid, then of finer and finer ones. Gives that height."""
-    best = objective.loglik(theta)
-    for grid in (_WIDE, *[_ZOOM] * _ZOOMS):
-        here = theta[index]
-        for value in np.clip(here + reach * grid, objective.lower[index], objective.upper[index]):
-            theta[index] = value
-            if (height := objective.loglik(theta)) > best:
-                best, here = height, value
-        theta[index], reach = here, reach * (grid[1] - grid[0])
-    return best
+def _heights(
+    objective: Objective, theta: np.ndarray, index: int, values: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Points with one parameter set to each value, and their log likelihoods, highest first."""
+    points = np.tile(theta, (len(values), 1))
+    points[:, index] = np.clip(values, objective.lower[index], objective.upper[index])
+    heights = np.array([objective.loglik(point) for point in points])
+    order = np.argsort(-heights, kind="stable")
+    return points[order], heights[order]
+
+
+def _scan(objective: Objective, point: Point, index: int) -> Iterator[np.ndarray]:
+    """The highest few hills along one parameter, each at its very top."""
+    # The scores of a spike overstate the information, so the error is never taken below least squares'.
+    least = 1 / math.sqrt(objective.nobs)
+    error = min(max(point.outer[index, index] ** -0.5, least), 1.0)
+    # A fixed lattice, so that searches from different starts see the same hills.
+    step, here = least * 2 ** int(math.log2(error / least)) / 100, point.theta[index]
+    points, _ = _heights(
+        objective, point.theta, index, np.append(here, step * (round(here / step) + _LATTICE))
+    )
+    tops: list[float] = []
+    for theta in points:
+        if all(abs(theta[index] - top) > 10 * step for top in tops):
+            tops.append(theta[index])
+            for reach in step / 4.0 ** np.arange(_ZOOMS):
+                theta = _heights(objective, theta, index, theta[index] + reach * np.append(0, _ZOOM))[0][0]
+            yield theta
+        if len(tops) == _CANDIDATES:
+            return
 
 
 def without_mean_derivatives(objective: Objective, start: np.ndarray, most_iterations: int) -> Summit:
@@ -67,20 +87,15 @@ def without_mean_derivatives(objective: Objective, start: np.ndarray, most_itera
     part passes its checks and a fresh scan finds nothing higher.
     """
     in_mean = objective.in_mean
-    summit = ascend(objective, start, most_iterations, in_mean)
-    iterations = summit.iterations
-    for _ in range(_ROUNDS):
-        theta = summit.point.theta.copy()
-        if not math.isfinite(summit.point.loglik):
-            break
-        # The scores of a spike overstate the information, so the scan is never narrower than least
-        # squares' error.
-        errors = np.clip(summit.point.outer.diagonal() ** -0.5, 0.7 / math.sqrt(objective.nobs), 1.0)
-        heights = [_scan(objective, theta, i, _REACH * errors[i]) for i in np.flatnonzero(in_mean).tolist()]
-        if heights[-1] < summit.point.loglik + _SETTLED:
-            return summit._replace(iterations=iterations, on_kink=True, is_exact=False)
-        higher = ascend(objective, theta, most_iterations, in_mean)
-        if not math.isfinite(higher.point.loglik):  # on the very tip of a cusp the derivatives overflow
-            break
-        summit, iterations = higher, iterations + higher.iterations + 1
-    return summit._replace(converged=False, iterations=iterations)
+    best = ascend(objective, start, most_iterations, in_mean)
+    iterations = best.iterations
+    for _ in range(_ROUNDS if math.isfinite(best.point.loglik) else 0):
+        before = best.loglik
+        for index in np.flatnonzero(in_mean).tolist():
+            for theta in list(_scan(objective, best.point, index)):
+                other = ascend(objective, theta, most_iterations, in_mean)
+                if other.loglik > best.loglik + _SETTLED:
+                    best, iterations = other, iterations + other.iterations + 1
+        if best.loglik == before:
+            return best._replace(iterations=iterations, on_kink=True, is_exact=False)
+    return best._replace(converged=False, iterations=iterations)

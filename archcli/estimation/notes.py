@@ -37,6 +37,11 @@ def _search(fit: Fit) -> Iterator[str]:
             "The fit did not converge: these values are not a maximum of the likelihood, "
             f"so do not rely on them. {fix}"
         )
+    if verdict.has_rivals and verdict.converged and not verdict.unidentified:
+        yield (
+            "The likelihood has several peaks of similar height. This is the highest found, "
+            "but a higher may exist."
+        )
     if verdict.unidentified:
         ratio = verdict.arch_likelihood_ratio
         evidence = "" if ratio is None else f" (likelihood ratio {ratio:.2f} against a constant variance)"
@@ -113,6 +118,11 @@ def _long_run(fit: Fit) -> Iterator[str]:
         )
     elif family.unit_root:
         yield "The series has a random walk in it; the long-run volatility is that of its changes."
+        if family.arch:
+            yield (
+                "The filter is quasi-optimal: if ARCH acts on the unseen disturbances, "
+                "it overstates the alphas."
+            )
     elif family.hidden:
         yield "Persistence and half-life are those of the ARCH part; the regimes have their own durations."
     elif not moments.linear:

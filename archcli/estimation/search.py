@@ -18,11 +18,13 @@ MOST_ITERATIONS = 200
 _ROUGH_STEPS = 8
 CLEAR_ARCH = 25.0  # a rise in the log likelihood over a constant variance that leaves no doubt
 _SAME_PEAK = 1e-7
+_SAME_HEIGHT, _RIVAL = 1e-3, 5.0
 
 
 class Found(NamedTuple):
     summit: Summit
     without_arch: float | None  # the log likelihood with a constant variance, if the search needed it
+    has_rivals: bool = False
 
 
 class Search:
@@ -31,6 +33,7 @@ class Search:
         self.is_capped = most_iterations is not None
         self.most_iterations = most_iterations or MOST_ITERATIONS
         self.is_rough = self.model.family.rough and bool(objective.in_mean.any())
+        self.heights: list[float] = []  # where climbs ended
 
     def run(self) -> Found:
         best = self.climb(self.starts.first())
@@ -43,7 +46,7 @@ class Search:
             for start in chain(
                 self.starts.grid(), self.starts.rivals(), [constant.point.theta] if constant else [], nested
             ):
-                best = _better(best, self.climb(start))
+                best = self.better(best, self.climb(start))
         else:
             for start in self.known_rivals():
                 best = self.challenged(best, start)
@@ -54,7 +57,10 @@ class Search:
             )
         if self.is_rough or not best.converged:
             best = self.last_resorts(best)
-        return Found(best, constant.loglik if constant else None)
+        has_rivals = self.is_rough or any(
+            _SAME_HEIGHT < best.loglik - height < _RIVAL for height in self.heights
+        )
+        return Found(best, constant.loglik if constant else None, has_rivals)
 
     def climb(self, start: np.ndarray, frozen: np.ndarray | None = None) -> Summit:
         if not self.is_rough:
@@ -69,13 +75,17 @@ class Search:
         )
         return summit._replace(iterations=min(summit.iterations + near.iterations, self.most_iterations))
 
+    def better(self, best: Summit, other: Summit) -> Summit:
+        self.heights += [best.loglik, other.loglik]
+        return _better(best, other)
+
     def challenged(self, best: Summit, start: np.ndarray) -> Summit:
         """The best so far, unless a cheap climb from this start points to another peak as high."""
         other = scout(self.objective, start, known=best.point)
         move = other.point.theta - best.point.theta
         is_elsewhere = move @ best.point.outer @ move > 1 or other.loglik > best.loglik + SCOUTED
         return (
-            _better(best, self.climb(other.point.theta))
+            self.better(best, self.climb(other.point.theta))
             if is_elsewhere and other.loglik > best.loglik - 0.5
             else best
         )
@@ -104,7 +114,7 @@ class Search:
         summit = scout(self.objective, start, np.isin(self.objective.free, list(values)))
         return summit if math.isfinite(summit.loglik) else None
 
-    def has_clear_arch(self, summit: Summit) -> bool:
+    def has_clear_arch(self, summit: Summit, clear: float = CLEAR_ARCH) -> bool:
         """Rival peaks are common when the variance equation explains little."""
         if not any(
             x.name in self.objective.free and x.name != "omega" for x in self.model.blocks["variance"]
@@ -114,14 +124,15 @@ class Search:
         errors = self.model.distribution(Values(zip(self.model.parameters, values.tolist())))
         e, h = series["residual"], series["variance"]
         # With fat tails, the best constant variance lies nearer the median of these than their mean square.
-        sizes = {math.sqrt(e @ e / len(e)), *([math.sqrt(np.median(h))] if errors.parameters else [])}
-        return all(
-            loglik - errors.log_density(e / s).sum() + len(e) * math.log(s) > CLEAR_ARCH for s in sizes
-        )
+        sizes = {
+            math.sqrt(e @ e / len(e)),
+            *([math.sqrt(np.partition(h, len(h) // 2)[len(h) // 2])] if errors.parameters else []),
+        }
+        return all(loglik - errors.log_density(e / s).sum() + len(e) * math.log(s) > clear for s in sizes)
 
-    def is_doubtful(self, summit: Summit) -> bool:
+    def is_doubtful(self, summit: Summit, clear: float = CLEAR_ARCH) -> bool:
         """Whether the likelihood may well have a higher peak elsewhere."""
-        return not self.has_clear_arch(summit) or next(self.known_rivals(), None) is not None
+        return not self.has_clear_arch(summit, clear) or next(self.known_rivals(), None) is not None
 
     def last_resorts(self, best: Summit) -> Summit:
         from archcli.estimation import fallback

@@ -1,6 +1,5 @@
 """One day of a model with a hidden state, where the next return is a mixture over that state."""
 
-from collections.abc import Sequence
 from itertools import accumulate
 
 from archcli.compiler import Value, exp, log, sqrt, where_less
@@ -27,20 +26,18 @@ class FilterStep(Step):
         # Relative to the widest component, so that no outlier makes every density underflow.
         joint = [weight * exp(each - logs[-1]) for weight, each in zip(weights, logs)]
         total = sum(joint)
-        self.family.update(
-            self.errors.p, self.past, self.prediction, inner, [each / total for each in joint], ()
-        )
+        self.family.update(self.errors.p, self.past, self.prediction, inner, [each / total for each in joint])
         day = Day(self.scale, self.errors, self.level, e=inner)
         self._close(y, e, lambda term: term.value(day))
         return log(total) + logs[-1] - 0.5 * log(self.factor)
 
-    def draw(self, z: Value, noise: Sequence[Value] = ()) -> Value:
+    def draw(self, z: Value, uniform: Value = None) -> Value:
         """The hidden state is drawn too, so `variance` becomes that of the component that came up."""
         weights, variances, _ = self.prediction
-        passed = [1.0, *(where_less(noise[0], cut, 0.0, 1.0) for cut in accumulate(weights[:-1])), 0.0]
+        passed = [1.0, *(where_less(uniform, cut, 0.0, 1.0) for cut in accumulate(weights[:-1])), 0.0]
         chosen = [before - after for before, after in zip(passed, passed[1:])]
         day = Day(self.scale, self.errors, sum(is_it * h for is_it, h in zip(chosen, variances)), z=z)
-        self.family.update(self.errors.p, self.past, self.prediction, day.e, chosen, noise)
+        self.family.update(self.errors.p, self.past, self.prediction, day.e, chosen)
         self.variance, e = day.h * self.factor, day.e * sqrt(self.factor)
         self._close(self.mean + e, e, lambda term: term.value(day))
         return self.mean + e

@@ -12,7 +12,6 @@ from archcli.models.parameters import Values
 from archcli.models.past import WINDOW, Day, Past, Term, expected, mean_of_term
 from archcli.models.persistence import expected_level, is_linear, lag_weights, longest_lag, with_window
 from archcli.models.polynomials import inverted_roots, polynomial, product, reciprocal
-from archcli.models.presample import presample_day
 from archcli.models.scales import LOG
 
 _ROUNDING = 1e-12  # an integrated model's weights sum to one only this closely
@@ -82,7 +81,8 @@ class Moments:
     @cached_property
     def _steady_level(self) -> float | None:
         def typical(term: Term, day: Day) -> Value:
-            return term.value(presample_day(self.scale, self.errors, day.h))
+            """Only for a start that a burn-in will mend: a shock of a quarter of the usual size."""
+            return term.value(Day(self.scale, self.errors, day.level, z=0.25))
 
         def rises(log_h: float) -> bool:
             level = self.scale.level(np.exp(log_h))

@@ -8,7 +8,6 @@ import numpy as np
 
 from archcli.compiler import Expr, Kernel, Loop, Program, Value, Window, symbol, where_less
 from archcli.models.distributions.base import Distribution
-from archcli.models.families.filter import Filter
 from archcli.models.filtering import FilterStep, step_type
 from archcli.models.model import Model
 from archcli.models.parameters import Values
@@ -79,12 +78,11 @@ def _kernel(model: Model, origin: str, job: str) -> Kernel:
     x = [None if lag else loop.column(i, "x") for i, lag in enumerate(model.own_lags)]
     start = Start(term_before, lambda name, lag: history[name][-lag], lambda lags: lags.column(0, "window"))
     step = step_type(model)(model, errors, delays, start, x)
-    noise = [loop.column(1 + i) for i in range(model.family.noise_columns)]
     if job == "expect":
         step.expect()
         rows = [step.mean, step.level, step.factor]
     elif job == "draw":
-        rows = [step.draw(loop.column(), noise), step.variance, step.mean]
+        rows = [step.draw(loop.column(), loop.column(1)), step.variance, step.mean]
     else:
         assert isinstance(step, FilterStep)
         step.observe(step.mean)
@@ -127,8 +125,8 @@ def next_day(model: Model, p: Values, origin: Origin, x: np.ndarray) -> tuple[fl
     """The mean and the variance of the next return, and the distribution of its standardised residual."""
     errors = model.distribution(p)
     if not model.family.hidden:
-        _, variance, mean = Paths(model, p, origin, 1).advance(np.zeros((1, 1)), x[:1])
-        return float(mean[0, 0]), float(variance[0, 0]), errors
+        _, variance, mean = _without_shocks(model, p, origin, x[:1], "draw")[:3, 0].tolist()
+        return mean, variance, errors
     from archcli.models.distributions.scale_mixture import ScaleMixture
 
     rows = _without_shocks(model, p, origin, x[:1], "mix")[:, 0]
@@ -147,10 +145,10 @@ class Paths:
     def advance(self, shocks: np.ndarray, x: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Returns, variances and conditional means, each (paths, steps) like the shocks."""
         table = shocks[:, :, None]
-        if isinstance(self._family, Filter):
+        if self._family.hidden:
             # The hidden state's own random numbers take their seed from the shocks, so one seed fixes both.
             rng = np.random.default_rng(np.array(shocks.flat[:64], dtype=float).view(np.uint32))
-            table = np.concatenate([table, self._family.noise(rng, shocks.shape)], axis=2)
+            table = np.stack([shocks, rng.random(shocks.shape)], axis=2)
         tables = {"shocks": table, "x": x, "window": self._window[:, :, None]}
         output = self._kernel.bind(tables, len(self._inputs))(self._inputs)
         self._inputs[:, self._flag] = 0.0

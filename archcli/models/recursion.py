@@ -112,8 +112,8 @@ class Step:
         self._close(y, e, lambda term: term.value(day))
         return self.errors.log_density(day.z) - 0.5 * self.today.log_h
 
-    def draw(self, z: Value, noise: Sequence[Value] = ()) -> Value:
-        """Close the day with a standardised shock; give the return."""
+    def draw(self, z: Value, uniform: Value = None) -> Value:
+        """Close the day with a standardised shock; give the return. `uniform` picks a hidden state."""
         day = Day(self.scale, self.errors, self.level, z=z)
         e = z * self.today.s
         self._close(self.mean + e, e, lambda term: term.value(day))

@@ -3,6 +3,7 @@
 from typing import Any
 
 from archcli.models import registry
+from archcli.models.multivariate import registry as systems
 from archcli.report.base import Report
 from archcli.report.blocks import Block, Heading, Lines
 from archcli.report.machine import Records, as_objects
@@ -10,9 +11,21 @@ from archcli.report.machine import Records, as_objects
 
 class Catalogue(Report):
     def records(self) -> Records:
-        families = map(registry.family_named, registry.FAMILIES)
+        families: list[Any] = [
+            *map(registry.family_named, registry.FAMILIES),
+            *map(systems.family_named, systems.FAMILIES),
+        ]
         distributions = map(registry.distribution_named, registry.DISTRIBUTIONS)
-        rows = [["family", each.name, each.summary, each.source, " ".join(each.options)] for each in families]
+        rows = [
+            [
+                "multivariate" if registry.is_multivariate(each.name) else "family",
+                each.name,
+                each.summary,
+                each.source,
+                " ".join(each.options),
+            ]
+            for each in families
+        ]
         rows += [["distribution", each.name, each.summary, "", ""] for each in distributions]
         return ["kind", "name", "equation", "source", "options"], rows
 
@@ -29,38 +42,44 @@ class Catalogue(Report):
         return [
             Heading("Families (--family); e is the residual, h its variance, s = sqrt(h), z = e/s"),
             lines("family"),
+            Heading("Multivariate families (--family, with several --column); H is the covariance matrix"),
+            lines("multivariate"),
             Heading("Distributions (--dist), each with mean zero and variance one"),
             lines("distribution"),
         ]
 
 
 def _yaml(value: Any) -> str:
-    if isinstance(value, tuple):
+    if isinstance(value, tuple | list):
         return f"[{', '.join(map(_yaml, value))}]"
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{key}: {_yaml(item)}" for key, item in value.items()) + "}"
     return "null" if value is None else str(value).lower() if isinstance(value, bool) else str(value)
 
 
 def starter_spec(name: str) -> str:
-    family = registry.family_named(name)
-    values = ", ".join(f"{key}: {value}" for key, value in {"mu": 0.03, **family.example}.items())
+    is_system = registry.is_multivariate(name)
+    family: Any = systems.family_named(name) if is_system else registry.family_named(name)
+    extras = dict(getattr(family, "example_spec", {}))
+    options = family.options | extras.pop("variance", {})
     lines = [
         f"# {family.summary}",
         f"# {family.source}",
         "data:",
         "  transform: auto     # none, log-returns, simple-returns or diff",
-        "  # column: close",
+        "  # columns: [dm, bp]" if is_system else "  # column: close",
         "mean:",
         "  constant: true",
         "  ar: 0               # an order, or a list of lags",
-        "  ma: 0",
         "variance:",
         f"  family: {family.name}",
-        *(f"  {key}: {_yaml(value)}" for key, value in family.options.items()),
-        "  # regressors: [{name: weekend, effect: multiplicative}]",
+        *(f"  {key}: {_yaml(value)}" for key, value in options.items()),
+        *["  # regressors: [{name: weekend, effect: multiplicative}]"] * (not is_system),
         "distribution: normal  # `archcli models` lists the others",
-        "estimation:",
-        "  covariance: opg     # hessian, robust or all",
-        "# A value given here is held, not estimated. `archcli simulate` needs them all.",
-        f"# parameters: {{{values}}}",
+        *(f"{key}: {_yaml(value)}" for key, value in extras.items()),
     ]
+    if not is_system and family.example:
+        values = family.example if family.unit_root else {"mu": 0.03, **family.example}
+        lines += ["# A value given here is held, not estimated. `archcli simulate` needs them all."]
+        lines += [f"# parameters: {_yaml(values)}"]
     return "\n".join(lines) + "\n"

@@ -38,7 +38,8 @@ def grid(log_density: Callable[[Value], Value], kink: float) -> tuple[np.ndarray
     z, weight = _place(_rule().T, kink)
     z, weight = z[weight > 0], weight[weight > 0]
     with np.errstate(all="ignore"):
-        return z, np.log(weight) + log_density(z)
+        log_f = log_density(z)
+    return z, np.where(abs(log_f) < np.inf, np.log(weight) + log_f, -np.inf)  # a formula may overflow far out
 
 
 def expect_numbers(function: Callable[[Value], Value], z: np.ndarray, log_mass: np.ndarray) -> Value:
@@ -52,4 +53,4 @@ def expect_symbols(
     loop = Loop("quadrature", data=_rule())
     z, weight = _place([loop.column(i) for i in range(4)], kink)
     log_f = log_density(z)
-    return loop.total(where_less(_UNDERFLOW, log_f, weight * exp(log_f) * function(z), 0.0))
+    return loop.total(where_less(log_f * log_f, _UNDERFLOW**2, weight * exp(log_f) * function(z), 0.0))

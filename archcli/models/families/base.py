@@ -50,7 +50,6 @@ class Family:
     in_arch_package = False  # so that `like: arch` has constraints to copy
     unit_root = False  # the series is a level, whose random walk the family filters
     hidden = False  # it is a `Filter`
-    noise_columns: ClassVar[int] = 0
     fewest_rows: ClassVar[int] = 2
 
     arch = garch = asymmetry = 0
@@ -148,8 +147,10 @@ class Family:
     # For the few families that need them.
 
     def rivals(self) -> list[dict[str, float]]:
-        """Changes to the usual start that lead to other peaks. Two lags of the variance may make a slow and a fast
-        component, or each may follow alternate days."""
+        """Changes to the usual start that lead to other peaks.
+
+        Two lags of the variance may each follow alternate days, or make a slow and a fast component.
+        """
         if self.garch < 2:
             return []
         usual = self.start(*START_GRID[0])

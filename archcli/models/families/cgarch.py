@@ -29,18 +29,22 @@ class Cgarch(Family):
         self.states = {"permanent": max(self.arch, self.asymmetry, self.garch)}
 
     def parameters(self) -> list[Parameter]:
-        rho = Parameter("rho", bounds=(0.0, MOST_PERSISTENCE), role="memory")
+        # The search moves omega (1 - rho), which stays finite where q is a random walk with drift.
+        omega = self.omega()._replace(unit=lambda p, size: (size**2 / (1 - p.rho), 0.0))
+        rho = Parameter("rho", domain=(-1.0, MOST_PERSISTENCE), bounds=NON_NEGATIVE, role="memory")
         phi = Parameter("phi", bounds=NON_NEGATIVE, role="news")
         alphas = lag_parameters("alpha", self.arch, "", False, bounds=NON_NEGATIVE, role="news")
         gammas = lag_parameters("gamma", self.asymmetry, "", False, role="news")
         betas = [beta._replace(bounds=NON_NEGATIVE) for beta in self.betas("")]
-        return [self.omega(), rho, phi, *alphas, *gammas, *betas]
+        return [omega, rho, phi, *alphas, *gammas, *betas]
 
     def equation(self, p: Values, past: Past) -> Value:
         def q(lag: int) -> Value:
             return past.before("permanent", lag)
 
-        h = past.keep("permanent", p.omega + p.rho * (q(1) - p.omega) + p.phi * (past(1).e2 - past(1).level))
+        h = past.keep(
+            "permanent", p.omega * (1 - p.rho) + p.rho * q(1) + p.phi * (past(1).e2 - past(1).level)
+        )
         h += sum(alpha * (past(i).e2 - q(i)) for i, alpha in p.lags("alpha"))
         h += sum(gamma * (past(i).e2_down - past(i).down * q(i)) for i, gamma in p.lags("gamma"))
         return h + sum(beta * (past(i).level - q(i)) for i, beta in p.lags("beta"))
@@ -76,9 +80,10 @@ class Cgarch(Family):
         lags = spread("alpha", self.arch, 0.6 * news) | spread(
             "beta", self.garch, max(memory - news / 2, news / 2)
         )
+        gap = (1 - news - memory) / 3
         return {
-            "omega": 1.0,
-            "rho": 1 - (1 - news - memory) / 3,
+            "omega": gap,
+            "rho": 1 - gap,
             "phi": 0.4 * news * bool(self.garch),
             **lags,
         }

@@ -3,8 +3,6 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-import numpy as np
-
 from archcli.compiler import Value
 from archcli.models.families.base import Family
 from archcli.models.parameters import Values
@@ -25,27 +23,14 @@ class Prediction(NamedTuple):
 
 class Filter(Family):
     hidden = thorough = True
-    noise_columns = 1
-
-    def noise(self, rng: "np.random.Generator", shape: tuple[int, ...]) -> np.ndarray:
-        """What a draw needs beside its shock. If there are several components, the first column picks one."""
-        return rng.random((*shape, self.noise_columns))
 
     def predict(self, p: Values, past: Past) -> Prediction:
         raise NotImplementedError
 
     def update(
-        self,
-        p: Values,
-        past: Past,
-        prediction: Prediction,
-        e: Value,
-        posterior: Sequence[Value],
-        noise: Sequence[Value],
+        self, p: Values, past: Past, prediction: Prediction, e: Value, posterior: Sequence[Value]
     ) -> None:
-        """Keep today's states. `posterior` weighs the components; `noise` is empty unless the day is
-        drawn.
-        """
+        """Keep today's states. `posterior` weighs the components."""
         raise NotImplementedError
 
     def equation(self, p: Values, past: Past) -> Value:

@@ -2,7 +2,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from archcli.compiler import Value, maximum, sqrt, square
+from archcli.compiler import Value, maximum, square
 from archcli.errors import InputError
 from archcli.models.distributions.base import Distribution
 from archcli.models.families.base import SMALLEST_OMEGA, spread
@@ -18,8 +18,9 @@ def _carried(p: Values, part: str) -> Value:
 
 
 class Starch(Filter):
-    """The quasi-optimal Kalman filter: an unseen squared disturbance is its estimate squared plus its
-    variance.
+    """The quasi-optimal Kalman filter: an unseen squared disturbance is its estimate squared plus its variance.
+
+    Simulation and forecasts take the variances to follow that rule, which makes the filter exact for them.
     """
 
     name = "starch"
@@ -29,7 +30,6 @@ class Starch(Filter):
     )
     source = "Harvey, Ruiz and Sentana (1992)"
     numbered_rows = unit_root = True
-    noise_columns = 2
     example = {
         "omega": 0.1,
         "alpha1": 0.1,
@@ -55,9 +55,6 @@ class Starch(Filter):
                 found += lag_parameters(part + stem, order, "", False, domain=NON_NEGATIVE)
         return found
 
-    def noise(self, rng: "np.random.Generator", shape: tuple[int, ...]) -> np.ndarray:
-        return rng.standard_normal((*shape, self.noise_columns))
-
     def predict(self, p: Values, past: Past) -> Prediction:
         for part in _PARTS:
             news = sum(alpha * past.before(f"{part}square", i) for i, alpha in p.lags(f"{part}alpha"))
@@ -67,26 +64,12 @@ class Starch(Filter):
         return Prediction([1.0], [total], -past.before("noise"))
 
     def update(
-        self,
-        p: Values,
-        past: Past,
-        prediction: Prediction,
-        e: Value,
-        posterior: Sequence[Value],
-        noise: Sequence[Value],
+        self, p: Values, past: Past, prediction: Prediction, e: Value, posterior: Sequence[Value]
     ) -> None:
         (total,), of_noise, of_step = prediction.variances, past.kept["h"], past.kept["level_h"]
         earlier = past.before("uncertainty")
         estimate, uncertainty = of_noise / total * e, of_noise / total * (earlier + of_step)
         step, step_uncertainty = of_step / total * e, of_step / total * (earlier + of_noise)
-        if noise:  # a drawn day has true disturbances, drawn given their sum
-            estimate += sqrt(uncertainty) * noise[0]
-            share = of_step / (earlier + of_step)
-            step, uncertainty, step_uncertainty = (
-                share * (e - estimate) + sqrt(share * earlier) * noise[1],
-                0.0,
-                0.0,
-            )
         past.keep("noise", estimate)
         past.keep("uncertainty", uncertainty)
         past.keep("square", square(estimate) + uncertainty)

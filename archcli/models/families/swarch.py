@@ -56,13 +56,7 @@ class Swarch(Filter):
         return Prediction(self.chain.prior(p, past), [variance(path) for path in self.chain.paths])
 
     def update(
-        self,
-        p: Values,
-        past: Past,
-        prediction: Prediction,
-        e: Value,
-        posterior: Sequence[Value],
-        noise: Sequence[Value],
+        self, p: Values, past: Past, prediction: Prediction, e: Value, posterior: Sequence[Value]
     ) -> None:
         self.chain.keep(past, posterior)
 

@@ -1,0 +1,49 @@
+"""A model's equation run on floats in a Python loop, with lists for its past."""
+
+import math
+
+import numpy as np
+
+from archcli.models.past import WINDOW, Day, Past
+
+
+def plain_filter(model, p, y, first):
+    """The log likelihood and the variances, for a constant mean and a presample variance of `first`."""
+    family, errors, scale = model.family, model.distribution(p), model.family.scale(p)
+    root = math.sqrt(first)
+    before = Day(scale, errors, scale.level(first), e=root, z=0.0, abs_z=errors.mean_abs)
+    days, kept, window, variances, loglik = [], [], [], [], 0.0
+    if family.window_length:
+        memory = family.memory(p, errors)
+        weights, window = (
+            memory.weights(family.window_length),
+            [memory.term.value(before)] * family.window_length,
+        )
+
+    def lookup(term, lag):
+        if lag == WINDOW:
+            return weights @ np.array(window[: -family.window_length - 1 : -1])
+        return term.value(days[-lag] if lag <= len(days) else before)
+
+    def state(name, lag):
+        return kept[-lag][name] if lag <= len(kept) else family.first_states(p, first)[name]
+
+    for t in range(model.mean.lead, len(y)):
+        past = Past(errors, lookup, before=state)
+        if family.hidden:
+            prediction = family.predict(p, past)
+            e = y[t] - (y[t - 1] if family.unit_root else p.mu) - prediction.shift
+            joint = np.array(
+                [w * np.exp(errors.log_density(e / h**0.5)) / h**0.5 for w, h in zip(*prediction[:2])]
+            )
+            family.update(p, past, prediction, e, joint / joint.sum())
+            day, loglik = Day(scale, errors, prediction.variance, e=e), loglik + math.log(joint.sum())
+        else:
+            day = Day(scale, errors, family.equation(p, past), e=y[t] - p.mu)
+            loglik += errors.log_density(day.e / day.h**0.5) - 0.5 * math.log(day.h)
+        if window:
+            window.append(memory.term.value(day))
+        days.append(day)
+        kept.append(past.kept)
+        variances.append(day.h)
+    return loglik, np.array(variances)

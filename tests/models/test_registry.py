@@ -1,0 +1,124 @@
+"""What must hold for every registered family and distribution."""
+
+import math
+
+import numpy as np
+import pytest
+
+import archcli
+from archcli.api.inputs import sample_from
+from archcli.estimation.objective import Objective
+from archcli.models.build import held_values
+from archcli.spec.load import load_spec
+from tests.models.cases import CASES, bare_spec, full_spec, model_of
+from tests.models.plain import plain_filter
+
+pytestmark = pytest.mark.parametrize("family, errors", CASES)
+
+
+def draw(spec, nobs, seed=1):
+    start = {"presample": 1.0} if spec["variance"]["family"] in ("igarch", "riskmetrics") else {}
+    return archcli.simulate(spec, nobs=nobs, seed=seed, **start).returns
+
+
+def estimated_part(spec):
+    """The spec with only its measured and default values held, and the true values of the rest."""
+    model, p = model_of(spec)
+    held = {name: p[name] for name, x in model.parameters.items() if x.measured or x.default is not None}
+    return {**spec, "parameters": held}, {name: value for name, value in p.items() if name not in held}
+
+
+def test_compiled_equals_plain_python(family, errors):
+    spec = full_spec(family, errors)
+    y = draw(spec, 150)
+    loglik, variances = plain_filter(*model_of(spec), y, 1.3)
+    result = archcli.fit(y, spec, presample=1.3)
+    assert result.loglik == pytest.approx(loglik, rel=1e-11)
+    assert result.fit.variances == pytest.approx(variances, rel=1e-10)
+
+
+def test_derivatives_equal_finite_differences(family, errors):
+    part, truth = estimated_part(full_spec(family, errors))
+    spec, (model, _) = load_spec(part), model_of(full_spec(family, errors))
+    objective = Objective(
+        model, sample_from(draw(full_spec(family, errors), 300), spec), held_values(spec, model)
+    )
+    theta = objective.theta({}, truth)
+    point, moves = objective.at(theta), 1e-6 * np.eye(len(theta))
+    ends = [(objective.slope(theta + move), objective.slope(theta - move)) for move in moves]
+
+    def differences(field):
+        return np.array([(getattr(up, field) - getattr(down, field)) / 2e-6 for up, down in ends])
+
+    scale = np.sqrt(point.outer.diagonal()) + 1
+    assert point.gradient / scale == pytest.approx(differences("loglik") / scale, abs=1e-5)
+    assert point.hessian / np.outer(scale, scale) == pytest.approx(
+        differences("gradient") / np.outer(scale, scale), rel=1e-4, abs=1e-5
+    )
+    assert (
+        pytest.approx(differences("slack").reshape(len(theta), -1), rel=1e-5, abs=1e-6)
+        == point.slack_gradients.T
+    )
+    assert point.outer == pytest.approx(objective.slope(theta).outer, rel=1e-9)
+
+
+def test_filtering_a_simulated_path_returns_its_variances(family, errors):
+    spec = full_spec(family, errors)
+    path = archcli.simulate(spec, nobs=1200, presample=0.8)
+    fit = archcli.fit(np.append([0.0] * model_of(spec)[0].mean.lead, path.returns), spec, presample=0.8).fit
+    if "weight 1" in fit.series:
+        pytest.skip("the simulated variance is that of a hidden regime")
+    assert fit.variances == pytest.approx(path.variances, rel=1e-8)
+
+
+def test_forecasts_equal_the_mean_of_simulated_paths(family, errors):
+    spec = full_spec(family, errors)
+    saved = archcli.fit(draw(spec, 300), spec)
+    forecast = archcli.forecast(None, saved, horizon=6, var=5, paths=20_000).to_dict()
+    rows = {name: np.array([row[name] for row in forecast["forecasts"]]) for name in forecast["forecasts"][0]}
+    paths = archcli.simulate(saved, nobs=6, paths=20_000, continue_=True, seed=7)
+
+    def agrees(draws, expected):
+        return (abs(draws.mean(axis=0) - expected) <= 6 * draws.std(axis=0) / 20_000**0.5 + 1e-9).all()
+
+    assert agrees(paths.returns, rows["mean"])
+    assert agrees(paths.returns < rows["var_5"], 0.05)
+    if any("expected variance is infinite" in note for note in forecast["notes"]):
+        assert saved.fit.model.family.in_logs and saved.fit.moments.errors.has_heavy_tails
+        assert agrees(np.log(paths.variances), np.log(rows["variance"]))
+    else:
+        assert agrees(paths.variances, rows["variance"])
+        assert agrees((paths.returns - rows["mean"]).cumsum(axis=1) ** 2, rows["cumulative_variance"])
+
+
+def test_step_one_is_the_same_at_every_horizon(family, errors):
+    spec = full_spec(family, errors)
+    saved = archcli.fit(draw(spec, 300), spec)
+    tables = [archcli.forecast(None, saved, horizon=n, paths=500).to_dict()["forecasts"] for n in (1, 2, 100)]
+    assert [len(rows) for rows in tables] == [1, 2, 100]
+    assert tables[0][0] == tables[1][0] == tables[2][0]
+    assert all(row["variance"] > 0 and row["lower"] < row["upper"] for row in tables[2])
+
+
+def test_a_fit_recovers_known_parameters(family, errors):
+    spec = full_spec(family, errors)
+    (part, truth), y = estimated_part(spec), draw(spec, 6000)
+    result = archcli.fit(y, part)
+    assert result.converged
+    # Twice the gain over the truth is chi-square: a check that needs no standard error.
+    assert -1e-6 <= 2 * (result.loglik - archcli.fit(y, spec).loglik) < 16 + 2.5 * len(truth)
+    for name, error in result.std_errors.items():
+        if name in truth and not math.isnan(error):
+            assert abs(result.parameters[name] - truth[name]) < 4.5 * error, name
+
+
+def test_rescaling_the_data_changes_only_the_units(family, errors):
+    spec, y = bare_spec(family, errors), draw(full_spec(family, errors), 1500, seed=2)
+    plain = archcli.fit(y, spec)
+    for factor in (1e-4, 1e4):
+        # A typed equation keeps the data's units, so its start is the user's to rescale.
+        start = {"omega": spec["start"]["omega"] * factor**2} if "start" in spec else None
+        scaled = archcli.fit(y * factor, spec, start=start)
+        assert scaled.converged == plain.converged
+        assert scaled.loglik + scaled.nobs * math.log(factor) == pytest.approx(plain.loglik, abs=1e-5)
+        assert scaled.fit.variances / factor**2 == pytest.approx(plain.fit.variances, rel=1e-3)
