@@ -10,7 +10,7 @@ from archcli.forecasting import cornish_fisher
 from archcli.forecasting.outset import Outset, check_variances
 from archcli.forecasting.request import Request
 from archcli.forecasting.scenarios import Scenarios
-from archcli.forecasting.shocks import History
+from archcli.forecasting.shocks import History, standard_tails
 from archcli.models.moments import Moments
 from archcli.models.paths import Paths, expected_path, next_day
 from archcli.models.persistence import longest_lag
@@ -147,9 +147,8 @@ class Forecast:
         what = "intervals, VaR and ES" if centre == "means" else "cumulative VaR and ES"
         if self.method == "cornish-fisher":
             return mean + self._expanded(centre) * np.sqrt(variance)
-        shocks = self.history or self._next_day[2]
-        standard = [shocks.quantile(self.probabilities), shocks.expected_shortfall(self.probabilities)]
-        found = mean + np.array(standard)[:, :, None] * np.sqrt(variance)
+        standard = standard_tails(self.history or self._next_day[2], self.probabilities)
+        found = mean + standard[:, :, None] * np.sqrt(variance)
         if self.history and self.model.family.hidden:  # even step 1 mixes the shocks with a drawn state
             return self._from_paths(what)[centre]
         if self.horizon == 1 or (self._takes_closed_forms and self._keeps_its_shape(centre)):

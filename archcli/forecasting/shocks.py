@@ -25,14 +25,16 @@ class History:
     def sample(self, rng: "np.random.Generator", shape: tuple[int, ...]) -> np.ndarray:
         return rng.choice(self.values, shape)
 
-    def quantile(self, probability: np.ndarray) -> np.ndarray:
-        return tails(self.values[None], probability)[0][:, 0]
-
-    def expected_shortfall(self, probability: np.ndarray) -> np.ndarray:
-        return tails(self.values[None], probability)[1][:, 0]
-
 
 Shocks = Distribution | History
+
+
+def standard_tails(shocks: Shocks, probabilities: np.ndarray) -> np.ndarray:
+    """A row of quantiles, and a row of the means below them."""
+    if isinstance(shocks, History):
+        return np.array(tails(shocks.values[None], probabilities))[:, :, 0]
+    quantiles = shocks.quantile(probabilities)
+    return np.array([quantiles, shocks.partial_mean(quantiles) / probabilities])
 
 
 def stratified_shocks(shocks: Shocks, count: int) -> np.ndarray:
