@@ -2,7 +2,7 @@
 
     python benchmarks/backtest_speed.py [STRIDE]
 
-arch and the cold fits take every STRIDE-th window (default 10), and arch's time is scaled to all 4,030.
+arch takes every STRIDE-th window (default 10), and its time is scaled to all 4,030.
 """
 
 import os
@@ -50,5 +50,5 @@ print(
 )
 
 warm = report.to_frame()["loglik"].to_numpy()
-gaps = [warm[start] - archcli.fit(y[start : start + WINDOW], **MODEL).loglik for start in sampled]
+gaps = [warm[start] - archcli.fit(y[start : start + WINDOW], **MODEL).loglik for start in starts]
 print(f"log likelihood less that of a cold fit, in {len(gaps)} windows: {min(gaps):.1e} to {max(gaps):.1e}")

@@ -11,7 +11,7 @@ from archcli.estimation.estimate import estimate
 from archcli.estimation.newton import Summit
 from archcli.estimation.objective import Objective
 from archcli.estimation.result import Fit, Verdict
-from archcli.estimation.search import CLEAR_ARCH, Search
+from archcli.estimation.search import Search
 from archcli.models.build import build_model, held_values, named_bounds
 from archcli.models.model import Model
 from archcli.models.parameters import Values
@@ -66,40 +66,18 @@ class Refitter:
         most = min(search.most_iterations, _PLAIN_STEPS)
         summit = _plain_steps(objective, start, self._curvature, most) or search.climb(start)
         self._curvature = None
-        if (
-            not (summit.converged and math.isfinite(summit.loglik))
-            or next(search.known_rivals(), None) is not None
-        ):
+        if not (summit.converged and math.isfinite(summit.loglik)):
             return None
-        fit = self._fit_at(objective, summit)
-        if not (gain := _gain_from_arch(fit)) > _FAINT_ARCH:
-            return None
-        if gain <= CLEAR_ARCH:
-            for start in (
-                search.starts.at(cell, {n: last[n] for n in model.typed_names}, {}) for cell in _SCOUTS
+        if search.is_doubtful(summit):
+            typed = {name: last[name] for name in model.typed_names}
+            if search.is_doubtful(summit, _FAINT_ARCH) or any(
+                search.challenged(summit, search.starts.at(cell, typed, {})) is not summit for cell in _SCOUTS
             ):
-                if search.challenged(summit, start) is not summit:
-                    return None
+                return None
         self._curvature = summit.curvature
-        return fit
-
-    def _fit_at(self, objective: Objective, summit: Summit) -> Fit:
-        model, verdict = self.model, Verdict(True, summit.iterations)
         loglik, _, values, series = objective.filter(summit.point.theta)
-        parameters = Values(zip(model.parameters, values.tolist()))
-        return Fit(
-            self.spec, model, objective.sample, parameters, objective.free, loglik, series, verdict, None
-        )
-
-
-def _gain_from_arch(fit: Fit) -> float:
-    """The rise in the log likelihood over a constant variance: the mean square, or the median for fat
-    tails.
-    """
-    e, n, errors = fit.residuals, fit.nobs, fit.model.distribution(fit.parameters)
-    variances = e @ e / n, np.partition(fit.variances, n // 2)[n // 2]
-    constant = [errors.log_density(e / math.sqrt(h)).sum() - n / 2 * math.log(h) for h in variances]
-    return fit.loglik - float(max(constant))
+        parameters, verdict = Values(zip(model.parameters, values.tolist())), Verdict(True, summit.iterations)
+        return Fit(spec, model, sample, parameters, objective.free, loglik, series, verdict, None)
 
 
 def _plain_steps(
