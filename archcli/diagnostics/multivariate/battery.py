@@ -67,6 +67,7 @@ class Battery:
         fit, entries = self.fit, self.n * (self.n + 1) // 2
         own = fit.filtered.std_residuals if fit else self.residuals / self.residuals.std(axis=0)
         white = fit.filtered.whitened if fit else decorrelated(own, correlation(own.T @ own))
+        self.kurtosis = float(np.mean(np.mean(white**4, axis=0) / np.mean(white**2, axis=0) ** 2))
         for lags in self.lags:
             if _ROWS_PER_REGRESSOR * entries * lags <= self.panel.nobs:
                 self._add("arch", [arch_lm(white, lags)])

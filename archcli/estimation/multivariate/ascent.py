@@ -76,13 +76,13 @@ def approach(objective: Sloped, start: np.ndarray, most: int, frozen: np.ndarray
     """To a peak, without the final checks."""
     if len(start) <= _FEW:
         return Climb(objective, start, frozen).run(most)
-    climb, iterations, restarts = Climb(_Secant(objective), start, frozen), 0, 0
+    climb, spent, restarts = Climb(_Secant(objective), start, frozen), 0, 0
     while True:
-        before = climb.point.loglik
-        summit = climb.run(min(_STRETCH, most - iterations))
-        iterations += summit.iterations
+        before, until = climb.point.loglik, min(climb.iterations + _STRETCH, most - spent)
+        summit = climb.run(until)
+        iterations = spent + summit.iterations
         # On a kink, or with a spoilt curvature, the steps go on without rising.
-        is_stuck = summit.iterations < _STRETCH or not summit.point.loglik > before + _STALLED
+        is_stuck = summit.iterations < until or not summit.point.loglik > before + _STALLED
         if (
             summit.converged
             or iterations >= most
@@ -90,7 +90,11 @@ def approach(objective: Sloped, start: np.ndarray, most: int, frozen: np.ndarray
         ):
             return summit._replace(iterations=iterations)
         if is_stuck:
-            climb, restarts = Climb(_Secant(objective), summit.point.theta, frozen), restarts + 1
+            climb, spent, restarts = (
+                Climb(_Secant(objective), summit.point.theta, frozen),
+                iterations,
+                restarts + 1,
+            )
 
 
 def finish(objective: Sloped, near: Summit, most: int) -> Summit:

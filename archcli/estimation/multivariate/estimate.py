@@ -93,14 +93,13 @@ class _Estimator:
             held = {**held, **{name: known[name] for name in system.measured}}
         if len(held) + len(system.derived) == len(system.parameters):
             return Estimates(system.complete(held))
-        covariance = residuals.T @ residuals / len(residuals)
         x_sizes = np.sqrt(np.mean(panel.x**2, axis=0))
         tables = Tables(
             panel.actual,
             panel.design(system),
             panel.x[:, len(system.regressors) :],
-            np.sqrt(covariance.diagonal()),
+            np.sqrt(np.mean(residuals**2, axis=0)),
             np.where(x_sizes > 0, x_sizes, 1.0),
             self.presample,
         )
-        return jointly(system, tables, held, known, starts, covariance, spec.estimation.max_iterations)
+        return jointly(system, tables, held, known, starts, residuals, spec.estimation.max_iterations)

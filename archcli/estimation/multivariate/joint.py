@@ -12,8 +12,8 @@ from archcli.estimation.covariance import Covariances
 from archcli.estimation.multivariate.ascent import MOST_ITERATIONS, approach, finish, highest
 from archcli.estimation.multivariate.objective import Objective, Tables
 from archcli.estimation.multivariate.result import Estimates
+from archcli.estimation.multivariate.verdict import constant_loglik, judged
 from archcli.estimation.newton import Summit
-from archcli.estimation.result import Verdict
 from archcli.models.multivariate.base import Start
 from archcli.models.multivariate.likelihood import factored_groups
 from archcli.models.multivariate.system import System
@@ -33,6 +33,7 @@ class Search:
     ):
         self.objective, self.system, self.known, self.given = objective, objective.model, known, given
         self.most = most or MOST_ITERATIONS
+        self.without_news: float | None = None  # the log likelihood, if the search needed it
 
     def _named(self, start: Start) -> dict[str, float]:
         groups = [group for group in self.system.family_groups if group.name in start]
@@ -85,7 +86,7 @@ class Search:
         if best.iterations >= self.most or not self.system.family.is_definite:
             return best
         others = list(self._reduced(best))
-        if others or not best.converged:
+        if not best.converged or (others and not self.system.margin):  # else the second step tried these
             others += self._ranked(self._grid(covariance))
         for start in others:
             near = approach(self.objective, start, self.most)
@@ -95,29 +96,16 @@ class Search:
 
     def _reduced(self, best: Summit) -> Iterator[np.ndarray]:
         """Where a term is in doubt, the peak without it: this fit must not end below that one."""
-        free, point = self.objective.free, best.point
-        for names in self.system.family.reductions:
+        family, free, point = self.system.family, self.objective.free, best.point
+        for names in family.reductions:
             if names[0] in free:
                 i = free.index(names[0])
-                if point.theta[i] ** 2 < _CLEAR * abs(np.linalg.pinv(point.outer, hermitian=True)[i, i]):
+                if point.theta[i] ** 2 <= _CLEAR * abs(np.linalg.pinv(point.outer, hermitian=True)[i, i]):
                     frozen = np.isin(free, names)
-                    yield approach(
-                        self.objective, np.where(frozen, 0.0, point.theta), self.most, frozen
-                    ).point.theta
-
-
-def judged(objective: Any, summit: Summit) -> Verdict:
-    """Without news, the weight on the past means nothing."""
-    theta, free = summit.point.theta, objective.free
-    at_limit = (theta <= objective.lower) | (theta >= objective.upper)
-    on_bound = tuple(name for name, is_at in zip(free, at_limit) if is_at)
-    binding = tuple(name for name, is_active in zip(objective.condition_names, summit.active) if is_active)
-    values = {**objective.held, **dict(zip(free, theta))}
-    unidentified = objective.model.family.unidentified(values)
-    converged = summit.converged and math.isfinite(summit.loglik)
-    return Verdict(
-        converged, summit.iterations, on_bound, binding, tuple(n for n in unidentified if n in free)
-    )
+                    summit = approach(self.objective, np.where(frozen, 0.0, point.theta), self.most, frozen)
+                    if set(names) >= set(family.news):
+                        self.without_news = summit.loglik
+                    yield summit.point.theta
 
 
 def jointly(
@@ -126,16 +114,23 @@ def jointly(
     held: Mapping[str, float],
     known: Mapping[str, float],
     given: Mapping[str, float],
-    covariance: np.ndarray,
+    residuals: np.ndarray,
     most_iterations: int | None,
 ) -> Estimates:
     limit = 0.0
     if system.family.has_margins:
         limit = system.family.limit(Values(system.arrays({**known, **given, **held})))
     objective = Objective(system, tables, held, limit)
-    summit = Search(objective, known, given, most_iterations).run(covariance)
+    search = Search(objective, known, given, most_iterations)
+    summit = search.run(residuals.T @ residuals / len(residuals))
     summit = summit._replace(point=objective.in_data_units(summit.point))
-    verdict, theta = judged(objective, summit), dict(zip(objective.free, summit.point.theta))
+    values = dict(zip(system.parameters, summit.point.parameters.tolist()))
+    if not system.family.reductions and {*held} <= {"nu", *(x.name for x in system.blocks["mean"])}:
+        search.without_news = constant_loglik(residuals, values.get("nu"))
+    verdict, theta = (
+        judged(objective, summit, search.without_news),
+        dict(zip(objective.free, summit.point.theta)),
+    )
 
     # A singular matrix has a row of zeros in its factor, along which the estimates do not move.
     edges: dict[str, list[str]] = {}
@@ -147,7 +142,6 @@ def jointly(
     pinned = np.isin(objective.free, verdict.on_bound + verdict.unidentified)
     still = np.isin(objective.free, [name for names in edges.values() for name in names])
     covariances = Covariances(cast(Any, objective), _holding(summit, still), pinned)
-    values = dict(zip(system.parameters, summit.point.parameters.tolist()))
     return Estimates(values, objective.free, verdict, covariances, singular=tuple(edges))
 
 

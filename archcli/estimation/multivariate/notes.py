@@ -44,9 +44,9 @@ def _search(fit: SystemFit) -> Iterator[str]:
             + ("Raise --max-iterations." if fit.spec.estimation.max_iterations else fix)
         )
     if own := [name for name in verdict.unidentified if name != "b"]:
-        yield f"There is no clear ARCH effect for {some(own)} to carry over, so the data do not identify it."
+        yield f"There is no clear ARCH effect, so the data identify neither {some(own)} nor the persistence."
     if "b" in verdict.unidentified:
-        yield "No shock moves the correlations, so b is not identified. Consider --family ccc."
+        yield "No shock clearly moves the correlations, so b is not identified. Consider --family ccc."
 
 
 def _bounds(fit: SystemFit) -> Iterator[str]:

@@ -89,8 +89,9 @@ class Objective:
         hessians[0] = -(scores @ scores.T)
         return _point(theta, values, gradients, hessians, -hessians[0])
 
-    def gradient(self, theta: np.ndarray) -> np.ndarray:
-        return self._first_order(theta)[1][0]
+    def gradients(self, theta: np.ndarray) -> np.ndarray:
+        """Of the log likelihood, then of each condition."""
+        return self._first_order(theta)[1]
 
     def scores(self, theta: np.ndarray) -> np.ndarray:
         """One row an observation."""

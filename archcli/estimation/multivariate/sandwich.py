@@ -52,17 +52,17 @@ class Sandwich:
         by_target = np.zeros((n, n, len(theta)))
         pairs = next((g.cells for g in composite.model.family_groups if g.name == "r"), {})
         for subset, piece in zip(composite.subsets, composite.pieces):
-            gradient, y = piece.gradient(theta), piece.tables.y
+            gradient, y = piece.gradients(theta)[0], piece.tables.y
             for column, series in enumerate(subset):
                 for k, direction in enumerate(self.first[series].shocks.T):
                     y[:, column] = self.shocks[:, series] + _STEP * direction  # the kernel reads this array
-                    by_margin[series][k] += (piece.gradient(theta) - gradient) / _STEP
+                    by_margin[series][k] += (piece.gradients(theta)[0] - gradient) / _STEP
                 y[:, column] = self.shocks[:, series]
             for name, (i, j) in pairs.items():
                 moved = Objective(
                     piece.model, piece.tables, {**piece.held, name: piece.held[name] + _STEP}, piece.limit
                 )
-                by_target[subset[i], subset[j]] += (moved.gradient(theta) - gradient) / _STEP
+                by_target[subset[i], subset[j]] += (moved.gradients(theta)[0] - gradient) / _STEP
         return by_margin, by_target
 
     def _echoes(self) -> np.ndarray:

@@ -8,10 +8,11 @@ import numpy as np
 from archcli.errors import InputError
 from archcli.estimation.covariance import Covariances
 from archcli.estimation.multivariate.composite import Composite
-from archcli.estimation.multivariate.joint import Search, judged
+from archcli.estimation.multivariate.joint import Search
 from archcli.estimation.multivariate.margins import Margin
 from archcli.estimation.multivariate.result import Estimates
 from archcli.estimation.multivariate.sandwich import Sandwich
+from archcli.estimation.multivariate.verdict import judged
 from archcli.estimation.result import Verdict
 from archcli.models.multivariate.matrices import is_definite
 from archcli.models.multivariate.system import System
@@ -49,8 +50,9 @@ def second_step(
     if len(fixed) < len(scalars):
         objective = Composite(system, shocks, matrices, fixed, presample)
         given = {name: starts[name] for name in objective.free if name in starts}
-        summit = Search(cast(Any, objective), {}, given, most_iterations).run(np.eye(objective.model.n))
-        verdicts.append(judged(objective, summit))
+        search = Search(cast(Any, objective), {}, given, most_iterations)
+        summit = search.run(np.eye(objective.model.n))
+        verdicts.append(judged(objective, summit, search.without_news))
         pinned = np.isin(objective.free, verdicts[-1].on_bound + verdicts[-1].unidentified)
         last = Covariances(cast(Any, objective), summit, pinned)
         values |= dict(zip(objective.free, summit.point.theta.tolist()))

@@ -1,6 +1,6 @@
 """What a covariance family provides. Likelihood, filter, forecasts and simulation follow from it."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import Any, ClassVar
 
 import numpy as np
@@ -30,7 +30,6 @@ class Family:
     is_definite: ClassVar[bool] = True  # under its constraints, after any shock
     several_peaks: ClassVar[bool] = False  # climb from every start
     nests: ClassVar[tuple[type["Family"], ...]] = ()  # fitted first, to start from
-    reductions: ClassVar[tuple[tuple[str, ...], ...]] = ()  # zero the first, and the rest mean nothing
     instead: ClassVar[str] = "dcc"  # what to use when there are too many series
 
     def __init__(self, n: int, **chosen: Any):
@@ -45,6 +44,21 @@ class Family:
 
     def check(self) -> None:
         """Refuse a number of series, or options, that the family cannot take."""
+
+    @property
+    def news(self) -> list[str]:
+        """The groups through which shocks reach the state."""
+        return []
+
+    @property
+    def memory(self) -> list[str]:
+        """The groups that mean nothing without news."""
+        return []
+
+    @property
+    def reductions(self) -> list[list[str]]:
+        """Simpler models to check against where the first name is in doubt: all the names are then zero."""
+        return []
 
     def groups(self) -> list[Group]:
         raise NotImplementedError
@@ -83,10 +97,6 @@ class Family:
     def persistences(self, p: Values) -> list[Value] | None:
         """All are below one if and only if the model is stationary. None if there are no such formulas."""
         return None
-
-    def unidentified(self, values: Mapping[str, float]) -> list[str]:
-        """The parameters that mean nothing at these values."""
-        return []
 
     def targets(self, residuals: np.ndarray) -> Start:
         """The groups that a two-step fit takes from sample moments."""

@@ -1,6 +1,6 @@
 """A univariate model for each variance, and one of these for the correlations of the standardised z."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import Any, ClassVar
 
 import numpy as np
@@ -57,7 +57,19 @@ class Dcc(Ccc):
     title = "Dynamic Conditional Correlation"
     summary = "Q = (1 - a - b) R + a z(-1) z(-1)' + b Q(-1), scaled to a correlation matrix"
     source = "Engle (2002)"
-    reductions: ClassVar[tuple[tuple[str, ...], ...]] = (("a", "b"),)
+    terms: ClassVar[str] = "ab"
+
+    @property
+    def news(self) -> list[str]:
+        return [name for name in self.terms if name != "b"]
+
+    @property
+    def memory(self) -> list[str]:
+        return ["b"]
+
+    @property
+    def reductions(self) -> list[list[str]]:
+        return [list(self.terms), *([name] for name in self.news[1:])]
 
     def groups(self) -> list[Group]:
         # One series has no correlations to move.
@@ -66,8 +78,6 @@ class Dcc(Ccc):
             *super().groups(),
             *(Group(c, f"DCC {c.upper()}", domain=_SHARE, default=fixed) for c in self.terms),
         ]
-
-    terms: ClassVar[str] = "ab"
 
     def covariance(self, p: Values, state: State) -> np.ndarray:
         return correlation(state[0])
@@ -80,9 +90,6 @@ class Dcc(Ccc):
 
     def persistences(self, p: Values) -> list[Value]:
         return [(p.a + p.b).item()]
-
-    def unidentified(self, values: Mapping[str, float]) -> list[str]:
-        return ["b"] if values["a"] + values.get("g", 0.0) < 1e-9 else []
 
     def starts(self, covariance: np.ndarray) -> Iterator[Start]:
         return ({"a": a, "b": b} for a, b in _GRID)
@@ -100,7 +107,6 @@ class Adcc(Dcc):
     summary = "Q as in dcc + g (n(-1) n(-1)' - N), with n = min(z, 0) and N the mean of n n'"
     source = "Cappiello, Engle and Sheppard (2006)"
     terms = "abg"
-    reductions = (("g",), ("a", "g", "b"))
 
     def groups(self) -> list[Group]:
         return [*super().groups(), Group("n", "N", (self.n, self.n), "symmetric")]

@@ -46,6 +46,14 @@ class BivariateEgarch(Family):
                 f"bivariate-egarch takes two series, not {self.n}. Give the market first, then the portfolio."
             )
 
+    @property
+    def news(self) -> list[str]:
+        return [name for name in _NAMES if name not in (*self.memory, "alpha_m", "alpha_p", "lambda0")]
+
+    @property
+    def memory(self) -> list[str]:
+        return ["delta_m", "lambda4", "delta_p"]
+
     def groups(self) -> list[Group]:
         fields: dict[str, dict] = {f"lambda{i}": {"unit": lambda s: s[1:] / s[:1]} for i in range(4)}
         fields["alpha_m"] = {"shift": lambda s: 2 * each(log, s[:1])}
@@ -79,7 +87,7 @@ class BivariateEgarch(Family):
         ]
 
     def persistences(self, p: Values) -> list[Value]:
-        return [sign * p[name].item() for name in ("delta_m", "lambda4", "delta_p") for sign in (1, -1)]
+        return [sign * p[name].item() for name in self.memory for sign in (1, -1)]
 
     def starts(self, covariance: np.ndarray) -> Iterator[Start]:
         (market, shared), (_, total) = covariance
@@ -87,7 +95,7 @@ class BivariateEgarch(Family):
         levels = {"alpha_m": np.log(market), "alpha_p": np.log(own), "lambda0": shared / market}
         for news, past in START_GRID[:3]:
             start = dict.fromkeys(_NAMES, 0.0) | levels | {"lambda1": 0.3 * news * np.sqrt(own / market)}
-            start |= dict.fromkeys(("delta_m", "delta_p", "lambda4"), news + past)
+            start |= dict.fromkeys(self.memory, news + past)
             yield start | dict.fromkeys(("gamma_m", "gamma_p"), 2 * news)
 
     def formulas(self) -> list[str]:

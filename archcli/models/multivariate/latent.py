@@ -33,6 +33,10 @@ class LatentFactor(ScalarBekk):
         if self.n < 2:
             raise InputError("a latent factor needs at least two series. Add a --column, or use starch.")
 
+    @property
+    def reductions(self) -> list[list[str]]:
+        return [list(self.lags)]
+
     def groups(self) -> list[Group]:
         noise = Group("noise", "NOISE", (self.n,), unit=lambda s: s * s, domain=(_LEAST_NOISE, np.inf))
         return [Group("loading", "L", (self.n,), unit=like_series), noise, *super().groups()[1:]]
@@ -56,7 +60,7 @@ class LatentFactor(ScalarBekk):
 
     def _update(self, p: Values, state: State) -> tuple[np.ndarray, np.ndarray]:
         """The Kalman gain, and the variance of the factor once the day is seen."""
-        variance = 1 / (1 / state[0] + scalar((p.loading * p.loading / p.noise).sum()))
+        variance = state[0] / (1 + state[0] * scalar((p.loading * p.loading / p.noise).sum()))
         return variance * (p.loading / p.noise)[:, None], variance
 
     def advance(self, p: Values, state: State, shock: Expected) -> State:

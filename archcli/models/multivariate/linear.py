@@ -46,6 +46,14 @@ class Linear(Family):
         found = {f"{news}{i}": (i, True) for i in range(1, self.arch + 1)}
         return found | {f"{past}{i}": (i, False) for i in range(1, self.garch + 1)}
 
+    @property
+    def news(self) -> list[str]:
+        return list(self.lags)[: self.arch]
+
+    @property
+    def memory(self) -> list[str]:
+        return list(self.lags)[self.arch :]
+
     def groups(self) -> list[Group]:
         intercept = Group("m", "M", (self.n, self.n), "definite", like_covariance)
         return [intercept, *(self.coefficient(name, name.upper()) for name in self.lags)]

@@ -17,6 +17,7 @@ from archcli.report.parts import sample_lines
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+_FAT = 4.0
 # topic: (title, null hypothesis)
 _TOPICS = {
     "arch": ("Multivariate ARCH Tests", "past squares and cross products predict none of today's"),
@@ -75,6 +76,13 @@ class SystemTestsReport(Report):
         if self.fit:
             notes.append(
                 "The probabilities of the tests on the model's residuals do not allow for its estimation."
+            )
+        if (kurtosis := self.battery.kurtosis) > _FAT:
+            notes.append(
+                f"The residuals have fat tails (kurtosis {kurtosis:.1f}), "
+                "under which the multivariate LM test, the "
+                "portmanteau on squares and Tse's test reject too often. "
+                "Trust only their small probabilities."
             )
         if any(math.isnan(each.p_value) for each in self.tests):
             notes.append("A probability is NA where the VAR leaves its test no freedom. Raise --lags.")
