@@ -1,6 +1,6 @@
 """How often each test rejects at 5%, with 2,000 observations: under its null, and under an alternative.
 
-    python benchmarks/size_and_power.py [SAMPLES [JOBS]]
+    python benchmarks/size_and_power.py [SAMPLES [JOBS [PART]]]
 
 The data come from the plain recursion below, not from archcli. Power uses a fifth as many samples.
 """
@@ -20,7 +20,9 @@ import numpy as np
 
 import archcli
 from archcli.diagnostics.battery import Battery, Plan
+from archcli.diagnostics.distribution_fit import distances
 from archcli.diagnostics.outcome import Outcome
+from archcli.studies.bootstrap import refitted
 from archcli.studies.workers import Workers, ordered_map
 
 NOBS, BURN = 2000, 300
@@ -35,7 +37,7 @@ class Process(NamedTuple):
     gamma1: float = 0.0
     ar1: float = 0.0
     in_mean: float = 0.0
-    later_omega: float = 1.0  # a factor, in the second half
+    later_alpha1: float = 0.0  # added in the second half
     errors: str = "normal"
 
     def draw(self, rng: np.random.Generator) -> np.ndarray:
@@ -47,7 +49,7 @@ class Process(NamedTuple):
         }[self.errors]()
         e, u, h, y = [0.0] * 5, 0.0, 1.0, []
         for t, z in enumerate(shocks.tolist()):
-            h = self.omega * (self.later_omega if t >= BURN + NOBS / 2 else 1.0) + self.beta1 * h
+            h = self.omega + self.beta1 * h + self.later_alpha1 * (t >= BURN + NOBS / 2) * e[-1] ** 2
             h += (self.alpha1 + self.gamma1 * (e[-1] < 0)) * e[-1] ** 2
             h += self.alpha2 * e[-2] ** 2 + self.alpha5 * e[-5] ** 2
             e.append(z * math.sqrt(h))
@@ -75,6 +77,10 @@ def checks(*groups: str) -> Callable[[np.ndarray, str], list[Outcome]]:
     return run
 
 
+def after_fit(y: np.ndarray, dist: str) -> list[Outcome]:
+    return archcli.test_arch(y, family="garch", dist=dist, test="lm,li-mak").tests
+
+
 def restrictions(y: np.ndarray, dist: str) -> list[Outcome]:
     tests = archcli.fit(y, family="gjr", dist=dist, wald="gamma1 = 0", lr="gamma1 = 0").tests
     return [each for _, each in tests.outcomes if each.name in ("wald", "lr")]
@@ -90,6 +96,7 @@ EVERY_CHECK = checks(
     "serial", "remaining_arch", "bias", "distribution", "stability", "bds", "moments", "added"
 )
 LEVERAGE, AR = Process(alpha1=0.04, gamma1=0.12), Process(ar1=0.08)
+LATE = Process(0.45, 0.1, 0.3, alpha5=0.15)
 # command: (its tests with their null, then each alternative: its label, process, tests and their names)
 STUDY = {
     "test-arch": (
@@ -107,7 +114,7 @@ STUDY = {
             ),
             (
                 "alpha5 0.15, beta1 0.3",
-                Process(0.45, 0.1, 0.3, alpha5=0.15),
+                LATE,
                 checks("remaining_arch", "moments"),
                 "ljung|li-mak|lm|f$|moment-squares 5",
             ),
@@ -119,7 +126,12 @@ STUDY = {
             ),
             ("t(8) errors", Process(errors="t"), checks("distribution"), ""),
             ("skewness 0.28", Process(errors="skewed"), checks("moments"), "moment-skew"),
-            ("omega doubles halfway", Process(later_omega=2.0), checks("stability"), ""),
+            (
+                "alpha1 0.1, then 0.4; beta1 0.3",
+                Process(0.5, 0.1, 0.3, later_alpha1=0.3),
+                checks("stability"),
+                "",
+            ),
             (
                 "alpha1 0.02, alpha2 0.12",
                 Process(alpha1=0.02, alpha2=0.12, beta1=0.8),
@@ -130,6 +142,7 @@ STUDY = {
             ("in_mean 0.3", Process(in_mean=0.3), checks("moments", "added"), "add-in-mean|moment-mean"),
         ],
     ),
+    "test-arch -f garch": ([(after_fit, GARCH)], [("alpha5 0.15, beta1 0.3", LATE, after_fit, "")]),
     "fit": (
         [(restrictions, GARCH), (on_bound, NOISE)],
         [
@@ -165,9 +178,23 @@ def stem_of(name: str) -> str:
     return re.sub(r" \d+$", "", re.sub("^nyblom-.*", "nyblom-NAME", name))
 
 
-def main(samples: int = 3000, jobs: int = 1) -> None:
+def bootstrapped_rates(process: Process, dist: str, samples: int) -> np.ndarray:
+    """One bootstrap draw a sample is enough to find the critical value (Giacomini, Politis and White)."""
+    rng, statistics = np.random.default_rng(2026), []
+    for _ in range(samples):
+        fit = archcli.fit(process.draw(rng), dist=dist).fit
+        statistics.append(
+            [[x.statistic for x in distances(each)] for each in (fit, refitted(fit, rng, False))]
+        )
+    observed, drawn = np.swapaxes(statistics, 0, 1)
+    return 100 * np.mean(observed > np.quantile(drawn, 0.95, axis=0), axis=0)
+
+
+def main(samples: int = 2000, jobs: int = 1, part: str | None = None) -> None:
     print("| command | test | size | size, t(8) | power | against |\n|:--|:--|--:|--:|--:|:--|")
     for command, (nulls, alternatives) in STUDY.items():
+        if part not in (None, command):
+            continue
         sizes: dict[str, dict[str, float]] = {"normal": {}, "t": {}}
         for errors, found in sizes.items():
             for tests, process in nulls:
@@ -181,7 +208,20 @@ def main(samples: int = 3000, jobs: int = 1) -> None:
         for stem in dict.fromkeys(map(stem_of, sizes["normal"])):
             cells = [command, f"`{stem}`", *(summary(found, stem) for found in sizes.values()), powers[stem]]
             print(f"| {' | '.join(cells)} |", flush=True)
+    if part in (None, "bootstrap"):
+        cases = [
+            (GARCH, "normal", samples),
+            (Process(errors="t"), "t", samples),
+            (Process(errors="t"), "normal", samples // 5),
+        ]
+        for name, *found in zip(
+            ("anderson-darling", "kolmogorov-smirnov"), *(bootstrapped_rates(*case) for case in cases)
+        ):
+            print(
+                f"| diagnose --bootstrap | `{name}` | {' | '.join(f'{rate:.1f}' for rate in found)} "
+                "| t(8) errors |"
+            )
 
 
 if __name__ == "__main__":
-    main(*map(int, sys.argv[1:]))
+    main(*map(int, sys.argv[1:3]), *sys.argv[3:])

@@ -9,7 +9,7 @@ from archcli.cli.writers import writers
 FILES = {
     "save": output_file("--save", "Save the fitted model, for use as a spec."),
     "series": output_file("--series", "Write the residuals and variances as CSV."),
-    "page": output_file("--report", "Write one HTML page with the table, checks, pictures and spec."),
+    "report_": output_file("--report", "Write one HTML page with the table, checks, pictures and spec."),
 }
 
 

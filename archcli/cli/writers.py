@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 
 from archcli.errors import InputError
 
-_METHODS = {"save": "save", "series": "write_series", "page": "write_report"}
+_METHODS = {"save": "save", "series": "write_series", "report_": "write_report"}
 
 
 def writers(result: object, asked: Iterable[str]) -> dict[str, Callable[[str], None]]:
@@ -13,7 +13,6 @@ def writers(result: object, asked: Iterable[str]) -> dict[str, Callable[[str], N
     for name, write in found.items():
         if write is None:
             raise InputError(
-                f"--{name.replace('page', 'report')} serves one model of one series, "
-                "which this is not. Leave it out."
+                f"--{name.rstrip('_')} serves one model of one series, which this is not. Leave it out."
             )
     return found  # type: ignore[return-value]

@@ -88,10 +88,13 @@ def added_term(fit: Fit, alternative: Alternative) -> AddedTerm:
     if block == "distribution":  # no equation for a moment has it
         results += [(math.nan, 0)] * 2
     else:
-        surprise, slopes = found.equation(block)
-        level = [ones] * bool(fit.measured and block == "variance")  # such as a variance target
-        direction = purged(slopes[:, is_new], np.column_stack([slopes[:, ~is_new], *level]))
-        results += [explained(surprise, direction), explained(ones, direction * surprise[:, None])]
+        if block == "mean":
+            surprises, weights = found.z, purged(found.mean[:, is_new], found.mean[:, ~is_new])
+        else:  # a constant stands in for a measured level, such as a variance target
+            surprises = found.surprises
+            weights = found.only(~is_new).of_variance(found.variance[:, is_new], bool(fit.measured))
+        by_day = (weights * surprises[:, None]).reshape(-1, len(ones), len(new)).sum(axis=0)
+        results += [explained(surprises, weights), explained(ones, by_day)]
     outcomes = [
         chi_square(f"add-{alternative.term}-{form}", None, *each) for form, each in zip(FORMS, results)
     ]

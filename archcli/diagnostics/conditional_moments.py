@@ -30,28 +30,37 @@ def conditional_moments(fit: Fit, found: Sensitivity) -> ConditionalMoments:
     z, n = found.z, fit.nobs
     u, ones = z**2 - 1, np.ones((n, 1))
     skew = robust_moments(fit, lambda z: (z * abs(z))[:, None])[0][:, 0]
-    level_and_variance = np.column_stack([ones, found.variance])
-    # (name, label, the surprise, what it is multiplied by)
+    sizes = np.sqrt([np.mean(z**2), np.mean(u**2)])
+
+    def alone(place: int, columns: np.ndarray) -> np.ndarray:
+        return np.eye(3)[place, :, None, None] * columns
+
+    def on_squares(columns: np.ndarray, with_constant: bool = True) -> np.ndarray:
+        both = found.of_variance(columns, with_constant, _ABSORBED).reshape(2, n, -1)
+        return alone(0, both[0] * sizes[1] / sizes[0]) + alone(1, both[1])
+
+    # (name, label, weights on each of the three surprises)
+    surprises = np.array([z, u, skew])
     groups = [
-        ("mean", "z", z, purged(ones, found.mean, _ABSORBED)),
-        ("variance", "z^2 - 1", u, purged(ones, found.variance, _ABSORBED)),
-        ("skew", "z*|z|", skew, ones),
-        ("squares", "(z^2 - 1)*(z(-{})^2 - 1)", u, purged(earlier(u, LAGS), level_and_variance, _ABSORBED)),
-        ("leverage", "(z^2 - 1)*z(-{})", u, purged(earlier(z, LAGS), level_and_variance, _ABSORBED)),
-        ("serial", "z*z(-{})", z, purged(earlier(z, LAGS), found.mean, _ABSORBED)),
+        ("mean", "z", alone(0, purged(ones, found.mean, _ABSORBED))),
+        ("variance", "z^2 - 1", on_squares(ones, with_constant=False)),
+        ("skew", "z*|z|", alone(2, ones)),
+        ("squares", "(z^2 - 1)*(z(-{})^2 - 1)", on_squares(earlier(u, LAGS))),
+        ("leverage", "(z^2 - 1)*z(-{})", on_squares(earlier(z, LAGS))),
+        ("serial", "z*z(-{})", alone(0, purged(earlier(z, LAGS), found.mean, _ABSORBED))),
     ]
-    surprises = np.column_stack([surprise for *_, surprise, weights in groups for _ in weights.T])
-    weights = np.column_stack([group[-1] for group in groups])
-    values = np.mean(surprises * weights, axis=0)
+    weights = np.concatenate([group[-1] for group in groups], axis=2)
+    values = np.tensordot(surprises, weights, 2) / n
     # With z independent of the past, a covariance splits in two, and each half is estimated well.
-    covariance = np.cov(surprises, rowvar=False, ddof=0) * (weights.T @ weights) / n**2
+    mixed = np.tensordot(np.cov(surprises, ddof=0), weights, 1)
+    covariance = np.tensordot(weights, mixed, ((0, 1), (0, 1))) / n**2
     errors = np.sqrt(covariance.diagonal())
     errors[errors == 0] = math.nan
 
     names = [
         (f"moment-{name}", label.format(lag), lag if "{" in label else None)
-        for name, label, _, columns in groups
-        for lag in range(1, columns.shape[1] + 1)
+        for name, label, columns in groups
+        for lag in range(1, columns.shape[2] + 1)
     ]
     raw = dict(enumerate([z.mean(), u.mean()]))
     conditions = [

@@ -95,6 +95,8 @@ def _embedding(small: Filter, large: Filter) -> dict[str, float] | None:
     if (values := _shapes(small.model, p, large.model)) is None:
         return None
     for x in large.model.blocks["mean"] + large.model.blocks["variance"]:
+        if x.name not in p and x.null is None and not x.role and x.name != "omega":
+            return None  # no value of it leaves a simpler model
         values[x.name] = p.get(x.name, x.null or 0.0)
     held = large.objective.held
     return (
@@ -151,6 +153,8 @@ def _judged(statistic: float, df: int, bounds: list[str], lost: list[str]) -> tu
             f"under the null {listed(lost)} cannot be identified, so the chi-square p-value is only a guide. "
             "test-arch has valid tests."
         )
+    if "omega" in bounds:
+        return plain, "without omega the null is not stationary, so the chi-square p-value is only a guide."
     if not bounds:
         return plain, None
     # Exact for one bound; for more it is Kodde and Palm's upper limit on the p-value.

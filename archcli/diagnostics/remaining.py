@@ -10,12 +10,6 @@ from archcli.diagnostics.sensitivity import Sensitivity, basis, earlier, explain
 from archcli.models.distributions.base import Distribution
 
 
-def _predictors(found: Sensitivity, columns: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The squares about their mean, and the part of `columns` that the model does not already use."""
-    squares = found.z**2
-    return squares - squares.mean(), purged(columns, np.column_stack([np.ones(len(squares)), found.variance]))
-
-
 def _tail(statistic: float, squares: np.ndarray, directions: np.ndarray) -> float:
     """The p-value of the squared length of `squares @ directions`, with the squares standardised.
 
@@ -36,7 +30,8 @@ def _tail(statistic: float, squares: np.ndarray, directions: np.ndarray) -> floa
 
 def li_mak(found: Sensitivity, lags: int) -> Outcome:
     """The autocorrelations of z^2, weighted by their covariance after estimation."""
-    squares, predictors = _predictors(found, earlier(found.z**2 - 1, lags))
+    squares = found.z**2 - np.mean(found.z**2)
+    predictors = purged(earlier(squares, lags), np.column_stack([np.ones(len(squares)), found.variance]))
     statistic, df = explained(squares, predictors)
     return Outcome("li-mak", lags, statistic, df or None, _tail(statistic, squares, basis(predictors)))
 
@@ -61,13 +56,10 @@ def sign_and_size_bias(found: Sensitivity, residuals: np.ndarray) -> list[Outcom
     """Three t-ratios, each from its own regression, then the joint test."""
     last = earlier(residuals, 1)[:, 0]
     columns = np.column_stack([last < 0, np.minimum(last, 0), np.maximum(last, 0)])
-    squares, predictors = _predictors(found, columns)
-    ratios = [
-        squares @ column / (squares.std() * np.linalg.norm(column)) if column.any() else math.nan
-        for column in predictors.T
-    ]
+    surprises, weights = found.surprises, found.of_variance(columns)
+    ratios = [surprises @ each / np.linalg.norm(each) if each.any() else math.nan for each in weights.T]
     names = ("sign-bias", "negative-size-bias", "positive-size-bias")
     return [
         *(normal(name, None, ratio) for name, ratio in zip(names, ratios)),
-        chi_square("joint-bias", None, *explained(squares, predictors)),
+        chi_square("joint-bias", None, *explained(surprises, weights)),
     ]

@@ -23,9 +23,26 @@ class Sensitivity(NamedTuple):
     mean: np.ndarray  # derivatives of the conditional mean, over the conditional standard deviation
     variance: np.ndarray  # derivatives of ln h
 
-    def equation(self, name: str) -> tuple[np.ndarray, np.ndarray]:
-        """The surprise in the `mean` or the `variance`, and the derivatives that go with it."""
-        return (self.z, self.mean) if name == "mean" else (self.z**2 - 1, self.variance)
+    @property
+    def surprises(self) -> np.ndarray:
+        """z above z^2 - 1, each with a mean square of one."""
+        return np.concatenate([each / np.sqrt(np.mean(each**2)) for each in (self.z, self.z**2 - 1)])
+
+    def of_variance(self, columns: np.ndarray, with_constant: bool = True, least: float = 1e-4) -> np.ndarray:
+        """Weights on `surprises` that test whether `columns` predict z^2.
+
+        Both equations take part. Were the mean's parameters purged from the variance alone, the test would
+        lose its power against leverage, which moves the variance much as a shift in the mean does.
+        """
+        z, zeros = self.z, np.zeros((len(self.z), 1))
+        slopes = np.vstack(
+            [self.mean / np.sqrt(np.mean(z**2)), self.variance / np.sqrt(np.mean((z**2 - 1) ** 2))]
+        )
+        constant = [np.vstack([zeros, zeros + 1])] * with_constant
+        return purged(np.vstack([0 * columns, columns]), np.column_stack([slopes, *constant]), least)
+
+    def only(self, parameters: np.ndarray) -> "Sensitivity":
+        return Sensitivity(self.z, self.mean[:, parameters], self.variance[:, parameters])
 
 
 def sensitivity_at(objective: Objective, theta: np.ndarray) -> Sensitivity:

@@ -7,6 +7,14 @@ from archcli.diagnostics.outcome import SIZE, Outcome
 from archcli.diagnostics.stylised_facts import shape
 from archcli.errors import listed
 
+_NEXT_DISTRIBUTION = {
+    "normal": "ged",
+    "t": "ged",
+    "ged": "t",
+    "skew-t": "jsu",
+    "semiparametric": "normal-mixture",
+}
+
 
 class _Findings:
     def __init__(self, outcomes: Sequence[Outcome]):
@@ -28,7 +36,7 @@ def _distribution(battery: Battery, found: _Findings) -> Iterator[str]:
     skewness, kurtosis = shape(battery.fit.innovations)
     is_skewed = found.rejects("moment-skew") and "skew" not in battery.fit.parameters
     better = "skew-t" if is_skewed else "t" if name == "normal" and kurtosis > 3 else None
-    better = better or ("skew-ged" if name == "skew-t" else "skew-t" if name == "ged" else "ged")
+    better = better or _NEXT_DISTRIBUTION.get(name, "semiparametric")
     yield (
         f"The {name} distribution is rejected (skewness {skewness:.2f}, kurtosis {kurtosis:.2f}): "
         f"try --dist {better}{', or keep it with --covariance robust' * (name == 'normal')}."
@@ -43,7 +51,8 @@ def _rejections(battery: Battery, found: _Findings) -> Iterator[str]:
         more = flags.get("arch", "--family garch" if not family.arch else "more lags")
         yield f"ARCH effects remain (Li-Mak): try {more}, or another family."
     if found.rejects("joint-bias"):
-        other = "--family aparch or pnp" if family.asymmetry else "--family gjr or egarch"
+        freer = ("aparch", "pnp") if family.asymmetry else ("gjr", "egarch")
+        other = "--family " + " or ".join(name for name in freer if name != family.name)
         yield f"The sign or size of the last shock still predicts the variance: try {other}."
     yield from _distribution(battery, found)
     if found.rejects("nyblom"):

@@ -76,7 +76,10 @@ class DiagnosisReport(Report):
 
     def caveats(self) -> Iterator[str]:
         if not self.fit.free:
-            yield "Nothing was estimated on these data, so the tests take the parameters as known."
+            yield (
+                "Nothing was estimated on this very sample, so the tests take the parameters as known; "
+                "--refit frees them."
+            )
         if self.simulated:
             yield from self.simulated.notes
         elif self.fit.nobs < _FEW_ROWS:

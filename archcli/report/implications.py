@@ -32,11 +32,16 @@ def conclusions(implied: Implied) -> Iterator[str]:
     elif implied.has_moment[2] is False:
         strict = "strictly stationary, but its" if implied.is_strictly_stationary else "one whose"
         yield f"The process is {strict} unconditional variance is infinite."
+        if implied.model.family.in_logs and implied.moments.errors.has_heavy_tails:
+            yield (
+                "Errors with tails heavier than exponential do that to any log variance; "
+                "--dist ged avoids it."
+            )
     elif implied.has_moment[4] is False:
         yield "The fourth moment is infinite, so a sample's kurtosis and correlogram of squares never settle."
     elif implied.has_moment[4]:
-        yield f"The process is stationary, with a kurtosis of {implied['kurtosis'].value:.3g}."
-    else:
+        yield "The process is stationary, with a finite fourth moment."
+    elif not implied.broken:
         yield "Theory does not settle whether the fourth moment is finite."
     if not math.isnan(half_life := implied["half_life"].value):
         yield f"Half of a shock to the variance is gone after {half_life:.1f} observations."
@@ -46,6 +51,8 @@ def caveats(implied: Implied, has_sample: bool) -> Iterator[str]:
     methods = {each.method for each in implied.quantities.values()}
     if any(each.method == SIMULATED for name, each in implied.quantities.items() if name != "lyapunov"):
         yield f"Simulated moments come from {PATHS} paths of {STEPS:,} steps."
+        if implied["half_life"].value > STEPS / 64:
+            yield "Shocks fade so slowly that those paths are too short: do not rely on the simulated values."
         if not implied.has_moment[8]:
             yield (
                 "The eighth moment may be infinite, "

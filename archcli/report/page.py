@@ -6,6 +6,7 @@ from html import escape
 
 from archcli import __version__
 from archcli.diagnostics.battery import Battery, Plan
+from archcli.diagnostics.own_sample import as_estimated
 from archcli.errors import InputError
 from archcli.estimation.saved import resolved_spec
 from archcli.report.base import Report
@@ -43,7 +44,7 @@ def _picture(report: Report, description: str) -> str:
 
 def _diagnostics(report: FitReport) -> str:
     try:
-        checks = DiagnosisReport(Battery(report.fit, Plan()), RestrictionTests(report.fit))
+        checks = DiagnosisReport(Battery(as_estimated(report.fit), Plan()), RestrictionTests(report.fit))
     except InputError as error:
         return html([Notes([f"There are no diagnostics: {error}"])])
     summary = html([Lines(checks.verdict), Notes(list(checks.caveats()))])
@@ -55,7 +56,7 @@ def _diagnostics(report: FitReport) -> str:
 
 
 def _properties(report: FitReport) -> str:
-    fit = report.fit
+    fit = as_estimated(report.fit)
     implied = Implied(
         fit.moments, fit.covariance() if fit.free else None, float(fit.variances.mean()), 10, None, 0
     )

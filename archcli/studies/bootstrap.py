@@ -41,7 +41,7 @@ class Simulated(NamedTuple):
         ]
 
 
-def _refitted(fit: Fit, rng: np.random.Generator, resampled: bool) -> Fit:
+def refitted(fit: Fit, rng: np.random.Generator, resampled: bool) -> Fit:
     sample, z = fit.sample, fit.innovations
     shape = (1, len(sample.y))
     if resampled:
@@ -69,7 +69,7 @@ def _replicate(
     rng, found = np.random.default_rng([seed, number]), dict[Key, float]()
     for tests, resampled in experiments:
         try:
-            again = _refitted(fit, rng, resampled)
+            again = refitted(fit, rng, resampled)
             if not again.verdict.converged:
                 return None
             found |= {(each.name, each.lags): _extremity(each) for each in tests(again)}

@@ -84,6 +84,14 @@ def test_li_mak_is_their_quadratic_form(by_hand):
     )
 
 
+def test_the_bias_tests_keep_their_power_when_the_mean_is_estimated():
+    y = garch(1, 6000, alpha=0.02, gamma=0.16)
+    known, estimated = archcli.diagnose(y, no_constant=True), archcli.diagnose(y)
+    for name in ("negative-size-bias", "joint-bias", "moment-leverage", "add-asymmetry-hessian"):
+        assert named(estimated, name).rejects
+        assert named(estimated, name).statistic == pytest.approx(named(known, name).statistic, rel=0.2)
+
+
 def test_joint_bias_is_engle_and_ngs_regression(by_hand):
     report, e, u, x, _ = by_hand
     last = np.append(0, e[:-1])

@@ -16,6 +16,7 @@ from archcli.studies.properties.long_run import LongRun
 from archcli.studies.properties.propagation import Propagation, intercept, propagates
 
 CLOSED, SIMULATED, LOCAL = "closed form", "simulation", "local slope"
+_FORMAL = ("persistence", "half_life", "unconditional_variance")
 ORDERS = (2, 4, 6, 8)
 
 
@@ -133,7 +134,7 @@ class Implied:
     @property
     def is_strictly_stationary(self) -> bool | None:
         exponent = self["lyapunov"]
-        if self.broken and not self.moments.long_run_level:
+        if self.broken:
             return None
         if self._propagation and self.moments.long_run_level is not None:
             return True  # a finite mean of the level is enough
@@ -144,8 +145,8 @@ class Implied:
     def _closed(self, covariance: np.ndarray | None) -> dict[str, Quantity]:
         moments = self.moments
         values = closed_forms(moments, self.lags, self.aggregate)
-        if self.broken:  # those that assume a positive level
-            values = {name: value for name, value in values.items() if name not in ("lyapunov", "tail_index")}
+        if self.broken:  # the rest assume a positive level
+            values = {name: value for name, value in values.items() if name in _FORMAL}
 
         def moved(p: dict[str, float]) -> np.ndarray:
             found = closed_forms(Moments(self.model, Values(p), moments.x), self.lags, self.aggregate)
