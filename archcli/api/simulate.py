@@ -45,8 +45,6 @@ def simulate(
         if steps and steps > len(shocks):
             raise InputError(f"--nobs is {steps}, but --shocks holds {len(shocks)} values. Lower --nobs.")
     steps = steps or (_NOBS if shocks is None else len(shocks))
-    if future is not None and not model.regressors:
-        raise InputError("--future gives values of regressors, and this model has none. Leave it out.")
 
     if continue_:
         presample = options.get("presample")

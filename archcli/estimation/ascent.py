@@ -39,14 +39,18 @@ def ascend(
     surface, is_small = Learnt(objective, frozen), objective.has_cheap_hessian
     climb = Climb(surface, start, frozen)
     summit = climb.run(min(_MOST_CHEAP_STEPS, most_iterations), _HAND_OVER if is_small else SCOUTED)
-    if not math.isfinite(summit.point.loglik):
-        return summit
     for _ in range(0 if is_small else _MEASUREMENTS):
+        if (
+            not math.isfinite(summit.point.loglik)
+            or climb.iterations == most_iterations
+            or objective.is_unstable(summit.point)
+        ):
+            break
         climb.point, climb.neighbours = surface.measure(climb.point), []
         summit = climb.run(min(climb.iterations + _MOST_FINISHING_STEPS, most_iterations))
         if summit.converged and surface.is_measured(summit.point):
             return summit._replace(is_exact=False)
-        if climb.iterations == most_iterations:
-            break
-    climb.objective, climb.point, climb.neighbours = objective, objective.at(climb.point.theta), []
-    return climb.run(most_iterations)
+    if math.isfinite(summit.point.loglik) and not objective.is_unstable(summit.point):
+        climb.objective, climb.point, climb.neighbours = objective, objective.at(climb.point.theta), []
+        summit = climb.run(most_iterations)
+    return summit._replace(is_unstable=not summit.converged and objective.is_unstable(summit.point))

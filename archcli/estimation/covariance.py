@@ -5,6 +5,7 @@ A binding constraint is taken as given, so the estimates vary only along it.
 
 import math
 from functools import cached_property
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -30,8 +31,11 @@ class Covariances:
         self.objective, self.summit, self.point, self.pinned = objective, summit, summit.point, pinned
         self.scale = np.sqrt(self.point.outer.diagonal())
         self.scale[~(self.scale > 0)] = 1.0
-        fixed = np.concatenate([self.point.slack_gradients[summit.active], np.eye(len(pinned))[pinned]])
-        self.directions = null_space(fixed / self.scale)
+        if summit.active.any():
+            fixed = np.concatenate([self.point.slack_gradients[summit.active], np.eye(len(pinned))[pinned]])
+            self.directions = null_space(fixed / self.scale)
+        else:
+            self.directions = np.eye(len(pinned))[:, ~pinned]
         self.basis = self.directions / self.scale[:, None]
         self.is_smoothed = False
         self._found: dict[str, Covariance] = {}
@@ -68,23 +72,31 @@ class Covariances:
             self.point.outer if kind == "opg" else self.summit.curvature if kind == ROUGH else self.curvature
         )
         information = self.basis.T @ matrix @ self.basis
-        values, vectors = np.linalg.eigh(np.nan_to_num(information))
+        values, vectors = np.linalg.eigh(np.where(np.isfinite(information), information, 0.0))
         sound = values > _SINGULAR
         axes = self.basis @ vectors[:, sound]
         matrix = (axes / values[sound]) @ axes.T
         if kind in ("robust", ROUGH):
             matrix = matrix @ self.point.outer @ matrix
-        jacobian = self.point.jacobian
-        matrix = jacobian @ matrix @ jacobian.T
+        matrix = self.point.jacobian @ matrix @ self.point.jacobian.T
 
-        names = list(self.objective.model.parameters)
-        reach = jacobian / self.scale
-        reach /= np.linalg.norm(reach, axis=1, keepdims=True) + 1e-300
-        varies = np.linalg.norm(reach @ self.directions, axis=1) > 1e-7
-        varies[[names.index(name) for name, pinned in zip(self.objective.free, self.pinned) if pinned]] = (
-            False
-        )
-        singular = varies & (np.linalg.norm(reach @ self.directions @ vectors[:, ~sound], axis=1) > 1e-4)
-        missing = singular | ~varies
-        matrix[missing] = matrix[:, missing] = math.nan
-        return Covariance(matrix, tuple(name for name, is_singular in zip(names, singular) if is_singular))
+        reach, varies = self._reach
+        missing, singular = ~varies, tuple[str, ...]()
+        if not sound.all():
+            is_singular = varies & (np.linalg.norm(reach @ vectors[:, ~sound], axis=1) > 1e-4)
+            missing, singular = (
+                missing | is_singular,
+                tuple(compress(self.objective.model.parameters, is_singular)),
+            )
+        if missing.any():
+            matrix[missing] = matrix[:, missing] = math.nan
+        return Covariance(matrix, singular)
+
+    @cached_property
+    def _reach(self) -> tuple[np.ndarray, np.ndarray]:
+        """How each parameter moves along the free directions, and whether it does at all."""
+        reach = self.point.jacobian / self.scale
+        reach = reach @ self.directions / (abs(reach).max(axis=1, keepdims=True) + 1e-300)
+        pinned = set(compress(self.objective.free, self.pinned))
+        sizes = zip(self.objective.model.parameters, abs(reach).sum(axis=1).tolist())
+        return reach, np.array([size > 1e-7 and name not in pinned for name, size in sizes])

@@ -18,6 +18,7 @@ from archcli.models.paths import history_lengths
 from archcli.spec.schema import Spec
 
 ROWS_PER_PARAMETER = 5
+_NO_TREND = 20.0
 _NO_ARCH = 5.99  # a likelihood ratio below the 5% point of chi-square(2)
 
 
@@ -110,9 +111,20 @@ def _judge(objective: Objective, found: Found) -> Verdict:
     values = dict(zip(model.parameters, summit.point.parameters))
     news = [values[name] for name, x in model.parameters.items() if x.role == "news"]
     ratio = None if found.without_arch is None else max(2 * (summit.loglik - found.without_arch), 0.0)
-    no_arch = bool(news) and (max(map(abs, news)) < 1e-9 or (ratio is not None and ratio < _NO_ARCH))
+    # With no news at all, beta can still fit a trend from the presample; a steep one identifies it.
+    limit = _NO_TREND if max(map(abs, news), default=1.0) < 1e-9 else _NO_ARCH
+    no_arch = bool(news) and (limit == _NO_TREND if ratio is None else ratio < limit)
     unidentified = tuple(
         name for name in objective.free if no_arch and model.parameters[name].role == "memory"
     )
     converged = summit.converged and math.isfinite(summit.loglik)
-    return Verdict(converged, summit.iterations, on_bound, binding, unidentified, ratio, found.has_rivals)
+    return Verdict(
+        converged,
+        summit.iterations,
+        on_bound,
+        binding,
+        unidentified,
+        ratio,
+        found.has_rivals,
+        found.met_instability,
+    )

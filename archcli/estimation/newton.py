@@ -20,6 +20,7 @@ _CLOSE_ENOUGH = 1e-9
 _NEAR = 0.5
 _FEASIBLE = 1e-10
 _FLAT = 1e-10  # an eigenvalue of the scaled curvature below this is raised to it
+_PATIENCE = 25
 _SADDLE = -1e-6
 
 
@@ -45,6 +46,7 @@ class Summit(NamedTuple):
     on_kink: bool = False
     weights: np.ndarray = np.zeros(0)  # the conditions' multipliers
     is_exact: bool = True  # whether the curvature is
+    is_unstable: bool = False  # the filter there amplifies its own errors, so the likelihood is chaotic
 
     @property
     def loglik(self) -> float:
@@ -85,7 +87,7 @@ class Climb:
 
     def run(self, most_iterations: int, enough: float = 0.0) -> Summit:
         """It stops early, unchecked, at a gain below `enough`. A later call goes on from there."""
-        previous_gain, converged, on_kink = math.inf, False, False
+        previous_gain, converged, on_kink, self.height = math.inf, False, False, math.nan
         while math.isfinite(self.point.loglik):
             step = self.plain_step() or self.step()
             self.multipliers, on_kink = step.multipliers, step.on_kink
@@ -107,7 +109,7 @@ class Climb:
             elif not is_last and not self.search(step):
                 converged = close
                 break
-            if is_last:
+            if is_last or self.has_stalled():
                 break
             previous_gain, self.iterations = step.gain, self.iterations + 1
         weights = self.multipliers[: self.conditions]
@@ -115,6 +117,12 @@ class Climb:
         return Summit(
             self.point, converged and not enough, self.iterations, active, self.curvature(), on_kink, weights
         )
+
+    def has_stalled(self) -> bool:
+        if self.iterations % _PATIENCE:
+            return False
+        earlier, self.height = self.height, self.point.loglik
+        return self.iterations > 0 and abs(self.height - earlier) < self.noise
 
     def plain_step(self) -> _Step | None:
         """The usual case, done quickly: the likelihood is concave, and only the last step's bounds bind."""

@@ -37,6 +37,17 @@ def _search(fit: Fit) -> Iterator[str]:
             "The fit did not converge: these values are not a maximum of the likelihood, "
             f"so do not rely on them. {fix}"
         )
+    if verdict.met_instability:
+        yield (
+            "The likelihood is higher, but has no maximum, "
+            "where a negative coefficient makes the filter amplify "
+            "its own errors. "
+            + (
+                "This is the highest peak outside that region."
+                if verdict.converged
+                else "Try --family gjr, or more data."
+            )
+        )
     if verdict.has_rivals and verdict.converged and not verdict.unidentified:
         yield (
             "The likelihood has several peaks of similar height. This is the highest found, "

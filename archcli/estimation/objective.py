@@ -109,6 +109,17 @@ class Objective:
         names = {parameter.name for parameter in self.model.blocks["mean"]}
         return np.array([name in names for name in self.free], dtype=bool)
 
+    def is_unstable(self, point: Point) -> bool:
+        """In logs the scores have no units, so only a filter that amplifies its errors makes them huge."""
+        limit = self.nobs * max(1e7, self.nobs**2)
+        sizes = point.outer.diagonal().tolist()
+        if not (max(sizes) > limit and math.isfinite(point.loglik) and self.model.family.in_logs):
+            return False
+        return any(
+            x.name in self.free and sizes[self.free.index(x.name)] > limit
+            for x in self.model.blocks["variance"]
+        )
+
     def narrow(self, bounds: Mapping[str, tuple[float, float]]) -> None:
         """Add the user's bounds, which are in the data's units."""
         self.lower, self.upper = self.lower.copy(), self.upper.copy()

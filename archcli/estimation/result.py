@@ -27,9 +27,8 @@ class Verdict(NamedTuple):
     binding: tuple[str, ...] = ()  # conditions
     unidentified: tuple[str, ...] = ()  # parameters, for lack of ARCH
     arch_likelihood_ratio: float | None = None  # against a constant variance, where that was in doubt
-    has_rivals: bool = (
-        False  # climbs from other starts ended elsewhere, so a higher peak may have been missed
-    )
+    has_rivals: bool = False  # other starts ended elsewhere, so a higher peak may have been missed
+    met_instability: bool = False  # the likelihood is higher where the filter is unstable
 
 
 @dataclass(frozen=True, eq=False)

@@ -16,6 +16,8 @@ from archcli.models.parameters import Values
 
 MOST_ITERATIONS = 200
 _ROUGH_STEPS = 8
+_MOST_FAILURES = 4
+_OUTLIER = 0.05  # one day's share of the squared standardised residuals
 CLEAR_ARCH = 25.0  # a rise in the log likelihood over a constant variance that leaves no doubt
 _SAME_PEAK = 1e-7
 _SAME_HEIGHT, _RIVAL = 1e-3, 5.0
@@ -23,8 +25,9 @@ _SAME_HEIGHT, _RIVAL = 1e-3, 5.0
 
 class Found(NamedTuple):
     summit: Summit
-    without_arch: float | None  # the log likelihood with a constant variance, if the search needed it
+    without_arch: float | None  # the log likelihood with a constant variance; minus infinity if far lower
     has_rivals: bool = False
+    met_instability: bool = False
 
 
 class Search:
@@ -34,33 +37,64 @@ class Search:
         self.most_iterations = most_iterations or MOST_ITERATIONS
         self.is_rough = self.model.family.rough and bool(objective.in_mean.any())
         self.heights: list[float] = []  # where climbs ended
+        self.highest_unstable = -math.inf
 
     def run(self) -> Found:
-        best = self.climb(self.starts.first())
+        best = self.climb(first := self.starts.first())
         if self.is_capped and best.iterations == self.most_iterations and not best.converged:
             return Found(best, None)
-        constant = None
-        if not (best.converged and self.has_clear_arch(best)):
-            constant = self.constant_variance()
-            nested = self.nested_peaks(chain(self.starts.closest_nested(), self.starts.other_nested()))
-            for start in chain(
-                self.starts.grid(), self.starts.rivals(), [constant.point.theta] if constant else [], nested
-            ):
-                best = self.better(best, self.climb(start))
-        else:
+        constant, is_clear = None, best.converged and self.has_clear_arch(best)
+        if is_clear:
             for start in self.known_rivals():
                 best = self.challenged(best, start)
+        else:
+            constant = self.constant_variance()
+            best = self.from_every_start(best, constant, {first.tobytes()})
+        if self.highest_unstable > best.loglik or best.is_unstable:
+            best = self.where_stable(best)
         if not math.isfinite(best.point.loglik):
             raise InputError(
                 "the likelihood cannot be computed at any starting point: the variance is not positive, "
                 "or overflows. Check the held and starting values."
             )
-        if self.is_rough or not best.converged:
-            best = self.last_resorts(best)
-        has_rivals = self.is_rough or any(
-            _SAME_HEIGHT < best.loglik - height < _RIVAL for height in self.heights
+        has_cusps = self.is_rough or self.has_cusps(best)
+        if (has_cusps or not best.converged) and not best.is_unstable:
+            best = self.last_resorts(best, has_cusps)
+        has_rivals = has_cusps or any(_SAME_HEIGHT < best.loglik - height < _RIVAL for height in self.heights)
+        return Found(
+            best,
+            -math.inf if is_clear else constant.loglik if constant else None,
+            has_rivals,
+            self.highest_unstable >= best.loglik,
         )
-        return Found(best, constant.loglik if constant else None, has_rivals)
+
+    def from_every_start(self, best: Summit, constant: Summit | None, tried: set[bytes]) -> Summit:
+        starts = self.starts
+        nested = self.nested_peaks(chain(starts.closest_nested(), starts.other_nested()))
+        failures = 0
+        for start in chain(
+            [constant.point.theta] if constant else [], starts.grid(), starts.rivals(), nested
+        ):
+            if start.tobytes() not in tried and failures < _MOST_FAILURES:
+                tried.add(start.tobytes())
+                other = self.climb(start)
+                failures += other.iterations >= self.most_iterations
+                best = self.better(best, other)
+        return best
+
+    def where_stable(self, best: Summit) -> Summit:
+        """Search again without the negative coefficients that make a filter in logs amplify its own
+        errors.
+        """
+        objective, lower = self.objective, self.objective.lower
+        steadying = np.array([parameter.steadies for parameter in self.starts.free])
+        if self.model.constraints == "none" or not steadying.any():
+            return best
+        objective.lower = np.where(steadying & (objective.upper > 0), np.maximum(lower, 0.0), lower)
+        other = self.from_every_start(self.climb(self.starts.first()), None, set())
+        if _better(best, other) is best:
+            objective.lower = lower
+        return _better(best, other)
 
     def climb(self, start: np.ndarray, frozen: np.ndarray | None = None) -> Summit:
         if not self.is_rough:
@@ -76,7 +110,11 @@ class Search:
         return summit._replace(iterations=min(summit.iterations + near.iterations, self.most_iterations))
 
     def better(self, best: Summit, other: Summit) -> Summit:
-        self.heights += [best.loglik, other.loglik]
+        for summit in (best, other):
+            if summit.is_unstable:
+                self.highest_unstable = max(self.highest_unstable, summit.loglik)
+            else:
+                self.heights.append(summit.loglik)
         return _better(best, other)
 
     def challenged(self, best: Summit, start: np.ndarray) -> Summit:
@@ -123,6 +161,8 @@ class Search:
         loglik, _, values, series = self.objective.filter(summit.point.theta)
         errors = self.model.distribution(Values(zip(self.model.parameters, values.tolist())))
         e, h = series["residual"], series["variance"]
+        if (e * e / h).max() > max(_OUTLIER * len(e), 64):  # one such day can make peaks of its own
+            return False
         # With fat tails, the best constant variance lies nearer the median of these than their mean square.
         sizes = {
             math.sqrt(e @ e / len(e)),
@@ -134,21 +174,30 @@ class Search:
         """Whether the likelihood may well have a higher peak elsewhere."""
         return not self.has_clear_arch(summit, clear) or next(self.known_rivals(), None) is not None
 
-    def last_resorts(self, best: Summit) -> Summit:
+    def has_cusps(self, summit: Summit) -> bool:
+        """A power of |e| below one has an infinite slope wherever the mean meets an observation."""
+        values = zip(self.model.parameters.values(), summit.point.parameters.tolist())
+        return any(parameter.is_power and value < 1 for parameter, value in values) and bool(
+            self.objective.in_mean.any()
+        )
+
+    def last_resorts(self, best: Summit, has_cusps: bool) -> Summit:
         from archcli.estimation import fallback
 
         objective = self.objective
-        if self.is_rough or (objective.in_mean.any() and objective.has_kinks):
+        if has_cusps or (objective.in_mean.any() and objective.has_kinks):
             scanned = fallback.without_mean_derivatives(objective, best.point.theta, self.most_iterations)
             scanned = scanned._replace(iterations=scanned.iterations + best.iterations)
             best = scanned if self.is_rough else _better(best, scanned)
-        if best.converged or self.is_rough:
+        if best.converged or has_cusps:
             return best
         return _better(best, fallback.by_slsqp(objective, best.point.theta, self.most_iterations))
 
 
 def _better(best: Summit, other: Summit) -> Summit:
-    """The higher of two. At the same height, the one that converged."""
+    """The higher of two. At the same height, the one that converged. An unstable point is no peak at all."""
+    if best.is_unstable != other.is_unstable and (best.converged or other.converged):
+        return other if best.is_unstable else best
     if other.converged and not best.converged:
         return other if other.loglik > best.loglik - 1e3 * _SAME_PEAK else best
     margin = 1e3 * _SAME_PEAK if best.converged and not other.converged else _SAME_PEAK

@@ -51,6 +51,22 @@ def _shared(model: Model) -> Model:
     return model
 
 
+class _Structure:
+    """A spec as a cache key: equal to any other that gives the same model."""
+
+    def __init__(self, spec: Spec):
+        is_typed = spec.mean.equation or any(key == "equation" for key, _ in spec.variance.options)
+        declared = tuple({**spec.start, **spec.parameters}.items()) if is_typed else ()
+        variance = spec.variance.family, spec.variance.regressors, repr(spec.variance.options)
+        self.spec, self.key = spec, (spec.mean, variance, spec.distribution, spec.estimation, declared)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Structure) and self.key == other.key
+
+    def __hash__(self) -> int:
+        return hash(self.key)
+
+
 def _family(spec: Spec, conventions: Conventions) -> Family:
     options = dict(spec.variance.options)
     name = spec.variance.family or ("custom" if "equation" in options else "garch")
@@ -96,11 +112,17 @@ def _equations(spec: Spec) -> tuple[Mean, Family]:
 
 def data_needs(spec: Spec) -> tuple[tuple[Regressor, ...], int]:
     """The regressors that a sample must hold, and how many rows must come before it."""
-    mean, _ = _equations(spec)
-    return mean.regressors + spec.variance.regressors + mean.columns, mean.lead
+    model = build_model(spec)
+    return model.regressors, model.mean.lead
 
 
 def build_model(spec: Spec, own_lags: tuple[int, ...] = ()) -> Model:
+    return _built(_Structure(spec), own_lags)
+
+
+@lru_cache(maxsize=256)
+def _built(structure: _Structure, own_lags: tuple[int, ...]) -> Model:
+    spec = structure.spec
     conventions = CONVENTIONS[spec.estimation.like]
     presample = conventions.presample if spec.estimation.presample is None else spec.estimation.presample
     (mean, family), regressors = _equations(spec), spec.variance.regressors

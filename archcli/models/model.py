@@ -1,7 +1,7 @@
 """A whole model: mean, variance and errors, with the conventions under which it is fitted."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
 
 from archcli.compiler import Value
@@ -24,6 +24,17 @@ class Model:
     own_lags: tuple[int, ...] = ()  # for each of `regressors`: k if it is the series itself at lag k, else 0
     presample: str = "backcast"  # or unconditional, benchmark, arch, number
     constraints: str = "positive"  # or stationary, none, arch
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    def __getstate__(self) -> dict:
+        """What is cached holds closures and hashes, which do not travel between processes."""
+        return {field.name: getattr(self, field.name) for field in fields(self)}
+
+    @cached_property
+    def _hash(self) -> int:
+        return hash(tuple(self.__getstate__().values()))
 
     @property
     def regressors(self) -> tuple[Regressor, ...]:

@@ -59,7 +59,7 @@ class Moments:
     @cached_property
     def decay(self) -> float:
         """The rate at which the effect of a shock dies out in the end."""
-        weights = np.trim_zeros(self.weights, "b")
+        weights = np.trim_zeros(self.weights, "b") if len(self.weights) > 1 else self.weights
         if not 2 <= len(weights) <= _MOST_ROOTS or not math.isfinite(self.persistence):
             return abs(self.persistence)
         largest = float(max(abs(inverted_roots(polynomial(enumerate(weights, 1), -1)))))

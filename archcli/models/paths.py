@@ -24,6 +24,7 @@ class Origin(NamedTuple):
     history: Mapping[str, Sequence[float]]
 
 
+@lru_cache(maxsize=256)
 def history_lengths(model: Model) -> dict[str, int]:
     """How much of the past the model remembers. `variance` excludes any multiplicative factor."""
     family, mean = model.family, model.mean

@@ -31,11 +31,13 @@ def _terms_used(family: Family) -> list[tuple[Term, int]]:
     return used
 
 
+@lru_cache(maxsize=256)
 def longest_lag(family: Family) -> int:
     """Apart from a long-memory window."""
     return max([0, *(lag for _, lag in _terms_used(family))])
 
 
+@lru_cache(maxsize=256)
 def is_linear(family: Family) -> bool:
     """Whether the expected level follows a linear recursion."""
     return family.separable and not family.hidden and all(term.expected for term, _ in _terms_used(family))

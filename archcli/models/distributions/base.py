@@ -11,6 +11,8 @@ from archcli.compiler import Expr, Value, maximum, negative, power, symbol, wher
 from archcli.models.distributions import quadrature
 from archcli.models.parameters import Evidence, Parameter, Values
 
+_PROBE = symbol()
+
 
 class Distribution:
     """A distribution at given parameter values. The density and the moments also take symbols."""
@@ -27,7 +29,6 @@ class Distribution:
 
     def __init__(self, p: Values):
         self.p = p
-        self._probe = symbol()
         self._expectations: dict[Value, Value] = {}
 
     @classmethod
@@ -88,7 +89,7 @@ class Distribution:
     def expect(self, function: Callable[[Value], Value]) -> Value:
         if not any(isinstance(value, Expr) for value in self.p.values()):
             return quadrature.expect_numbers(function, *self.grid)
-        key = function(self._probe)  # equal expressions are one object, so each integral is one loop
+        key = function(_PROBE)  # equal expressions are one object, so each integral is one loop
         if key not in self._expectations:
             self._expectations[key] = quadrature.expect_symbols(function, self.log_density, self.kink)
         return self._expectations[key]

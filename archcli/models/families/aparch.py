@@ -8,7 +8,7 @@ from archcli.models.parameters import NON_NEGATIVE, Parameter, Values, lag_param
 from archcli.models.past import Day, Past, Term
 from archcli.models.scales import PowerScale, Scale
 
-DELTA = Parameter("delta", domain=(0.1, 5.0), legal=(0.0, 20.0), null=2.0, role="memory")
+DELTA = Parameter("delta", domain=(0.1, 5.0), legal=(0.0, 20.0), null=2.0, role="memory", is_power=True)
 _NEARLY_ONE = 1 - 1e-8  # at 1 itself, the slope in gamma is infinite for delta < 1
 
 

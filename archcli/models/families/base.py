@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
@@ -106,7 +107,7 @@ class Family:
     def scale(self, p: Values) -> Scale:
         return VARIANCE
 
-    @property
+    @cached_property
     def in_logs(self) -> bool:
         return self.scale(Values(self.start(*START_GRID[0]))) is LOG
 
@@ -219,14 +220,16 @@ class Family:
     def alphas(self, label: str, free: bool = False) -> list[Parameter]:
         # With lags of the variance, Nelson and Cao's conditions let the later ones go negative.
         return [
-            alpha if free or (i > 1 and self.garch) else alpha._replace(bounds=NON_NEGATIVE)
+            alpha._replace(steadies=free)
+            if free or (i > 1 and self.garch)
+            else alpha._replace(bounds=NON_NEGATIVE)
             for i, alpha in enumerate(lag_parameters("alpha", self.arch, label, role="news"), 1)
         ]
 
     def betas(self, label: str, free: bool = False) -> list[Parameter]:
         # Nelson and Cao's conditions let the second one go negative.
         return [
-            beta if free or i == 2 else beta._replace(bounds=NON_NEGATIVE)
+            beta._replace(steadies=free) if free or i == 2 else beta._replace(bounds=NON_NEGATIVE)
             for i, beta in enumerate(
                 lag_parameters("beta", self.garch, label, keep_first=False, role="memory"), 1
             )

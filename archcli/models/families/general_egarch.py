@@ -28,7 +28,8 @@ class GeneralEgarch(NelsonEgarch):
     def news_parameters(self) -> list[Parameter]:
         shapes = {n: Parameter(n, domain=_RANGES[n], null=null, role="memory") for n, null in _NELSON.items()}
         sizes = {
-            f"{s}1": Parameter(f"{s}1", unit=_grows_with(f"{s}0"), role="news") for s in ("theta", "gamma")
+            f"{s}1": Parameter(f"{s}1", unit=_grows_with(f"{s}0"), role="news", steadies=s == "gamma")
+            for s in ("theta", "gamma")
         }
         return [(shapes | sizes)[name] for name in self.example if name in shapes | sizes]
 

@@ -19,7 +19,7 @@ class NelsonEgarch(Family):
         return LOG
 
     def news_parameters(self) -> list[Parameter]:
-        return [Parameter("theta", null=0.0, role="news"), Parameter("gamma", role="news")]
+        return [Parameter("theta", null=0.0, role="news"), Parameter("gamma", role="news", steadies=True)]
 
     def parameters(self) -> list[Parameter]:
         omega = Parameter("omega", unit=lambda p, size: (1.0, 2 * log(size)))

@@ -18,7 +18,7 @@ def _carried(p: Values, part: str) -> Value:
 
 
 class Starch(Filter):
-    """The quasi-optimal Kalman filter: an unseen squared disturbance is its estimate squared plus its variance.
+    """The quasi-optimal Kalman filter: an unseen squared disturbance is its estimate squared plus variance.
 
     Simulation and forecasts take the variances to follow that rule, which makes the filter exact for them.
     """

@@ -1,0 +1,187 @@
+"""Hard fits, each against the best that a heavy search and arch can find.
+
+usage: python benchmarks/torture.py [FITS] [PROCESSES] [FIRST]
+Every case follows from its number, so one can be run again alone: torture.py 1 1 NUMBER.
+"""
+
+import math
+import os
+import sys
+import time
+import warnings
+from collections import Counter
+from multiprocessing import get_context
+from pathlib import Path
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+import numpy as np
+
+import archcli
+from archcli.estimation.search import Search
+from archcli.models import registry
+from archcli.models.families.base import START_GRID
+
+DATA = Path(__file__).parents[1] / "sample_data"
+TOLERANCE, STARTS = 0.001, 24
+KINDS = ["100 rows", "250 rows", "500 rows", "2000 rows", "white noise"]
+KINDS += ["near-integrated", "explosive", "outlier", "zeros", "scaled"]
+IN_ARCH = {
+    "arch": {"vol": "ARCH"},
+    "garch": {},
+    "gjr": {"o": 1},
+    "tgarch": {"o": 1, "power": 1.0},
+    "avgarch": {"power": 1.0},
+    "egarch": {"vol": "EGARCH", "o": 1},
+}
+IN_ARCH_ERRORS = {"normal": "normal", "t": "t", "ged": "ged", "skew-t": "skewt"}
+
+
+def columns(name, which):
+    return np.loadtxt(DATA / name, delimiter=",", skiprows=1, usecols=which, ndmin=2)
+
+
+PRICES = [*columns("sp500.csv", 4).T, *columns("nasdaq.csv", 4).T, *columns("fx.csv", range(1, 6)).T]
+REAL = [columns("dem_gbp.csv", 0)[:, 0], *(100 * np.diff(np.log(prices)) for prices in PRICES)]
+
+
+def series(kind, rng):
+    if kind == "white noise":
+        return rng.standard_normal(rng.choice([250, 1000]))
+    if kind in ("near-integrated", "explosive"):
+        alpha, beta = (0.06, 0.939) if kind == "near-integrated" else (0.15, 0.88)
+        shocks = rng.standard_t(8, 500) * 0.75**0.5
+        return shocks * np.sqrt(list(_variances(shocks, alpha, beta)))
+    rows = int(kind.split()[0]) if kind.endswith("rows") else int(rng.choice([250, 1000]))
+    long_enough = [each for each in REAL if len(each) >= rows]
+    whole = long_enough[rng.integers(len(long_enough))]
+    y = whole[(first := rng.integers(len(whole) - rows + 1)) : first + rows].copy()
+    if kind == "outlier":
+        y[rng.integers(rows)] = rng.choice([-50, 50]) * y.std()
+    if kind == "zeros":
+        y[rng.random(rows) < 1 / 3] = 0.0
+    return y * 10.0 ** rng.integers(-6, 7) if kind == "scaled" else y
+
+
+def _variances(shocks, alpha, beta):
+    h = 1.0
+    for z in shocks:
+        yield h
+        h = 0.01 + (alpha * z * z + beta) * h
+
+
+def case(number):
+    """Every other case is one that arch can fit too, under its conventions; the rest go round all the
+    models.
+    """
+    rng = np.random.default_rng([2024, number])
+    kind = KINDS[number // 2 % len(KINDS)]
+    families, errors = (
+        (IN_ARCH, IN_ARCH_ERRORS) if number % 2 else (registry.FAMILIES, registry.DISTRIBUTIONS)
+    )
+    options = {"family": str(rng.choice(list(families))), "dist": str(rng.choice(list(errors)))}
+    y = series(kind, rng)
+    if options["family"] == "custom":
+        spec = registry.family_named("custom").example_spec
+        options["spec"] = spec | {"start": spec["start"] | {"omega": 0.05 * y.var()}}
+    return kind, y, options | ({"like": "arch"} if number % 4 == 1 else {})
+
+
+def heavy_search(fit, rng):
+    """The highest peak from random starts, and the highest point of any kind."""
+    objective = fit.covariances.objective
+    search, peak, highest = Search(objective, {}, None), -math.inf, -math.inf
+    for _ in range(STARTS):
+        total = 1 - 10 ** rng.uniform(-3, 0)
+        news = total * 10 ** rng.uniform(-2, 0)
+        cell = (news, total - news) if rng.random() < 0.8 else START_GRID[rng.integers(len(START_GRID))]
+        start = (
+            search.starts.at(cell, {}, {})
+            if not fit.spec.start
+            else search.starts.at(cell, fit.spec.start, {})
+        )
+        start = (
+            start * rng.uniform(0.9, 1.0, len(start))
+            + objective.in_mean * rng.normal(size=len(start)) * fit.nobs**-0.5
+        )
+        summit = search.climb(np.clip(start, objective.lower, objective.upper))
+        if summit.is_unstable:  # outside the documented region
+            continue
+        highest, peak = max(highest, summit.loglik), max(peak, summit.loglik) if summit.converged else peak
+    return peak, highest
+
+
+def from_arch(y, fit, options):
+    """Our likelihood at arch's estimates, or minus infinity if they lie outside our bounds."""
+    from arch import arch_model
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        model = arch_model(
+            y, dist=IN_ARCH_ERRORS[options["dist"]], rescale=False, **IN_ARCH[options["family"]]
+        )
+        theirs = model.fit(disp="off", show_warning=False).params.tolist()
+    objective = fit.covariances.objective
+    point = objective.slope(objective.theta({}, dict(zip(fit.parameters, theirs, strict=True))))
+    return point.loglik if point.slack.min(initial=0) > -1e-9 else -math.inf
+
+
+def judge(number):
+    kind, y, options = case(number)
+    name, started = f"{options['family']}-{options['dist']}", time.process_time()
+    try:
+        result = archcli.fit(y, **options)
+        str(result)
+    except archcli.InputError as error:
+        return number, kind, name, "refused", 0.0, 0.0, str(error)
+    except Exception as error:
+        return number, kind, name, "crashed", 0.0, 0.0, repr(error)
+    seconds, fit = time.process_time() - started, result.fit
+    ours, objective = fit.covariances.point.loglik, fit.covariances.objective
+    with np.errstate(all="ignore"):
+        rng = np.random.default_rng(number)
+        peak, highest = heavy_search(fit, rng)
+        highest = max(highest, from_arch(y, fit, options)) if "like" in options else highest
+        # A peak has nothing higher close by, whatever the optimiser says.
+        theta, sizes = fit.covariances.point.theta, 1e-3 / fit.covariances.scale
+        near = (
+            np.clip(theta + sizes * move, objective.lower, objective.upper)
+            for move in rng.normal(size=(40, len(theta)))
+        )
+        rise = max(
+            each.loglik - ours if each.slack.min(initial=0) >= 0 else 0 for each in map(objective.slope, near)
+        )
+    gap = max(peak, highest) - ours
+    is_flagged = (
+        not result.converged
+        or bool(fit.verdict.unidentified)
+        or fit.verdict.has_rivals
+        or fit.verdict.met_instability
+    )
+    verdict = "best" if gap <= TOLERANCE else "lower, flagged" if is_flagged else "lower, not flagged"
+    if result.converged and rise > 1e-4:
+        verdict = "falsely converged"
+    return number, kind, name, verdict, gap, seconds, "" if result.converged else "not converged"
+
+
+def main(fits=2000, processes=1, first=0):
+    with get_context("spawn").Pool(processes) as pool:
+        rows = []
+        for row in pool.imap(judge, range(first, first + fits), chunksize=5):
+            rows.append(row)
+            if row[3] != "best" or row[6]:
+                print("{:5} {:16}{:32}{:19} gap {:8.3f} {:5.1f} s {}".format(*row), flush=True)
+    groups = {"all": rows, "families that arch has": [row for row in rows if row[0] % 2]}
+    for title, chosen in (groups | {kind: [row for row in rows if row[1] == kind] for kind in KINDS}).items():
+        counts = Counter(row[3] for row in chosen)
+        print(
+            f"{title:24}{len(chosen):5} fits  {counts['best'] / max(len(chosen), 1):7.2%} best ", dict(counts)
+        )
+    print(
+        f"not converged: {sum(row[6] == 'not converged' for row in rows)}; CPU in our fits: "
+        f"{sum(row[5] for row in rows):.0f} s"
+    )
+
+
+if __name__ == "__main__":
+    main(*map(int, sys.argv[1:]))

@@ -1,0 +1,86 @@
+"""Every command in the docs and in --help is run, and every spec is fitted."""
+
+import os
+import re
+import subprocess
+import sys
+
+import pytest
+
+from archcli.cli.main import COMMANDS
+from archcli.models import registry
+from tests.equations_page import PAGE, page
+from tests.samples import DEM_GBP, ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(path, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", path.read_text("utf-8"), re.S | re.M)
+
+
+def run(script):
+    define = f'archcli() {{ "{sys.executable}" -m archcli "$@"; }}\n'
+    environment = os.environ | {"PYTHONPATH": str(ROOT)}
+    done = subprocess.run(
+        ["bash", "-eo", "pipefail", "-c", define + script],
+        stdin=subprocess.DEVNULL,
+        capture_output=True,
+        text=True,
+        env=environment,
+    )
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+@pytest.mark.parametrize("path", PAGES, ids=lambda path: path.name)
+def test_a_page(path, workdir):
+    run("".join(blocks(path, "sh")))
+    if code := "".join(blocks(path, "python")):
+        subprocess.run(
+            [sys.executable, "-c", code],
+            check=True,
+            capture_output=True,
+            env=os.environ | {"PYTHONPATH": str(ROOT)},
+        )
+    for target in re.findall(r"\]\((?!http)([^)#]+)", path.read_text("utf-8")):
+        assert (path.parent / target).exists(), target
+
+
+@pytest.mark.parametrize("command", ["", *COMMANDS])
+def test_the_examples_in_help(cli, command):
+    examples = re.findall(r"^ {4}(archcli .*)", cli(f"{command} --help").out, re.M)
+    assert examples
+    run("\n".join(examples))
+
+
+@pytest.mark.parametrize("path", sorted((ROOT / "specs").glob("*.yaml")), ids=lambda path: path.name)
+def test_a_spec(cli, path):
+    data = "" if "file:" in path.read_text() else "sample_data/sp500.csv --refit"
+    assert cli(f"fit {data} -s specs/{path.name} --format json").json()["converged"]
+
+
+def test_the_readme_shows_the_real_table(cli):
+    line = re.search(r"archcli (fit .*)", blocks(ROOT / "README.md", "console")[0])[1]
+    assert cli(line).out.startswith(blocks(ROOT / "README.md", "text")[0])
+
+
+def test_the_page_of_equations_is_current():
+    assert PAGE.read_text("utf-8") == page(), "run python -m tests.equations_page"
+
+
+def test_the_example_of_a_new_family(workdir, monkeypatch):
+    import archcli
+    import archcli.models.families as families
+
+    (source,) = blocks(ROOT / "docs/adding-a-family.md", "python")
+    assert len(source.splitlines()) < 50
+    (workdir / "vgarch.py").write_text(source)
+    monkeypatch.setattr(families, "__path__", [*families.__path__, str(workdir)])
+    monkeypatch.setitem(registry.FAMILIES, "vgarch", ("vgarch.Vgarch",))
+    result = archcli.fit(DEM_GBP, family="vgarch", dist="t")
+    p, z, h = result.parameters, result.fit.std_residuals, result.fit.variances
+    assert result.converged
+    assert h[1:] == pytest.approx(p["omega"] + p["alpha1"] * (z[:-1] - p["kappa"]) ** 2 + p["beta1"] * h[:-1])
+    assert archcli.forecast(None, result, horizon=1).to_dict()["method"] == "closed form"
+    assert archcli.simulate(result).variances.min() > 0
