@@ -95,7 +95,8 @@ def panels_from(data: Any, specs: Sequence[Spec]) -> tuple[list[Spec], list[Pane
     table, remarks = read_table(source_from(data, reader), reader.data), []
     if not (columns := reader.data.columns):
         columns = _every_column(table, specs)
-        remarks.append(f"No --column was given, so the series are {some(columns)}.")
+        names = [table.name(table.position(column)) for column in columns]
+        remarks.append(f"No --column was given, so the series are {some(names)}.")
     needs = [spec.mean.regressors + spec.variance.regressors for spec in specs]
     every = tuple(dict.fromkeys(x for own in needs for x in own))
     lead = max(max(spec.mean.ar, default=0) for spec in specs)

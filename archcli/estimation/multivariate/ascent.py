@@ -18,6 +18,8 @@ _UNMOVED = 1e-7  # a squared distance, in standard errors, over which the Hessia
 class Sloped(Surface, Protocol):
     def slope(self, theta: np.ndarray) -> Point: ...
 
+    def is_on_spike(self, theta: np.ndarray) -> bool: ...
+
 
 class _View:
     def __init__(self, objective: Sloped):
@@ -57,16 +59,15 @@ class _Secant(_View):
 
 
 class _Exact(_View):
-    """Keeps the Hessian through the last, tiny steps."""
+    """Keeps the Hessian through the last, tiny steps, and spends none on a step that will be refused."""
 
     def at(self, theta: np.ndarray) -> Point:
         last = self.last
         if last is not None and not self.has_kinks:
-            move = theta - last.theta
-            if abs(move @ last.hessian @ move) + move @ last.outer @ move < _UNMOVED:
-                return self.objective.slope(theta)._replace(
-                    hessian=last.hessian, slack_hessians=last.slack_hessians
-                )
+            move, trial = theta - last.theta, self.objective.slope(theta)
+            is_near = abs(move @ last.hessian @ move) + move @ last.outer @ move < _UNMOVED
+            if is_near or (trial.loglik < last.loglik - 1e-6 and last.slack.min(initial=0.0) >= 0):
+                return trial._replace(hessian=last.hessian, slack_hessians=last.slack_hessians)
         point = self.objective.at(theta)
         self.last = point if math.isfinite(point.loglik) else last
         return point
@@ -89,6 +90,8 @@ def approach(objective: Sloped, start: np.ndarray, most: int, frozen: np.ndarray
             or (is_stuck and (restarts == _RESTARTS or objective.has_kinks))
         ):
             return summit._replace(iterations=iterations)
+        if objective.is_on_spike(summit.point.theta):
+            return summit._replace(iterations=iterations)
         if is_stuck:
             climb, spent, restarts = (
                 Climb(_Secant(objective), summit.point.theta, frozen),
@@ -101,6 +104,8 @@ def finish(objective: Sloped, near: Summit, most: int) -> Summit:
     """Newton steps until the first- and second-order checks pass."""
     if len(near.point.theta) <= _FEW:
         return near
+    if objective.is_on_spike(near.point.theta):
+        return near._replace(converged=False)
     summit = Climb(_Exact(objective), near.point.theta).run(min(most - near.iterations, _NEWTON_STEPS))
     if not math.isfinite(summit.loglik):
         return near._replace(converged=False)

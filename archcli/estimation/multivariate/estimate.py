@@ -14,7 +14,8 @@ from archcli.estimation.multivariate.objective import Tables
 from archcli.estimation.multivariate.panel import Panel, least_squares
 from archcli.estimation.multivariate.result import Estimates, SystemFit
 from archcli.estimation.multivariate.two_step import second_step
-from archcli.models.multivariate.build import build_system, held_values, named_values
+from archcli.models.multivariate.build import build_system
+from archcli.models.multivariate.given import held_values, named_values
 from archcli.models.multivariate.likelihood import family_conditions
 from archcli.models.multivariate.system import System
 from archcli.spec.schema import Spec

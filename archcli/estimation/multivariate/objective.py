@@ -16,6 +16,7 @@ from archcli.models.parameters import Values
 
 MOST_EXACT = 40  # parameters; beyond, the exact Hessian takes several times as long as differences
 _NONE = np.zeros(0)
+_ALL_THE_SCORE = 0.9999
 _OFF_THE_EDGE = 1e-4  # a start's least eigenvalue, relative to its largest: a climb cannot leave zero
 
 
@@ -96,6 +97,15 @@ class Objective:
     def scores(self, theta: np.ndarray) -> np.ndarray:
         """One row an observation."""
         return self._first_order(theta)[2].T
+
+    def is_on_spike(self, theta: np.ndarray) -> bool:
+        """Where one day's matrix turns singular the likelihood has no bound, and that day has all the
+        score.
+        """
+        if self.model.family.is_definite and self.model.constraints != "none":
+            return False
+        sizes = np.sum(self.scores(theta) ** 2, axis=1)
+        return bool(sizes.max() > _ALL_THE_SCORE * sizes.sum())
 
     def in_data_units(self, point: Point) -> Point:
         outputs = [self._run("parameters", switches, point.theta) for switches in self.kernels.passes]

@@ -14,8 +14,9 @@ from archcli.estimation.multivariate.notes import some
 from archcli.estimation.saved import recorded
 from archcli.forecasting import outset as univariate
 from archcli.models.multivariate.autoregression import resting_mean
-from archcli.models.multivariate.build import build_system, held_values, margin_spec, series_count
+from archcli.models.multivariate.build import build_system, margin_spec
 from archcli.models.multivariate.dynamics import Dynamics
+from archcli.models.multivariate.given import held_values, series_count
 from archcli.models.multivariate.matrices import is_definite, unflattened
 from archcli.models.multivariate.shocks import Expected
 from archcli.models.multivariate.system import System

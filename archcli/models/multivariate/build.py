@@ -1,16 +1,13 @@
 """From a spec to a system, with each default filled in and each impossible request refused."""
 
-import math
-import re
 from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
 
-from archcli.errors import InputError, listed, suggest
+from archcli.errors import InputError, suggest
 from archcli.models import registry as univariate
 from archcli.models.build import CONVENTIONS, build_model
-from archcli.models.constraints import limits
 from archcli.models.model import Model
 from archcli.models.multivariate.base import Family
 from archcli.models.multivariate.registry import family_named
@@ -31,7 +28,7 @@ def _shared(system: System) -> System:
     return system
 
 
-def _refuse(spec: Spec, key: str, message: str) -> InputError:
+def refusal(spec: Spec, key: str, message: str) -> InputError:
     return InputError(f"{spec.where(key)}{message}")
 
 
@@ -51,7 +48,7 @@ def _family(spec: Spec, n: int) -> Family:
         elif type(kind.options[key]) is int and (type(value) is not int or not 0 <= value <= _MOST_ORDER):
             problem = f"'{key}' must be a whole number from 0 to {_MOST_ORDER}, not '{value}'."
         if problem:
-            raise _refuse(spec, f"variance.{key}", problem)
+            raise refusal(spec, f"variance.{key}", problem)
     family = kind(n, **chosen)
     family.check()
     return family
@@ -77,7 +74,7 @@ def _margin(spec: Spec, system: System) -> Model:
         if not (model.family.hidden or any(x.unlisted for x in model.parameters.values())):
             return model
     message = f"{name} cannot be a margin: it has a hidden state, a measured curve or a typed equation."
-    raise _refuse(spec, "variance.margins", f"{message} Choose a family such as garch, gjr or egarch.")
+    raise refusal(spec, "variance.margins", f"{message} Choose a family such as garch, gjr or egarch.")
 
 
 def _check_unused(spec: Spec, family: Family) -> None:
@@ -85,18 +82,18 @@ def _check_unused(spec: Spec, family: Family) -> None:
     for key, value in vars(mean).items():
         if value and key not in ("constant", "ar", "regressors"):
             message = "a multivariate mean takes a constant, regressors and a VAR (--ar), and nothing else."
-            raise _refuse(spec, f"mean.{key}", f"{message} Remove '{key}'.")
+            raise refusal(spec, f"mean.{key}", f"{message} Remove '{key}'.")
     if spec.bounds:
-        raise _refuse(spec, "bounds", "a multivariate model takes no bounds. Remove them.")
+        raise refusal(spec, "bounds", "a multivariate model takes no bounds. Remove them.")
     if spec.variance.regressors and not family.has_margins:
-        raise _refuse(
+        raise refusal(
             spec, "variance.regressors", f"{family.name} has no variance regressors. Use ccc or dcc."
         )
     if estimation.like not in (None, "eviews"):
-        raise _refuse(spec, "estimation.like", f"no multivariate model follows {estimation.like}. Remove it.")
+        raise refusal(spec, "estimation.like", f"no multivariate model follows {estimation.like}. Remove it.")
     if estimation.presample in ("benchmark", "arch", 0):
         message = "a multivariate presample is backcast, unconditional or a positive number."
-        raise _refuse(spec, "estimation.presample", f"{message} Choose one.")
+        raise refusal(spec, "estimation.presample", f"{message} Choose one.")
 
 
 def _method(spec: Spec, family: Family) -> str:
@@ -104,20 +101,20 @@ def _method(spec: Spec, family: Family) -> str:
     method = spec.estimation.method or ("two-step" if in_two else "joint")
     if method == "two-step" and not family.by_pairs:
         message = f"{family.name} is estimated jointly. For two steps, use ccc, dcc, adcc or ewma."
-        raise _refuse(spec, "estimation.method", message)
+        raise refusal(spec, "estimation.method", message)
     likelihood = family.settings.get("likelihood")
     if likelihood == "composite" and (method == "joint" or family.n < 2):
         message = "a composite likelihood serves the second of two steps, on two series or more. Remove it."
-        raise _refuse(spec, "variance.likelihood", message)
+        raise refusal(spec, "variance.likelihood", message)
     if likelihood == "full" and family.n > MOST_FULL:
         message = f"a full likelihood takes at most {MOST_FULL} series, not {family.n}. Use composite."
-        raise _refuse(spec, "variance.likelihood", message)
+        raise refusal(spec, "variance.likelihood", message)
     if method == "two-step" and spec.estimation.covariance not in (None, "robust"):
         message = (
             "only a sandwich can account for the first of two steps. Use robust, "
             "or --estimation-method joint."
         )
-        raise _refuse(spec, "estimation.covariance", message)
+        raise refusal(spec, "estimation.covariance", message)
     return method
 
 
@@ -126,7 +123,7 @@ def build_system(spec: Spec, n: int) -> System:
     _check_unused(spec, family)
     distribution = univariate.distribution_named(spec.distribution or "normal").name
     if distribution not in ("normal", "t"):
-        raise _refuse(
+        raise refusal(
             spec, "distribution", f"multivariate errors are normal or t, not {distribution}. Use one."
         )
     # A backcast rests on the first few days, which cannot span many series.
@@ -176,78 +173,9 @@ def _check_stationary(spec: Spec, system: System) -> None:
             message = (
                 f"stationarity cannot be imposed on {system.family.name}. Fit without, and see properties."
             )
-            raise _refuse(spec, "estimation.constraints", message)
+            raise refusal(spec, "estimation.constraints", message)
 
 
 def is_composite(system: System) -> bool:
     chosen = system.family.settings.get("likelihood")
     return system.method == "two-step" and (chosen == "composite" or (chosen == "auto" and system.n > SMALL))
-
-
-def series_count(spec: Spec) -> int:
-    """Without data: the spec's columns, or else as many as its parameters' names imply."""
-    if spec.data.columns:
-        return len(spec.data.columns)
-    numbered = (
-        re.fullmatch(r"(?:mu|m|r|noise|omega)(?:_\d+)?_(\d{1,4})", name.lower()) for name in spec.parameters
-    )
-    counts = [int(match[1]) for match in numbered if match]
-    if not counts and family_named(spec.variance.family or "").name != "bivariate-egarch":
-        raise InputError(
-            "without data, the spec must give every parameter or name its series under data.columns. "
-            "Use a model from fit --save."
-        )
-    return max(counts, default=2)
-
-
-def _range(system: System, name: str, margins: dict[str, tuple[Model, str]]) -> tuple[float, float]:
-    if name in margins:
-        model, own = margins[name]
-        parameter = model.parameters[own]
-        low, high = parameter.legal or parameter.domain
-        return (max(low, 0.0) if limits(model, parameter)[0] >= 0 else low), high
-    parameter = system.parameters[name]
-    if name == "nu":
-        return math.nextafter(2.0, 3.0), 1e6
-    low = (
-        parameter.domain[0] if system.constraints == "none" else max(parameter.domain[0], parameter.bounds[0])
-    )
-    return (math.ulp(0.0) if low > 0 else low), parameter.domain[1]
-
-
-def named_values(spec: Spec, system: System, key: str) -> dict[str, float]:
-    """The spec's `parameters` or `start` under the system's own names, each checked against its range."""
-    if not getattr(spec, key):
-        return {}
-    found, known = {}, {name.lower(): name for name in system.parameters}
-    margin = system.margin
-    margins = {name: (margin, own) for names in system.margin_names for own, name in names.items() if margin}
-    for given, value in getattr(spec, key).items():
-        if (name := known.get(given.lower())) is None:
-            hint = suggest(given, list(system.parameters)[:200])
-            raise _refuse(spec, f"{key}.{given}", f"this model has no parameter '{given}'. {hint}")
-        low, high = _range(system, name, margins)
-        if not low <= value <= high:
-            message = f"{name} = {value:g} is impossible. It must lie between {round(low, 9):g} and {high:g}."
-            raise _refuse(spec, f"{key}.{given}", message)
-        found[name] = value
-    return found
-
-
-def held_values(spec: Spec, system: System) -> dict[str, float]:
-    """The parameters that are not to be estimated, without the derived ones."""
-    given, starts = named_values(spec, system, "parameters"), named_values(spec, system, "start")
-    held = {n: x.default for n, x in system.parameters.items() if x.default is not None and n not in starts}
-    held |= {name: value for name, value in given.items() if name not in system.derived}
-    if also := sorted(system.derived & set(given)):
-        try:
-            with np.errstate(all="ignore"):
-                implied = system.complete(held)
-        except (KeyError, AttributeError, ZeroDivisionError):
-            implied = dict.fromkeys(also, math.nan)
-        if wrong := [
-            name for name in also if not math.isclose(implied[name], given[name], rel_tol=1e-6, abs_tol=1e-9)
-        ]:
-            message = f"{listed(wrong)} cannot be set: the other parameters decide. Set those instead."
-            raise _refuse(spec, f"parameters.{wrong[0]}", message)
-    return held

@@ -78,12 +78,16 @@ class Dynamics:
 
     @property
     def persistence(self) -> float:
-        largest = float(abs(self.roots[0]))
+        """NaN if a margin has none."""
+        largest = float(abs(self.roots).max())
         return 1.0 if abs(largest - 1) < 1 - UNIT else largest
 
     @property
     def half_life(self) -> float | None:
-        return math.log(0.5) / math.log(self.persistence) if 0 < self.persistence < 1 else None
+        is_geometric = 0 < self.persistence < 1 and not any(
+            x.model.family.window_length for x in self.margins
+        )
+        return math.log(0.5) / math.log(self.persistence) if is_geometric else None
 
     @cached_property
     def resting_state(self) -> State | None:
@@ -126,7 +130,7 @@ class Dynamics:
     def combinations(self) -> list[Combination]:
         """A basis of the portfolios that no shock moves along the largest root, nor along any that is
         one or above. With such a root, these are Bollerslev and Engle's co-persistent combinations."""
-        if not self._modes:
+        if not self._modes or math.isnan(self.persistence):
             return []
         cut = min(max(root for root, _ in self._modes) * UNIT, UNIT)
         sizes = self._sizes

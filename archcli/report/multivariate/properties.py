@@ -1,5 +1,6 @@
 """What a system implies in the long run."""
 
+import math
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -26,7 +27,8 @@ _MOST_ROOTS = 21
 class SystemPropertiesReport(Report):
     def __init__(self, dynamics: Dynamics, names: Sequence[str], notes: Sequence[str], converged: bool):
         self.dynamics, self.names, self._notes, self._converged = dynamics, names, notes, converged
-        self.covariance, self.is_stationary = dynamics.covariance, dynamics.persistence < 1
+        self.covariance = dynamics.covariance
+        self.is_stationary = None if math.isnan(dynamics.persistence) else dynamics.persistence < 1
         self.correlation = None if self.covariance is None else correlation(self.covariance)
         self.is_copersistent = not self.is_stationary and any(
             x.persistence < UNIT for x in dynamics.combinations
@@ -114,7 +116,7 @@ class SystemPropertiesReport(Report):
                 [
                     (
                         "Covariance stationary" if dynamics.family.is_linear else "Stationary",
-                        "yes" if self.is_stationary else "no",
+                        {True: "yes", False: "no", None: "unknown"}[self.is_stationary],
                     )
                 ],
             ),

@@ -14,7 +14,8 @@ from archcli.estimation.multivariate.panel import Panel
 from archcli.forecasting.multivariate.forecast import SystemForecast
 from archcli.forecasting.multivariate.portfolio import portfolio_columns
 from archcli.forecasting.request import Request
-from archcli.models.multivariate.build import build_system, held_values
+from archcli.models.multivariate.build import build_system
+from archcli.models.multivariate.given import held_values
 from archcli.spec.schema import Spec
 from archcli.studies.backtest.rolling import Roller, Row
 from archcli.studies.backtest.track import Design, column_names
