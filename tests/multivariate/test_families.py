@@ -151,7 +151,7 @@ def test_higher_orders_and_a_var_with_a_regressor():
 
 def test_two_factors_each_have_their_own_portfolio():
     returns = exchange_rates()[:500, [0, 1, 3]]
-    found = archcli.fit(returns, family="factor", option="factors=2")
+    found = archcli.fit(returns, family="factor", option="factors=2", max_iterations=30)
     loading, weight = (reference.matrix(found.parameters, stem, 3, 2) for stem in ("loading", "weight"))
     np.testing.assert_allclose(weight.T @ loading, np.eye(2), atol=1e-9)
     assert found.loglik == pytest.approx(plain_loglik("factor", found.parameters, returns), abs=1e-7)

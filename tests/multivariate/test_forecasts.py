@@ -118,6 +118,11 @@ def test_an_integrated_scalar_bekk_has_none():
     assert (found["stationary"], found["copersistent"], found["combinations"]) == (False, False, [])
 
 
+def test_an_explosive_model_has_its_root_and_no_long_run():
+    found = archcli.properties(family="scalar-bekk", set=truth("scalar-bekk") | {"alpha1": 1e20}).to_dict()
+    assert found["persistence"] == pytest.approx(1e20) and found["unconditional_covariance"] is None
+
+
 def test_a_backtest_row_is_the_forecast_from_its_window():
     y, weights = exchange_rates()[:560, :2], [0.5, 0.5]
     for family in ("dcc", "scalar-bekk"):

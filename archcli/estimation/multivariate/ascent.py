@@ -29,7 +29,11 @@ class _View:
 
 
 class _Secant(_View):
-    """The curvature starts as the outer product of the scores, and each evaluation updates it by BFGS."""
+    """The curvature starts as the outer product of the scores, and each evaluation updates it by BFGS.
+
+    Unlike the univariate `Learnt`, it never returns to the outer product, which is singular wherever a
+    Cholesky factor nears the edge.
+    """
 
     def __init__(self, objective: Sloped):
         super().__init__(objective)

@@ -78,6 +78,8 @@ def _definiteness(fit: SystemFit) -> Iterator[str]:
         for g in system.family_groups
         if g.form == "definite" and g not in kept and _is_indefinite(p[g.name])
     ]
+    if "g" in p and min(system.family.conditions(p, system.family.limit(p)).values()) < -1e-6:
+        loose.append("the intercept of Q")
     if loose or not system.family.is_definite or system.constraints == "none":
         cause = f" ({listed(loose)} is not positive semi-definite)" if loose else ""
         yield (

@@ -15,7 +15,7 @@ from archcli.models.multivariate.system import System
 
 UNIT = 1 - 1e-9  # a root from here up never dies out
 _ZERO = 1e-7
-_WARM_UP = 20
+_WARM_UP, _HUGE = 20, 1e100
 
 
 class Combination(NamedTuple):
@@ -52,7 +52,8 @@ class Dynamics:
         if not self.family.is_linear:
             return entries + 1
         for _ in range(_WARM_UP):
-            entries = self._expected_step(entries)
+            if abs(entries).max() < _HUGE:
+                entries = self._expected_step(entries)
         variances = self._state(entries)[0].diagonal()
         deviations = np.sqrt(np.where(variances > 0, variances, 1.0))
         return np.array(flattened([np.outer(deviations, deviations)] * len(sizes)))
