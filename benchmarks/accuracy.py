@@ -47,12 +47,16 @@ def from_gretl():
         lines += [
             f"set garch_vcv {kind}",
             "garch 1 1 ; r --quiet",
-            'printf "FOUND %22.14g", ($coeff | $stderr)\'',
+            'printf "FOUND %22.14g\\n", ($coeff | $stderr)\'',
         ]
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "garch.inp").write_text("\n".join(lines) + "\n")
         done = subprocess.run(
-            ["gretlcli", "-b", "garch.inp"], cwd=folder, capture_output=True, text=True, check=True
+            ["gretlcli", "-b", Path(folder, "garch.inp")],
+            cwd=folder,
+            capture_output=True,
+            text=True,
+            check=True,
         )
     rows = [
         np.array(line.replace("FOUND", "").split(), float)

@@ -45,14 +45,15 @@ TYPED = {
 ARCH_SCRIPT = f"""
 import numpy, pandas
 from arch import arch_model
-returns = 100 * numpy.log(pandas.read_csv({str(FILE)!r}, index_col=0, parse_dates=True)["close"]).diff().dropna()
+prices = pandas.read_csv({str(FILE)!r}, index_col=0, parse_dates=True)["close"]
+returns = 100 * numpy.log(prices).diff().dropna()
 print(arch_model(returns).fit(disp="off").summary())
 """
 GRETL_SCRIPT = f'open "{FILE}" --quiet\nseries r = 100 * ldiff(close)\ngarch 1 1 ; r\n'
 
 
 def race(*jobs, seconds=3.0):
-    """The best time of each job, in milliseconds. They take turns, so a busy spell slows all alike."""
+    """The best time of each, in milliseconds. They take turns, so a busy spell slows all alike."""
     best, end, rounds = [np.inf] * len(jobs), time.perf_counter() + seconds, 0
     while rounds < 4 or time.perf_counter() < end:
         for i, job in enumerate(jobs):

@@ -106,7 +106,7 @@ def backtest(
         raise InputError("these forecasts are not simulated, so they draw no paths. Leave out --paths.")
     notes = [
         *(note for sample in samples for note in sample.notes),
-        *_foresight(samples, design, known_ahead),
+        *foresight(samples, design, known_ahead),
     ]
     request = request._replace(cumulative=design.cumulative)
     rollers = [
@@ -155,7 +155,7 @@ def _check_window(rollers: Sequence[Roller], design: Design) -> None:
         raise InputError("every parameter is given, so --refit-every has nothing to refit. Add --refit.")
 
 
-def _foresight(samples: Sequence[Sample], design: Design, known_ahead: Any) -> list[str]:
+def foresight(samples: Sequence[Sample], design: Design, known_ahead: Any) -> list[str]:
     """Refuse a column whose values after the origin a forecast would need, unless they are known in
     advance.
     """

@@ -1,6 +1,4 @@
-from typing import Annotated
-
-import typer
+import click
 
 from archcli.errors import InputError
 from archcli.files import replacing
@@ -8,7 +6,9 @@ from archcli.files import replacing
 _FOLDERS = ("sample_data", "specs")
 
 
-def command(folder: Annotated[str, typer.Argument(metavar="DIR", help="Where to put them.")]) -> int:
+@click.command()
+@click.argument("folder", metavar="DIR", type=click.Path())
+def command(folder: str) -> int:
     """Copy the sample data and the example specs into a folder.
 
     \b
@@ -33,5 +33,5 @@ def command(folder: Annotated[str, typer.Argument(metavar="DIR", help="Where to 
             target.parent.mkdir(parents=True, exist_ok=True)
             with replacing(target, binary=True) as file:
                 file.write(content)
-    typer.echo(f"Copied {len(copies)} files. Try: archcli fit {Path(folder, 'sample_data', 'sp500.csv')}")
+    click.echo(f"Copied {len(copies)} files. Try: archcli fit {Path(folder, 'sample_data', 'sp500.csv')}")
     return 0

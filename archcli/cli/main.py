@@ -1,17 +1,17 @@
 """The entry point: finds the command, and turns every failure into one line and an exit code."""
 
+import gc
 import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
-from typing import Annotated
 
-import typer
+import click
 
 from archcli import __version__
-from archcli.errors import InputError
+from archcli.errors import InputError, suggest
 
-# Each has a module of its name, with a function `command`.
+# Each has a module of its name, with a `command`.
 COMMANDS = [
     "fit",
     "test-arch",
@@ -29,17 +29,47 @@ COMMANDS = [
 BAD_INPUT, INTERRUPTED = 2, 130
 
 
-def _print_version(wanted: bool) -> None:
-    if wanted:
-        typer.echo(f"archcli {__version__}")
-        raise typer.Exit
+class _Commands(click.Group):
+    """Only the command that is asked for is imported."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return COMMANDS
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name in COMMANDS:
+            command = import_module(f"archcli.cli.{cmd_name.replace('-', '_')}").command
+            command.name = cmd_name
+            return command
+        if ctx.resilient_parsing:
+            return None
+        raise InputError(f"there is no command '{cmd_name}'. {suggest(cmd_name, COMMANDS)}")
 
 
-def _root(
-    version: Annotated[
-        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
-    ] = False,
-) -> None:
+def _show_completion(ctx: click.Context, _: click.Parameter, shell: str | None) -> None:
+    if shell is not None and not ctx.resilient_parsing:
+        from click.shell_completion import get_completion_class
+
+        script = get_completion_class(shell or os.path.basename(os.environ.get("SHELL", "bash")))
+        if script is None:
+            raise InputError("there is no completion for this shell. Name bash, zsh or fish.")
+        click.echo(script(ctx.command, {}, "archcli", "_ARCHCLI_COMPLETE").source())
+        ctx.exit()
+
+
+@click.group(
+    cls=_Commands, context_settings={"help_option_names": ["--help", "-h"], "max_content_width": 100}
+)
+@click.version_option(__version__, message="archcli %(version)s")
+@click.option(
+    "--show-completion",
+    is_flag=False,
+    flag_value="",
+    metavar="[SHELL]",
+    callback=_show_completion,
+    expose_value=False,
+    help="Print the completion script for bash, zsh or fish.",
+)
+def _archcli() -> None:
     """ARCH-family volatility models: estimate, test, forecast and simulate.
 
     \b
@@ -47,17 +77,6 @@ def _root(
       archcli examples demo
       archcli fit demo/sample_data/sp500.csv --family gjr --dist t
     """
-
-
-def application(arguments: Sequence[str]) -> typer.Typer:
-    """Building a command takes time, so only the one that is asked for is built."""
-    asked = [name for name in COMMANDS if name in arguments[:1]]
-    settings = {"help_option_names": ["--help", "-h"], "max_content_width": 100}
-    app = typer.Typer(add_completion=not asked, rich_markup_mode=None, context_settings=settings)
-    app.callback()(_root)
-    for name in asked or COMMANDS:
-        app.command(name)(import_module(f"archcli.cli.{name.replace('-', '_')}").command)
-    return app
 
 
 def _fail(message: str) -> int:
@@ -68,13 +87,12 @@ def _fail(message: str) -> int:
 
 def run(arguments: Sequence[str]) -> int:
     try:
-        command = typer.main.get_command(application(arguments))
-        code = command.main(list(arguments) or ["--help"], "archcli", standalone_mode=False)
+        code = _archcli.main(list(arguments) or ["--help"], "archcli", standalone_mode=False)
         sys.stdout.flush()
         return code or 0
     except InputError as error:
         return _fail(str(error))
-    except (KeyboardInterrupt, typer.Abort):
+    except (KeyboardInterrupt, click.Abort):
         return INTERRUPTED
     except MemoryError:
         return _fail("not enough memory. Ask for fewer rows, paths or lags.")
@@ -82,12 +100,10 @@ def run(arguments: Sequence[str]) -> int:
         return 0
     except OSError as error:
         return _fail(f"{error.filename or 'cannot write the output'}: {error.strerror}.")
-    except Exception as error:
-        # Usage errors are click's or typer's own, depending on typer's version.
-        if not hasattr(error, "format_message"):
-            raise
+    except click.ClickException as error:
         name = f"{arguments[0]} " if arguments and arguments[0] in COMMANDS else ""
-        return _fail(f"{error.format_message().rstrip('.')}. See `archcli {name}--help`.")
+        message = error.format_message()
+        return _fail(f"{message}{'.' * message[-1].isalnum()} See `archcli {name}--help`.")
 
 
 def main() -> None:
@@ -96,7 +112,9 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
+    gc.set_threshold(100_000)  # importing makes many objects and no garbage
     code = run(sys.argv[1:])
+    gc.freeze()  # spares a last collection at exit
     try:
         sys.stdout.flush()
     except OSError:

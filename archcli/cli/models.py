@@ -1,16 +1,12 @@
 import sys
-from typing import Annotated, Any
+from typing import Any
 
-import typer
-
-from archcli.cli.options import OUTPUT, takes
+from archcli.cli.options import OUTPUT, positional, takes
 from archcli.cli.shell import Invocation
 from archcli.errors import InputError
 from archcli.files import replacing
 
-FAMILY = {
-    "family": Annotated[str | None, typer.Argument(metavar="[FAMILY]", help="Print a spec for this family.")]
-}
+FAMILY = {"family": positional}
 
 
 @takes(FAMILY, OUTPUT)

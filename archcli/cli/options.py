@@ -1,38 +1,43 @@
 """Flags that several commands share. Values stay text here; the spec reader checks them."""
 
-import inspect
 from collections.abc import Callable, Mapping
-from typing import Annotated, Any, TypeVar
+from typing import Any
 
-import typer
+import click
 
-Group = Mapping[str, Any]  # keyword -> annotation
-Command = TypeVar("Command", bound=Callable[..., Any])
-
-
-def _option(kind: Any, flags: str, metavar: str | None, help: str) -> Any:
-    return Annotated[kind, typer.Option(*flags.split(), metavar=metavar, help=help, show_default=False)]
+Flag = Callable[[str], click.Parameter]  # given its keyword
+Group = Mapping[str, Flag]
 
 
-def text(flags: str, metavar: str, help: str) -> Any:
-    return _option(str | None, flags, metavar, help)
+def _option(flags: str, **settings: Any) -> Flag:
+    return lambda keyword: click.Option([*flags.split(), keyword], **settings)
 
 
-def repeated(flags: str, metavar: str, help: str) -> Any:
-    return _option(list[str] | None, flags, metavar, f"{help} Repeatable.")
+def text(flags: str, metavar: str, help: str) -> Flag:
+    return _option(
+        flags, metavar=metavar, help=help, type=click.Path(readable=False) if metavar == "FILE" else None
+    )
 
 
-def switch(flags: str, help: str) -> Any:
-    return _option(bool | None, flags, None, help)
+def repeated(flags: str, metavar: str, help: str) -> Flag:
+    return _option(flags, metavar=metavar, help=f"{help} Repeatable.", multiple=True)
 
 
-def output_file(flags: str, help: str) -> Any:
+def switch(flags: str, help: str) -> Flag:
+    return _option(flags, help=help, is_flag=True)
+
+
+def output_file(flags: str, help: str) -> Flag:
     return text(flags, "FILE", help)
+
+
+def positional(keyword: str) -> click.Parameter:
+    return click.Argument([keyword], required=False, type=click.Path(readable=False))
 
 
 SPEC: Group = {"spec": text("--spec -s", "FILE", "A YAML spec or a saved model. Flags override it.")}
 DATA: Group = {
-    "data": Annotated[str | None, typer.Argument(metavar="[DATA]", help="A file, or - for standard input.")],
+    "data": positional,
     **SPEC,
     "column": repeated("--column -c", "NAME", "The series, by name or by position from 1."),
     "transform": text("--transform", "KIND", "auto, none, log-returns, simple-returns or diff."),
@@ -110,17 +115,11 @@ OUTPUT: Group = {
 }
 
 
-def takes(*groups: Group) -> Callable[[Command], Command]:
-    """Give a command of the form `def command(**flags)` these flags. One that is not used is None."""
-
-    def declare(command: Command) -> Command:
-        annotations = {name: annotation for group in groups for name, annotation in group.items()}
-        kind = inspect.Parameter.KEYWORD_ONLY
-        parameters = [
-            inspect.Parameter(name, kind, default=None, annotation=a) for name, a in annotations.items()
-        ]
-        command.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-        command.__annotations__ = annotations
-        return command
-
-    return declare
+def takes(*groups: Group) -> Callable[[Callable[..., int]], click.Command]:
+    """Make a command of `def command(**flags)`, whose docstring is its help."""
+    flags = {keyword: flag for group in groups for keyword, flag in group.items()}
+    parameters = [flag(keyword) for keyword, flag in flags.items()]
+    epilog = "DATA is a file, or - for standard input, which is also read when it is piped." * (
+        "data" in flags
+    )
+    return lambda run: click.Command(None, callback=run, params=parameters, help=run.__doc__, epilog=epilog)

@@ -24,7 +24,7 @@ def _markdown_text(cell: Cell) -> str:
 
 def _latex_text(cell: Cell) -> str:
     text = "".join(_LATEX.get(c, c) for c in written(cell))
-    return text if isinstance(cell, str) else re.sub("^-", "$-$", text)
+    return re.sub(r"^(\(?)-(?=\d)", r"\1$-$", text)
 
 
 def _prose(block: Lines | Notes) -> list[str]:

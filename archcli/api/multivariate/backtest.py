@@ -1,7 +1,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from archcli.api.backtest import _foresight, design_from
+from archcli.api.backtest import design_from, foresight
 from archcli.api.multivariate.forecast import system_request
 from archcli.api.multivariate.inputs import grid_of_specs, panels_from, weights_from
 from archcli.errors import InputError, listed
@@ -49,7 +49,7 @@ def backtest(
     if paths is not None and (design.horizon == 1 or design.method == "analytic"):
         raise InputError("these forecasts are not simulated, so they draw no paths. Leave out --paths.")
     held = weights_from("equal" if weights is None else weights, names)
-    notes = [*first.notes, *_foresight([panel.first for panel in panels], design, known_ahead)]
+    notes = [*first.notes, *foresight([panel.first for panel in panels], design, known_ahead)]
     notes += ["No --weights were given, so the portfolio has equal ones."] * (weights is None)
     (ends,), request = common_ends([first.first], design), request._replace(cumulative=design.cumulative)
     rollers = [
