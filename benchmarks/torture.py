@@ -20,7 +20,6 @@ import numpy as np
 import archcli
 from archcli.estimation.search import Search
 from archcli.models import registry
-from archcli.models.families.base import START_GRID
 
 DATA = Path(__file__).parents[1] / "sample_data"
 TOLERANCE, STARTS = 0.001, 24
@@ -88,27 +87,22 @@ def case(number):
 
 
 def heavy_search(fit, rng):
-    """The highest peak from random starts, and the highest point of any kind."""
+    """The highest point that full climbs from random starts reach."""
     objective = fit.covariances.objective
-    search, peak, highest = Search(objective, {}, None), -math.inf, -math.inf
-    for _ in range(STARTS):
+    search = Search(objective, fit.spec.start, None)
+    starts = list(search.starts.scattered(STARTS // 2, seed=1 + rng.integers(10**9)))
+    while len(starts) < STARTS:
         total = 1 - 10 ** rng.uniform(-3, 0)
         news = total * 10 ** rng.uniform(-2, 0)
-        cell = (news, total - news) if rng.random() < 0.8 else START_GRID[rng.integers(len(START_GRID))]
-        start = (
-            search.starts.at(cell, {}, {})
-            if not fit.spec.start
-            else search.starts.at(cell, fit.spec.start, {})
+        start = search.starts.at((news, total - news), fit.spec.start, {}) * rng.uniform(
+            0.9, 1.0, len(fit.free)
         )
-        start = (
-            start * rng.uniform(0.9, 1.0, len(start))
-            + objective.in_mean * rng.normal(size=len(start)) * fit.nobs**-0.5
-        )
-        summit = search.climb(np.clip(start, objective.lower, objective.upper))
-        if summit.is_unstable:  # outside the documented region
-            continue
-        highest, peak = max(highest, summit.loglik), max(peak, summit.loglik) if summit.converged else peak
-    return peak, highest
+        start += objective.in_mean * rng.normal(size=len(start)) / math.sqrt(fit.nobs)
+        starts.append(np.clip(start, objective.lower, objective.upper))
+    # Where the filter is unstable there is no maximum; the docs put that region out of bounds.
+    return max(
+        (summit.loglik for summit in map(search.climb, starts) if not summit.is_unstable), default=-math.inf
+    )
 
 
 def from_arch(y, fit, options):
@@ -140,7 +134,7 @@ def judge(number):
     ours, objective = fit.covariances.point.loglik, fit.covariances.objective
     with np.errstate(all="ignore"):
         rng = np.random.default_rng(number)
-        peak, highest = heavy_search(fit, rng)
+        highest = heavy_search(fit, rng)
         highest = max(highest, from_arch(y, fit, options)) if "like" in options else highest
         # A peak has nothing higher close by, whatever the optimiser says.
         theta, sizes = fit.covariances.point.theta, 1e-3 / fit.covariances.scale
@@ -151,7 +145,7 @@ def judge(number):
         rise = max(
             each.loglik - ours if each.slack.min(initial=0) >= 0 else 0 for each in map(objective.slope, near)
         )
-    gap = max(peak, highest) - ours
+    gap = highest - ours
     is_flagged = (
         not result.converged
         or bool(fit.verdict.unidentified)

@@ -17,6 +17,7 @@ from archcli.models.parameters import Values
 MOST_ITERATIONS = 200
 _ROUGH_STEPS = 8
 _MOST_FAILURES = 4
+_SHORT, _SCATTERED = 2500, 16  # in a short sample with doubts, this many more starts
 _OUTLIER = 0.05  # one day's share of the squared standardised residuals
 CLEAR_ARCH = 25.0  # a rise in the log likelihood over a constant variance that leaves no doubt
 _SAME_PEAK = 1e-7
@@ -50,6 +51,22 @@ class Search:
         else:
             constant = self.constant_variance()
             best = self.from_every_start(best, constant, {first.tobytes()})
+        is_doubtful = not is_clear or self.has_rivals(best)
+        if is_doubtful and (self.objective.nobs <= _SHORT or not best.converged):
+            for start in self.starts.scattered(_SCATTERED):
+                best = (
+                    self.challenged(best, start)
+                    if math.isfinite(best.loglik)
+                    else self.better(best, self.climb(start))
+                )
+        if (
+            best.converged
+            and self.objective.has_kinks
+            and self.objective.nobs <= _SHORT
+            and not self.is_rough
+        ):
+            for start in self.starts.past_kinks(best.point):
+                best = self.better(best, self.climb(start))
         if self.highest_unstable > best.loglik or best.is_unstable:
             best = self.where_stable(best)
         if not math.isfinite(best.point.loglik):
@@ -60,13 +77,16 @@ class Search:
         has_cusps = self.is_rough or self.has_cusps(best)
         if (has_cusps or not best.converged) and not best.is_unstable:
             best = self.last_resorts(best, has_cusps)
-        has_rivals = has_cusps or any(_SAME_HEIGHT < best.loglik - height < _RIVAL for height in self.heights)
+        has_rivals = has_cusps or self.has_rivals(best)
         return Found(
             best,
             -math.inf if is_clear else constant.loglik if constant else None,
             has_rivals,
             self.highest_unstable >= best.loglik,
         )
+
+    def has_rivals(self, best: Summit) -> bool:
+        return any(_SAME_HEIGHT < best.loglik - height < _RIVAL for height in self.heights)
 
     def from_every_start(self, best: Summit, constant: Summit | None, tried: set[bytes]) -> Summit:
         starts = self.starts
@@ -120,6 +140,8 @@ class Search:
     def challenged(self, best: Summit, start: np.ndarray) -> Summit:
         """The best so far, unless a cheap climb from this start points to another peak as high."""
         other = scout(self.objective, start, known=best.point)
+        if not math.isfinite(other.point.loglik):
+            return best
         move = other.point.theta - best.point.theta
         is_elsewhere = move @ best.point.outer @ move > 1 or other.loglik > best.loglik + SCOUTED
         return (

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from archcli.estimation.objective import Objective
+from archcli.estimation.objective import Objective, Point
 from archcli.models.families.base import START_GRID
 
 _QUICK = 3
@@ -46,11 +46,35 @@ class Starts:
     def grid(self) -> Iterator[np.ndarray]:
         starts = [self.at(cell, self.typed, {}) for cell in START_GRID]
         yield from {start.tobytes(): start for start in starts}.values()
-        if self.typed:
-            is_typed = np.isin(self.objective.free, list(self.typed))
-            for factors in np.random.default_rng(0).uniform(0.3, 1.1, (len(START_GRID), len(is_typed))):
-                shaken = np.where(is_typed, starts[0] * factors, starts[0])
-                yield np.clip(shaken, self.objective.lower, self.objective.upper)
+
+    def scattered(self, count: int, seed: int = 0) -> Iterator[np.ndarray]:
+        """Far and wide: a trend with no news, then random weights, intercepts and shapes."""
+        family, rng = self.model.family, np.random.default_rng(seed)
+        yield self.at((0.0001, 0.9989), self.typed, {} if family.in_logs else {"omega": 1e-6})
+        for _ in range(count - 1):
+            total = 1 - 10 ** rng.uniform(-3, 0)
+            news = total * 10 ** rng.uniform(-2.5, 0)
+            usual = family.start(news, total - news)
+            changes = {
+                name: value * 2 ** rng.uniform(-1.6, 1)
+                for name, value in self.model.distribution.start.items()
+            }
+            changes |= {
+                x.name: rng.normal(0, 3 * news if x.role == "news" else 0.5)
+                for x in self.model.blocks["variance"]
+                if x.role and x.name not in usual and x.bounds[0] < 0 and rng.random() < 0.5
+            }
+            if family.in_logs and "beta1" in usual and rng.random() < 0.25:
+                changes["beta1"] = -usual["beta1"]
+            elif (
+                "omega" in usual and not family.in_logs
+            ):  # an outlier inflates the variance that sets the units
+                changes["omega"] = usual["omega"] * 10 ** rng.uniform(-1.2, 0)
+            start = self.at((news, total - news), self.typed, changes)
+            start *= np.where(
+                np.isin(self.objective.free, list(self.typed)), rng.uniform(0, 1.15, len(start)), 1.0
+            )
+            yield np.clip(start, self.objective.lower, self.objective.upper)
 
     def rivals(self) -> Iterator[np.ndarray]:
         """Near the other peaks that this kind of model is known to have."""
@@ -59,6 +83,16 @@ class Starts:
         for lag in sorted(set(mean.ar) & set(mean.ma))[:1]:
             changes += [{f"ar{lag}": ar, f"ma{lag}": ma} for ar, ma in _ARMA]
         return (self.at(START_GRID[0], self.typed, each) for each in changes)
+
+    def past_kinks(self, peak: Point) -> Iterator[np.ndarray]:
+        """Points near a peak from which the likelihood rises away from it: a kink lies between."""
+        objective, covariance = self.objective, np.linalg.pinv(peak.outer, hermitian=True)
+        for i in np.flatnonzero(objective.in_mean & (covariance.diagonal() > 0)):
+            for distance in (-0.4, -0.15, -0.05, 0.05, 0.15, 0.4):
+                moved = peak.theta + distance * covariance[i] / math.sqrt(covariance[i, i])
+                point = objective.slope(np.clip(moved, objective.lower, objective.upper))
+                if point.gradient @ (point.theta - peak.theta) > 0 or point.loglik > peak.loglik + 1e-6:
+                    yield point.theta
 
     def without_arch(self) -> dict[str, float] | None:
         """The values that leave a constant variance, if this model nests it."""

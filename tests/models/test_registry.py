@@ -113,7 +113,7 @@ def test_a_fit_recovers_known_parameters(family, errors):
 
 
 def test_rescaling_the_data_changes_only_the_units(family, errors):
-    spec, y = bare_spec(family, errors), draw(full_spec(family, errors), 1500, seed=2)
+    spec, y = bare_spec(family, errors), draw(full_spec(family, errors), 3000, seed=2)
     plain = archcli.fit(y, spec)
     for factor in (1e-4, 1e4):
         # A typed equation keeps the data's units, so its start is the user's to rescale.

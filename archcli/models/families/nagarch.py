@@ -19,7 +19,7 @@ class Nagarch(Family):
 
     def parameters(self) -> list[Parameter]:
         alphas = [alpha._replace(bounds=NON_NEGATIVE) for alpha in self.alphas("")]
-        gammas = lag_parameters("gamma", self.arch, "", False, role="memory")
+        gammas = lag_parameters("gamma", self.arch, "", False, domain=(-10.0, 10.0), role="memory")
         return [self.omega(), *alphas, *gammas, *self.betas("")]
 
     def equation(self, p: Values, past: Past) -> Value:
