@@ -2,10 +2,11 @@
 
 import os
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from archcli.errors import InputError, suggest
+from archcli.spec import keys
 from archcli.spec import values as read
 from archcli.spec.schema import (
     CalendarSpec,
@@ -20,106 +21,6 @@ from archcli.spec.values import Wrong
 
 FORMAT = 1
 SpecSource = str | os.PathLike | Mapping[str, Any] | None
-Readers = Mapping[str, Callable[[Any], Any]]
-
-
-def _scale(value: Any) -> float:
-    if read.number(value) == 0:
-        raise Wrong("cannot be 0. Use 100 for percent, or 1.")
-    return read.number(value)
-
-
-def _presample(value: Any) -> str | float:
-    try:
-        variance = float(value)
-    except (TypeError, ValueError):
-        return read.choice("backcast", "unconditional", "benchmark", "arch")(value)
-    if variance < 0:
-        raise Wrong("is a variance, so it cannot be negative.")
-    return read.number(value)
-
-
-def _in_mean(value: Any) -> str | None:
-    form = read.choice("std", "variance", "log-variance", "none", sd="std", var="variance", false="none")(
-        value
-    )
-    return None if form == "none" else form
-
-
-_DATA: Readers = {
-    **dict.fromkeys(
-        ("file", "date", "date_format", "from", "to", "sheet", "delimiter", "encoding"), read.text
-    ),
-    "column": lambda value: tuple(map(read.text, read.several(value))),
-    "transform": read.choice(
-        "auto", "none", "log-returns", "simple-returns", "diff", log_return="log-returns", dlog="log-returns"
-    ),
-    "scale": _scale,
-    "missing": read.choice("drop", "error"),
-    "decimal": read.text,
-    "skip": read.whole(0, 10**9),
-    "header": read.switch,
-    "na": lambda value: tuple(map(str, read.several(value))),
-}
-_MEAN: Readers = {
-    **dict.fromkeys(("constant", "lebaron"), read.switch),
-    **dict.fromkeys(("ar", "ma"), read.order_or_lags),
-    "in_mean": _in_mean,
-    "equation": read.text,
-}
-_ESTIMATION: Readers = {
-    "presample": _presample,
-    "covariance": read.choice("opg", "hessian", "robust", "all", bollerslev_wooldridge="robust"),
-    "constraints": read.choice("positive", "stationary", "none"),
-    "like": read.choice("eviews", "arch", "gretl"),
-    "max_iterations": read.whole(1, 100_000),
-    "method": read.choice("joint", "two-step"),
-}
-_REGRESSOR: Readers = {
-    **dict.fromkeys(("name", "from", "to"), read.text),
-    "effect": read.choice("additive", "impulse", "multiplicative"),
-    "dates": lambda value: tuple(map(read.text, read.several(value))),
-}
-_FIELDS = {"from": "first", "to": "last", "column": "columns"}
-_SECTIONS = (
-    "data",
-    "mean",
-    "variance",
-    "calendar",
-    "distribution",
-    "parameters",
-    "start",
-    "bounds",
-    "estimation",
-)
-
-# keyword (a flag, with underscores) -> key
-OPTIONS = {
-    **{key: f"data.{key}" for key in _DATA if key != "file"},
-    **{key: f"estimation.{key}" for key in _ESTIMATION if key != "method"},
-    "estimation_method": "estimation.method",
-    **{key: f"mean.{key}" for key in ("constant", "ar", "ma", "in_mean", "lebaron")},
-    **{key: f"variance.{key}" for key in ("family", "arch", "garch", "asymmetry", "equation")},
-    "mean_equation": "mean.equation",
-    "initial": "start",
-    **{key: key for key in ("calendar", "distribution", "parameters", "start", "bounds")},
-    "columns": "data.column",
-    "from_": "data.from",
-    "no_constant": "mean.constant",
-    "no_header": "data.header",
-    "ar_lags": "mean.ar",
-    "ma_lags": "mean.ma",
-    "mean_x": "mean.regressors",
-    "variance_x": "variance.regressors",
-    "dist": "distribution",
-    "set": "parameters",
-}
-_OPTION_READERS: Readers = {
-    "no_constant": lambda on: not on,
-    "no_header": lambda on: not on,
-    "ar_lags": read.lag_list,
-    "ma_lags": read.lag_list,
-}
 
 
 def load_spec(source: SpecSource = None, **options: Any) -> Spec:
@@ -127,30 +28,6 @@ def load_spec(source: SpecSource = None, **options: Any) -> Spec:
     reader = _Reader(source)
     reader.lay_over({name: value for name, value in options.items() if value is not None})
     return reader.spec()
-
-
-def _keyed(options: Mapping[str, Any]) -> Iterator[tuple[str, str, str, Any]]:
-    """Each option's keyword, spec key, flag and value. `option` holds keys of the family's own."""
-    for name, value in options.items():
-        if name == "option":
-            for key, item in _family_options(value):
-                yield name, f"variance.{key}", f"--option {key}", item
-        elif name in OPTIONS:
-            yield name, OPTIONS[name], read.flag(name), value
-        else:
-            raise InputError(f"unknown option '{name}'. {suggest(name, [*OPTIONS, 'option'])}")
-
-
-def _family_options(given: Any) -> Iterator[tuple[str, Any]]:
-    if isinstance(given, Mapping):
-        yield from given.items()
-        return
-    for item in read.several(given):
-        key, equals, value = map(str.strip, str(item).partition("="))
-        if not equals:
-            raise InputError(f"--option: '{item}' is not a key with a value. Write it as centered=true.")
-        parts = [read.Bare(part.strip()) for part in value.strip("[]").split(",")]
-        yield key.lower().replace("-", "_"), parts if len(parts) > 1 else parts[0]
 
 
 class _Reader:
@@ -169,7 +46,7 @@ class _Reader:
                 )
         self.content = self.group(content, "")
         self.check_format()
-        self.check_keys(self.content, (*_SECTIONS, "format", "fit"), "")
+        self.check_keys(self.content, (*keys.SECTIONS, "format", "fit"), "")
         if isinstance(self.content.get("variance"), str):
             self.content["variance"] = {"family": self.content["variance"]}
             self.origins["variance.family"] = self.origins.get("variance", "variance")
@@ -217,16 +94,16 @@ class _Reader:
     def check_keys(self, group: Mapping[str, Any], known: Any, prefix: str) -> None:
         for key in group:
             if key not in known:
-                home = OPTIONS.get(key, "")
+                home = keys.OPTIONS.get(key, "")
                 misplaced = home and home != prefix + key and home.endswith(key)
                 fix = f"It belongs at '{home}'." if misplaced else suggest(key, known)
                 raise self.error(prefix + key, f"unknown key '{prefix}{key}'. {fix}")
 
-    def fields(self, content: Any, key: str, readers: Readers) -> dict[str, Any]:
+    def fields(self, content: Any, key: str, readers: keys.Readers) -> dict[str, Any]:
         group = self.group(content, key)
         self.check_keys(group, readers, f"{key}.")
         return {
-            _FIELDS.get(name, name): self.value(readers[name], value, f"{key}.{name}")
+            keys.FIELDS.get(name, name): self.value(readers[name], value, f"{key}.{name}")
             for name, value in group.items()
             if value is not None
         }
@@ -248,7 +125,7 @@ class _Reader:
 
     def lay_over(self, options: Mapping[str, Any]) -> None:
         seen: dict[str, str] = {}
-        for name, key, flag, value in _keyed(options):
+        for name, key, flag, value in keys.keyed(options):
             if key in seen:
                 raise InputError(f"{seen[key]} and {flag} say the same thing. Use one.")
             self.origins = {k: where for k, where in self.origins.items() if not k.startswith(f"{key}.")}
@@ -262,12 +139,14 @@ class _Reader:
                 self.origins |= {f"{key}.{each.lower()}": flag for each in given}
                 continue
             section, _, field = key.rpartition(".")
-            value = self.value(_OPTION_READERS[name], value, key) if name in _OPTION_READERS else value
+            value = (
+                self.value(keys.OPTION_READERS[name], value, key) if name in keys.OPTION_READERS else value
+            )
             (self.content[section] if section else self.content)[field] = value
 
     def regressor(self, content: Any, key: str) -> Regressor:
         if isinstance(content, Mapping):
-            fields = self.fields(content, key, _REGRESSOR)
+            fields = self.fields(content, key, keys.REGRESSOR)
         else:
             fields = {"name": self.value(read.text, content, key)}
             name, _, effect = fields["name"].rpartition(":")
@@ -322,7 +201,7 @@ class _Reader:
 
     def spec(self) -> Spec:
         content = self.content
-        data = self.fields(content["data"], "data", _DATA)
+        data = self.fields(content["data"], "data", keys.DATA)
         if "file" in data:
             data["file"] = self.beside_spec(data["file"])
         distribution, record = content.get("distribution"), content.get("fit")
@@ -334,14 +213,16 @@ class _Reader:
             None if distribution is None else self.value(read.text, distribution, "distribution"),
             content["parameters"],
             content["start"],
-            EstimationSpec(**self.fields(content["estimation"], "estimation", _ESTIMATION)),
+            EstimationSpec(**self.fields(content["estimation"], "estimation", keys.ESTIMATION)),
             None if record is None else read.typed(self.group(record, "fit")),
             self.origins,
             self.bounds(),
         )
 
     def mean(self) -> MeanSpec:
-        fields = self.fields(self.content["mean"], "mean", {**_MEAN, "regressors": self.regressors("mean")})
+        fields = self.fields(
+            self.content["mean"], "mean", {**keys.MEAN, "regressors": self.regressors("mean")}
+        )
         if "equation" in fields and fields.setdefault("constant", False):
             raise self.error("mean.constant", "a typed mean has its own constant. Put it in the equation.")
         return MeanSpec(**fields)

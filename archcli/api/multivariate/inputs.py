@@ -19,7 +19,7 @@ from archcli.models.multivariate.build import build_system
 from archcli.models.multivariate.registry import family_named
 from archcli.models.registry import is_multivariate
 from archcli.spec import values
-from archcli.spec.load import OPTIONS
+from archcli.spec.keys import OPTIONS
 from archcli.spec.schema import Spec
 from archcli.spec.values import argument, comma_list, flag, several
 

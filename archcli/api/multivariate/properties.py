@@ -10,7 +10,7 @@ from archcli.estimation.saved import recorded
 from archcli.forecasting.multivariate.outset import given_system, series_names
 from archcli.models.multivariate.dynamics import Dynamics
 from archcli.report.multivariate.properties import SystemPropertiesReport
-from archcli.spec.load import OPTIONS
+from archcli.spec.keys import OPTIONS
 from archcli.spec.values import flag
 
 

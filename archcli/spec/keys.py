@@ -1,0 +1,133 @@
+"""The keys of a spec, how each value is read, and the flag that sets it."""
+
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any
+
+from archcli.errors import InputError, suggest
+from archcli.spec import values as read
+from archcli.spec.values import Wrong
+
+Readers = Mapping[str, Callable[[Any], Any]]
+
+
+def _scale(value: Any) -> float:
+    if read.number(value) == 0:
+        raise Wrong("cannot be 0. Use 100 for percent, or 1.")
+    return read.number(value)
+
+
+def _presample(value: Any) -> str | float:
+    try:
+        variance = float(value)
+    except (TypeError, ValueError):
+        return read.choice("backcast", "unconditional", "benchmark", "arch")(value)
+    if variance < 0:
+        raise Wrong("is a variance, so it cannot be negative.")
+    return read.number(value)
+
+
+def _in_mean(value: Any) -> str | None:
+    form = read.choice("std", "variance", "log-variance", "none", sd="std", var="variance", false="none")(
+        value
+    )
+    return None if form == "none" else form
+
+
+DATA: Readers = {
+    **dict.fromkeys(
+        ("file", "date", "date_format", "from", "to", "sheet", "delimiter", "encoding"), read.text
+    ),
+    "column": lambda value: tuple(map(read.text, read.several(value))),
+    "transform": read.choice(
+        "auto", "none", "log-returns", "simple-returns", "diff", log_return="log-returns", dlog="log-returns"
+    ),
+    "scale": _scale,
+    "missing": read.choice("drop", "error"),
+    "decimal": read.text,
+    "skip": read.whole(0, 10**9),
+    "header": read.switch,
+    "na": lambda value: tuple(map(str, read.several(value))),
+}
+MEAN: Readers = {
+    **dict.fromkeys(("constant", "lebaron"), read.switch),
+    **dict.fromkeys(("ar", "ma"), read.order_or_lags),
+    "in_mean": _in_mean,
+    "equation": read.text,
+}
+ESTIMATION: Readers = {
+    "presample": _presample,
+    "covariance": read.choice("opg", "hessian", "robust", "all", bollerslev_wooldridge="robust"),
+    "constraints": read.choice("positive", "stationary", "none"),
+    "like": read.choice("eviews", "arch", "gretl"),
+    "max_iterations": read.whole(1, 100_000),
+    "method": read.choice("joint", "two-step"),
+}
+REGRESSOR: Readers = {
+    **dict.fromkeys(("name", "from", "to"), read.text),
+    "effect": read.choice("additive", "impulse", "multiplicative"),
+    "dates": lambda value: tuple(map(read.text, read.several(value))),
+}
+FIELDS = {"from": "first", "to": "last", "column": "columns"}
+SECTIONS = (
+    "data",
+    "mean",
+    "variance",
+    "calendar",
+    "distribution",
+    "parameters",
+    "start",
+    "bounds",
+    "estimation",
+)
+
+# keyword (a flag, with underscores) -> key
+OPTIONS = {
+    **{key: f"data.{key}" for key in DATA if key != "file"},
+    **{key: f"estimation.{key}" for key in ESTIMATION if key != "method"},
+    "estimation_method": "estimation.method",
+    **{key: f"mean.{key}" for key in ("constant", "ar", "ma", "in_mean", "lebaron")},
+    **{key: f"variance.{key}" for key in ("family", "arch", "garch", "asymmetry", "equation")},
+    "mean_equation": "mean.equation",
+    "initial": "start",
+    **{key: key for key in ("calendar", "distribution", "parameters", "start", "bounds")},
+    "columns": "data.column",
+    "from_": "data.from",
+    "no_constant": "mean.constant",
+    "no_header": "data.header",
+    "ar_lags": "mean.ar",
+    "ma_lags": "mean.ma",
+    "mean_x": "mean.regressors",
+    "variance_x": "variance.regressors",
+    "dist": "distribution",
+    "set": "parameters",
+}
+OPTION_READERS: Readers = {
+    "no_constant": lambda on: not on,
+    "no_header": lambda on: not on,
+    "ar_lags": read.lag_list,
+    "ma_lags": read.lag_list,
+}
+
+
+def keyed(options: Mapping[str, Any]) -> Iterator[tuple[str, str, str, Any]]:
+    """Each option's keyword, spec key, flag and value. `option` holds keys of the family's own."""
+    for name, value in options.items():
+        if name == "option":
+            for key, item in _family_options(value):
+                yield name, f"variance.{key}", f"--option {key}", item
+        elif name in OPTIONS:
+            yield name, OPTIONS[name], read.flag(name), value
+        else:
+            raise InputError(f"unknown option '{name}'. {suggest(name, [*OPTIONS, 'option'])}")
+
+
+def _family_options(given: Any) -> Iterator[tuple[str, Any]]:
+    if isinstance(given, Mapping):
+        yield from given.items()
+        return
+    for item in read.several(given):
+        key, equals, value = map(str.strip, str(item).partition("="))
+        if not equals:
+            raise InputError(f"--option: '{item}' is not a key with a value. Write it as centered=true.")
+        parts = [read.Bare(part.strip()) for part in value.strip("[]").split(",")]
+        yield key.lower().replace("-", "_"), parts if len(parts) > 1 else parts[0]

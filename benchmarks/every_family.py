@@ -1,0 +1,26 @@
+"""Every family, with normal and t errors, on the seven sample series: python benchmarks/every_family.py
+
+Prints each fit that did not converge or has a parameter that is not identified, then the counts.
+"""
+
+import math
+from itertools import product
+from pathlib import Path
+
+import archcli
+from archcli.models import registry
+
+DATA = Path(__file__).parents[1] / "sample_data"
+SERIES = [("dem_gbp.csv", "return", "none"), ("sp500.csv", "close", "log-returns")]
+SERIES += [("fx.csv", name, "log-returns") for name in ("dm", "bp", "cd", "dy", "sf")]
+
+if __name__ == "__main__":
+    cases, converged = list(product(registry.FAMILIES, ("normal", "t"), SERIES)), 0
+    for family, dist, (file, column, transform) in cases:
+        spec = registry.family_named(family).example_spec
+        result = archcli.fit(DATA / file, spec, family=family, dist=dist, column=column, transform=transform)
+        converged += result.converged
+        notes = [note for note in result.notes if "converge" in note or "identif" in note]
+        if notes or not math.isfinite(result.loglik):
+            print(f"{family}-{dist} on {column}:", *notes, flush=True)
+    print(f"{converged} of {len(cases)} converged")
