@@ -173,7 +173,7 @@ def _errors(fit: Fit) -> Iterator[str]:
         if singular := fit.covariances[kind].singular:
             yield (
                 f"The {_MATRICES[kind]}: the data do not identify {listed(singular)}, "
-                "so their standard errors are NA. Hold or drop one of them."
+                "whose standard errors are therefore NA. Hold or drop one."
             )
     if shown != ("opg",):
         if fit.covariances.is_smoothed:

@@ -51,7 +51,7 @@ class Search:
         else:
             constant = self.constant_variance()
             best = self.from_every_start(best, constant, {first.tobytes()})
-        is_doubtful = not is_clear or self.has_rivals(best)
+        is_doubtful = not is_clear or self.has_rivals(best) or self.model.distribution.has_peaks
         if is_doubtful and (self.objective.nobs <= _SHORT or not best.converged):
             for start in self.starts.scattered(_SCATTERED):
                 best = (

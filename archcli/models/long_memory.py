@@ -33,12 +33,20 @@ class Memory(NamedTuple):
             lags.update(state, value)
         return weight
 
-    def lowest(self, after: int, length: int) -> Value:
-        """The least of the weights beyond a lag, each times its lag squared so that distant ones count."""
+    def lowest(self, after: int, length: int) -> list[Value]:
+        """The least weight beyond a lag, at odd lags and at even ones, each times its lag squared.
+
+        Where neighbouring lags both reach zero, one minimum would have a kink; two are smooth.
+        """
         lags = np.arange(1.0, length + 1)
+        chosen = [(lags > after) & (lags % 2 == parity) for parity in (1, 0)]
         if not isinstance(self.weights(1)[0], Expr):
-            return (self.weights(length) * lags**2)[after:].min()
-        loop = Loop(f"lags {length}", data=lags)
-        lag, least = loop.column(), loop.state(1.0)
-        loop.update(least, where_less(after, lag, minimum(self.weight_in(loop, lag) * lag**2, least), least))
-        return loop.final(least)
+            return [(self.weights(length) * lags**2)[each].min() for each in chosen]
+        loop = Loop(f"lags {length} after {after}", data=np.column_stack([lags, *chosen]))
+        scaled, least = (
+            self.weight_in(loop, loop.column()) * loop.column() ** 2,
+            [loop.state(1.0) for _ in chosen],
+        )
+        for column, state in enumerate(least, 1):
+            loop.update(state, where_less(0.5, loop.column(column), minimum(scaled, state), state))
+        return [loop.final(state) for state in least]

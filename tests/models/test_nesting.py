@@ -60,3 +60,9 @@ def test_aparch_at_delta_two_has_gjrs_parameters():
     assert np.array([alpha * (1 - gamma) ** 2, 4 * alpha * gamma]) == pytest.approx(
         [gjr["alpha1"], gjr["gamma1"]]
     )
+
+
+@pytest.mark.parametrize("y", [DEM_GBP, FX["cd"]], ids=["dem-gbp", "cad"])
+def test_figarch_converges_where_two_distant_weights_are_zero_at_once(y):
+    result = archcli.fit(y, family="figarch", dist="t")
+    assert result.converged and len(result.fit.verdict.binding) == 2

@@ -23,6 +23,7 @@ class Distribution:
     parameters: ClassVar[tuple[Parameter, ...]] = ()
     start: ClassVar[dict[str, float]] = {}
     is_symmetric = False
+    has_peaks = False  # in short samples its likelihood often has several
     measured_freedom: ClassVar[int] = (
         0  # what the measured parameters add to an information criterion's count
     )

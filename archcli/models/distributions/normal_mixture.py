@@ -16,6 +16,7 @@ class NormalMixture(Mixture):
         Parameter("ratio", "VARIANCE RATIO", domain=(0.005, 1.0), legal=(0.0, 1 + 1e-15)),
         Parameter("skew", "SKEW", domain=(-5.0, 5.0), null=0.0),
     )
+    has_peaks = True
     start = {"weight": 0.2, "ratio": 0.3, "skew": 0.0}
 
     def raw_components(self) -> list[Component]:

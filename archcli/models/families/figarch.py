@@ -69,7 +69,8 @@ class Figarch(Family):
             )
         weights = self._weights(p, p.lags("beta"))
         found = {f"the weight of shocks at lag {i}": w for i, w in enumerate(weights.weights(_FIRST_LAGS), 1)}
-        return found | {"the weight of some distant shock": weights.lowest(_FIRST_LAGS, self.truncation)}
+        lowest = zip(("odd", "even"), weights.lowest(_FIRST_LAGS, self.truncation))
+        return found | {f"the weight of shocks at some later {kind} lag": weight for kind, weight in lowest}
 
     def start(self, news: float, memory: float) -> dict[str, float]:
         beta = 0.6 * memory * bool(self.garch)
