@@ -18,6 +18,7 @@ from archcli.forecasting.outset import Outset, after_fit, given_model, saved_fut
 from archcli.forecasting.request import METHODS, MOST_HORIZON, Request
 from archcli.forecasting.uncertainty import DRAWS, drawn_outsets
 from archcli.report.forecast import Context, ForecastReport
+from archcli.report.parts import saved_fit_notes
 from archcli.spec import values
 from archcli.spec.schema import DataSpec, Spec
 from archcli.spec.values import argument, whole
@@ -177,10 +178,7 @@ def _from_data(fit: Fit, origin: Any, steps: int, future: Any) -> _Start:
 def _from_saved(spec: Spec, steps: int, future: Any) -> _Start:
     model, p = given_model(spec)
     ahead, converged = saved_future(spec, model, steps, future), recorded(spec, "converged", bool)
-    notes = [
-        *ahead.notes,
-        *["The saved fit did not converge, so do not rely on this forecast."] * (not converged),
-    ]
+    notes = [*ahead.notes, *saved_fit_notes(converged, "this forecast")]
     names = recorded(spec, "series", str), recorded(spec, "label", str)
     context = Context(
         *names, recorded(spec, "sample", lambda rows: str(rows["to"])), ahead.stamps, notes, converged

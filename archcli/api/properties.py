@@ -70,7 +70,8 @@ def properties(
     if data is None and chosen.data.file is None:
         if unused := [name for name in _DATA_OPTIONS if options.get(name) is not None]:
             raise InputError(f"{flag(unused[0])} needs data. Name a file, or leave it out.")
-        return PropertiesReport(Implied(*_without_data(chosen), *asked), None, chosen.fit is not None)
+        converged = recorded(chosen, "converged", bool) if chosen.fit else None
+        return PropertiesReport(Implied(*_without_data(chosen), *asked), None, converged)
     fit = estimated_fit(data, chosen)
     covariance = fit.covariance() if fit.free else None
     return PropertiesReport(Implied(fit.moments, covariance, float(np.mean(fit.residuals**2)), *asked), fit)

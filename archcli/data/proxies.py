@@ -17,11 +17,16 @@ from archcli.errors import InputError
 from archcli.spec.schema import DataSpec
 
 PROXIES = ("parkinson", "garman_klass", "realized")
+_REALIZED = ("realized", "realised")
 _PRICES = {"parkinson": ("high", "low"), "garmanklass": ("high", "low", "open", "close")}
 
 
 def is_realized(name: str) -> bool:
-    return squeezed(name) in ("realized", "realised")
+    return squeezed(name) in _REALIZED
+
+
+def _realized_column(table: Table) -> int | None:
+    return next((found for found in map(table.find, _REALIZED) if found is not None), None)
 
 
 def source_columns(name: str) -> tuple[str, ...]:
@@ -33,7 +38,7 @@ def source_columns(name: str) -> tuple[str, ...]:
 def proxy_values(name: str, series: Series, timeline: Timeline) -> np.ndarray | None:
     """On every row of the series' table. None if the name is no proxy's."""
     table = series.table
-    if is_realized(name) and (position := table.find("realized")) is not None:
+    if is_realized(name) and (position := _realized_column(table)) is not None:
         return table.numbers(position)
     if not (names := source_columns(name)):
         return None
@@ -122,13 +127,13 @@ def by_day(table: Table, spec: DataSpec) -> Table:
 
 def with_realized(table: Table, intraday: Table | None, spec: DataSpec) -> tuple[Table, DataSpec]:
     """A daily table with the column `realized`, and the spec that finds the series in it."""
-    if intraday is None and (table.find("realized"), table.find("realised")) != (None, None):
+    if intraday is None and _realized_column(table) is not None:
         return table, spec
     named = replace(spec, columns=tuple(map(table.name, series_positions(table, spec))))
     if intraday is None:
         return by_day(table, spec), named
     dates = distinct_dates(table)
-    if dates is None or dates.dtype != "M8[D]" or table.find("realized") is not None:
+    if dates is None or dates.dtype != "M8[D]" or _realized_column(table) is not None:
         raise InputError(
             "--intraday adds a column 'realized' to data with one row a date. Leave it out here."
         )

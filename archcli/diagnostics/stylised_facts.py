@@ -6,11 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from archcli.data import Sample
+from archcli.data.dummies import calendar_dummy
+from archcli.data.timeline import DAY_NAMES, weekday_of
 from archcli.diagnostics.correlogram import Correlogram, correlogram
 from archcli.diagnostics.outcome import Outcome, chi_square
 from archcli.errors import InputError
 
-_WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 _FEWEST = 8
 
 
@@ -49,19 +50,19 @@ def _groups(y: np.ndarray, members: dict[str, np.ndarray]) -> list[Group]:
     ]
 
 
-def _by_calendar(y: np.ndarray, dates: np.ndarray | None) -> tuple[list[Group], list[Group]]:
-    days = np.zeros(0, "M8[D]") if dates is None else dates.astype("M8[D]")
-    gaps = np.diff(days).astype(int)
-    if not len(gaps) or np.median(gaps) != 1:
+def _by_calendar(y: np.ndarray, sample: Sample) -> tuple[list[Group], list[Group]]:
+    if (days := sample.dates) is None or sample.timeline.frequency != "daily":
         return [], []
-    weekday = (days.astype(int) + 3) % 7  # 1970-01-01 was a Thursday
-    holiday = np.busday_count(days[:-1] + 1, days[1:]) > 0
+    weekdays = {name.title(): weekday_of(days) == i for i, name in enumerate(DAY_NAMES)}
+    closed, holiday = (
+        calendar_dummy(name, np.append(days, days[-1]), sample.timeline) for name in ("closure", "holiday")
+    )
     closures = {
-        "After a trading day": gaps <= 1,
-        "After a weekend": (gaps > 1) & ~holiday,
+        "After a trading day": ~closed,
+        "After a weekend": closed & ~holiday,
         "After a holiday": holiday,
     }
-    return _groups(y, {name: weekday == i for i, name in enumerate(_WEEKDAYS)}), _groups(y[1:], closures)
+    return _groups(y, weekdays), _groups(y[1:], closures)
 
 
 def stylised_facts(sample: Sample, lags: int) -> Facts:
@@ -88,5 +89,5 @@ def stylised_facts(sample: Sample, lags: int) -> Facts:
         correlogram(z, lags),
         correlogram(z**2, lags),
         leverage,
-        *_by_calendar(y, sample.dates),
+        *_by_calendar(y, sample),
     )

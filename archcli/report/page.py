@@ -60,7 +60,7 @@ def _properties(report: FitReport) -> str:
     implied = Implied(
         fit.moments, fit.covariance() if fit.free else None, float(fit.variances.mean()), 10, None, 0
     )
-    found = PropertiesReport(implied, None, is_saved=True)
+    found = PropertiesReport(implied, None, report.converged)
     return _picture(found, "News impact curve") + html([*found.blocks()[1:], Notes(found.notes)])
 
 

@@ -50,3 +50,7 @@ def regression_summary(values: Mapping[str, float | None], *more: Pair) -> Pairs
         ("Hannan-Quinn criter.", values["hq"]),
     ]
     return Pairs([*left, *more], [*right, *durbin_watson]) if more else Pairs([*left, *durbin_watson], right)
+
+
+def saved_fit_notes(converged: bool, what: str) -> list[str]:
+    return [f"The saved fit did not converge, so do not rely on {what}."] * (not converged)

@@ -13,7 +13,7 @@ from archcli.report.base import Report
 from archcli.report.blocks import Block, Cell, Heading, Lines, Section, Table
 from archcli.report.implications import answer, caveats, conclusions, positivity
 from archcli.report.machine import Records, as_objects, from_columns
-from archcli.report.parts import model_name, sample_lines
+from archcli.report.parts import model_name, sample_lines, saved_fit_notes
 from archcli.studies.properties.implied import Implied, Quantity
 from archcli.studies.properties.long_run import news_impact
 
@@ -35,13 +35,20 @@ _DIFFUSION = {name: name for name in ("intercept", "speed", "volatility", "corre
 
 
 class PropertiesReport(Report):
-    def __init__(self, implied: Implied, fit: Fit | None, is_saved: bool = False):
-        self.implied, self.fit, self.model, self.is_saved = implied, fit, implied.model, is_saved
+    """`saved_converged` is given for a saved model without data."""
+
+    def __init__(self, implied: Implied, fit: Fit | None, saved_converged: bool | None = None):
+        self.implied, self.fit, self.model, self.saved_converged = (
+            implied,
+            fit,
+            implied.model,
+            saved_converged,
+        )
         self._lags = {str(k): str(k) for k in range(1, implied.lags + 1)}
 
     @property
     def converged(self) -> bool:
-        return self.fit is None or self.fit.verdict.converged
+        return self.fit.verdict.converged if self.fit else self.saved_converged is not False
 
     @cached_property
     def notes(self) -> list[str]:
@@ -49,7 +56,8 @@ class PropertiesReport(Report):
         fitted = (
             [note for note in notes_on(self.fit) if not any(x in note for x in _RETOLD)] if self.fit else []
         )
-        return [*fitted, *caveats(self.implied, self.fit is not None or self.is_saved)]
+        fitted += saved_fit_notes(self.saved_converged is not False, "these")
+        return [*fitted, *caveats(self.implied, self.fit is not None or self.saved_converged is not None)]
 
     def news_impact(self, z: np.ndarray) -> dict[str, np.ndarray]:
         """Empty if a hidden state takes part."""

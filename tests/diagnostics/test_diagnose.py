@@ -1,6 +1,7 @@
 import math
 
 import numpy as np
+import pandas as pd
 import pytest
 import statsmodels.api as sm
 from scipy import stats
@@ -245,3 +246,10 @@ def test_every_table_states_its_null_and_fits_the_screen(cli):
     lines = cli(f"diagnose {SP500} --from 2012 -f gjr -d t").out.split("\nConclusion\n")[0].splitlines()
     assert max(map(len, lines)) <= 80
     assert all(lines[i + 2].startswith("Null hypothesis") for i, line in enumerate(lines[:-1]) if not line)
+
+
+def test_describe_finds_the_weekend_of_a_market_that_trades_from_sunday_to_thursday():
+    days = pd.bdate_range("2021-01-03", periods=100, freq="C", weekmask="Sun Mon Tue Wed Thu")
+    returns = pd.Series(np.random.default_rng(0).standard_normal(100), days).drop(days[[12, 37]])  # Tuesdays
+    counts = {each["name"]: each["nobs"] for each in archcli.describe(returns).to_dict()["by_closure"]}
+    assert counts == {"After a trading day": 76, "After a weekend": 19, "After a holiday": 2}

@@ -186,3 +186,9 @@ def test_simulated_values_are_marked_and_seeded():
 )
 def test_refusals(refused, flags, word):
     refused(f"properties {flags}", word)
+
+
+def test_a_saved_fit_that_did_not_converge_is_flagged(cli):
+    assert cli("fit sample_data/dem_gbp.csv --max-iterations 1 --save early.yaml").code == 3
+    done = cli("properties -s early.yaml")
+    assert done.code == 3 and "did not converge" in done.out

@@ -68,3 +68,9 @@ def test_a_fit_on_intraday_rows_with_realised_variance_is_daily():
 def test_a_days_own_range_cannot_explain_its_variance():
     with pytest.raises(archcli.InputError, match=r"parkinson\(-1\)"):
         archcli.fit(DAYS, variance_x="parkinson")
+
+
+def test_a_column_of_realised_variance_serves_under_either_spelling():
+    days = DAILY.rename(columns={"rv": "realised"})
+    rows = archcli.backtest(days, window=300, refit_every=50, proxy="realized").to_frame()
+    assert rows.proxy.tolist() == pytest.approx(DAILY.rv[-len(rows) :].tolist())

@@ -12,6 +12,7 @@ from archcli.forecasting.multivariate.outset import given_system, saved_future, 
 from archcli.forecasting.request import MOST_HORIZON, Request
 from archcli.report.forecast import Context
 from archcli.report.multivariate.forecast import SystemForecastReport
+from archcli.report.parts import saved_fit_notes
 from archcli.spec import values
 from archcli.spec.values import argument, flag, whole
 
@@ -63,7 +64,7 @@ def forecast(
             recorded(chosen, "sample", lambda rows: str(rows["to"])),
             recorded(chosen, "converged", bool),
         )
-        notes = ["The saved fit did not converge, so do not rely on this forecast."] * (not converged)
+        notes = saved_fit_notes(converged, "this forecast")
     else:
         fit = fit_from(data, chosen, mapper_from(chosen, jobs, scheduler), std_errors=False)
         outset, ahead = fit.filtered.outset, reading.future(fit.panel.first, steps, future)

@@ -10,6 +10,7 @@ from archcli.estimation.saved import recorded
 from archcli.forecasting.multivariate.outset import given_system, series_names
 from archcli.models.multivariate.dynamics import Dynamics
 from archcli.report.multivariate.properties import SystemPropertiesReport
+from archcli.report.parts import saved_fit_notes
 from archcli.spec.keys import OPTIONS
 from archcli.spec.values import flag
 
@@ -32,7 +33,7 @@ def properties(data: Any = None, spec: Any = None, **options: Any) -> SystemProp
     if chosen.fit:
         x = recorded(chosen, "regressor_means", lambda means: np.array(means, dtype=float).reshape(x.shape))
         converged = recorded(chosen, "converged", bool)
-    notes = ["The saved fit did not converge, so do not rely on these."] * (not converged)
+    notes = saved_fit_notes(converged, "these")
     return SystemPropertiesReport(
         Dynamics(system, values, x), series_names(chosen, system.n), notes, converged
     )
