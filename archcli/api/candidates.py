@@ -1,19 +1,18 @@
 """The models that `compare` is asked for: each spec, at each point of a grid of flags."""
 
-import itertools
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-from archcli.api.inputs import spec_from
+from archcli.api.inputs import grid, items_of, spec_from
 from archcli.errors import InputError
 from archcli.estimation.saved import for_refit
 from archcli.models import registry
 from archcli.models.build import build_model
 from archcli.spec.schema import Spec
-from archcli.spec.values import comma_list, flag, several
+from archcli.spec.values import several
 
 _AXES = ("family", "dist", "distribution", "arch", "garch", "asymmetry", "ar", "ma", "in_mean")
 _USUAL = {"family": ["garch", "gjr", "egarch"], "dist": ["normal", "t"]}
@@ -21,11 +20,7 @@ _MOST = 10_000
 
 
 def _axes(options: Mapping[str, Any], has_spec: bool) -> dict[str, list]:
-    axes = {name: comma_list(options[name]) for name in _AXES if options.get(name) is not None}
-    for name, values in axes.items():
-        axes[name] = [value.strip() if isinstance(value, str) else value for value in values]
-        if not values or "" in axes[name]:
-            raise InputError(f"{flag(name)} has an empty item. Write it as a list such as a,b.")
+    axes = {name: items_of(name, options[name]) for name in _AXES if options.get(name) is not None}
     if "distribution" in axes and "dist" not in axes:
         axes["dist"] = axes.pop("distribution")
     if not has_spec and all(len(values) == 1 for values in axes.values()):
@@ -75,24 +70,21 @@ def _identity(spec: Spec) -> object:
     return id(spec)
 
 
+def afresh(spec: Spec) -> Spec:
+    """A saved model's values would pay no penalty if held, and need not suit another point of the grid."""
+    return replace(for_refit(spec), start=spec.start) if spec.fit else spec
+
+
 def candidates(specs: Any, options: Mapping[str, Any]) -> list[Spec]:
-    """A saved model is estimated afresh: with its values held, it would pay no penalty for them."""
     sources = several(specs) or [None]
     axes = _axes(options, sources != [None])
     if (count := len(sources) * math.prod(map(len, axes.values()))) > _MOST:
         raise InputError(f"that is a grid of {count} models, and the most is {_MOST}. Shorten the lists.")
     fixed = {name: value for name, value in options.items() if name not in _AXES}
     prune = _Pruner()
-
-    def grid() -> Iterator[Spec]:
-        for source, *point in itertools.product(sources, *axes.values()):
-            spec = spec_from(source, fixed | dict(zip(axes, point)))
-            if spec.fit:  # its values need not suit another point of the grid
-                spec = replace(for_refit(spec), start=spec.start)
-            yield prune(spec)
-
     found: dict[object, Spec] = {}
-    for spec in grid():
+    for each in grid(sources, fixed | axes, list(axes)):
+        spec = prune(afresh(spec_from(*each)))
         found.setdefault(_identity(spec), spec)
     if unused := [name for name, is_taken in prune.taken.items() if not is_taken]:
         raise InputError(f"{unused[0]} suits none of these models. Leave it out.")

@@ -4,7 +4,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from archcli import data as reading
-from archcli.api.inputs import fit_from, sample_from, spec_from
+from archcli.api.inputs import fit_from, refuse_without_data, sample_from, spec_from
+from archcli.api.requests import level_from, request_from
 from archcli.api.routing import routed
 from archcli.data import Sample, Timeline
 from archcli.data.rows import asked_range
@@ -15,16 +16,13 @@ from archcli.estimation.saved import recorded
 from archcli.estimation.warm import filtered
 from archcli.forecasting.forecast import Forecast
 from archcli.forecasting.outset import Outset, after_fit, given_model, saved_future, saved_origin
-from archcli.forecasting.request import METHODS, MOST_HORIZON, Request
+from archcli.forecasting.request import MOST_HORIZON
 from archcli.forecasting.uncertainty import DRAWS, drawn_outsets
 from archcli.report.forecast import Context, ForecastReport
 from archcli.report.parts import saved_fit_notes
 from archcli.spec import values
 from archcli.spec.schema import DataSpec, Spec
 from archcli.spec.values import argument, whole
-
-_MOST_PATHS = 2_000_000
-_method = values.choice(*METHODS, fhs="bootstrap")
 
 
 class _Start(NamedTuple):
@@ -33,16 +31,6 @@ class _Start(NamedTuple):
     context: Context
     timeline: Timeline
     fit: Fit | None = None
-
-
-def request_from(var: Any, method: Any, paths: Any, seed: Any) -> Request:
-    """The options that `forecast` and `backtest` share."""
-    return Request(
-        var=argument("var", values.percents, var),
-        paths=None if paths is None else argument("paths", whole(100, _MOST_PATHS), paths),
-        seed=argument("seed", values.seed, seed),
-        method=argument("method", _method, method),
-    )
 
 
 @routed
@@ -68,13 +56,9 @@ def forecast(
 ) -> ForecastReport:
     """Forecast from the end of the data, from `origin` or, without data, from a saved model's last state."""
     steps = argument("horizon", whole(1, MOST_HORIZON), horizon)
-    request = request_from(var, method, paths, seed)._replace(
-        level=argument("level", values.percent, level),
-        cumulative=cumulative,
-        bands=bands or parameter_uncertainty,
+    request = request_from(var, method, paths, seed, cumulative)._replace(
+        level=level_from(level), bands=bands or parameter_uncertainty
     )
-    if request.level < 1:
-        raise InputError(f"--level is in percent. Write --level {100 * request.level:g}.")
     if request.method == "analytic" and paths is not None and not request.bands:
         raise InputError("--method analytic draws no paths. Leave out --paths.")
     if all_steps:
@@ -85,6 +69,7 @@ def forecast(
             raise InputError(
                 "--from, --to and --origin choose rows of the data, and no data were given. Name the file."
             )
+        refuse_without_data(options, but=("column", "columns"))
         start = _from_saved(chosen, steps, future)
     else:
         start = _from_data(fit_from(data, chosen), origin, steps, future)

@@ -1,6 +1,8 @@
 """From a call's arguments to a spec, a sample and a fit."""
 
-from collections.abc import Mapping
+import os
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import product
 from typing import Any
 
 from archcli.data import Sample, load_sample
@@ -9,9 +11,10 @@ from archcli.estimation.estimate import estimate
 from archcli.estimation.result import Fit
 from archcli.estimation.saved import for_refit
 from archcli.models.build import data_needs
+from archcli.spec.keys import OPTIONS
 from archcli.spec.load import load_spec
 from archcli.spec.schema import Spec
-from archcli.spec.values import flag
+from archcli.spec.values import comma_list, flag, several
 
 # Options that another route would have taken by now.
 _ELSEWHERE = dict.fromkeys(
@@ -30,6 +33,38 @@ def spec_from(source: Any, options: Mapping[str, Any]) -> Spec:
             raise InputError(f"{flag(name)} needs {needs}. Leave it out.")
     spec = load_spec(source.saved_model() if hasattr(source, "saved_model") else source, **options)
     return for_refit(spec) if refit else spec
+
+
+def grid(
+    sources: Any, options: Mapping[str, Any], axes: Sequence[str]
+) -> Iterator[tuple[Any, dict[str, Any]]]:
+    """Each source, with the options at each point of the comma lists that `axes` name."""
+    lists = {name: items_of(name, options[name]) for name in axes if options.get(name) is not None}
+    for source, *point in product(several(sources) or [None], *lists.values()):
+        yield source, {**options, **dict(zip(lists, point))}
+
+
+def items_of(name: str, given: Any) -> list:
+    items = [item.strip() if isinstance(item, str) else item for item in comma_list(given)]
+    if not items or "" in items:
+        raise InputError(f"{flag(name)} has an empty item. Write it as a list such as a,b.")
+    return items
+
+
+def refuse_without_data(options: Mapping[str, Any], but: Sequence[str] = ()) -> None:
+    """The options that shape only the reading of data, or the fit to them."""
+    for name, value in options.items():
+        needs_data = OPTIONS.get(name, "").startswith("data.") or name in ("covariance", "max_iterations")
+        if needs_data and value is not None and name not in but:
+            raise InputError(f"{flag(name)} needs data. Name a file, or leave it out.")
+
+
+def reader_of(data: Any, specs: Sequence[Spec]) -> Spec:
+    """The spec that says how to read the one table that all of them use."""
+    named = [each for each in specs if each.data.file is not None]
+    if data is None and len({os.path.realpath(str(each.data.file)) for each in named}) > 1:
+        raise InputError("the specs name different data files. Name one on the command line.")
+    return (named or specs)[0]
 
 
 def source_from(data: Any, spec: Spec) -> Any:

@@ -3,6 +3,7 @@ from dataclasses import replace
 from typing import Any
 
 from archcli.api.inputs import spec_from
+from archcli.api.requests import level_from
 from archcli.api.simulate import simulate
 from archcli.errors import InputError, suggest
 from archcli.models.build import build_model, held_values
@@ -42,8 +43,7 @@ def montecarlo(
         argument("replications", whole(2, _MOST), replications),
         argument("nobs", whole(2, _MOST), nobs),
     )
-    if (coverage := argument("level", values.percent, level)) < 1:
-        raise InputError(f"--level is in percent. Write --level {100 * coverage:g}.")
+    coverage = level_from(level)
     workers, chosen = workers_from(jobs, scheduler), spec_from(spec, options)
     if is_multivariate(chosen.variance.family or ""):
         raise InputError("montecarlo takes a univariate family. Use simulate and fit in a loop for this one.")

@@ -4,31 +4,16 @@ from typing import Any
 import numpy as np
 
 from archcli.api.checks import estimated_fit
-from archcli.api.inputs import spec_from
+from archcli.api.inputs import refuse_without_data, spec_from
 from archcli.api.routing import routed
-from archcli.errors import InputError
 from archcli.estimation.saved import recorded
 from archcli.forecasting.outset import given_model
 from archcli.models.moments import Moments
 from archcli.report.properties import PropertiesReport
 from archcli.spec import values
 from archcli.spec.schema import Spec
-from archcli.spec.values import argument, flag, whole
+from archcli.spec.values import argument, whole
 from archcli.studies.properties.implied import Implied
-
-_DATA_OPTIONS: tuple[str, ...] = (
-    "column",
-    "columns",
-    "transform",
-    "scale",
-    "from",
-    "from_",
-    "to",
-    "date",
-    "date_format",
-    "missing",
-)
-_DATA_OPTIONS += ("na", "delimiter", "decimal", "encoding", "skip", "no_header", "sheet", "covariance")
 
 
 def _without_data(spec: Spec) -> tuple[Moments, np.ndarray | None, float]:
@@ -68,8 +53,7 @@ def properties(
         argument("seed", values.seed, seed),
     )
     if data is None and chosen.data.file is None:
-        if unused := [name for name in _DATA_OPTIONS if options.get(name) is not None]:
-            raise InputError(f"{flag(unused[0])} needs data. Name a file, or leave it out.")
+        refuse_without_data(options)
         converged = recorded(chosen, "converged", bool) if chosen.fit else None
         return PropertiesReport(Implied(*_without_data(chosen), *asked), None, converged)
     fit = estimated_fit(data, chosen)

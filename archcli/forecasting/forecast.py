@@ -192,6 +192,8 @@ class Forecast:
                 f"The VaR at {highest:g}% is a quantile of gains. "
                 f"For a loss with {highest:g}% confidence, use --var {100 - highest:g}."
             )
+        if self.request.paths and not self.simulated:
+            yield "Nothing in this forecast is simulated, so --paths has no effect."
         farthest = min(self.probabilities.min(), 1 - self.probabilities.max())
         if self.simulated and farthest * self.paths < 50:
             yield "Fewer than 50 paths lie beyond the farthest quantile, so it is rough. Raise --paths."

@@ -1,6 +1,6 @@
 """Pieces that several reports share."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from archcli.data import Sample
 from archcli.models.model import Model
@@ -54,3 +54,8 @@ def regression_summary(values: Mapping[str, float | None], *more: Pair) -> Pairs
 
 def saved_fit_notes(converged: bool, what: str) -> list[str]:
     return [f"The saved fit did not converge, so do not rely on {what}."] * (not converged)
+
+
+def told_apart(names: Sequence[str]) -> list[str]:
+    """Names that come twice take their number."""
+    return [name + f" #{i}" * (names.count(name) > 1) for i, name in enumerate(names, 1)]

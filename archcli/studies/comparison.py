@@ -1,6 +1,6 @@
 """Many models on one sample."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
 from typing import NamedTuple
@@ -107,10 +107,14 @@ class Comparison:
         progress: Progress | None = None,
     ):
         self.specs, self.samples, self.criterion = specs, samples, criterion
-        entries = list(ordered_map(partial(_fitted, specs, samples), range(len(specs)), workers, progress))
+        entries = list(ordered_map(self.task(), range(len(specs)), workers, progress))
         if all(entry.error for entry in entries):
             raise InputError(f"no model could be fitted. The first says: {entries[0].error}")
         self.entries = sorted(entries, key=lambda x: (not x.converged, x.criteria.get(criterion, np.inf)))
+
+    def task(self) -> Callable[[int], Entry]:
+        """Fits the candidate at a position, in any process."""
+        return partial(_fitted, self.specs, self.samples)
 
     def ranks(self, criterion: str) -> list[int | None]:
         values = [entry.criteria[criterion] for entry in self.entries if entry.converged]

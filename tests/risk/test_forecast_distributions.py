@@ -156,3 +156,12 @@ def test_the_fan_is_drawn(cli, workdir):
 )
 def test_refusals(refused, flags, words):
     refused(f"forecast sample_data/dem_gbp.csv {flags}", words)
+
+
+def test_options_that_cannot_act_are_not_passed_over(cli, refused):
+    assert cli("fit sample_data/sp500.csv --from 2017 --save m.yaml").code == 0
+    refused("forecast -s m.yaml --scale 1", "--scale needs data")
+    refused("forecast -s m.yaml --parameter-uncertainty --covariance robust", "--covariance needs data")
+    refused("properties -s m.yaml --max-iterations 5", "--max-iterations needs data")
+    assert "--paths has no effect" in cli("forecast -s m.yaml --horizon 1 --paths 200").out
+    assert "--paths has no effect" not in cli("forecast -s m.yaml --horizon 2 --paths 200").out

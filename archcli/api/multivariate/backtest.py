@@ -1,15 +1,13 @@
-from collections.abc import Mapping
 from typing import Any
 
-from archcli.api.backtest import design_from, foresight
 from archcli.api.multivariate.forecast import system_request
 from archcli.api.multivariate.inputs import grid_of_specs, panels_from, weights_from
-from archcli.errors import InputError, listed
-from archcli.estimation.multivariate.estimate import rows_needed
-from archcli.report.backtest import BacktestReport, track_records
+from archcli.api.rolling import design_from, foresight, tracks_of
+from archcli.errors import listed
+from archcli.report.backtest import BacktestReport
 from archcli.report.multivariate.comparison import model_names
 from archcli.spec.values import argument, choice
-from archcli.studies.backtest.assembly import RESIDUALS, common_ends, roll
+from archcli.studies.backtest.assembly import RESIDUALS, common_ends
 from archcli.studies.monitor import Monitor
 from archcli.studies.multivariate.rolling import SystemRoller
 from archcli.studies.workers import workers_from
@@ -37,38 +35,22 @@ def backtest(
     **options: Any,
 ) -> BacktestReport:
     """Forecast a portfolio out of sample from each origin in turn, and judge the result."""
-    request, workers, watcher = (
-        system_request(var, method, paths, seed),
-        workers_from(jobs, scheduler),
-        monitor or Monitor(),
-    )
+    request, workers = system_request(var, method, paths, seed, cumulative), workers_from(jobs, scheduler)
+    monitor = monitor or Monitor()
     proxy = argument("proxy", choice("squared-returns", RESIDUALS), proxy)
     specs, panels = panels_from(data, grid_of_specs(spec, options, ("family", "dist")))
     first, names = panels[0], panels[0].names
-    design = design_from(first.nobs, window, expanding, refit_every, horizon, cumulative, var, request.method)
-    if paths is not None and (design.horizon == 1 or design.method == "analytic"):
-        raise InputError("these forecasts are not simulated, so they draw no paths. Leave out --paths.")
+    design = design_from(first.nobs, window, expanding, refit_every, horizon, request)
     held = weights_from("equal" if weights is None else weights, names)
     notes = [*first.notes, *foresight([panel.first for panel in panels], design, known_ahead)]
     notes += ["No --weights were given, so the portfolio has equal ones."] * (weights is None)
-    (ends,), request = common_ends([first.first], design), request._replace(cumulative=design.cumulative)
+    (ends,) = common_ends([first.first], design)
     rollers = [
         SystemRoller(name, each, panel, held, ends, design, request)
         for name, each, panel in zip(model_names(specs, len(names)), specs, panels)
     ]
-    if design.window < (
-        needed := max(rows_needed(x.system, x.estimates) * bool(x.estimates) for x in rollers)
-    ):
-        raise InputError(
-            f"a window of {design.window} is too short: the model needs {needed}. Raise --window."
-        )
-    if design.refit_every > 1 and not any(roller.estimates for roller in rollers):
-        raise InputError("every parameter is given, so --refit-every has nothing to refit. Add --refit.")
-
-    def show(name: str, columns: Mapping[str, Any]) -> None:
-        watcher.show(*track_records(name if len(rollers) > 1 else None, columns))
-
-    tracks = roll(rollers, [proxy if proxy == RESIDUALS else None] * len(rollers), workers, watcher, show)
+    tracks = tracks_of(rollers, [proxy if proxy == RESIDUALS else None] * len(rollers), workers, monitor)
     parts = [f"{weight:g} {name}" for weight, name in zip(held, names)]
     label = f"a portfolio of {listed(parts) if len(parts) <= 5 else f'{len(parts)} series'}"
-    return BacktestReport(label, design, tracks, list(dict.fromkeys(notes)), proxy)
+    with monitor.concluding():
+        return BacktestReport(label, design, tracks, list(dict.fromkeys(notes)), proxy)

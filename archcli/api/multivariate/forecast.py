@@ -1,9 +1,10 @@
 from typing import Any
 
 from archcli import data as reading
-from archcli.api.forecast import request_from
+from archcli.api.inputs import refuse_without_data
 from archcli.api.multivariate.fit import mapper_from
 from archcli.api.multivariate.inputs import fit_from, system_spec, weights_from
+from archcli.api.requests import level_from, request_from
 from archcli.errors import InputError, listed
 from archcli.estimation.multivariate.notes import notes_on
 from archcli.estimation.saved import recorded
@@ -13,12 +14,11 @@ from archcli.forecasting.request import MOST_HORIZON, Request
 from archcli.report.forecast import Context
 from archcli.report.multivariate.forecast import SystemForecastReport
 from archcli.report.parts import saved_fit_notes
-from archcli.spec import values
 from archcli.spec.values import argument, flag, whole
 
 
-def system_request(var: Any, method: Any, paths: Any, seed: Any) -> Request:
-    request = request_from((1, 5) if var is None else var, method, paths, seed)
+def system_request(var: Any, method: Any, paths: Any, seed: Any, cumulative: bool) -> Request:
+    request = request_from((1, 5) if var is None else var, method, paths, seed, cumulative)
     if request.method not in METHODS:
         raise InputError(f"--method {request.method} serves one series. Use one of {listed(METHODS)}.")
     return request
@@ -46,17 +46,15 @@ def forecast(
     for name, value in {"level": level, "var": var, "cumulative": cumulative or None}.items():
         if weights is None and value is not None:
             raise InputError(f"{flag(name)} is about a portfolio. Add --weights, such as --weights equal.")
-    request = system_request(var, method, paths, seed)._replace(
-        level=argument("level", values.percent, 95 if level is None else level), cumulative=cumulative
-    )
-    if request.level < 1:
-        raise InputError(f"--level is in percent. Write --level {100 * request.level:g}.")
+    request = system_request(var, method, paths, seed, cumulative)
+    request = request if level is None else request._replace(level=level_from(level))
     if future is not None and not chosen.mean.regressors + chosen.variance.regressors:
         raise InputError("--future gives values of regressors, and this model has none. Leave it out.")
 
     if data is None and chosen.data.file is None and chosen.fit is not None:
         if chosen.data.first or chosen.data.last or (jobs, scheduler) != (None, None):
             raise InputError("--from, --to and --jobs need data, and none were given. Name the file.")
+        refuse_without_data(options, but=("column", "columns"))
         system, given = given_system(chosen)
         outset, ahead = saved_outset(chosen, system, given), saved_future(chosen, system, steps, future)
         names, label = series_names(chosen, system.n), recorded(chosen, "label", str)

@@ -2,12 +2,11 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from itertools import product
 from typing import Any
 
 import numpy as np
 
-from archcli.api.inputs import source_from, spec_from
+from archcli.api.inputs import grid, reader_of, source_from, spec_from
 from archcli.data import Table, load_samples, read_table
 from archcli.errors import InputError
 from archcli.estimation.multivariate.estimate import Mapper, estimate_system
@@ -21,7 +20,7 @@ from archcli.models.registry import is_multivariate
 from archcli.spec import values
 from archcli.spec.keys import OPTIONS
 from archcli.spec.schema import Spec
-from archcli.spec.values import argument, comma_list, flag, several
+from archcli.spec.values import argument, comma_list, flag
 
 _CALLBACKS = ("progress", "monitor")  # the shell offers these unasked
 
@@ -39,15 +38,7 @@ def system_spec(source: Any, options: Mapping[str, Any]) -> Spec:
 
 def grid_of_specs(sources: Any, options: Mapping[str, Any], axes: Sequence[str]) -> list[Spec]:
     """Each spec at each point of the comma lists. A family's option goes to the families that have it."""
-    lists = [
-        [{name: str(v).strip()} for v in comma_list(options[name])]
-        for name in axes
-        if options.get(name) is not None
-    ]
-    points = [{name: value for part in parts for name, value in part.items()} for parts in product(*lists)]
-    specs = [
-        system_spec(source, {**options, **point}) for source in several(sources) or [None] for point in points
-    ]
+    specs = [system_spec(*each) for each in grid(sources, options, axes)]
     for spec in specs:
         if not is_multivariate(name := spec.variance.family or "garch") and name != "starch":
             raise InputError(
@@ -87,10 +78,8 @@ def _every_column(table: Table, specs: Sequence[Spec]) -> tuple[str, ...]:
 
 def panels_from(data: Any, specs: Sequence[Spec]) -> tuple[list[Spec], list[Panel]]:
     """The specs with their columns named, and each one's series on the rows that all can use."""
-    reader = next((spec for spec in specs if spec.data.file is not None), specs[0])
-    if len({(replace(spec.data, file=None), spec.calendar) for spec in specs}) > 1 or (
-        data is None and len({spec.data.file for spec in specs} - {None}) > 1
-    ):
+    reader = reader_of(data, specs)
+    if len({(replace(spec.data, file=None), spec.calendar) for spec in specs}) > 1:
         raise InputError("the specs read different data. Give all one file, --column, --transform and range.")
     table, remarks = read_table(source_from(data, reader), reader.data), []
     if not (columns := reader.data.columns):

@@ -3,16 +3,14 @@ from typing import Any
 
 import numpy as np
 
+from archcli.api.inputs import refuse_without_data
 from archcli.api.multivariate.inputs import fit_from, system_spec
-from archcli.errors import InputError
 from archcli.estimation.multivariate.notes import notes_on
 from archcli.estimation.saved import recorded
 from archcli.forecasting.multivariate.outset import given_system, series_names
 from archcli.models.multivariate.dynamics import Dynamics
 from archcli.report.multivariate.properties import SystemPropertiesReport
 from archcli.report.parts import saved_fit_notes
-from archcli.spec.keys import OPTIONS
-from archcli.spec.values import flag
 
 
 def properties(data: Any = None, spec: Any = None, **options: Any) -> SystemPropertiesReport:
@@ -23,9 +21,7 @@ def properties(data: Any = None, spec: Any = None, **options: Any) -> SystemProp
         return SystemPropertiesReport(
             fit.dynamics, fit.panel.names, notes_on(fit, False), fit.verdict.converged
         )
-    for name in options:
-        if OPTIONS.get(name, "").startswith("data.") and OPTIONS[name] != "data.column":
-            raise InputError(f"{flag(name)} needs data. Name a file, or leave it out.")
+    refuse_without_data(options, but=("column", "columns"))
     if not any(name.lower().startswith("mu_") for name in chosen.parameters):
         chosen = replace(chosen, mean=replace(chosen.mean, constant=False))
     system, values = given_system(chosen)

@@ -9,6 +9,7 @@ from archcli.models.multivariate.build import build_system
 from archcli.report.comparison import ComparisonReport
 from archcli.report.multivariate.fit import SystemFitReport
 from archcli.report.multivariate.parts import system_name
+from archcli.report.parts import told_apart
 from archcli.spec.schema import Spec
 from archcli.studies.multivariate.comparison import SystemComparison
 
@@ -20,8 +21,7 @@ def model_names(specs: list[Spec], n: int) -> list[str]:
         except InputError:
             return f"{str(spec.variance.family).upper()}, {spec.distribution or 'normal'} errors"
 
-    names = list(map(name, specs))
-    return [each + f" #{i}" * (names.count(each) > 1) for i, each in enumerate(names, 1)]
+    return told_apart(list(map(name, specs)))
 
 
 class SystemComparisonReport(ComparisonReport):

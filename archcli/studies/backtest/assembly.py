@@ -78,7 +78,7 @@ class _Collector:
 
     def track(self) -> Track:
         roller, origins = self.roller, self.known["origin"]
-        due = range(0, len(self.rows) if roller.estimates else 0, roller.design.refit_every)
+        due = list(filter(roller.is_due, range(len(self.rows))))
         failures = [origins[i] for i in due if self.rows[i].status in (FAILED, UNCONVERGED)]
         converged = all(row.status != UNCONVERGED for row in self.rows)
         notes = list(self._notes(failures, len(due)))

@@ -1,10 +1,8 @@
 """Several systems on one sample."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
-
-import numpy as np
 
 from archcli.diagnostics.nesting import Estimate, LikelihoodRatio
 from archcli.diagnostics.outcome import chi_square
@@ -14,7 +12,7 @@ from archcli.estimation.multivariate.panel import Panel
 from archcli.models.multivariate.build import build_system
 from archcli.spec.schema import Spec
 from archcli.studies.comparison import Comparison, Entry, Nested
-from archcli.studies.workers import Progress, Workers, ordered_map
+from archcli.studies.workers import Progress, Workers
 
 
 def _fitted(specs: Sequence[Spec], panels: Sequence[Panel], position: int) -> Entry:
@@ -43,15 +41,15 @@ class SystemComparison(Comparison):
         workers: Workers,
         progress: Progress | None = None,
     ):
-        self.specs, self.panels, self.criterion = specs, panels, criterion
-        self.samples = [
+        self.panels = panels
+        samples = [
             replace(each.first, name=", ".join(each.names), label=each.label, notes=tuple(each.notes))
             for each in panels
         ]
-        entries = list(ordered_map(partial(_fitted, specs, panels), range(len(specs)), workers, progress))
-        if not any(entry.estimate for entry in entries):
-            raise InputError(f"no model could be fitted. The first says: {entries[0].error}")
-        self.entries = sorted(entries, key=lambda x: (not x.converged, x.criteria.get(criterion, np.inf)))
+        super().__init__(specs, samples, criterion, workers, progress)
+
+    def task(self) -> Callable[[int], Entry]:
+        return partial(_fitted, self.specs, self.panels)
 
     @cached_property
     def nested(self) -> list[Nested]:

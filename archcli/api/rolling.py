@@ -1,0 +1,79 @@
+"""What the backtests of one series and of a portfolio share."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from archcli.data import Sample
+from archcli.errors import InputError
+from archcli.forecasting.request import MOST_HORIZON, Request
+from archcli.report.backtest import track_records
+from archcli.spec import values
+from archcli.spec.values import argument, comma_list, whole
+from archcli.studies.backtest.assembly import roll
+from archcli.studies.backtest.rolling import Roller
+from archcli.studies.backtest.track import Design, Track
+from archcli.studies.monitor import Monitor
+from archcli.studies.workers import Workers
+
+_WINDOW, _MOST_ROWS = 1000, 1_000_000_000
+
+
+def design_from(
+    nobs: int, window: Any, expanding: bool, refit_every: Any, horizon: Any, request: Request
+) -> Design:
+    """The window is 1,000 rows by default, or half of a shorter sample."""
+    if (kind := str(window).lower()) in ("expanding", "moving"):
+        if expanding and kind == "moving":
+            raise InputError("--window moving contradicts --expanding. Leave one out.")
+        window, expanding = None, kind == "expanding"
+    design = Design(
+        min(_WINDOW, max(nobs // 2, 2))
+        if window is None
+        else argument("window", whole(2, _MOST_ROWS), window),
+        bool(expanding),
+        argument("refit_every", whole(1, _MOST_ROWS), refit_every),
+        argument("horizon", whole(1, MOST_HORIZON), horizon),
+        request.cumulative,
+        request.var,
+        request.method,
+    )
+    if request.paths is not None and (design.horizon == 1 or design.method == "analytic"):
+        raise InputError("these forecasts are not simulated, so they draw no paths. Leave out --paths.")
+    return design
+
+
+def foresight(samples: Sequence[Sample], design: Design, known_ahead: Any) -> list[str]:
+    """Refuse a column whose values after the origin a forecast would need, unless they are known in
+    advance.
+    """
+    known = {argument("known_ahead", values.text, name).casefold() for name in comma_list(known_ahead)}
+    columns = [x for s in samples for x in s.background.regressors if x.label in s.background.columns]
+    if unused := known - {x.name.casefold() for x in columns}:
+        raise InputError(f"--known-ahead {min(unused)} names no regressor that is a column. Leave it out.")
+    ahead = [x for x in columns if x.lag < design.horizon]
+    for x in ahead:
+        if x.name.casefold() not in known:
+            raise InputError(
+                f"the forecast would use values of '{x.label}' from after its origin. Use "
+                f"'{x.name}(-{design.horizon})', or add --known-ahead {x.name} if they are fixed in advance."
+            )
+    return [f"The values of '{x.name}' after each origin were taken as known in advance." for x in ahead]
+
+
+def tracks_of(
+    rollers: Sequence[Roller], proxies: Sequence[np.ndarray | str | None], workers: Workers, monitor: Monitor
+) -> list[Track]:
+    design = rollers[0].design
+    if design.window < (needed := max(roller.rows_needed for roller in rollers)):
+        raise InputError(
+            f"a window of {design.window} is too short: the model needs {needed}. Raise --window."
+        )
+    if design.refit_every > 1 and not any(roller.estimates for roller in rollers):
+        raise InputError("every parameter is given, so --refit-every has nothing to refit. Add --refit.")
+
+    def show(name: str, columns: Mapping[str, Any]) -> None:
+        monitor.show(*track_records(name if len(rollers) > 1 else None, columns))
+
+    return roll(rollers, proxies, workers, monitor, show)
