@@ -6,7 +6,6 @@ import numpy as np
 
 from archcli.data.table import Table
 from archcli.data.timeline import Timeline
-from archcli.errors import InputError
 from archcli.spec.schema import CalendarSpec, DataSpec, Regressor
 
 
@@ -91,10 +90,3 @@ class Sample:
             dates=dates,
             timeline=self.timeline.ending(self.numbers[stop - 1], None if dates is None else dates[-1]),
         )
-
-    def column(self, name: str) -> np.ndarray:
-        """Another column of the source, untransformed, on the estimation rows; NaN where missing."""
-        table = self.background.table
-        if table is None:
-            raise InputError(f"the data are one unnamed series, with no column '{name}'. Give a table.")
-        return table.take(self.numbers - 1).numbers(table.position(name, "the column"))

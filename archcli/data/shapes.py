@@ -4,15 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-_LETTERS = bytes(range(65, 91)) + bytes(range(97, 123))
-_SHAPE = bytes.maketrans(b"0123456789" + _LETTERS, b"9" * 10 + b"a" * 52)
 _DIGITS_ONLY = bytes.maketrans(b"0123456789", b"9" * 10)
 _PEELED = 8  # so many shapes are split off by comparison, before the rest are sorted
 
 
-def by_shape(cells: np.ndarray, keep_words: bool = True) -> Iterator[np.ndarray]:
-    """The rows of each shape. With `keep_words`, cells of one shape differ in their digits alone."""
-    shapes = np.frombuffer(cells.tobytes().translate(_DIGITS_ONLY if keep_words else _SHAPE), cells.dtype)
+def by_shape(cells: np.ndarray) -> Iterator[np.ndarray]:
+    """The rows of each shape. Cells of one shape differ in their digits alone."""
+    shapes = np.frombuffer(cells.tobytes().translate(_DIGITS_ONLY), cells.dtype)
     rows = np.arange(len(cells))
     for _ in range(_PEELED):
         if not len(rows):

@@ -74,25 +74,15 @@ class Forecast:
             variance = np.append(variance, self._variance()[1:])
             mean = np.append(mean, self._mean()[1:])
         of_return, cumulative = self._error_variances(variance)
-        quantiles, shortfalls = self._tails("means", mean, of_return)
-        columns = {"mean": mean, "variance": variance, "volatility": np.sqrt(variance)}
-        columns |= {"return_variance": of_return, "cumulative_variance": cumulative}
-        columns |= {"lower": quantiles[0], "upper": quantiles[1], **self._risks("", quantiles, shortfalls)}
+        tails = {"means": self._tails("means", mean, of_return)}
         if self.request.cumulative:
-            columns["cumulative_mean"] = mean.cumsum()
-            columns |= self._risks("cumulative_", *self._tails("totals", mean.cumsum(), cumulative))
+            tails["totals"] = self._tails("totals", mean.cumsum(), cumulative)
+        columns = self.request.columns(mean, variance, of_return, cumulative, tails)
         if self.request.bands:
             self.simulated.append("volatility bands")
             columns["volatility_lower"], columns["volatility_upper"] = self.scenarios.bands(self.alternatives)
         self.notes = list(dict.fromkeys([*self.notes, *self._cautions()]))
         return columns
-
-    def _risks(self, prefix: str, quantiles: np.ndarray, shortfalls: np.ndarray) -> dict[str, np.ndarray]:
-        return {
-            f"{prefix}{kind}_{percent:g}": values[i]
-            for i, percent in enumerate(self.request.var, 2)
-            for kind, values in (("var", quantiles), ("es", shortfalls))
-        }
 
     def _variance(self) -> np.ndarray:
         moments = self.moments
@@ -187,17 +177,10 @@ class Forecast:
         )
 
     def _cautions(self) -> Iterator[str]:
-        if (highest := max(self.request.var, default=0)) > 50:
-            yield (
-                f"The VaR at {highest:g}% is a quantile of gains. "
-                f"For a loss with {highest:g}% confidence, use --var {100 - highest:g}."
-            )
+        yield from self.request.cautions(self.paths if self.simulated else None)
         if self.request.paths and not self.simulated:
             yield "Nothing in this forecast is simulated, so --paths has no effect."
-        farthest = min(self.probabilities.min(), 1 - self.probabilities.max())
-        if self.simulated and farthest * self.paths < 50:
-            yield "Fewer than 50 paths lie beyond the farthest quantile, so it is rough. Raise --paths."
-        if self.history and farthest * len(self.history.values) < 5:
+        if self.history and self.request.farthest * len(self.history.values) < 5:
             yield (
                 "Fewer than 5 past residuals lie beyond the farthest quantile, so it is rough. Use more data."
             )

@@ -1,5 +1,6 @@
 """What a forecast is asked to give."""
 
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -22,3 +23,42 @@ class Request(NamedTuple):
         """The ends of the interval, then each VaR."""
         outside = (100 - self.level) / 2
         return np.array([outside, 100 - outside, *self.var]) / 100
+
+    def columns(
+        self,
+        mean: np.ndarray,
+        variance: np.ndarray,
+        of_return: np.ndarray,
+        cumulative: np.ndarray,
+        tails: Mapping[str, np.ndarray],
+    ) -> dict[str, np.ndarray]:
+        """`tails` holds quantiles and shortfalls by probability and step, for "means" and any "totals"."""
+
+        def risks(prefix: str, centre: str) -> dict[str, np.ndarray]:
+            return {
+                f"{prefix}{kind}_{percent:g}": tails[centre][k, i]
+                for i, percent in enumerate(self.var, 2)
+                for k, kind in enumerate(("var", "es"))
+            }
+
+        columns = {"mean": mean, "variance": variance, "volatility": np.sqrt(variance)}
+        columns |= {"return_variance": of_return, "cumulative_variance": cumulative}
+        columns |= {"lower": tails["means"][0, 0], "upper": tails["means"][0, 1], **risks("", "means")}
+        if self.cumulative:
+            columns |= {"cumulative_mean": mean.cumsum(), **risks("cumulative_", "totals")}
+        return columns
+
+    def cautions(self, paths: int | None) -> Iterator[str]:
+        """`paths` is None if nothing was simulated."""
+        if (highest := max(self.var, default=0)) > 50:
+            yield (
+                f"The VaR at {highest:g}% is a quantile of gains. "
+                f"For a loss with {highest:g}% confidence, use --var {100 - highest:g}."
+            )
+        if paths and self.farthest * paths < 50:
+            yield "Fewer than 50 paths lie beyond the farthest quantile, so it is rough. Raise --paths."
+
+    @property
+    def farthest(self) -> float:
+        """The least probability beyond any of the quantiles."""
+        return float(min(self.probabilities.min(), 1 - self.probabilities.max()))

@@ -9,7 +9,7 @@ import numpy as np
 from archcli.forecasting import cornish_fisher
 from archcli.forecasting.outset import Outset, check_variances
 from archcli.forecasting.request import Request
-from archcli.forecasting.shocks import History, Shocks, stratified_shocks, tails
+from archcli.forecasting.shocks import Shocks, stratified_shocks, tails
 from archcli.models.paths import Paths
 
 _STEPS_AT_ONCE = 10
@@ -41,10 +41,10 @@ _MOMENTS: dict[str, Statistic] = {
 
 
 class Scenarios:
-    """Nothing is drawn until it is needed. Shocks come from `history`, or else from the model."""
+    """Nothing is drawn until it is needed. `shocks` replace the model's own."""
 
-    def __init__(self, outset: Outset, x: np.ndarray, request: Request, history: History | None):
-        self.outset, self.x, self.request, self.history = outset, x, request, history
+    def __init__(self, outset: Outset, x: np.ndarray, request: Request, shocks: Shocks | None):
+        self.outset, self.x, self.request, self.shocks = outset, x, request, shocks
         usual = _LONG_MEMORY_PATHS if outset.model.family.window_length else _PATHS
         self.paths = request.paths or min(usual, _MOST_DRAWS // len(x))
 
@@ -60,7 +60,7 @@ class Scenarios:
         return self._summarised(alternatives or [self.outset], band)["band"]
 
     def _shocks(self, outset: Outset) -> Shocks:
-        return self.history or outset.model.distribution(outset.p)
+        return self.shocks or outset.model.distribution(outset.p)
 
     @cached_property
     def _last_shocks(self) -> np.ndarray:

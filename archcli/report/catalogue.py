@@ -60,7 +60,7 @@ def _yaml(value: Any) -> str:
 def starter_spec(name: str) -> str:
     is_system = registry.is_multivariate(name)
     family: Any = systems.family_named(name) if is_system else registry.family_named(name)
-    extras = dict(getattr(family, "example_spec", {}))
+    extras = {} if is_system else dict(family.example_spec)
     options = family.options | extras.pop("variance", {})
     lines = [
         f"# {family.summary}",

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from archcli.errors import listed
 from archcli.estimation.result import Fit
 from archcli.forecasting.forecast import Forecast
+from archcli.forecasting.request import Request
 from archcli.report.base import Report
 from archcli.report.blocks import Block, Heading, Lines, Section, Table
 from archcli.report.machine import Records, as_objects, from_columns
@@ -34,19 +35,32 @@ class Context(NamedTuple):
     periods_per_year: float | None = None  # given if volatilities are to be annualised
 
 
-class ForecastReport(Report):
-    def __init__(self, forecast: Forecast, context: Context):
-        self.forecast, self.context = forecast, context
-        dates = [None] * forecast.horizon if context.dates is None else list(context.dates[:])
-        self.columns: dict[str, Any] = {
-            "step": range(1, forecast.horizon + 1),
-            "date": dates,
-            **forecast.columns,
-        }
-        self.annual_factor = math.sqrt(context.periods_per_year or 1)
-        for name in forecast.columns:
-            if name.startswith("volatility"):
-                self.columns[name] = self.columns[name] * self.annual_factor
+class Headings(NamedTuple):
+    """By column, for each table of a forecast."""
+
+    moments: dict[str, str]
+    tails: dict[str, str]
+    summed: dict[str, str]
+    bands: dict[str, str]
+
+
+def headings_of(request: Request) -> Headings:
+    moments = {"mean": "Mean", "variance": "Variance", "volatility": "Volatility"}
+    moments |= {"return_variance": "Return Var.", "cumulative_variance": "Cumul. Var."}
+    ends = {"lower": f"Lower {request.level:g}%", "upper": f"Upper {request.level:g}%"}
+    risks = {f"{kind.lower()}_{p:g}": f"{kind} {p:g}%" for p in request.var for kind in ("VaR", "ES")}
+    summed = {f"cumulative_{name}": text for name, text in ({"mean": "Mean"} | risks).items()}
+    bands = {"volatility": "Volatility"} | {f"volatility_{name}": text for name, text in ends.items()}
+    return Headings(moments, ends | risks, summed, bands)
+
+
+class StepsReport(Report):
+    """What the forecasts of one series and of a system have in common."""
+
+    def __init__(self, context: Context, horizon: int, notes: Sequence[str]):
+        dates = [None] * horizon if context.dates is None else list(context.dates[:])
+        self.steps: dict[str, Any] = {"step": range(1, horizon + 1), "date": dates}
+        self.context, self._notes = context, [*context.notes, *notes]
 
     @property
     def converged(self) -> bool:
@@ -54,7 +68,17 @@ class ForecastReport(Report):
 
     @property
     def notes(self) -> list[str]:
-        return [*self.context.notes, *self.forecast.notes]
+        return self._notes
+
+
+class ForecastReport(StepsReport):
+    def __init__(self, forecast: Forecast, context: Context):
+        super().__init__(context, forecast.horizon, forecast.notes)
+        self.forecast, self.columns = forecast, self.steps | forecast.columns
+        self.annual_factor = math.sqrt(context.periods_per_year or 1)
+        for name in forecast.columns:
+            if name.startswith("volatility"):
+                self.columns[name] = self.columns[name] * self.annual_factor
 
     @property
     def method(self) -> str:
@@ -95,12 +119,7 @@ class ForecastReport(Report):
 
     def blocks(self) -> list[Block]:
         request, context = self.forecast.request, self.context
-        moments = {"mean": "Mean", "variance": "Variance", "volatility": "Volatility"}
-        moments |= {"return_variance": "Return Var.", "cumulative_variance": "Cumul. Var."}
-        tails = {"lower": f"Lower {request.level:g}%", "upper": f"Upper {request.level:g}%"}
-        risks: dict[str, str] = {}
-        for percent in request.var:
-            risks |= {f"var_{percent:g}": f"VaR {percent:g}%", f"es_{percent:g}": f"ES {percent:g}%"}
+        headings = headings_of(request)
         lines = [
             f"Model: {model_name(self.forecast.model)}",
             f"Origin: {context.origin}",
@@ -109,11 +128,9 @@ class ForecastReport(Report):
         if context.periods_per_year:
             lines.append(f"Volatility is annualised, at {context.periods_per_year:g} periods a year")
         blocks: list[Block] = [Heading(f"Forecast of {context.label}"), Lines(lines)]
-        blocks += [self._table(moments), self._table(tails | risks)]
+        blocks += [self._table(headings.moments), self._table(headings.tails)]
         if request.cumulative:
-            summed = {f"cumulative_{name}": text for name, text in ({"mean": "Mean"} | risks).items()}
-            blocks += [Heading("The return summed up to each step"), self._table(summed)]
+            blocks += [Heading("The return summed up to each step"), self._table(headings.summed)]
         if request.bands:
-            bands = {f"volatility_{name}": text for name, text in tails.items()}
-            blocks += [Heading("Bands for the volatility"), self._table({"volatility": "Volatility"} | bands)]
+            blocks += [Heading("Bands for the volatility"), self._table(headings.bands)]
         return blocks

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
+from archcli.data.phrases import listed
 from archcli.diagnostics.outcome import Outcome
 from archcli.errors import InputError
 from archcli.estimation.covariance import KINDS
@@ -14,7 +15,6 @@ from archcli.report.blocks import Block, Heading, Lines, Section, Table, probabi
 from archcli.report.machine import Records, as_objects
 
 _STATISTICS = ("persistence", "half_life", "unconditional_variance")
-_MOST_LISTED = 5
 _TITLES = {"fit": "Estimates", "test_arch": "ARCH tests", "forecast": "Forecasts", "backtest": "Backtests"}
 # What the table leaves to the CSV and the JSON.
 _DETAILS = {
@@ -143,12 +143,13 @@ class ManyReport(Report):
         notes = list(self._notes)
         if failed := [name for name, entry in pairs if entry.error]:
             notes.append(
-                f"{len(failed)} of {len(pairs)} series gave no result ({_some(failed)}); "
+                f"{len(failed)} of {len(pairs)} series gave no result ({listed(failed)}); "
                 "see each one's error."
             )
         if stuck := [name for name, entry in pairs if not (entry.converged or entry.error)]:
             notes.append(
-                f"{len(stuck)} of {len(pairs)} series did not converge ({_some(stuck)}); do not rely on them."
+                f"{len(stuck)} of {len(pairs)} series did not converge ({listed(stuck)}); "
+                "do not rely on them."
             )
         return [*notes, *self._common]
 
@@ -181,7 +182,3 @@ class ManyReport(Report):
         headings = [key.replace("_p_value", " Prob.") for key in keys]
         title = Heading(f"{_TITLES[self.call]} for {len(panel.names)} series")
         return [title, Table(headings, [Section(rows)], 1 + ("model" in keys)), Lines(remarks)]
-
-
-def _some(names: Sequence[str]) -> str:
-    return ", ".join(names[:_MOST_LISTED]) + ", ..." * (len(names) > _MOST_LISTED)

@@ -19,16 +19,20 @@ def sample_lines(sample: Sample, dropped: int = 0) -> list[str]:
     ]
 
 
+def lags_name(kind: str, lags: Sequence[int]) -> list[str]:
+    return [f"{kind}({lags[-1] if len(lags) == lags[-1] else list(lags)})"] if lags else []
+
+
+def family_name(name: str, settings: Mapping[str, object]) -> str:
+    orders = ",".join(str(settings[key]) for key in _ORDERS if key in settings)
+    return name.upper() + f"({orders})" * bool(orders)
+
+
 def model_name(model: Model) -> str:
     """Such as `AR(1)-GJR(1,1,1), t errors`; the orders are arch, asymmetry, garch."""
     mean, family = model.mean, model.family
-    parts = [
-        f"{kind}({lags[-1] if len(lags) == lags[-1] else list(lags)})"
-        for kind, lags in (("AR", mean.ar), ("MA", mean.ma))
-        if lags
-    ]
-    orders = ",".join(str(family.settings[key]) for key in _ORDERS if key in family.settings)
-    parts.append(family.name.upper() + (f"({orders})" if orders else "") + "-M" * bool(mean.in_mean))
+    parts = [*lags_name("AR", mean.ar), *lags_name("MA", mean.ma)]
+    parts.append(family_name(family.name, family.settings) + "-M" * bool(mean.in_mean))
     return f"{'-'.join(parts)}, {model.distribution.name} errors"
 
 

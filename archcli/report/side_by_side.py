@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from archcli.models.build import build_model
 from archcli.report.blocks import Block, Cell, Fixed, Heading, Lines, Section, Table
-from archcli.report.fit import inference
+from archcli.report.estimates import inference
 from archcli.studies.comparison import CRITERIA, Entry
 
 _ACROSS = 6

@@ -16,18 +16,40 @@ from archcli.report.machine import Records, as_objects
 _MOST_TABLE_ROWS = 100_000
 
 
-class SimulationReport(Report):
+class PathsReport(Report):
+    """What the simulations of one series and of a system have in common. `keys` head the rows."""
+
     default_format = "csv"
 
-    def __init__(
-        self, simulation: Simulation, dates: Sequence[str] | None, numbered: bool, notes: Sequence[str]
-    ):
-        self.simulation, self.dates, self.numbered, self._notes = simulation, dates, numbered, notes
-        self.header = [*["path"] * numbered, "t", *["date"] * (dates is not None), "return", "variance"]
+    def __init__(self, rows: int, dates: Sequence[str] | None, numbered: bool, notes: Sequence[str]):
+        self.rows, self.dates, self.numbered, self._notes = rows, dates, numbered, notes
+        self.keys = [*["path"] * numbered, "t", *["date"] * (dates is not None)]
 
     @property
     def notes(self) -> Sequence[str]:
         return self._notes
+
+    def fields(self) -> dict[str, Any]:
+        return {"rows": as_objects(self.records())}
+
+    def blocks(self) -> list[Block]:
+        if self.rows > _MOST_TABLE_ROWS:
+            raise InputError(f"a table holds at most {_MOST_TABLE_ROWS:,} rows. Use --format csv.")
+        header, rows = self.records()
+        return [Table(header, [Section(list(rows))], len(self.keys))]
+
+    def __repr__(self) -> str:
+        return (
+            super().__repr__() if self.rows <= _MOST_TABLE_ROWS else f"<a simulation of {self.rows:,} rows>"
+        )
+
+
+class SimulationReport(PathsReport):
+    def __init__(
+        self, simulation: Simulation, dates: Sequence[str] | None, numbered: bool, notes: Sequence[str]
+    ):
+        super().__init__(simulation.paths * len(simulation.x), dates, numbered, notes)
+        self.simulation, self.header = simulation, [*self.keys, "return", "variance"]
 
     @cached_property
     def _arrays(self) -> np.ndarray:
@@ -56,14 +78,6 @@ class SimulationReport(Report):
     def records(self) -> Records:
         return self.header, chain.from_iterable(map(self._rows, self.simulation.pieces()))
 
-    def fields(self) -> dict[str, Any]:
-        return {"rows": as_objects(self.records())}
-
-    def blocks(self) -> list[Block]:
-        if self.simulation.paths * len(self.simulation.x) > _MOST_TABLE_ROWS:
-            raise InputError(f"a table holds at most {_MOST_TABLE_ROWS:,} rows. Use --format csv.")
-        return [Table(self.header, [Section(list(self.records()[1]))], len(self.header) - 2)]
-
     def write(self, file: TextIO, format: str = "csv") -> None:
         if format == "csv":
             self._stream(file, ",".join(self.header) + "\n", ",".join(["%s"] * len(self.header)), "\n", "\n")
@@ -83,7 +97,3 @@ class SimulationReport(Report):
                 (between if i else opening) + between.join([row % cells for cells in self._rows(piece)])
             )
         file.write(closing)
-
-    def __repr__(self) -> str:
-        rows = self.simulation.paths * len(self.simulation.x)
-        return super().__repr__() if rows <= _MOST_TABLE_ROWS else f"<a simulation of {rows:,} rows>"

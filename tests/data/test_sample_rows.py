@@ -38,7 +38,6 @@ def test_sp500_against_the_csv_module():
     )
     assert sample.stamps() == [row["date"] for row in rows[1:]]
     assert (sample.label, sample.adjusted, sample.timeline.periods_per_year) == ("100*DLOG(CLOSE)", True, 252)
-    assert sample.column("HIGH").tolist() == [float(row["high"]) for row in rows[1:]]
 
 
 @pytest.mark.parametrize(

@@ -178,3 +178,8 @@ def test_a_saved_model_keeps_its_order(cli, refused):
 )
 def test_what_cannot_be_served_is_refused(refused, line, words):
     refused(line, words)
+
+
+def test_a_portfolio_var_at_99_percent_is_flagged_as_a_gain(cli):
+    done = cli(f"forecast {PAIR} -f ewma --horizon 1 --weights equal --var 99 --format json").json()
+    assert done["forecasts"][0]["var_99"] > 0 and "use --var 1." in done["notes"][-1]

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from functools import cached_property
-from typing import Any, cast
 
 import numpy as np
 
@@ -101,7 +100,7 @@ class SystemForecast:
             )
         self.simulated += ["variances"] * (series == 0)
         request = Request(var=(), paths=self.paths, seed=self.request.seed)
-        found = Scenarios(start, x, request, cast(Any, self.errors)).found
+        found = Scenarios(start, x, request, self.errors).found
         return np.exp(found["log_variance"]) if is_infinite else found["variance"]
 
     @cached_property

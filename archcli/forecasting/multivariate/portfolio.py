@@ -6,7 +6,7 @@ import numpy as np
 
 from archcli.forecasting.multivariate.forecast import SystemForecast
 from archcli.forecasting.scenarios import Steps
-from archcli.forecasting.shocks import stratified_shocks, tails
+from archcli.forecasting.shocks import standard_tails, stratified_shocks, tails
 from archcli.models.multivariate.autoregression import responses
 from archcli.models.multivariate.matrices import vech
 from archcli.models.multivariate.process import MOST_SIMULATED
@@ -35,9 +35,7 @@ def _tails(forecast: SystemForecast, weights: np.ndarray, moments: dict[str, tup
     series is itself normal or t, so step 1 is exact."""
     request, errors = forecast.request, forecast.errors
     probabilities = request.probabilities
-    standard = np.array([errors.quantile(probabilities), errors.expected_shortfall(probabilities)])[
-        :, :, None
-    ]
+    standard = standard_tails(errors, probabilities)[:, :, None]
     found = {centre: mean + standard * np.sqrt(variance) for centre, (mean, variance) in moments.items()}
     if forecast.horizon == 1:
         return found
@@ -47,10 +45,6 @@ def _tails(forecast: SystemForecast, weights: np.ndarray, moments: dict[str, tup
         )
         return found
     forecast.simulated.append("intervals, VaR and ES")
-    if min(probabilities.min(), 1 - probabilities.max()) * forecast.paths < 50:
-        forecast.notes.append(
-            "Fewer than 50 paths lie beyond the farthest quantile, so it is rough. Raise --paths."
-        )
     last_shocks = stratified_shocks(errors, forecast.paths)
     drawn: dict[str, list] = {centre: [] for centre in found}
     for steps in _steps(forecast, weights):
@@ -79,17 +73,5 @@ def portfolio_columns(forecast: SystemForecast, weights: np.ndarray) -> dict[str
         {"totals": (mean.cumsum(), cumulative)} if request.cumulative else {}
     )
     found = _tails(forecast, weights, moments)
-
-    def risks(prefix: str, centre: str) -> dict[str, np.ndarray]:
-        return {
-            f"{prefix}{kind}_{percent:g}": found[centre][k, i]
-            for i, percent in enumerate(request.var, 2)
-            for k, kind in enumerate(("var", "es"))
-        }
-
-    columns = {"mean": mean, "variance": variance, "volatility": np.sqrt(variance)}
-    columns |= {"return_variance": of_return, "cumulative_variance": cumulative}
-    columns |= {"lower": found["means"][0, 0], "upper": found["means"][0, 1], **risks("", "means")}
-    if request.cumulative:
-        columns |= {"cumulative_mean": mean.cumsum(), **risks("cumulative_", "totals")}
-    return columns
+    forecast.notes += request.cautions(forecast.paths if forecast.simulated else None)
+    return request.columns(mean, variance, of_return, cumulative, found)

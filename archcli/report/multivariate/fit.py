@@ -6,16 +6,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from archcli.estimation.covariance import KINDS
 from archcli.estimation.multivariate.notes import notes_on
 from archcli.estimation.multivariate.result import SystemFit
 from archcli.estimation.multivariate.saved import resolved_spec, saved_model
 from archcli.files import replacing
 from archcli.models.multivariate.matrices import correlation
-from archcli.report.base import Report
 from archcli.report.blocks import Block
-from archcli.report.fit import inference
-from archcli.report.machine import Records, csv_line
+from archcli.report.estimates import EstimatesReport, estimates_of
+from archcli.report.machine import csv_line
 from archcli.report.multivariate.fit_table import fit_blocks
 from archcli.report.multivariate.parts import by_pair, by_series, distinct, system_name
 from archcli.spec.dump import spec_to_dict
@@ -24,12 +22,13 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-class SystemFitReport(Report):
-    """The result of `archcli.fit` on several series. It can stand as the spec of any other call."""
+class SystemFitReport(EstimatesReport):
+    """The result of `archcli.fit` on several series."""
 
     def __init__(self, fit: SystemFit):
         self.fit, self.loglik, self.nobs, self.names = fit, fit.loglik, fit.nobs, fit.panel.names
         self.parameters, self.std_errors = dict(fit.parameters), fit.std_errors()
+        self.estimates = estimates_of(self.parameters, fit.std_errors, fit.covariance_kind)
 
     @property
     def converged(self) -> bool:
@@ -85,24 +84,10 @@ class SystemFitReport(Report):
     def saved_model(self) -> dict[str, Any]:
         return saved_model(self.fit)
 
-    def save(self, path: str | os.PathLike) -> None:
-        from archcli.spec.yaml_text import dump_yaml
-
-        with replacing(path) as file:
-            file.write(dump_yaml(self.saved_model()))
-
     def draw(self, figure: "Figure") -> None:
         from archcli.report.multivariate.plots import draw_fit
 
         draw_fit(figure, self.fit)
-
-    @cached_property
-    def _estimates(self) -> dict[str, dict[str, Any]]:
-        rows = {name: inference(value, self.std_errors[name]) for name, value in self.parameters.items()}
-        for kind in KINDS if self.fit.covariance_kind == "all" else ():
-            for name, error in self.fit.std_errors(kind).items():
-                rows[name][f"std_error_{kind}"] = error
-        return rows
 
     def fields(self) -> dict[str, Any]:
         fit, dynamics = self.fit, self.fit.dynamics
@@ -117,15 +102,11 @@ class SystemFitReport(Report):
             "loglik": fit.loglik,
             **fit.criteria,
             "covariance": "opg" if fit.covariance_kind == "all" else fit.covariance_kind,
-            "parameters": self._estimates,
+            "parameters": self.estimates,
             "statistics": {"persistence": dynamics.persistence, "half_life": dynamics.half_life},
             "equations": fit.equations,
             "spec": spec_to_dict(resolved_spec(fit)),
         }
 
-    def records(self) -> Records:
-        header = ["parameter", *next(iter(self._estimates.values()))]
-        return header, [[name, *row.values()] for name, row in self._estimates.items()]
-
     def blocks(self) -> list[Block]:
-        return fit_blocks(self.fit, self._estimates)
+        return fit_blocks(self.fit, self.estimates)

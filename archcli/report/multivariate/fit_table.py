@@ -1,17 +1,21 @@
 """The printed table of a system's fit."""
 
-from collections.abc import Iterator, Mapping
-from typing import Any
+from collections.abc import Iterator
 
-from archcli.estimation.covariance import KINDS
 from archcli.estimation.multivariate.result import SystemFit
 from archcli.models.multivariate.build import is_composite
-from archcli.report.blocks import Block, Cell, Fixed, Lines, Pair, Pairs, Section, Table, probability
-from archcli.report.fit import COVARIANCE_LINES, convergence_line
+from archcli.report.blocks import Block, Cell, Fixed, Lines, Pair, Pairs, Section, Table
+from archcli.report.estimates import (
+    COVARIANCE_LINES,
+    PRESAMPLES,
+    Estimates,
+    coefficient_row,
+    coefficient_table,
+    convergence_line,
+)
 from archcli.report.multivariate.parts import MOST_SHOWN
 from archcli.report.parts import sample_lines
 
-_PRESAMPLES = {"backcast": "backcast (parameter = 0.7)", "unconditional": "unconditional"}
 _EVIEWS_STEMS = {"omega": "M", "alpha": "A", "beta": "B"}
 
 
@@ -33,23 +37,17 @@ def _header(fit: SystemFit) -> Iterator[str]:
         yield convergence_line(fit.verdict.converged, fit.verdict.iterations)
         two_step = "Coefficient covariance computed using a sandwich over both steps"
         yield two_step if is_two_step else COVARIANCE_LINES[fit.covariance_kind]
-    yield f"Presample covariance: {_PRESAMPLES.get(system.presample, fit.spec.estimation.presample)}"
+    yield f"Presample covariance: {PRESAMPLES.get(system.presample, fit.spec.estimation.presample)}"
     if system.margin:
         yield from system.margin.formulas(lambda own: _margin_label(own, "i"))
     yield from system.family.formulas()
 
 
-def _coefficients(fit: SystemFit, estimates: Mapping[str, Mapping[str, Any]]) -> Table:
-    system, panel, kinds = fit.system, fit.panel, KINDS if fit.covariance_kind == "all" else ()
+def _coefficients(fit: SystemFit, estimates: Estimates) -> Table:
+    system, panel = fit.system, fit.panel
 
     def row(label: str, name: str) -> list[Cell]:
-        values = estimates[name]
-        cells = [values[f"std_error_{kind}"] for kind in kinds]
-        return [
-            label,
-            values["estimate"],
-            *(cells or [values["std_error"], values["z"], probability(values["p_value"])]),
-        ]
+        return coefficient_row(label, estimates[name])
 
     sections = [
         Section(list(map(row, panel.design_labels(system), names)), f"Equation {i}: {sample.label}")
@@ -69,11 +67,10 @@ def _coefficients(fit: SystemFit, estimates: Mapping[str, Mapping[str, Any]]) ->
     ]
     sections += [Section(rows, title) for rows, title in titled if rows]
     sections += [Section([row(g.label, "nu")]) for g in groups if g.name == "nu"]
-    rest = ["OPG", "Hessian", "Robust"] if kinds else ["Std. Error", "z-Statistic", "Prob."]
-    return Table(["Variable", "Coefficient", *rest], sections)
+    return coefficient_table(sections, fit.covariance_kind)
 
 
-def fit_blocks(fit: SystemFit, estimates: Mapping[str, Mapping[str, Any]]) -> list[Block]:
+def fit_blocks(fit: SystemFit, estimates: Estimates) -> list[Block]:
     system, criteria = fit.system, fit.criteria
     left: list[Pair] = [
         ("Log likelihood", fit.loglik),

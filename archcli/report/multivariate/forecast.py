@@ -8,9 +8,8 @@ import numpy as np
 from archcli.errors import listed
 from archcli.forecasting.multivariate.forecast import SystemForecast
 from archcli.forecasting.multivariate.portfolio import portfolio_columns
-from archcli.report.base import Report
 from archcli.report.blocks import Block, Heading, Lines, Section, Table
-from archcli.report.forecast import Context
+from archcli.report.forecast import Context, StepsReport, headings_of
 from archcli.report.machine import Records, as_objects, from_columns
 from archcli.report.multivariate.parts import (
     MOST_SHOWN,
@@ -26,29 +25,20 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-class SystemForecastReport(Report):
+class SystemForecastReport(StepsReport):
     """`means`, `covariances` and `correlations` have the step first. `portfolio` is empty without weights."""
 
     def __init__(
         self, forecast: SystemForecast, names: Sequence[str], context: Context, weights: np.ndarray | None
     ):
-        self.forecast, self.names, self.context, self.weights = forecast, names, context, weights
+        self.forecast, self.names, self.weights = forecast, names, weights
         self.means, self.covariances, self.correlations = (
             forecast.means,
             forecast.covariances,
             forecast.correlations,
         )
         self.portfolio = {} if weights is None else portfolio_columns(forecast, weights)
-        dates = [None] * forecast.horizon if context.dates is None else list(context.dates[:])
-        self._steps: dict[str, Any] = {"step": range(1, forecast.horizon + 1), "date": dates}
-
-    @property
-    def converged(self) -> bool:
-        return self.context.converged
-
-    @property
-    def notes(self) -> list[str]:
-        return [*self.context.notes, *self.forecast.notes]
+        super().__init__(context, forecast.horizon, forecast.notes)  # with those on the portfolio
 
     @property
     def method(self) -> str:
@@ -72,14 +62,14 @@ class SystemForecastReport(Report):
             "converged": self.converged,
             "method": self.method,
             **({} if self.weights is None else {"weights": self.weights, "level": forecast.request.level}),
-            "forecasts": as_objects(from_columns(self._steps | self.portfolio | arrays)),
+            "forecasts": as_objects(from_columns(self.steps | self.portfolio | arrays)),
         }
 
     def records(self) -> Records:
         forecast, names = self.forecast, self.names
         pairs = [(i, j) for i in range(len(names)) for j in range(len(names)) if i != j]
         columns = [
-            *(self._steps | self.portfolio).items(),
+            *(self.steps | self.portfolio).items(),
             *by_series("mean", names, self.means),
             *by_series("variance", names, self.covariances.diagonal(0, 1, 2)),
             *by_pair("covariance", names, self.covariances),
@@ -90,7 +80,7 @@ class SystemForecastReport(Report):
         return from_columns(distinct(columns))
 
     def _by_step(self, headings: Sequence[str], sections: Mapping[str, np.ndarray]) -> Table:
-        keys = [self._steps["step"]] + ([] if self.context.dates is None else [self._steps["date"]])
+        keys = [self.steps["step"]] + ([] if self.context.dates is None else [self.steps["date"]])
 
         def rows(values: np.ndarray) -> list[list]:
             return [[*key, *row[: len(headings)]] for key, row in zip(zip(*keys), values.tolist())]
@@ -102,16 +92,8 @@ class SystemForecastReport(Report):
         if self.weights is None:
             return []
         request = self.forecast.request
-        moments = {"mean": "Mean", "variance": "Variance", "volatility": "Volatility"}
-        moments |= {"return_variance": "Return Var.", "cumulative_variance": "Cumul. Var."}
-        risks = {f"{kind.lower()}_{p:g}": f"{kind} {p:g}%" for p in request.var for kind in ("VaR", "ES")}
-        tables = [
-            ("", moments),
-            ("", {"lower": f"Lower {request.level:g}%", "upper": f"Upper {request.level:g}%"} | risks),
-        ]
-        if request.cumulative:
-            summed = {f"cumulative_{name}": heading for name, heading in ({"mean": "Mean"} | risks).items()}
-            tables.append(("Summed from step 1", summed))
+        moments, tails, summed, _ = headings_of(request)
+        tables = [("", moments), ("", tails), *[("Summed from step 1", summed)] * request.cumulative]
         held = ", ".join(f"{name} {weight:g}" for name, weight in zip(self.names[:MOST_SHOWN], self.weights))
         return [
             Heading(f"Portfolio: {held}{', ...' * (len(self.names) > MOST_SHOWN)}"),

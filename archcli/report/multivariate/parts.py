@@ -7,22 +7,16 @@ import numpy as np
 
 from archcli.models.multivariate.system import System
 from archcli.report.blocks import Cell, Section, Table
+from archcli.report.parts import family_name, lags_name
 
 MOST_SHOWN = 10  # series in a printed matrix
-_ORDERS = ("arch", "asymmetry", "garch")
 
 
 def system_name(system: System) -> str:
     """Such as `VAR(1)-DCC-GJR(1,1,1), t errors`; the orders are arch, asymmetry, garch."""
-
-    def named(name: str, settings: dict) -> str:
-        orders = ",".join(str(settings[key]) for key in _ORDERS if key in settings)
-        return name.upper() + f"({orders})" * bool(orders)
-
-    family, lags = system.family, system.ar
-    parts = [f"VAR({lags[-1] if len(lags) == lags[-1] else list(lags)})"] if lags else []
-    parts.append(named(family.name, family.settings))
-    parts += [named(system.margin.family.name, system.margin.family.settings)] if system.margin else []
+    family, margins = system.family, [system.margin.family] if system.margin else []
+    parts = [*lags_name("VAR", system.ar), family_name(family.name, family.settings)]
+    parts += [family_name(each.name, each.settings) for each in margins]
     extras = [f"{k} factors" for k in [family.settings.get("factors", 1)] if k > 1]
     extras += [x.label for x in system.every_regressor] + ["no constant"] * (not system.constant)
     extras += [system.method] * family.has_margins

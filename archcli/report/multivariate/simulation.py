@@ -2,24 +2,17 @@
 
 from collections.abc import Iterator, Sequence
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
-from archcli.errors import InputError
 from archcli.forecasting.multivariate.paths import Simulation
 from archcli.models.multivariate.matrices import triangle, unvech
-from archcli.report.base import Report
-from archcli.report.blocks import Block, Section, Table
-from archcli.report.machine import Records, as_objects
+from archcli.report.machine import Records
 from archcli.report.multivariate.parts import distinct
+from archcli.report.simulation import PathsReport
 
-_MOST_TABLE_ROWS = 100_000
 
-
-class SystemSimulationReport(Report):
-    default_format = "csv"
-
+class SystemSimulationReport(PathsReport):
     def __init__(
         self,
         simulation: Simulation,
@@ -28,26 +21,13 @@ class SystemSimulationReport(Report):
         numbered: bool,
         notes: Sequence[str],
     ):
-        self.simulation, self.names, self.dates, self.numbered, self._notes = (
-            simulation,
-            names,
-            dates,
-            numbered,
-            notes,
-        )
-        keys = [*["path"] * numbered, "t", *["date"] * (dates is not None)]
+        super().__init__(simulation.paths * len(simulation.x), dates, numbered, notes)
+        self.simulation, self.names = simulation, names
         entries = [
             f"variance_{names[i]}" if i == j else f"covariance_{names[i]}_{names[j]}"
             for i, j in zip(*triangle(len(names)))
         ]
-        self.header, self._keys = (
-            list(distinct([(name, None) for name in (*keys, *names, *entries)])),
-            len(keys),
-        )
-
-    @property
-    def notes(self) -> Sequence[str]:
-        return self._notes
+        self.header = list(distinct([(name, None) for name in (*self.keys, *names, *entries)]))
 
     def _numbers(self) -> Iterator[tuple[int, int, np.ndarray]]:
         for path, step, days in self.simulation.pieces():
@@ -55,7 +35,7 @@ class SystemSimulationReport(Report):
 
     @cached_property
     def _array(self) -> np.ndarray:
-        found = np.empty((self.simulation.paths, len(self.simulation.x), len(self.header) - self._keys))
+        found = np.empty((self.simulation.paths, len(self.simulation.x), len(self.header) - len(self.keys)))
         for path, step, numbers in self._numbers():
             found[path : path + len(numbers), step : step + numbers.shape[1]] = numbers
         return found if self.numbered else found[0]
@@ -85,15 +65,3 @@ class SystemSimulationReport(Report):
         rows = self._rows()
         first = next(rows)  # so that a model that fails at once prints no header
         return self.header, (row for part in ([first], rows) for row in part)
-
-    def fields(self) -> dict[str, Any]:
-        return {"rows": as_objects(self.records())}
-
-    def blocks(self) -> list[Block]:
-        if self.simulation.paths * len(self.simulation.x) > _MOST_TABLE_ROWS:
-            raise InputError(f"a table holds at most {_MOST_TABLE_ROWS:,} rows. Use --format csv.")
-        return [Table(self.header, [Section(list(self._rows()))], self._keys)]
-
-    def __repr__(self) -> str:
-        rows = self.simulation.paths * len(self.simulation.x)
-        return super().__repr__() if rows <= _MOST_TABLE_ROWS else f"<a simulation of {rows:,} rows>"
