@@ -137,9 +137,14 @@ def with_realized(table: Table, intraday: Table | None, spec: DataSpec) -> tuple
         raise InputError(
             "--intraday adds a column 'realized' to data with one row a date. Leave it out here."
         )
-    days = by_day(
-        intraday, replace(spec, columns=named.columns * (intraday.find(named.columns[0]) is not None))
-    )
+    has_series = intraday.find(named.columns[0]) is not None
+    days = by_day(intraday, replace(spec, columns=named.columns * has_series))
+    if not has_series:
+        note = (
+            f"--intraday has no column {shown(named.columns[0])}, "
+            f"so the realised variance is that of {shown(days.name(0))}."
+        )
+        table = replace(table, notes=(*table.notes, note))
     assert days.dates is not None
     at = np.searchsorted(days.dates, dates).clip(max=len(days) - 1)
     return _with_column(

@@ -74,3 +74,12 @@ def test_a_column_of_realised_variance_serves_under_either_spelling():
     days = DAILY.rename(columns={"rv": "realised"})
     rows = archcli.backtest(days, window=300, refit_every=50, proxy="realized").to_frame()
     assert rows.proxy.tolist() == pytest.approx(DAILY.rv[-len(rows) :].tolist())
+
+
+def test_realised_variance_from_another_series_is_flagged():
+    def notes(days):
+        return archcli.backtest(days, window=300, refit_every=50, proxy="realized", intraday=TICKS).notes
+
+    flag = "--intraday has no column 'close', so the realised variance is that of 'price'."
+    assert flag in notes(DAILY.price.rename("close"))
+    assert not any("--intraday" in note for note in notes(DAILY.price))
