@@ -6,7 +6,8 @@ from archcli.api.inputs import spec_from
 from archcli.api.requests import level_from
 from archcli.api.simulate import simulate
 from archcli.errors import InputError, suggest
-from archcli.models.build import build_model, held_values
+from archcli.models.build import build_model
+from archcli.models.given import held_values
 from archcli.models.registry import is_multivariate
 from archcli.report.montecarlo import MonteCarloReport, Setting
 from archcli.report.parts import model_name

@@ -14,8 +14,8 @@ from archcli.diagnostics.outcome import Outcome, chi_square, fisher
 from archcli.errors import InputError, listed, suggest
 from archcli.estimation.estimate import estimate
 from archcli.estimation.result import Fit
-from archcli.models.build import named_values
 from archcli.models.constraints import limits
+from archcli.models.given import named_values
 from archcli.models.typed import evaluate
 from archcli.spec.expression import Node, parse_equation
 from archcli.spec.load import load_spec

@@ -5,8 +5,9 @@ import math
 import numpy as np
 
 from archcli.estimation.curvature import Learnt
-from archcli.estimation.newton import Climb, Summit
-from archcli.estimation.objective import Objective, Point
+from archcli.estimation.newton import Climb
+from archcli.estimation.objective import Objective
+from archcli.estimation.surface import Point, Summit
 
 SCOUTED = 1e-3  # a gain small enough to tell one peak from another
 _HAND_OVER = 2.0

@@ -10,8 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from archcli.estimation.newton import Summit, null_space
+from archcli.estimation.newton import null_space
 from archcli.estimation.objective import Objective
+from archcli.estimation.surface import Summit
 
 KINDS = ("opg", "hessian", "robust")
 ROUGH = "roughly robust"  # from the curvature that the search ended with, good enough for a warning

@@ -6,7 +6,8 @@ import math
 
 import numpy as np
 
-from archcli.estimation.objective import Objective, Point
+from archcli.estimation.objective import Objective
+from archcli.estimation.surface import Point
 
 # Distances are squared, in standard errors.
 _FAR = 3.0  # after a longer move, what was learnt no longer holds, and the outer product replaces it (BHHH)

@@ -11,7 +11,8 @@ from archcli.estimation.covariance import Covariances
 from archcli.estimation.objective import Objective
 from archcli.estimation.result import Fit, Verdict
 from archcli.estimation.search import Found, Search
-from archcli.models.build import build_model, held_values, named_bounds, named_values
+from archcli.models.build import build_model
+from archcli.models.given import held_values, named_bounds, named_values
 from archcli.models.model import Model
 from archcli.models.parameters import Values
 from archcli.models.paths import history_lengths

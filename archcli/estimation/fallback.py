@@ -6,8 +6,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from archcli.estimation.ascent import ascend
-from archcli.estimation.newton import Climb, Summit
-from archcli.estimation.objective import Objective, Point
+from archcli.estimation.newton import Climb
+from archcli.estimation.objective import Objective
+from archcli.estimation.surface import Point, Summit
 
 _ROUNDS = 30
 _SETTLED = 1e-6
@@ -66,9 +67,11 @@ def _scan(objective: Objective, point: Point, index: int) -> Iterator[np.ndarray
     error = min(max(point.outer[index, index] ** -0.5, least), 1.0)
     # A fixed lattice, so that searches from different starts see the same hills.
     step, here = least * 2 ** int(math.log2(error / least)) / 100, point.theta[index]
-    points, _ = _heights(
-        objective, point.theta, index, np.append(here, step * (round(here / step) + _LATTICE))
-    )
+    values = [np.array([here]), step * (round(here / step) + _LATTICE)]
+    if objective.free[index] == "mu":  # a cusp's tip, where a residual is zero, is too narrow for any lattice
+        shifts = objective.filter(point.theta)[3]["residual"] / objective.guess.sizes[0]
+        values.append(here + np.unique(shifts[abs(shifts) < step * _LATTICE[-1]]))
+    points, _ = _heights(objective, point.theta, index, np.concatenate(values))
     tops: list[float] = []
     for theta in points:
         if all(abs(theta[index] - top) > 10 * step for top in tops):

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from archcli.data import Sample
+from archcli.errors import InputError
 from archcli.estimation.regression import first_guess
 from archcli.estimation.result import Fit
 from archcli.models.model import Model
@@ -39,7 +40,13 @@ class Pilot:
             for each in (self._spec.parameters, self._spec.start)
         )
         normal = replace(self._spec, distribution="normal", parameters=given, start=start)
-        return self._estimate(normal, self._sample).innovations
+        first = self._estimate(normal, self._sample)
+        if not first.verdict.converged:
+            raise InputError(
+                "the first fit, with normal errors, did not converge, so there are no residuals to measure "
+                "a density from. Use a simpler family, or another distribution."
+            )
+        return first.innovations
 
     def measure(self, names: list[str]) -> dict[str, float]:
         found: dict[str, float] = {}

@@ -6,51 +6,21 @@ kink and stops where the one-sided derivatives bracket zero.
 """
 
 import math
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 import numpy as np
 
-from archcli.estimation.objective import Point
 from archcli.estimation.quadratic import solve_dual
+from archcli.estimation.surface import FEASIBLE, Point, Summit, Surface
 
 # A gain is the rise in the log likelihood that the model predicts: half the squared distance to
 # its peak, in standard errors. So these do not depend on the data's scale or length.
 _AT_ROUNDING = 1e-13  # the step that is then taken leaves a gain near 1e-20
 _CLOSE_ENOUGH = 1e-9
 _NEAR = 0.5
-_FEASIBLE = 1e-10
 _FLAT = 1e-10  # an eigenvalue of the scaled curvature below this is raised to it
 _PATIENCE = 25
 _SADDLE = -1e-6
-
-
-class Surface(Protocol):
-    """What a climb needs of a likelihood."""
-
-    lower: np.ndarray
-    upper: np.ndarray
-    nobs: int
-    has_kinks: bool
-
-    def at(self, theta: np.ndarray) -> Point: ...
-
-
-class Summit(NamedTuple):
-    """Where a climb ended."""
-
-    point: Point
-    converged: bool
-    iterations: int
-    active: np.ndarray  # for each condition, whether it binds
-    curvature: np.ndarray  # minus the Hessian of the Lagrangian
-    on_kink: bool = False
-    weights: np.ndarray = np.zeros(0)  # the conditions' multipliers
-    is_exact: bool = True  # whether the curvature is
-    is_unstable: bool = False  # the filter there amplifies its own errors, so the likelihood is chaotic
-
-    @property
-    def loglik(self) -> float:
-        return self.point.loglik if self.point.slack.min(initial=0.0) > -1e3 * _FEASIBLE else -math.inf
 
 
 class _Step(NamedTuple):
@@ -91,7 +61,7 @@ class Climb:
         while math.isfinite(self.point.loglik):
             step = self.plain_step() or self.step()
             self.multipliers, on_kink = step.multipliers, step.on_kink
-            feasible = min(self.point.slack.tolist(), default=0.0) > -_FEASIBLE
+            feasible = min(self.point.slack.tolist(), default=0.0) > -FEASIBLE
             is_last = self.iterations >= most_iterations
             if feasible and step.gain < enough:
                 break
@@ -113,7 +83,7 @@ class Climb:
                 break
             previous_gain, self.iterations = step.gain, self.iterations + 1
         weights = self.multipliers[: self.conditions]
-        active = (weights > 0) | (self.point.slack < _FEASIBLE)
+        active = (weights > 0) | (self.point.slack < FEASIBLE)
         return Summit(
             self.point, converged and not enough, self.iterations, active, self.curvature(), on_kink, weights
         )
@@ -284,7 +254,7 @@ class Climb:
         curvature, point = self.curvature(), self.point
         scale = np.sqrt(np.maximum(abs(curvature.diagonal()), 1e-6 * point.outer.diagonal()) + 1e-12)
         slack, normals = self.constraints()
-        fixed = normals[(self.multipliers > 0) | (slack < _FEASIBLE)]
+        fixed = normals[(self.multipliers > 0) | (slack < FEASIBLE)]
         if self.frozen is not None:
             fixed = np.concatenate([fixed, self.identity[self.frozen]])
         basis = null_space(fixed / scale) / scale[:, None]
@@ -294,7 +264,7 @@ class Climb:
         escape = _Step(basis @ vectors[:, 0] / math.sqrt(-values[0]), 0.0, np.zeros(len(slack)), False)
         for length in (1.0, -1.0, 0.1, -0.1, 0.01, -0.01, 1e-3, -1e-3):
             trial = self.objective.at(self.moved(escape, length))
-            if trial.loglik > point.loglik + 10 * self.noise and trial.slack.min(initial=0.0) > -_FEASIBLE:
+            if trial.loglik > point.loglik + 10 * self.noise and trial.slack.min(initial=0.0) > -FEASIBLE:
                 self.point = trial
                 return True
         return False

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from functools import cached_property, lru_cache
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -11,25 +11,11 @@ from archcli.compiler import BoundKernel, Expr, Kernel, Program, symbol
 from archcli.data import Sample
 from archcli.errors import InputError
 from archcli.estimation.regression import FirstGuess, first_guess
+from archcli.estimation.surface import Point
 from archcli.models.constraints import limits
 from archcli.models.likelihood import Likelihood, unit_of
 from archcli.models.model import Model
 from archcli.models.parameters import Values
-
-
-class Point(NamedTuple):
-    """The likelihood and the constraints at `theta`, the free parameters in standard units."""
-
-    theta: np.ndarray
-    loglik: float  # minus infinity wherever anything is not finite
-    gradient: np.ndarray
-    hessian: np.ndarray
-    outer: np.ndarray  # the sum of the outer products of the scores
-    slack: np.ndarray  # of each condition; negative where it is broken
-    slack_gradients: np.ndarray
-    slack_hessians: np.ndarray
-    parameters: np.ndarray  # all of them, in the data's units
-    jacobian: np.ndarray  # of `parameters`
 
 
 class Kernels:

@@ -9,9 +9,9 @@ import numpy as np
 
 from archcli.errors import InputError
 from archcli.estimation.ascent import SCOUTED, ascend, scout
-from archcli.estimation.newton import Summit
 from archcli.estimation.objective import Objective
 from archcli.estimation.starts import Starts
+from archcli.estimation.surface import Summit
 from archcli.models.parameters import Values
 
 MOST_ITERATIONS = 200
@@ -184,6 +184,8 @@ class Search:
         errors = self.model.distribution(Values(zip(self.model.parameters, values.tolist())))
         e, h = series["residual"], series["variance"]
         if (e * e / h).max() > max(_OUTLIER * len(e), 64):  # one such day can make peaks of its own
+            return False
+        if errors.tail_index < 3 and len(e) <= _SHORT:  # the variance barely exists
             return False
         # With fat tails, the best constant variance lies nearer the median of these than their mean square.
         sizes = {

@@ -5,7 +5,8 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from archcli.estimation.objective import Objective, Point
+from archcli.estimation.objective import Objective
+from archcli.estimation.surface import Point
 from archcli.models.families.base import START_GRID
 
 _QUICK = 3

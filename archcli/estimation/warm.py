@@ -8,11 +8,12 @@ import numpy as np
 
 from archcli.data import Sample
 from archcli.estimation.estimate import estimate
-from archcli.estimation.newton import Summit
 from archcli.estimation.objective import Objective
 from archcli.estimation.result import Fit, Verdict
 from archcli.estimation.search import Search
-from archcli.models.build import build_model, held_values, named_bounds
+from archcli.estimation.surface import Summit
+from archcli.models.build import build_model
+from archcli.models.given import held_values, named_bounds
 from archcli.models.model import Model
 from archcli.models.parameters import Values
 from archcli.spec.schema import Spec

@@ -10,8 +10,9 @@ from archcli.data import Future, Timeline, future_without_data
 from archcli.errors import InputError, listed
 from archcli.estimation.result import Fit
 from archcli.estimation.saved import recorded
-from archcli.models.build import build_model, data_needs, held_values
+from archcli.models.build import build_model, data_needs
 from archcli.models.constraints import conditions
+from archcli.models.given import held_values
 from archcli.models.model import Model
 from archcli.models.moments import Moments
 from archcli.models.parameters import Values

@@ -10,7 +10,7 @@ from archcli.errors import InputError
 from archcli.estimation.result import Fit
 from archcli.estimation.warm import filtered
 from archcli.forecasting.outset import Outset, after_fit
-from archcli.models.build import named_bounds
+from archcli.models.given import named_bounds
 
 DRAWS = 500
 _MOST_TRIES = 20 * DRAWS

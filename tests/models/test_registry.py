@@ -8,7 +8,7 @@ import pytest
 import archcli
 from archcli.api.inputs import sample_from
 from archcli.estimation.objective import Objective
-from archcli.models.build import held_values
+from archcli.models.given import held_values
 from archcli.spec.load import load_spec
 from tests.models.cases import CASES, bare_spec, full_spec, model_of
 from tests.models.plain import plain_filter

@@ -5,8 +5,8 @@ from typing import Protocol
 
 import numpy as np
 
-from archcli.estimation.newton import Climb, Summit, Surface
-from archcli.estimation.objective import Point
+from archcli.estimation.newton import Climb
+from archcli.estimation.surface import Point, Summit, Surface
 
 MOST_ITERATIONS = 1000
 _FEW = 8  # so many parameters share one pass of the Hessian kernel, which then beats secant steps

@@ -7,7 +7,7 @@ from itertools import combinations
 import numpy as np
 
 from archcli.estimation.multivariate.objective import Objective, Tables
-from archcli.estimation.objective import Point
+from archcli.estimation.surface import Point
 from archcli.models.multivariate.build import is_composite
 from archcli.models.multivariate.matrices import correlation
 from archcli.models.multivariate.system import System

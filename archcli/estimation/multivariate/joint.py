@@ -13,7 +13,7 @@ from archcli.estimation.multivariate.ascent import MOST_ITERATIONS, approach, fi
 from archcli.estimation.multivariate.objective import Objective, Tables
 from archcli.estimation.multivariate.result import Estimates
 from archcli.estimation.multivariate.verdict import constant_loglik, judged
-from archcli.estimation.newton import Summit
+from archcli.estimation.surface import Summit
 from archcli.models.multivariate.base import Start
 from archcli.models.multivariate.likelihood import factored_groups
 from archcli.models.multivariate.system import System

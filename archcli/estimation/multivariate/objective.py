@@ -8,7 +8,7 @@ import numpy as np
 
 from archcli.compiler import BoundKernel, Output
 from archcli.estimation.multivariate.kernels import kernels_of
-from archcli.estimation.objective import Point
+from archcli.estimation.surface import Point
 from archcli.models.likelihood import unit_of
 from archcli.models.multivariate.likelihood import factored_groups
 from archcli.models.multivariate.system import System

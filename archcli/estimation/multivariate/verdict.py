@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from archcli.estimation.newton import Summit
 from archcli.estimation.result import Verdict
+from archcli.estimation.surface import Summit
 from archcli.models.multivariate.errors import log_density
 
 _REWEIGHTINGS = 15

@@ -12,7 +12,8 @@ from archcli.estimation.warm import Refitter, filtered, has_many_peaks
 from archcli.forecasting.forecast import Forecast
 from archcli.forecasting.outset import after_fit
 from archcli.forecasting.request import Request
-from archcli.models.build import build_model, held_values
+from archcli.models.build import build_model
+from archcli.models.given import held_values
 from archcli.spec.schema import Spec
 from archcli.studies.backtest.rolling import Roller
 from archcli.studies.backtest.track import Design
