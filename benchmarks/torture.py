@@ -137,7 +137,8 @@ def judge(number):
         highest = heavy_search(fit, rng)
         highest = max(highest, from_arch(y, fit, options)) if "like" in options else highest
         # A peak has nothing higher close by, whatever the optimiser says.
-        theta, sizes = fit.covariances.point.theta, 1e-3 / fit.covariances.scale
+        theta = fit.covariances.point.theta
+        sizes = 1e-3 * np.minimum(1 / fit.covariances.scale, 1 + abs(theta))
         near = (
             np.clip(theta + sizes * move, objective.lower, objective.upper)
             for move in rng.normal(size=(40, len(theta)))

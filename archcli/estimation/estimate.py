@@ -19,6 +19,7 @@ from archcli.models.paths import history_lengths
 from archcli.spec.schema import Spec
 
 ROWS_PER_PARAMETER = 5
+_COLLAPSED = 1e-16
 _NO_TREND = 20.0
 _NO_ARCH = 5.99  # a likelihood ratio below the 5% point of chi-square(2)
 
@@ -48,6 +49,15 @@ def estimate(spec: Spec, sample: Sample) -> Fit:
             covariances = Covariances(objective, found.summit, pinned)
         loglik, slack, values, series = objective.filter(theta)
     _check_held(objective, loglik, slack, series["variance"], covariances)
+    calmest = int(series["variance"].argmin())
+    if (
+        covariances
+        and sample.y[sample.lead + calmest] == 0
+        and series["variance"][calmest] < _COLLAPSED * objective.guess.sizes[0] ** 2
+    ):
+        verdict = verdict._replace(
+            converged=False
+        )  # the likelihood has no limit as the variance of a zero return falls
     parameters = Values(zip(model.parameters, values.tolist()))
     fit = Fit(
         spec, model, sample, parameters, objective.free, loglik, series, verdict, covariances, tuple(measured)

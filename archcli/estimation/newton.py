@@ -59,7 +59,10 @@ class Climb:
         """It stops early, unchecked, at a gain below `enough`. A later call goes on from there."""
         previous_gain, converged, on_kink, self.height = math.inf, False, False, math.nan
         while math.isfinite(self.point.loglik):
-            step = self.plain_step() or self.step()
+            try:
+                step = self.plain_step() or self.step()
+            except np.linalg.LinAlgError:  # derivatives too wild to model; the climb has failed
+                break
             self.multipliers, on_kink = step.multipliers, step.on_kink
             feasible = min(self.point.slack.tolist(), default=0.0) > -FEASIBLE
             is_last = self.iterations >= most_iterations

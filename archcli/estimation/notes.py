@@ -12,7 +12,7 @@ from archcli.models.build import covariance_kind
 from archcli.models.constraints import limits, requirements
 from archcli.models.polynomials import inverted_roots, polynomial
 
-_MUCH_LARGER = 2.0
+_MUCH_LARGER, _MANY_ZEROS = 2.0, 0.08
 _MATRICES = {
     "opg": "outer product of the scores is singular",
     "hessian": "Hessian is singular or not negative definite",
@@ -26,7 +26,12 @@ def notes_on(fit: Fit, std_errors: bool = True) -> list[str]:
 
 
 def _search(fit: Fit) -> Iterator[str]:
-    verdict = fit.verdict
+    verdict, zeros = fit.verdict, 1 - np.count_nonzero(fit.actual) / fit.nobs
+    if zeros >= _MANY_ZEROS and fit.free:
+        yield (
+            f"{zeros:.0%} of the values are exactly zero, which no continuous distribution describes. "
+            "That biases shape parameters, and can give the likelihood spikes."
+        )
     if not verdict.converged:
         fix = (
             "Raise --max-iterations."

@@ -51,7 +51,8 @@ class Search:
         else:
             constant = self.constant_variance()
             best = self.from_every_start(best, constant, {first.tobytes()})
-        is_doubtful = not is_clear or self.has_rivals(best) or self.model.distribution.has_peaks
+        has_peaks = self.model.family.thorough or self.model.distribution.has_peaks
+        is_doubtful = has_peaks or not is_clear or self.has_rivals(best)
         if is_doubtful and (self.objective.nobs <= _SHORT or not best.converged):
             for start in self.starts.scattered(_SCATTERED):
                 best = (
@@ -77,6 +78,8 @@ class Search:
         has_cusps = self.is_rough or self.has_cusps(best)
         if (has_cusps or not best.converged) and not best.is_unstable:
             best = self.last_resorts(best, has_cusps)
+        if best.converged and self.objective.is_unstable(best.point):  # a spike that a scan settled on
+            best = best._replace(converged=False)
         has_rivals = has_cusps or self.has_rivals(best)
         return Found(
             best,

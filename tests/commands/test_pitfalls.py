@@ -197,3 +197,9 @@ def test_an_egarch_that_runs_into_instability_stops_at_its_edge_and_says_so(cli)
     assert result["parameters"]["alpha1"]["estimate"] == 0 and "amplify its own errors" in " ".join(
         result["notes"]
     )
+
+
+def test_many_zero_returns_are_said():
+    assert "33% of the values are exactly zero" in said(
+        archcli.fit(np.where(np.arange(1998) % 3, G[:1998], 0))
+    )
