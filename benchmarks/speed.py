@@ -42,6 +42,12 @@ TYPED = {
     "egarch": "log(h) = omega + alpha*abs(z(-1)) + gamma*z(-1) + beta*log(h(-1))",
     "nagarch": "h = omega + alpha*(e(-1) - gamma*sqrt(h(-1)))^2 + beta*h(-1)",
 }
+# Where the built-in families start on this series, so that both sides have as far to go.
+STARTS = {
+    "gjr": (0.029, 0.045, 0.09, 0.89),
+    "egarch": (-0.11, 0.153, 0, 0.98),
+    "nagarch": (0.029, 0.09, 0, 0.89),
+}
 ARCH_SCRIPT = f"""
 import numpy, pandas
 from arch import arch_model
@@ -89,8 +95,7 @@ def warm_fits():
     peer = lambda: MODELS["GARCH-normal"][2]().fit(long / 100).std_errors  # noqa: E731
     show("GARCH-normal, 1,000,000 rows", "scivol", *race(ours(long, no_constant=True), peer))
     for family, equation in TYPED.items():
-        start = {"omega": -0.1, "alpha": 0.15, "gamma": 0, "beta": 0.98} if family == "egarch" else {}
-        start = {"omega": 0.02, "alpha": 0.05, "gamma": 0.1, "beta": 0.88} | start
+        start = dict(zip(("omega", "alpha", "gamma", "beta"), STARTS[family]))
         bounds = {} if family == "egarch" else {"omega": [0, None], "alpha": [0, 1]}
         show(
             f"{family}, typed",

@@ -8,13 +8,13 @@
 
 from itertools import count
 
-from archcli.compiler import elementary
+from archcli.compiler import elementary, gamma
 from archcli.compiler.assembly import Block, Register, double, integer, vector_type, zeros
 from archcli.compiler.graph import Expr, Loop, Value, as_expr
 from archcli.compiler.jets import Jet, JetArithmetic
 from archcli.compiler.layout import Layout
 from archcli.compiler.program import Program, reachable
-from archcli.compiler.rules import DERIVATIVES, log_gamma
+from archcli.compiler.rules import DERIVATIVES
 from archcli.compiler.windows import WindowCode
 
 _INTRINSICS = {"sqrt": "sqrt", "exp": "exp", "log": "log", "abs": "fabs"}
@@ -117,6 +117,8 @@ class _Emitter:
             return Jet(double(expr.detail))
         if expr.op == "column":
             return Jet(self.cell(expr))
+        if expr.op in ("digamma", "trigamma"):  # these arise only as derivatives
+            return Jet(gamma.call(block, expr.op, args[0].value))
         if expr.op not in DERIVATIVES:
             return getattr(arithmetic, expr.op)(*args)
         (x,) = args
@@ -125,7 +127,7 @@ class _Emitter:
         elif expr.op == "reciprocal":
             value = block.binary("fdiv", double(1), x.value)
         elif expr.op == "lgamma":
-            value = self.scalar(log_gamma(expr.args[0]))
+            value = gamma.call(block, expr.op, x.value)
         elif expr.loop and expr.op in ("log", "exp"):
             value = getattr(elementary, expr.op)(block, x.value)
         else:

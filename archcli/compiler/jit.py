@@ -9,9 +9,9 @@ _lock = threading.Lock()
 
 
 class MachineCode:
-    """`call` is valid only while this object lives, since the engine owns its memory."""
+    """`address` and `call` are valid only while this object lives, since the engine owns its memory."""
 
-    def __init__(self, source: str):
+    def __init__(self, source: str, function: str = "kernel"):
         import llvmlite.binding as llvm
 
         with _lock:
@@ -31,4 +31,5 @@ class MachineCode:
             # No optimisation passes: the emitter already shares subexpressions and hoists invariants.
             self._engine = llvm.create_mcjit_compiler(module, machine)
             self._engine.finalize_object()
-            self.call = _SIGNATURE(self._engine.get_function_address("kernel"))
+            self.address = self._engine.get_function_address(function)
+            self.call = _SIGNATURE(self.address)

@@ -15,6 +15,7 @@ _SETTLED = 1e-6
 _LATTICE = np.arange(-400, 401)  # in hundredths of a standard error
 _ZOOM, _ZOOMS = np.linspace(-1, 1, 9), 15
 _CANDIDATES = 5
+_LONG = 2500
 
 
 def by_slsqp(objective: Objective, start: np.ndarray, most_iterations: int) -> Summit:
@@ -67,16 +68,19 @@ def _scan(objective: Objective, point: Point, index: int) -> Iterator[np.ndarray
     error = min(max(point.outer[index, index] ** -0.5, least), 1.0)
     # A fixed lattice, so that searches from different starts see the same hills.
     step, here = least * 2 ** int(math.log2(error / least)) / 100, point.theta[index]
-    values = [np.array([here]), step * (round(here / step) + _LATTICE)]
+    # In a long sample the cusps of a power are shallow, so only those next to the peak can matter.
+    is_shallow = objective.nobs > _LONG and not objective.model.family.rough
+    lattice, zooms = (_LATTICE[370:-370], 3) if is_shallow else (_LATTICE, _ZOOMS)
+    values = [np.array([here]), step * (round(here / step) + lattice)]
     if objective.free[index] == "mu":  # a cusp's tip, where a residual is zero, is too narrow for any lattice
         shifts = objective.filter(point.theta)[3]["residual"] / objective.guess.sizes[0]
-        values.append(here + np.unique(shifts[abs(shifts) < step * _LATTICE[-1]]))
+        values.append(here + np.unique(shifts[abs(shifts) < step * lattice[-1]]))
     points, _ = _heights(objective, point.theta, index, np.concatenate(values))
     tops: list[float] = []
     for theta in points:
         if all(abs(theta[index] - top) > 10 * step for top in tops):
             tops.append(theta[index])
-            for reach in step / 4.0 ** np.arange(_ZOOMS):
+            for reach in step / 4.0 ** np.arange(zooms):
                 theta = _heights(objective, theta, index, theta[index] + reach * np.append(0, _ZOOM))[0][0]
             yield theta
         if len(tops) == _CANDIDATES:
