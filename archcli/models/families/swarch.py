@@ -95,7 +95,7 @@ class Swarch(Filter):
         return [
             (
                 ["From regime", *(f"To {k}" for k in numbers)],
-                [[str(k), *row] for k, row in zip(numbers, moves)],
+                [[str(k), *(round(chance, 9) for chance in row)] for k, row in zip(numbers, moves)],
             ),
             (
                 ["Regime", "Scale", "Share of time", "Expected duration"],

@@ -33,20 +33,21 @@ def _volatility(axes: Axes, fit: Fit, times: np.ndarray) -> None:
     axes.set(title="Conditional standard deviation", ylim=(0, None))
 
 
-def _inferred(fit: Fit) -> tuple[str, dict[str, np.ndarray]]:
-    series = fit.extra_series
+def _inferred(series: dict[str, np.ndarray]) -> tuple[str, dict[str, np.ndarray]]:
     regimes = {
         f"Regime {name.rpartition('_')[2]}": v for name, v in series.items() if name.startswith("smoothed")
     }
     if regimes:
-        return "Smoothed probability", dict(list(regimes.items())[1:])  # the first is what they leave
+        later = dict(list(regimes.items())[1:])  # the first is what they leave
+        return "Smoothed probability; filtered in the paler line", later
     if "permanent" in series:
         return "Permanent part of the variance", {"": series["permanent"]}
     return "Filtered state", {"": series["state"]} if "state" in series else {}
 
 
 def draw_fit(figure: Figure, fit: Fit) -> None:
-    title, inferred = _inferred(fit)
+    extra = fit.extra_series
+    title, inferred = _inferred(extra)
     # Where the response to news is a measured curve, the table says little about it.
     has_curve = SD in fit.model.parameters.values()
     heights = [3, 2, *[1.7] * bool(inferred), *[2.5] * has_curve]
@@ -62,7 +63,10 @@ def draw_fit(figure: Figure, fit: Fit) -> None:
     _volatility(axes[1], fit, times)
     for label, series in inferred.items():
         rows = outline(series)
-        axes[2].plot(times[rows], series[rows], linewidth=0.7, label=label)
+        (line,) = axes[2].plot(times[rows], series[rows], linewidth=0.9, label=label)
+        if (filtered := extra.get(label.replace("Regime ", "filtered_"))) is not None:
+            rows = outline(filtered)
+            axes[2].plot(times[rows], filtered[rows], linewidth=0.5, alpha=0.35, color=line.get_color())
         axes[2].set_title(title)
         if label:
             axes[2].legend(loc="upper left", bbox_to_anchor=(0, 1.25), ncols=4)
