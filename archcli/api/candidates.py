@@ -72,7 +72,12 @@ def _identity(spec: Spec) -> object:
 
 def afresh(spec: Spec) -> Spec:
     """A saved model's values would pay no penalty if held, and need not suit another point of the grid."""
-    return replace(for_refit(spec), start=spec.start) if spec.fit else spec
+    if not spec.fit:
+        return spec
+    freed, typed = for_refit(spec), set[str]()
+    with suppress(InputError):  # only its start makes a typed name a parameter
+        typed = build_model(spec).typed_names
+    return replace(freed, start={**{k: v for k, v in freed.start.items() if k in typed}, **spec.start})
 
 
 def candidates(specs: Any, options: Mapping[str, Any]) -> list[Spec]:

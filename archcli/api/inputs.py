@@ -9,7 +9,7 @@ from archcli.data import Sample, load_sample
 from archcli.errors import InputError
 from archcli.estimation.estimate import estimate
 from archcli.estimation.result import Fit
-from archcli.estimation.saved import for_refit
+from archcli.estimation.saved import as_changed_by_flags, for_refit
 from archcli.models.build import data_needs
 from archcli.spec.keys import OPTIONS
 from archcli.spec.load import load_spec
@@ -31,7 +31,10 @@ def spec_from(source: Any, options: Mapping[str, Any]) -> Spec:
     for name, needs in _ELSEWHERE.items():
         if (value := options.pop(name, None)) is not None and value is not False:
             raise InputError(f"{flag(name)} needs {needs}. Leave it out.")
-    spec = load_spec(source.saved_model() if hasattr(source, "saved_model") else source, **options)
+    source = source.saved_model() if hasattr(source, "saved_model") else source
+    spec = load_spec(source, **options)
+    if spec.fit and not options.keys().isdisjoint(("family", "dist", "distribution", "transform")):
+        spec = as_changed_by_flags(spec, load_spec(source))
     return for_refit(spec) if refit else spec
 
 

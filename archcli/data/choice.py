@@ -7,7 +7,9 @@ from archcli.spec.schema import DataSpec
 
 _RETURNS = words("return returns ret rets r logret logreturn logreturns rendement rendite")
 _ADJUSTED = words("adjclose adjustedclose closeadj adjclosing adjustedprice adjprice")
-_CLOSES = words("close closing closelast closeprice closingprice pxlast lastprice last")
+_CLOSES = words(
+    "close closing closelast closeprice closingprice pxlast lastprice last schlusskurs cierre fechamento"
+)
 _PRICES = words("price prices")
 _DERIVED = words("change chg diff log ln dlog pct growth return returns ret r d vol volatility ratio")
 

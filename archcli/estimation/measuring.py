@@ -24,7 +24,7 @@ class Pilot:
         held: Mapping[str, float],
         estimate: Callable[..., Fit],
     ):
-        self._spec, self._model, self._sample, self._held, self._estimate = (
+        self._spec, self._model, self._sample, self.held, self._estimate = (
             spec,
             model,
             sample,

@@ -12,7 +12,7 @@ from archcli.models.build import covariance_kind
 from archcli.models.constraints import limits, requirements
 from archcli.models.polynomials import inverted_roots, polynomial
 
-_MUCH_LARGER, _MANY_ZEROS = 2.0, 0.08
+_MUCH_LARGER, _MANY_ZEROS, _OUTLIER = 2.0, 0.08, 25.0
 _MATRICES = {
     "opg": "outer product of the scores is singular",
     "hessian": "Hessian is singular or not negative definite",
@@ -21,8 +21,30 @@ _MATRICES = {
 
 def notes_on(fit: Fit, std_errors: bool = True) -> list[str]:
     """`std_errors` is false for a report that shows none."""
-    notes = [*fit.sample.notes, *_search(fit), *_bounds(fit), *_long_run(fit), *_roots(fit)]
-    return [*notes, *_held(fit), *_errors(fit)] if std_errors else notes
+    notes = [*fit.sample.notes, *_data(fit), *_search(fit), *_bounds(fit), *_long_run(fit), *_roots(fit)]
+    if std_errors:
+        return [*notes, *_held(fit), *_errors(fit)]
+    return notes if fit.free or not fit.spec.fit else [*notes, *_held(fit)]
+
+
+def _data(fit: Fit) -> Iterator[str]:
+    spec, sample = fit.spec, fit.sample
+    is_changed = any(spec.where(f"data.{key}").startswith("--") for key in ("scale", "transform"))
+    if spec.fit and is_changed and spec.fit.get("label") != sample.label:
+        yield (
+            f"The saved parameters are in the units of {spec.fit.get('label')}, "
+            f"and this series is {sample.label}. "
+            "Unless the units agree, every number here is wrong; --refit estimates them again."
+        )
+    squares = fit.residuals**2
+    largest = int(squares.argmax())
+    others = (squares.sum() - squares[largest]) / max(fit.nobs - 1, 1)
+    if fit.nobs >= 50 and squares[largest] > _OUTLIER**2 * others > 0:
+        yield (
+            f"The value at {sample.window(largest, largest + 1).first_stamp} ({fit.actual[largest]:.4g}) is "
+            f"{math.sqrt(squares[largest] / others):.0f} times the usual size, and sways the fit. "
+            "Check it for a bad price or a stock split."
+        )
 
 
 def _search(fit: Fit) -> Iterator[str]:
@@ -133,7 +155,7 @@ def _long_run(fit: Fit) -> Iterator[str]:
             f"long-run volatility are those of the sum cut at {family.window_length} lags."
         )
     elif family.unit_root:
-        yield "The series has a random walk in it; the long-run volatility is that of its changes."
+        yield "The series has a random walk in it; the long-run volatility is the residuals', roughly."
         if family.arch:
             yield (
                 "The filter is quasi-optimal: if ARCH acts on the unseen disturbances, "

@@ -7,6 +7,8 @@ from typing import Any, TypeVar
 
 from archcli.errors import InputError
 from archcli.estimation.result import Fit
+from archcli.models import registry
+from archcli.models.build import build_model
 from archcli.spec.dump import spec_to_dict
 from archcli.spec.load import FORMAT
 from archcli.spec.schema import Spec, VarianceSpec
@@ -71,3 +73,29 @@ def for_refit(spec: Spec) -> Spec:
         return {name: value for name, value in spec.parameters.items() if (name in kept) == is_kept}
 
     return replace(spec, parameters=part(True), start={**part(False), **spec.start}, fit=None)
+
+
+def as_changed_by_flags(spec: Spec, saved: Spec) -> Spec:
+    """Drop what belongs to a part that a flag replaced: nu is one thing in a t and another in a GED."""
+
+    def is_flag(key: str) -> bool:
+        return spec.where(key).startswith("--")
+
+    if spec.data.transform != saved.data.transform and not is_flag("data.scale"):
+        spec = replace(spec, data=replace(spec.data, scale=None))
+    if any(registry.is_multivariate(each.variance.family or "") for each in (spec, saved)):
+        return spec
+    old, stale = build_model(saved), set[str]()
+    if registry.distribution_named(spec.distribution or "normal") is not old.distribution:
+        stale |= {parameter.name for parameter in old.distribution.parameters}
+    if registry.family_named(spec.variance.family or "garch") is not type(old.family):
+        stale |= {parameter.name for parameter in (*old.blocks["variance"], *old.family.parameters())}
+        options = tuple(pair for pair in spec.variance.options if is_flag(f"variance.{pair[0]}"))
+        bounds = {name: ends for name, ends in spec.bounds.items() if name not in stale}
+        spec = replace(spec, variance=replace(spec.variance, options=options), bounds=bounds)
+    kept = {
+        name: value
+        for name, value in spec.parameters.items()
+        if name not in stale or is_flag(f"parameters.{name}")
+    }
+    return replace(spec, parameters=kept)

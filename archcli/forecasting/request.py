@@ -55,6 +55,11 @@ class Request(NamedTuple):
                 f"The VaR at {highest:g}% is a quantile of gains. "
                 f"For a loss with {highest:g}% confidence, use --var {100 - highest:g}."
             )
+        if (lowest := min(self.var, default=1)) < 0.1:
+            yield (
+                f"--var is in percent, so {lowest:g} means 1 in {100 / lowest:,.0f}. "
+                f"For 1 in {1 / lowest:,.0f}, use --var {100 * lowest:g}."
+            )
         if paths and self.farthest * paths < 50:
             yield "Fewer than 50 paths lie beyond the farthest quantile, so it is rough. Raise --paths."
 

@@ -28,6 +28,11 @@ def _faults(spec: Spec, model: Model) -> Iterator[tuple[str, str]]:
                 f"'{twice}' names a parameter in two parts of the model. Rename the one that you typed.",
             )
     in_level = model.has_effect("additive") or model.has_effect("impulse")
+    if family.unit_root and model.variance_regressors:
+        yield (
+            "variance.regressors",
+            f"in {name} a regressor could act on the noise or on the level's steps. Remove it.",
+        )
     if family.hidden and in_level:
         yield (
             "variance.regressors",

@@ -132,6 +132,8 @@ class Moments:
     def unconditional_variance(self) -> float | None:
         if self.typical_variance is None or self.family.window_length:
             return None
+        if self.family.unit_root and self.family.arch:  # the steady state is only near the mean
+            return None
         if self.family.states or (self.linear and self.scale.exponent == 2):
             return self.typical_variance
         terms = len(self.weights) + int(16 / (1 - self.decay))

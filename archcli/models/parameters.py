@@ -1,7 +1,7 @@
 """What a model says about each of its parameters."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -65,6 +65,7 @@ class Evidence(Protocol):
 
     y: np.ndarray
     residuals: np.ndarray  # from least squares
+    held: Mapping[str, float]
 
     def std_residuals(self) -> np.ndarray:
         """From the same model with normal errors."""

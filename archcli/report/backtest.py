@@ -108,7 +108,11 @@ class BacktestReport(Report):
         )
         kind = "expanding from" if design.expanding else "moving,"
         every = "at every origin" if design.refit_every == 1 else f"every {design.refit_every} origins"
-        yield f"Window: {kind} {design.window} observations, refitted {every}"
+        is_fitted = any(track.refits for track in self.tracks)
+        yield (
+            f"Window: {kind} {design.window} observations, "
+            f"{f'refitted {every}' if is_fitted else 'never refitted'}"
+        )
         yield from [f"Method: {design.method}"] * (design.method != "auto")
         yield f"Variance proxy: {self.proxy}"
         for number, track in enumerate(self.tracks, 1):

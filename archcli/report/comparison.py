@@ -81,7 +81,7 @@ class ComparisonReport(Report):
     def notes(self) -> list[str]:
         notes, named = list(self.sample.notes), list(zip(self.names, self.entries))
         if len({sample.lead for sample in self.comparison.samples}) > 1:
-            notes.append("Every model is fitted on the rows that the longest AR lag leaves.")
+            notes.append("Every model is fitted on the rows that are left after the longest lag of any.")
         notes += [f"{name} failed: {entry.error}" for name, entry in named if entry.error]
         notes += [
             f"{name} did not converge, so it is not ranked."

@@ -47,6 +47,7 @@ def test_an_outlier_of_fifty_standard_deviations(family):
     y = np.where(np.arange(len(G)) == 900, 50 * G.std(), G)
     result = archcli.fit(y, family=family)
     assert result.converged or "did not converge" in said(result)
+    assert "The value at 901 " in said(result)
     assert result.loglik >= stats.norm.logpdf(y, y.mean(), y.std()).sum() - 1e-6
 
 

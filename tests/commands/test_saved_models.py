@@ -67,3 +67,36 @@ def test_given_shocks_and_a_path_longer_than_one_piece():
         0.1 + shocks * path.variances**0.5
     )
     np.testing.assert_allclose(path.variances[1:], 0.2 + ((0.1 * shocks**2 + 0.8) * path.variances)[:-1])
+
+
+@pytest.mark.parametrize(
+    "change", [{"dist": "ged"}, {"dist": "normal"}, {"family": "egarch"}, {"family": "garch"}]
+)
+def test_a_flag_replaces_a_part_of_a_saved_model(change):
+    y, first = SP500[-1500:], {"family": "gjr", "dist": "t"}
+    saved = archcli.fit(y, **first)
+    assert archcli.fit(y, saved, refit=True, **change).loglik == pytest.approx(
+        archcli.fit(y, **first | change).loglik
+    )
+    if change != {"dist": "normal"}:
+        with pytest.raises(archcli.InputError, match="needs a value"):
+            archcli.forecast(None, saved, **change)
+
+
+def test_other_units_than_the_saved_ones_are_said(cli):
+    cli("fit sample_data/sp500.csv --save model.yaml")
+    assert (
+        "units of 100*DLOG(CLOSE)"
+        in cli("forecast sample_data/sp500.csv -s model.yaml --scale 1 --horizon 1").err
+    )
+    returns = cli("fit sample_data/dem_gbp.csv -s model.yaml --transform none --format json").json()
+    assert returns["spec"]["data"]["scale"] == 1
+
+
+def test_a_saved_typed_model_can_be_compared(cli):
+    cli("fit -s specs/custom.yaml --from 2014 --save typed.yaml")
+    cli("fit sample_data/sp500.csv --from 2014 -f nagarch --save built_in.yaml")
+    first, second = cli(
+        "compare sample_data/sp500.csv --from 2014 -s typed.yaml -s built_in.yaml --format json"
+    ).json()["models"]
+    assert first["loglik"] == pytest.approx(second["loglik"])

@@ -134,3 +134,15 @@ def test_with_skewed_errors_the_semiparametric_fit_is_more_efficient():
         )
 
     assert (squared_error("semiparametric") < 0.6 * squared_error("normal")).all()
+
+
+def test_a_held_bandwidth_shapes_the_curve():
+    """A very wide kernel averages over every day, so the curve is flat."""
+    fit = archcli.fit(garch(500, 0.6, 0.4, 0.0), family="kernel", set={"bandwidth": 1e4}).fit
+    assert np.ptp([value for name, value in fit.parameters.items() if name.startswith("curve")]) < 1e-6
+
+
+def test_starch_refuses_a_variance_regressor(refused):
+    refused(
+        "fit sample_data/sp500.csv -f starch --variance-x weekend:multiplicative", "noise or on the level"
+    )

@@ -66,3 +66,11 @@ def test_aparch_at_delta_two_has_gjrs_parameters():
 def test_figarch_converges_where_two_distant_weights_are_zero_at_once(y):
     result = archcli.fit(y, family="figarch", dist="t")
     assert result.converged and len(result.fit.verdict.binding) == 2
+
+
+def test_figarch_at_d_zero_has_garchs_standard_errors():
+    wide, narrow = (
+        archcli.fit(DEM_GBP, family="figarch", set={"d": 0}).std_errors,
+        archcli.fit(DEM_GBP).std_errors,
+    )
+    assert [wide["omega"], wide["beta1"]] == pytest.approx([narrow["omega"], narrow["beta1"]], rel=1e-4)

@@ -78,6 +78,10 @@ class Family:
 
     @classmethod
     def check_option(cls, key: str, value: Any) -> None:
+        if key in cls.example:
+            raise InputError(
+                f"'{key}' is a parameter, not an option. Use --set {key}=VALUE, or `parameters`."
+            )
         if key not in cls.options:
             raise InputError(f"the {cls.name} family has no option '{key}'. {suggest(key, cls.options)}")
         default = cls.options[key]

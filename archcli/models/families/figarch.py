@@ -9,6 +9,7 @@ from archcli.models.past import Past, Term
 
 _SQUARE = Term(lambda day: day.e2, lambda day: day.level)
 _FIRST_LAGS = 3
+_TINY = 1e-8  # weights that merely die out, as at d = 0, are not at a bound
 
 
 class Figarch(Family):
@@ -70,7 +71,9 @@ class Figarch(Family):
         weights = self._weights(p, p.lags("beta"))
         found = {f"the weight of shocks at lag {i}": w for i, w in enumerate(weights.weights(_FIRST_LAGS), 1)}
         lowest = zip(("odd", "even"), weights.lowest(_FIRST_LAGS, self.truncation))
-        return found | {f"the weight of shocks at some later {kind} lag": weight for kind, weight in lowest}
+        return found | {
+            f"the weight of shocks at some later {kind} lag": weight + _TINY for kind, weight in lowest
+        }
 
     def start(self, news: float, memory: float) -> dict[str, float]:
         beta = 0.6 * memory * bool(self.garch)

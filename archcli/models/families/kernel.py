@@ -49,9 +49,10 @@ class Kernel(Family):
         return {"omega": 1.0}
 
     def measure(self, evidence: Evidence) -> dict[str, float]:
-        sd = super().measure(evidence)["sd"]
+        sd = evidence.held.get("sd") or super().measure(evidence)["sd"]
+        bandwidths = [evidence.held["bandwidth"]] if "bandwidth" in evidence.held else BANDWIDTHS
         best = min(
-            (smooth(evidence.residuals / sd, self.arch, each) for each in BANDWIDTHS), key=lambda s: s.loss
+            (smooth(evidence.residuals / sd, self.arch, each) for each in bandwidths), key=lambda s: s.loss
         )
         points = {f"curve{i + 1}_{j}": float(height) for (i, j), height in np.ndenumerate(best.curves)}
         return {"sd": sd, "bandwidth": best.bandwidth, **points}

@@ -2,7 +2,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from archcli.compiler import Value, maximum, square
+from archcli.compiler import Value, maximum, sqrt, square
 from archcli.errors import InputError
 from archcli.models.distributions.base import Distribution
 from archcli.models.families.base import SMALLEST_OMEGA, spread
@@ -87,8 +87,9 @@ class Starch(Filter):
         return maximum(*(_carried(p, part) for part in _PARTS))
 
     def long_run(self, p: Values, errors: Distribution, shift: float) -> float:
-        """The variance of a change in the series, which itself has none."""
-        return 2 * p.omega / (1 - _carried(p, "")) + p.level_omega / (1 - _carried(p, "level_"))
+        """The residuals' variance in the filter's steady state, with both variances at their means."""
+        noise, step = (p[f"{part}omega"] / (1 - _carried(p, part)) for part in _PARTS)
+        return noise + (step + sqrt(step * step + 4 * step * noise)) / 2
 
     def start(self, news: float, memory: float) -> dict[str, float]:
         news, memory = news * bool(self.arch), memory * bool(self.garch)

@@ -43,13 +43,18 @@ def _best_loglik(ones: np.ndarray, total: np.ndarray | int) -> np.ndarray:
     return xlogy(ones, ones) + xlogy(total - ones, total - ones) - xlogy(total, total)
 
 
+def _independence(hits: np.ndarray) -> np.ndarray:
+    n, count = hits.shape[1], hits.sum(axis=1)
+    before, after, both = count - hits[:, -1], count - hits[:, 0], (hits[:, 1:] & hits[:, :-1]).sum(axis=1)
+    markov = _best_loglik(both, before) + _best_loglik(after - both, n - 1 - before)
+    return np.maximum(2 * (markov - _best_loglik(after, n - 1)), 0.0)
+
+
 def _statistics(hits: np.ndarray, rate: float, var: np.ndarray) -> np.ndarray:
     """Kupiec, independence, their sum and dynamic quantile, for each row of breaches."""
     n, count = hits.shape[1], hits.sum(axis=1)
     kupiec = 2 * (_best_loglik(count, n) - count * math.log(rate) - (n - count) * math.log1p(-rate))
-    before, after, both = count - hits[:, -1], count - hits[:, 0], (hits[:, 1:] & hits[:, :-1]).sum(axis=1)
-    markov = _best_loglik(both, before) + _best_loglik(after - both, n - 1 - before)
-    independence = 2 * (markov - _best_loglik(after, n - 1))
+    independence = _independence(hits)
     found = [kupiec, independence, kupiec + independence, _dynamic_quantile(hits, rate, var)]
     return np.maximum(found, 0.0)
 
@@ -94,6 +99,9 @@ def var_checks(hits: np.ndarray, rate: float, var: np.ndarray) -> list[Check]:
     together = max(_CELLS_AT_ONCE // n, 1)
     shapes = [(min(together, _DRAWS - done), n) for done in range(0, _DRAWS, together)]
     simulated = np.hstack([_statistics(rng.random(each, np.float32) < rate, rate, var) for each in shapes])
+    # Independence says nothing of the rate, so its draws are these very breaches in other orders.
+    shuffles = (rng.permuted(np.broadcast_to(hits, each), axis=1) for each in shapes)
+    simulated[1] = np.hstack([_independence(each) for each in shuffles])
     degrees = {"kupiec": 1, "independence": 1, "christoffersen": 2}
     degrees["dynamic-quantile"] = LAGS + _fixed_regressors(var).shape[1]
     observed = _statistics(hits[None], rate, var)[:, 0].tolist()

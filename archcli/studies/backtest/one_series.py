@@ -50,7 +50,13 @@ class SeriesRoller(Roller):
         remarks += [
             f"{name} was held at zero, since its regressor does not vary in the window." for name in idle
         ]
-        return memory[idle](window)
+        fit = memory[idle](window)
+        if fit.verdict.unidentified:
+            remarks.append(
+                "the fit found no clear ARCH effect, so its variance barely answers shocks. "
+                "Lengthen --window."
+            )
+        return fit
 
     def filter(self, row: int, parameters: Mapping[str, float]) -> Fit:
         model = build_model(self.spec, self.sample.own_lags)
