@@ -64,6 +64,11 @@ def _search(fit: Fit) -> Iterator[str]:
             "The fit did not converge: these values are not a maximum of the likelihood, "
             f"so do not rely on them. {fix}"
         )
+    if fit.ignores_shocks and fit.free and not verdict.unidentified:
+        yield (
+            "No shock reaches the variance: it only drifts from its presample value, "
+            "so its forecasts are not to be trusted."
+        )
     if verdict.met_instability:
         yield (
             "The likelihood is higher, but has no maximum, "

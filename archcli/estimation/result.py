@@ -86,6 +86,12 @@ class Fit:
         )
 
     @property
+    def ignores_shocks(self) -> bool:
+        """Whether every coefficient on news is zero."""
+        news = [self.parameters[name] for name, x in self.model.parameters.items() if x.role == "news"]
+        return bool(news) and not any(news)
+
+    @property
     def extra_series(self) -> dict[str, np.ndarray]:
         return self.model.family.extra_series(self.parameters, self.series)
 

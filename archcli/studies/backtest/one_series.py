@@ -51,7 +51,7 @@ class SeriesRoller(Roller):
             f"{name} was held at zero, since its regressor does not vary in the window." for name in idle
         ]
         fit = memory[idle](window)
-        if fit.verdict.unidentified:
+        if fit.verdict.unidentified or fit.ignores_shocks:
             remarks.append(
                 "the fit found no clear ARCH effect, so its variance barely answers shocks. "
                 "Lengthen --window."
