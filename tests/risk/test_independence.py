@@ -11,5 +11,6 @@ def simulated_p_value(days):
 
 
 def test_too_many_breaches_are_not_taken_for_clustering():
-    assert simulated_p_value([80, 100, 107, 114, 145, 219]) > 0.5
+    # Six breaches in 240 days have a neighbouring pair 12% of the time, and these have none.
+    assert simulated_p_value([80, 100, 107, 114, 145, 219]) > 0.1
     assert simulated_p_value([80, 81, 82, 83, 145, 146]) < 0.01

@@ -50,6 +50,15 @@ def _independence(hits: np.ndarray) -> np.ndarray:
     return np.maximum(2 * (markov - _best_loglik(after, n - 1)), 0.0)
 
 
+def _clustering(hits: np.ndarray) -> np.ndarray:
+    """The independence statistic, which takes few values, with its ties broken by how close the
+    breaches lie.
+    """
+    draw, day = np.nonzero(hits)
+    same = np.diff(draw) == 0
+    return _independence(hits) + 1e-5 * np.bincount(draw[1:][same], 1 / np.diff(day)[same], len(hits))
+
+
 def _statistics(hits: np.ndarray, rate: float, var: np.ndarray) -> np.ndarray:
     """Kupiec, independence, their sum and dynamic quantile, for each row of breaches."""
     n, count = hits.shape[1], hits.sum(axis=1)
@@ -101,13 +110,14 @@ def var_checks(hits: np.ndarray, rate: float, var: np.ndarray) -> list[Check]:
     simulated = np.hstack([_statistics(rng.random(each, np.float32) < rate, rate, var) for each in shapes])
     # Independence says nothing of the rate, so its draws are these very breaches in other orders.
     shuffles = (rng.permuted(np.broadcast_to(hits, each), axis=1) for each in shapes)
-    simulated[1] = np.hstack([_independence(each) for each in shuffles])
+    simulated[1] = np.hstack([_clustering(each) for each in shuffles])
     degrees = {"kupiec": 1, "independence": 1, "christoffersen": 2}
     degrees["dynamic-quantile"] = LAGS + _fixed_regressors(var).shape[1]
     observed = _statistics(hits[None], rate, var)[:, 0].tolist()
+    ranked = [observed[0], float(_clustering(hits[None])[0]), *observed[2:]]
     return [
-        Check(name, statistic, df, float(chdtrc(df, statistic)), _rank(statistic, draws))
-        for (name, df), statistic, draws in zip(degrees.items(), observed, simulated)
+        Check(name, statistic, df, float(chdtrc(df, statistic)), _rank(score, draws))
+        for (name, df), statistic, score, draws in zip(degrees.items(), observed, ranked, simulated)
     ]
 
 
