@@ -7,7 +7,7 @@ import numpy as np
 
 from archcli.estimation.ascent import ascend
 from archcli.estimation.newton import Climb
-from archcli.estimation.objective import Objective
+from archcli.estimation.objective import SHORT_SAMPLE, Objective
 from archcli.estimation.surface import Point, Summit
 
 _ROUNDS = 30
@@ -15,7 +15,6 @@ _SETTLED = 1e-6
 _LATTICE = np.arange(-400, 401)  # in hundredths of a standard error
 _ZOOM, _ZOOMS = np.linspace(-1, 1, 9), 15
 _CANDIDATES = 5
-_LONG = 2500
 
 
 def by_slsqp(objective: Objective, start: np.ndarray, most_iterations: int) -> Summit:
@@ -69,7 +68,7 @@ def _scan(objective: Objective, point: Point, index: int) -> Iterator[np.ndarray
     # A fixed lattice, so that searches from different starts see the same hills.
     step, here = least * 2 ** int(math.log2(error / least)) / 100, point.theta[index]
     # In a long sample the cusps of a power are shallow, so only those next to the peak can matter.
-    is_shallow = objective.nobs > _LONG and not objective.model.family.rough
+    is_shallow = objective.nobs > SHORT_SAMPLE and not objective.model.family.rough
     lattice, zooms = (_LATTICE[370:-370], 3) if is_shallow else (_LATTICE, _ZOOMS)
     values = [np.array([here]), step * (round(here / step) + lattice)]
     if objective.free[index] == "mu":  # a cusp's tip, where a residual is zero, is too narrow for any lattice

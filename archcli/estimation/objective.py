@@ -58,6 +58,7 @@ class Kernels:
         )
 
 
+SHORT_SAMPLE = 2500  # rows, up to which minor peaks and cusps are worth searching for
 _FEW = 4  # parameters whose Hessian fits two vector registers
 _kernels = lru_cache(maxsize=128)(Kernels)
 

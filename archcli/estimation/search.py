@@ -9,7 +9,7 @@ import numpy as np
 
 from archcli.errors import InputError
 from archcli.estimation.ascent import SCOUTED, ascend, scout
-from archcli.estimation.objective import Objective
+from archcli.estimation.objective import SHORT_SAMPLE, Objective
 from archcli.estimation.starts import Starts
 from archcli.estimation.surface import Summit
 from archcli.models.parameters import Values
@@ -17,7 +17,7 @@ from archcli.models.parameters import Values
 MOST_ITERATIONS = 200
 _ROUGH_STEPS = 8
 _MOST_FAILURES = 4
-_SHORT, _SCATTERED = 2500, 16  # in a short sample with doubts, this many more starts
+_SCATTERED = 16  # in a short sample with doubts, this many more starts
 _OUTLIER = 0.05  # one day's share of the squared standardised residuals
 CLEAR_ARCH = 25.0  # a rise in the log likelihood over a constant variance that leaves no doubt
 _SAME_PEAK = 1e-7
@@ -53,7 +53,7 @@ class Search:
             best = self.from_every_start(best, constant, {first.tobytes()})
         has_peaks = self.model.family.thorough or self.model.distribution.has_peaks
         is_doubtful = has_peaks or not is_clear or self.has_rivals(best)
-        if is_doubtful and (self.objective.nobs <= _SHORT or not best.converged):
+        if is_doubtful and (self.objective.nobs <= SHORT_SAMPLE or not best.converged):
             for start in self.starts.scattered(_SCATTERED):
                 best = (
                     self.challenged(best, start)
@@ -63,7 +63,7 @@ class Search:
         if (
             best.converged
             and self.objective.has_kinks
-            and self.objective.nobs <= _SHORT
+            and self.objective.nobs <= SHORT_SAMPLE
             and not self.is_rough
         ):
             for start in self.starts.past_kinks(best.point):
@@ -115,9 +115,10 @@ class Search:
             return best
         objective.lower = np.where(steadying & (objective.upper > 0), np.maximum(lower, 0.0), lower)
         other = self.from_every_start(self.climb(self.starts.first()), None, set())
-        if _better(best, other) is best:
+        chosen = _better(best, other)
+        if chosen is best:
             objective.lower = lower
-        return _better(best, other)
+        return chosen
 
     def climb(self, start: np.ndarray, frozen: np.ndarray | None = None) -> Summit:
         if not self.is_rough:
@@ -188,7 +189,7 @@ class Search:
         e, h = series["residual"], series["variance"]
         if (e * e / h).max() > max(_OUTLIER * len(e), 64):  # one such day can make peaks of its own
             return False
-        if errors.tail_index < 3 and len(e) <= _SHORT:  # the variance barely exists
+        if errors.tail_index < 3 and len(e) <= SHORT_SAMPLE:  # the variance barely exists
             return False
         # With fat tails, the best constant variance lies nearer the median of these than their mean square.
         sizes = {
