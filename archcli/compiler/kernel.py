@@ -81,9 +81,7 @@ class BoundKernel:
             copies, rows, width = array.shape
             sizes += [rows * width if copies > 1 else 0, rows, width]
         self._sizes = (ctypes.c_int64 * len(sizes))(*sizes)
-        self._addresses = (ctypes.c_void_p * len(self._arrays))(
-            *(array.ctypes.data for array in self._arrays)
-        )
+        self._addresses = (ctypes.c_void_p * len(self._arrays))(*map(_address, self._arrays))
 
     def __call__(self, inputs: np.ndarray | list[float]) -> Output:
         """Run. `rows` is a view that the next call overwrites."""
@@ -106,10 +104,14 @@ class BoundKernel:
         return Output(values[:results], gradients[:results], hessians[:results], outer, self._rows[0])
 
 
+def _address(array: np.ndarray) -> int:
+    return array.__array_interface__["data"][0]  # quicker than `array.ctypes`
+
+
 def _aligned_zeros(size: int) -> np.ndarray:
     """Starting on a cache line, so that no vector load straddles two."""
     space = np.zeros((1, 1, size + 8))
-    return space[:, :, -space.ctypes.data % 64 // 8 :] if size else space
+    return space[:, :, -_address(space) % 64 // 8 :] if size else space
 
 
 def _checked(table: np.ndarray, columns: int, runs: int) -> np.ndarray:

@@ -47,6 +47,7 @@ class Objective(Cached):
             [*[0.0] * len(self.free), *fixed_inputs(list(self.held.values()), known, sample)]
         )
         self._cut = 1 + len(self.condition_names)
+        self._flat = np.zeros((self._cut - 1, len(self.free), len(self.free)))  # the constraints, at order 1
 
     @cached_property
     def kernels(self) -> Kernels:
@@ -95,20 +96,21 @@ class Objective(Cached):
         output = self._first_order(theta) if order == 1 else self._run("hessian", theta)
         values, gradients, hessians, outer, _ = output
         cut = self._cut
-        check = sum(values.tolist()[:cut]) + sum(outer.diagonal().tolist()) + (order == 2 and hessians.sum())
+        value, *slack = values.tolist()[:cut]
+        check = value + sum(slack) + sum(outer.diagonal().tolist()) + (order == 2 and hessians.sum())
         return Point(
             theta,
-            float(values[0]) if math.isfinite(check) else -math.inf,
+            value if math.isfinite(check) else -math.inf,
             gradients[0],
             -outer if order == 1 else hessians[0],
             outer,
             values[1:cut],
             gradients[1:cut],
-            np.zeros((cut - 1, *outer.shape)) if order == 1 else hessians[1:],
+            self._flat if order == 1 else hessians[1:],
         )
 
     def evaluate(self, points: np.ndarray, order: int = 1) -> list[Point]:
-        return [self.at(theta, order) for theta in points]
+        return [self.at(points[i], order) for i in range(len(points))]  # iterating an array is slower
 
     def values(self, points: np.ndarray) -> np.ndarray:
         found = np.array([self._run("value", theta).values[0] for theta in points])

@@ -33,7 +33,7 @@ def difference_hessians(
         changes = gradients(objective.evaluate(theta + moves)) - behind
         slopes[moving] = changes / ((1 + central) * steps[moving, None, None])
     hessians = (slopes.transpose(1, 0, 2) + slopes.transpose(1, 2, 0)) / 2
-    return point._replace(hessian=hessians[0], slack_hessians=hessians[1:])
+    return point.with_hessians(hessians[0], hessians[1:])
 
 
 class Bfgs:
@@ -57,18 +57,20 @@ class Bfgs:
             return point
         (point,), best = self.objective.evaluate(theta[None]), self._best
         if best is None:
-            self._best = point if self._borrowed is None else point._replace(hessian=self._borrowed)
+            self._best = (
+                point if self._borrowed is None else point.with_hessians(self._borrowed, point.slack_hessians)
+            )
             return self._best
         if not math.isfinite(point.value):
             return point
         is_higher = _is_higher(point, best)
         hessian = _updated(best, point, is_higher)
         if is_higher:
-            self._best = point._replace(hessian=hessian, slack_hessians=best.slack_hessians)
+            self._best = point.with_hessians(hessian, best.slack_hessians)
             return self._best
         if point.value > best.value - _WILD:
-            self._best = best._replace(hessian=hessian)
-        return point._replace(hessian=best.hessian, slack_hessians=best.slack_hessians)
+            self._best = best.with_hessians(hessian, best.slack_hessians)
+        return point.with_hessians(best.hessian, best.slack_hessians)
 
     def refresh(self, point: Point) -> bool:
         """Go on from this point's Hessians, unless they are not finite."""

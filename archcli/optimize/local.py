@@ -54,7 +54,7 @@ class _Iteration:
             except np.linalg.LinAlgError:  # derivatives too wild to model
                 break
             self.multipliers, is_last = step.multipliers, self.count >= max_iterations
-            is_feasible = min(self.point.slack.tolist(), default=0.0) > -FEASIBLE
+            is_feasible = self.point.violation < FEASIBLE
             if is_feasible and step.gain < enough:
                 break
             is_close = is_feasible and step.gain < _CLOSE_ENOUGH + self.noise * step.on_kink
@@ -87,7 +87,7 @@ class _Iteration:
             return False
         for length in (1.0, -1.0, 0.1, -0.1, 0.01, -0.01, 1e-3, -1e-3):
             trial = self.evaluate(np.clip(point.theta + length * direction, box.lower, box.upper))
-            if trial.value > point.value + 10 * self.noise and trial.slack.min(initial=0.0) > -FEASIBLE:
+            if trial.value > point.value + 10 * self.noise and trial.violation < FEASIBLE:
                 self.point = trial
                 return True
         return False

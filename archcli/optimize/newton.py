@@ -45,9 +45,9 @@ class Step(NamedTuple):
 def lagrangian_curvature(point: Point, multipliers: np.ndarray) -> np.ndarray:
     """Minus the Hessian of the Lagrangian."""
     weights = multipliers[: len(point.slack)]
-    return (
-        -point.hessian - np.tensordot(weights, point.slack_hessians, 1) if weights.any() else -point.hessian
-    )
+    if not any(weights.tolist()):
+        return -point.hessian
+    return -point.hessian - np.tensordot(weights, point.slack_hessians, 1)
 
 
 def newton_step(point: Point, box: Box, multipliers: np.ndarray, bundle: Bundle) -> Step:
@@ -77,22 +77,13 @@ def _on_active_bounds(point: Point, box: Box, multipliers: np.ndarray) -> Step |
     count, size, active = len(point.slack), len(point.theta), multipliers.nonzero()[0].tolist()
     if active and active[0] < count:
         return None
-    curvature, gradient = -point.hessian, point.gradient
-    if still := [(i - count) % size for i in active] + box.frozen_places:
-        gradient = gradient.copy()
-        for i in still:
-            curvature[i] = curvature[:, i] = gradient[i] = 0.0
-            curvature[i, i] = 1.0
-    try:
-        pivots = np.linalg.cholesky(curvature).diagonal().tolist()
-        direction = np.linalg.solve(curvature, gradient)
-    except np.linalg.LinAlgError:
+    still = [(i - count) % size for i in active] + box.frozen_places
+    if (found := _concave_maximum(point, still)) is None:
         return None
-    columns = zip(pivots, curvature.diagonal().tolist(), (point.theta + direction).tolist(), box.ends)
-    if not all(
-        pivot**2 > 1e3 * _FLAT * whole and low <= to <= high for pivot, whole, to, (low, high) in columns
-    ):
-        return None
+    for move, value, (low, high) in zip(found, point.theta.tolist(), box.ends):
+        if not low <= value + move <= high:
+            return None
+    direction = np.array(found)
     if count and min((point.slack + point.slack_gradients.dot(direction)).tolist()) < 0:
         return None
     if active:
@@ -102,7 +93,31 @@ def _on_active_bounds(point: Point, box: Box, multipliers: np.ndarray) -> Step |
             multipliers[i] = pull[j] if is_upper else -pull[j]
             if not multipliers[i] > 0 or point.theta[j] != box.ends[j][is_upper]:
                 return None
-    return Step(direction, float(gradient.dot(direction)) / 2, multipliers, is_concave=True)
+    return Step(direction, float(point.gradient.dot(direction)) / 2, multipliers, is_concave=True)
+
+
+def _concave_maximum(point: Point, still: list[int]) -> list[float] | None:
+    """The move to the model's maximum, along all but the `still` variables. None unless it is concave."""
+    # With the gradient as a further row, one Cholesky factor is the check and the forward substitution.
+    size = len(point.theta)
+    bordered = np.empty((size + 1, size + 1))
+    bordered[:size, :size], bordered[size, :size], bordered[:, size] = -point.hessian, point.gradient, 1e300
+    for i in still:
+        bordered[i] = bordered[:, i] = 0.0
+        bordered[i, i] = 1.0
+    try:
+        *rows, move = np.linalg.cholesky(bordered).tolist()
+    except np.linalg.LinAlgError:
+        return None
+    diagonal = bordered.diagonal().tolist()
+    for i in reversed(range(size)):  # at these sizes, quicker than a second call of LAPACK
+        row = rows[i]
+        if not row[i] * row[i] > 1e3 * _FLAT * diagonal[i]:
+            return None
+        move[i] = last = move[i] / row[i]
+        for j in range(i):
+            move[j] -= row[j] * last
+    return move[:size]
 
 
 def _scale(curvature: np.ndarray, point: Point, share: float = 1e-6) -> np.ndarray:

@@ -20,6 +20,14 @@ class Point(NamedTuple):
     slack_gradients: np.ndarray
     slack_hessians: np.ndarray
 
+    @property
+    def violation(self) -> float:
+        """How far the worst constraint is broken."""
+        return -min([*self.slack.tolist(), 0.0])
+
+    def with_hessians(self, hessian: np.ndarray, slack_hessians: np.ndarray) -> "Point":
+        return Point(*self[:3], hessian, *self[4:7], slack_hessians)  # `_replace` takes four times as long
+
 
 class Objective(Protocol):
     """A sum of terms, to be maximised within bounds and with no slack negative.
@@ -69,7 +77,7 @@ class Solution(NamedTuple):
     @property
     def value(self) -> float:
         """Minus infinity outside the constraints."""
-        return self.point.value if self.point.slack.min(initial=0.0) > -1e3 * FEASIBLE else -math.inf
+        return self.point.value if self.point.violation < 1e3 * FEASIBLE else -math.inf
 
 
 def squared_distance(theta: np.ndarray, point: Point) -> float:
