@@ -10,6 +10,7 @@ from archcli.estimation.objective import Objective, filter_at
 from archcli.estimation.result import Result
 from archcli.models.build import model_of
 from archcli.models.given import check_conditions, held_values, named_bounds, named_values
+from archcli.models.model import Model
 from archcli.models.parameters import Values
 from archcli.models.starts import Guess
 from archcli.spec.schema import Spec
@@ -18,6 +19,12 @@ from archcli.spec.schema import Spec
 def given_variance(spec: Spec) -> float | None:
     """The presample, if it is a number."""
     return spec.estimation.presample if isinstance(spec.estimation.presample, float) else None
+
+
+@np.errstate(all="ignore")
+def filtered(spec: Spec, model: Model, p: Values, sample: Sample) -> Result:
+    """At values that are known to be admissible, such as those of a fit."""
+    return Result(spec, model, sample, p, filter_at(model, sample, p, given_variance(spec)))
 
 
 class Problem:
@@ -54,9 +61,7 @@ class Problem:
         p = self.model.complete({name: np.float64(value) for name, value in {**self.held, **values}.items()})
         p = Values({name: float(value) for name, value in p.items()})
         self.check(p)
-        return Result(
-            self.spec, self.model, self.sample, p, filter_at(self.model, self.sample, p, self.presample)
-        )
+        return filtered(self.spec, self.model, p, self.sample)
 
     def check(self, p: Values) -> None:
         if self.held:

@@ -9,13 +9,14 @@ import numpy as np
 
 from archcli.data import Sample
 from archcli.errors import InputError
-from archcli.estimation.estimate import filtered
-from archcli.estimation.problem import Problem
+from archcli.estimation.estimate import estimate
+from archcli.estimation.problem import Problem, filtered
 from archcli.estimation.result import Result
 from archcli.estimation.warm import Refitter, needs_full_search
 from archcli.forecasting.forecast import forecast_from
 from archcli.forecasting.origin import after_fit
 from archcli.forecasting.request import Request
+from archcli.models.parameters import Values
 from archcli.spec.schema import Spec
 from archcli.studies.backtest.track import Design, column_names
 
@@ -131,6 +132,12 @@ class Roller:
         """A row between refits, or one whose refit failed."""
         return self._row(row, FAILED if self.is_due(row) else FILTERED, remarks, parameters)
 
+    def _filtered(self, parameters: Mapping[str, float], window: Sample) -> Result:
+        """The user's own values must be checked; those of a fit need not be."""
+        if not self.estimates:
+            return estimate(self.spec, window)
+        return filtered(self.spec, self.model, Values(parameters), window)
+
     def _row(
         self,
         row: int,
@@ -143,7 +150,7 @@ class Roller:
         numbers, notes = [math.nan] * (len(self.names) + 1), list[str]()
         try:
             if parameters is not None:
-                fit = filtered(self.spec, self.model, parameters, self.data.window(*self.span(row)))
+                fit = self._filtered(parameters, self.data.window(*self.span(row)))
             if fit is not None:
                 columns, notes = self.forecast(row, fit)
                 numbers = [*(float(columns[name][-1]) for name in self.names), fit.loglik]
