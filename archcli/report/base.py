@@ -78,13 +78,13 @@ class Report:
 
             file.write(json.dumps(self.to_dict(), indent=2, allow_nan=False) + "\n")
         elif format == "table" and file.isatty():
-            from archcli.report.formats.terminal import print_blocks
+            from archcli.report.formats.terminal import TerminalPage
 
-            print_blocks([*self.blocks(), *self.chart(file.encoding), Notes(self.notes)], file)
+            TerminalPage([*self.blocks(), *self.chart(file.encoding), Notes(self.notes)], file).write()
         elif format == "table":
-            from archcli.report.formats.text import write_text
+            from archcli.report.formats.text import Page
 
-            write_text([*self.blocks(), Notes(self.notes)], file)
+            Page([*self.blocks(), Notes(self.notes)], file).write()
         else:
             from archcli.report.formats import markup
 

@@ -13,17 +13,8 @@ import rich.table
 from rich.console import Console, RenderableType
 from rich.text import Text
 
-from archcli.report.blocks import Block, Heading, Lines, Notes, Pairs, Section, Table, written
-from archcli.report.formats.text import (
-    GAP,
-    MIDDLE,
-    Grid,
-    page_width,
-    pair_column,
-    pair_rows,
-    rule_for,
-    text_width,
-)
+from archcli.report.blocks import Block, Pairs, Section, Table
+from archcli.report.formats.text import GAP, MIDDLE, Grid, Page, pair_column, pair_rows, text_width
 
 _NARROW_LABEL = 15  # no label is wrapped to less; a date fits in it
 _MANY_CELLS = 2000  # rich takes a third of a second over this many
@@ -73,73 +64,53 @@ def _number(cell: str, width: int) -> Text:
     return Text(cell, justify="right")
 
 
-def _rows(
-    grid: Grid, rows: Sequence[Sequence[str]], widths: Sequence[int], style: str = ""
-) -> RenderableType:
-    if len(rows) * len(widths) > _MANY_CELLS and all(a >= b for a, b in zip(widths, grid.widths)):
-        return Text("\n".join(grid.line(row, widths) for row in rows))
-    table, first = rich.table.Table.grid(), 1 if grid.labels else 0
-    # The gaps are columns, since versions of rich differ on whether a width includes the padding.
-    for room in [each for width in widths for each in (GAP, width)][first:]:
-        table.add_column(width=room, overflow="fold", style=style)
-    for row in rows:
-        cells = [Text(cell) if i < grid.labels else _number(cell, widths[i]) for i, cell in enumerate(row)]
-        table.add_row(*[each for cell in cells for each in (None, cell)][first:])
-    return table
+class TerminalPage(Page):
+    def __init__(self, blocks: Sequence[Block], file: TextIO):
+        self.console = Console(file=file, highlight=False)
+        super().__init__(blocks, file, self.console.width)
 
+    def styled(self, line: str, style: str) -> Text:
+        return Text(line, style)
 
-def _table(whole: Grid, width: int, rule: Text) -> Iterator[RenderableType]:
-    for grid in _parts(whole, width):
-        widths = _fitted_widths(grid, width)
-        yield from (_rows(grid, [grid.headings], widths, "bold"), rule)
-        for title, rows in grid.sections:
-            if title:
-                yield from (Text(title.center(width).rstrip(), "bold"), rule)
-            if rows:
-                yield from (_rows(grid, rows, widths), rule)
+    def prose(self, line: str) -> RenderableType:
+        """A line that defines a term, as `gjr    h = ...` does, wraps under the definition."""
+        if not (found := re.fullmatch(r"(\S{1,20} {2,})(.+)", line)):
+            return Text(line)
+        table = rich.table.Table.grid(
+            rich.table.Column(width=text_width(found[1])), rich.table.Column(overflow="fold")
+        )
+        table.add_row(*map(Text, found.groups()))
+        return table
 
+    def parts(self, grid: Grid) -> list[tuple[Grid, list[int]]]:
+        return [(part, _fitted_widths(part, self.width)) for part in _parts(grid, self.width)]
 
-def _pairs(pairs: Pairs, width: int) -> RenderableType:
-    """Side by side where they fit, else one under the other."""
-    rows: Sequence[Sequence[str]] = pair_rows(pairs, width)
-    if max(text_width((" " * MIDDLE).join(row).rstrip()) for row in rows) > width:
-        rows = [pair_column([pair], width) for pair in (*pairs.left, *pairs.right)]
-    table = rich.table.Table.grid(padding=(0, 0, 0, MIDDLE))
-    for row in rows:
-        table.add_row(*(Text(cell, overflow="fold") for cell in row if cell))
-    return table
+    def rows(
+        self, grid: Grid, rows: Sequence[Sequence[str]], widths: Sequence[int], style: str = ""
+    ) -> RenderableType:
+        if len(rows) * len(widths) > _MANY_CELLS and all(a >= b for a, b in zip(widths, grid.widths)):
+            return Text(super().rows(grid, rows, widths))
+        table, first = rich.table.Table.grid(), 1 if grid.labels else 0
+        # The gaps are columns, since versions of rich differ on whether a width includes the padding.
+        for room in [each for width in widths for each in (GAP, width)][first:]:
+            table.add_column(width=room, overflow="fold", style=style)
+        for row in rows:
+            cells = [
+                Text(cell) if i < grid.labels else _number(cell, widths[i]) for i, cell in enumerate(row)
+            ]
+            table.add_row(*[each for cell in cells for each in (None, cell)][first:])
+        return table
 
+    def pairs(self, pairs: Pairs) -> RenderableType:
+        """Side by side where they fit, else one under the other."""
+        rows: Sequence[Sequence[str]] = pair_rows(pairs, self.width)
+        if max(map(text_width, super().pairs(pairs).split("\n"))) > self.width:
+            rows = [pair_column([pair], self.width) for pair in (*pairs.left, *pairs.right)]
+        table = rich.table.Table.grid(padding=(0, 0, 0, MIDDLE))
+        for row in rows:
+            table.add_row(*(Text(cell, overflow="fold") for cell in row if cell))
+        return table
 
-def _prose(line: str) -> RenderableType:
-    """A line that defines a term, as `gjr    h = ...` does, wraps under the definition."""
-    if not (found := re.fullmatch(r"(\S{1,20} {2,})(.+)", line)):
-        return Text(line)
-    table = rich.table.Table.grid(
-        rich.table.Column(width=text_width(found[1])), rich.table.Column(overflow="fold")
-    )
-    table.add_row(*map(Text, found.groups()))
-    return table
-
-
-def print_blocks(blocks: Sequence[Block], file: TextIO) -> None:
-    console = Console(file=file, highlight=False)
-    grids = {id(block): Grid(block) for block in blocks if isinstance(block, Table)}
-    width = min(page_width(grids.values()), console.width)
-    rule = Text(rule_for(file) * width, "dim")
-    page: list[RenderableType] = []
-    for block in blocks:
-        if isinstance(block, Heading):
-            page += [*[Text()] * bool(page), Text(written(block.text), "bold")]
-        elif isinstance(block, Lines):
-            page += [_prose(written(line)) for line in block.lines]
-        elif isinstance(block, Notes):
-            page += [Text(f"Note: {written(line)}", "yellow") for line in block.lines]
-        else:
-            page += [rule] * (page[-1:] != [rule])
-            page += (
-                _table(grids[id(block)], width, rule)
-                if isinstance(block, Table)
-                else [_pairs(block, width), rule]
-            )
-    for item in page:
-        console.print(item)
+    def write(self) -> None:
+        for piece in self.pieces():
+            self.console.print(piece)

@@ -1,9 +1,10 @@
 """Blocks as the lines of an EViews table."""
 
+import sys
 import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import zip_longest
-from typing import TextIO
+from typing import Any, TextIO
 
 from archcli.report.blocks import Block, Heading, Lines, Notes, Pair, Pairs, Table, written
 
@@ -57,10 +58,6 @@ class Grid:
         return (" " * GAP).join(spaced if self.labels else ["", *spaced]).rstrip()
 
 
-def page_width(grids: Iterable[Grid]) -> int:
-    return max([_WIDTH, *(grid.span(grid.widths) for grid in grids)])
-
-
 def pair_column(pairs: Sequence[Pair], room: int) -> list[str]:
     cells = [(written(label) + " ", written(value)) for label, value in pairs]
     room = max([room, *(text_width(label + value) for label, value in cells)])
@@ -74,37 +71,58 @@ def pair_rows(pairs: Pairs, width: int) -> list[tuple[str, str]]:
     return [(_spaced(first, "", room), second) for first, second in zip_longest(left, right, fillvalue="")]
 
 
-def _table_lines(grid: Grid, width: int, rule: str) -> Iterator[str]:
-    widths = grid.spread(grid.widths, width)
-    yield from (grid.line(grid.headings, widths), rule)
-    for title, rows in grid.sections:
-        if title:
-            yield from (title.center(width).rstrip(), rule)
-        if rows:
-            yield from (*(grid.line(cells, widths) for cells in rows), rule)
+class Page:
+    """The order of headings, rules and rows. Its pieces are lines of text; a terminal's are rich's."""
 
+    def __init__(self, blocks: Sequence[Block], file: TextIO, widest: int = sys.maxsize):
+        self.blocks, self.file = blocks, file
+        self.grids = {id(block): Grid(block) for block in blocks if isinstance(block, Table)}
+        self.width = min(max([_WIDTH, *(grid.span(grid.widths) for grid in self.grids.values())]), widest)
+        mark = "═" if "═".encode(file.encoding or "utf-8", "ignore") else "="
+        self.rule = self.styled(mark * self.width, "dim")
 
-def write_text(blocks: Sequence[Block], file: TextIO) -> None:
-    grids = {id(block): Grid(block) for block in blocks if isinstance(block, Table)}
-    width = page_width(grids.values())
-    rule = rule_for(file) * width
-    lines: list[str] = []
-    for block in blocks:
-        if isinstance(block, Heading):
-            lines += [*[""] * bool(lines), written(block.text)]
-        elif isinstance(block, Lines):
-            lines += map(written, block.lines)
-        elif isinstance(block, Notes):
-            lines += [f"Note: {written(line)}" for line in block.lines]
-        else:
-            lines += [rule] * (lines[-1:] != [rule])
-            if isinstance(block, Table):
-                lines += _table_lines(grids[id(block)], width, rule)
+    def styled(self, line: str, style: str) -> Any:
+        return line
+
+    def prose(self, line: str) -> Any:
+        return line
+
+    def parts(self, grid: Grid) -> Iterable[tuple[Grid, list[int]]]:
+        """The table, in one part or more, with the widths of the columns."""
+        return [(grid, grid.spread(grid.widths, self.width))]
+
+    def rows(self, grid: Grid, rows: Sequence[Sequence[str]], widths: Sequence[int], style: str = "") -> Any:
+        return "\n".join(grid.line(cells, widths) for cells in rows)
+
+    def pairs(self, pairs: Pairs) -> Any:
+        return "\n".join((" " * MIDDLE).join(row).rstrip() for row in pair_rows(pairs, self.width))
+
+    def _table(self, whole: Grid) -> Iterator[Any]:
+        for grid, widths in self.parts(whole):
+            yield from (self.rows(grid, [grid.headings], widths, "bold"), self.rule)
+            for title, rows in grid.sections:
+                if title:
+                    yield from (self.styled(title.center(self.width).rstrip(), "bold"), self.rule)
+                if rows:
+                    yield from (self.rows(grid, rows, widths), self.rule)
+
+    def pieces(self) -> list[Any]:
+        found: list[Any] = []
+        for block in self.blocks:
+            if isinstance(block, Heading):
+                found += [*[self.styled("", "")] * bool(found), self.styled(written(block.text), "bold")]
+            elif isinstance(block, Lines):
+                found += [self.prose(written(line)) for line in block.lines]
+            elif isinstance(block, Notes):
+                found += [self.styled(f"Note: {written(line)}", "yellow") for line in block.lines]
             else:
-                lines += [*((" " * MIDDLE).join(row).rstrip() for row in pair_rows(block, width)), rule]
-    file.write("".join(f"{line}\n" for line in lines))
+                found += [self.rule] * (found[-1:] != [self.rule])
+                found += (
+                    [self.pairs(block), self.rule]
+                    if isinstance(block, Pairs)
+                    else self._table(self.grids[id(block)])
+                )
+        return found
 
-
-def rule_for(file: TextIO) -> str:
-    """The character that draws a rule."""
-    return "═" if "═".encode(file.encoding or "utf-8", "ignore") else "="
+    def write(self) -> None:
+        self.file.write("".join(f"{piece}\n" for piece in self.pieces()))
