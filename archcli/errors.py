@@ -7,6 +7,11 @@ class InputError(ValueError):
     """Bad usage, spec or data. The message is one line that names the cause and the fix."""
 
 
+def printable(text: str, mark: str = "?") -> str:
+    """Control characters in a user's text would move a terminal's cursor, or break a line."""
+    return text if text.isprintable() else "".join(c if c.isprintable() else mark for c in text)
+
+
 def listed(names: Iterable[object]) -> str:
     *most, last = map(str, names)
     return f"{', '.join(most)} and {last}" if most else last

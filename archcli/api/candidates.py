@@ -11,17 +11,16 @@ from archcli.errors import InputError
 from archcli.estimation.saved import for_refit
 from archcli.models import registry
 from archcli.models.build import build_model
+from archcli.options.shared import GRID
 from archcli.spec.schema import Spec
 from archcli.spec.values import several
 
-_ORDERS = ("arch", "garch", "asymmetry", "ar", "ma")
-_AXES = ("family", "dist", "distribution", *_ORDERS, "in_mean", "estimation_method")
 _USUAL = {"family": ["garch", "gjr", "egarch"], "dist": ["normal", "t"]}
 _MOST = 10_000
 
 
 def _axes(options: Mapping[str, Any], has_spec: bool) -> dict[str, list]:
-    axes = {name: items_of(name, options[name]) for name in _AXES if options.get(name) is not None}
+    axes = {name: items_of(name, options[name]) for name in GRID if options.get(name) is not None}
     if "distribution" in axes and "dist" not in axes:
         axes["dist"] = axes.pop("distribution")
     is_system = any(registry.is_multivariate(str(name)) for name in axes.get("family", ()))
@@ -92,7 +91,7 @@ def candidates(specs: Any, options: Mapping[str, Any]) -> list[Spec]:
     axes = _axes(options, sources != [None])
     if (count := len(sources) * math.prod(map(len, axes.values()))) > _MOST:
         raise InputError(f"that is a grid of {count} models, and the most is {_MOST}. Shorten the lists.")
-    fixed = {name: value for name, value in options.items() if name not in _AXES}
+    fixed = {name: value for name, value in options.items() if name not in GRID}
     specs = _pruned([afresh(spec_from(*each)) for each in grid(sources, fixed | axes, list(axes))])
     found: dict[object, Spec] = {}
     for spec in specs:

@@ -45,7 +45,6 @@ from archcli.options.shared import (
 )
 from archcli.options.types import Flag, Named, Path, Texts
 
-_LISTS = ("family", "dist", "arch", "garch", "asymmetry", "ar", "ma", "in_mean")
 _MODELS_A_PROCESS = 6  # fewer do not repay its start
 
 
@@ -211,7 +210,9 @@ def diagnose(**options: Unpack[Diagnose]) -> int:
 
 
 def _jobs(given: Mapping[str, Any]) -> int:
-    models = len(given["spec"] or [None]) * math.prod((given[name] or "").count(",") + 1 for name in _LISTS)
+    models = len(given["spec"] or [None]) * math.prod(
+        (given.get(name) or "").count(",") + 1 for name in shared.GRID
+    )
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     return max(min(cores, models // _MODELS_A_PROCESS), 1)
 

@@ -12,7 +12,7 @@ from typer.core import TyperCommand, TyperGroup
 from archcli.cli import commands, completion
 from archcli.cli.flags import with_flags
 from archcli.cli.help import Help
-from archcli.errors import InputError, suggest
+from archcli.errors import InputError, printable, suggest
 from archcli.version import __version__
 
 COMMANDS = [
@@ -105,8 +105,7 @@ def root(
 
 
 def _fail(message: str) -> int:
-    line = "".join(c if c.isprintable() else " " for c in message)
-    sys.stderr.write(f"Error: {line}\n")
+    sys.stderr.write(f"Error: {printable(message, ' ')}\n")
     return BAD_INPUT
 
 

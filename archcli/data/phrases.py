@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+from archcli.errors import printable
+
 
 def words(text: str) -> frozenset[str]:
     return frozenset(text.split())
@@ -9,11 +11,6 @@ def words(text: str) -> frozenset[str]:
 
 def text_of(content: bytes) -> str:
     return content.decode("utf-8", "replace")
-
-
-def printable(text: str) -> str:
-    """A file must not send control characters to a terminal."""
-    return text if text.isprintable() else "".join(letter if letter.isprintable() else "?" for letter in text)
 
 
 def shown(cell: str | bytes) -> str:

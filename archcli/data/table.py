@@ -10,8 +10,8 @@ from archcli.data.cells.headings import squeezed
 from archcli.data.cells.numerals import BadCell
 from archcli.data.cells.shapes import equal_runs
 from archcli.data.columns import Column
-from archcli.data.phrases import abridged, printable, shown, text_of, words
-from archcli.errors import InputError, suggest
+from archcli.data.phrases import abridged, shown, text_of, words
+from archcli.errors import InputError, printable, suggest
 
 _COUNTERS = words("t n i no id obs index row rownames time date period day week step unnamed0") | {""}
 

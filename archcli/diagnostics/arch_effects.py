@@ -7,6 +7,7 @@ import numpy as np
 
 from archcli.diagnostics.correlogram import ljung_box
 from archcli.diagnostics.outcome import Outcome, chi_bar_square, chi_square, fisher, normal
+from archcli.diagnostics.sensitivity import lagged
 from archcli.errors import InputError
 from archcli.estimation.result import information_criteria, regression_statistics
 
@@ -54,12 +55,6 @@ def regress(y: np.ndarray, slopes: np.ndarray) -> Regression:
     statistics |= {"loglik": loglik, **information_criteria(loglik, len(coefficients), n)}
     errors = np.linalg.norm(inverse, axis=1) * math.sqrt(ssr / (n - len(coefficients)))
     return Regression(coefficients, errors, n, statistics, float(explained / (explained + ssr)))
-
-
-def lagged(series: np.ndarray, lags: int) -> np.ndarray:
-    """Columns for lags 1 to `lags`, beside series[lags:]; of several series, each in turn."""
-    windows = np.lib.stride_tricks.sliding_window_view(series[:-1], lags, axis=0)[..., ::-1]
-    return windows.reshape(len(windows), -1)
 
 
 class ArchTest(NamedTuple):

@@ -94,7 +94,12 @@ def explained(target: np.ndarray, columns: np.ndarray) -> tuple[float, int]:
     return float(len(target) * np.sum((target @ span) ** 2) / (target @ target)), span.shape[1]
 
 
+def lagged(series: np.ndarray, lags: int) -> np.ndarray:
+    """Columns for lags 1 to `lags`, beside series[lags:]; of several series, each in turn."""
+    windows = np.lib.stride_tricks.sliding_window_view(series[:-1], lags, axis=0)[..., ::-1]
+    return windows.reshape(len(windows), -1)
+
+
 def earlier(series: np.ndarray, lags: int) -> np.ndarray:
-    """Columns for lags 1 to `lags`, with zeros before the sample."""
-    padded = np.append(np.zeros(lags), series[:-1])
-    return np.lib.stride_tricks.sliding_window_view(padded, lags)[:, ::-1]
+    """`lagged`, beside the whole series, with zeros before the sample."""
+    return lagged(np.append(np.zeros(lags), series), lags)

@@ -1,5 +1,7 @@
 """The presample value of a product of residuals: its mean, or EViews' backcast from the first days."""
 
+import numpy as np
+
 from archcli.compiler import Loop, Value
 
 DECAY = 0.7
@@ -22,3 +24,11 @@ class Average:
         if not self.is_backcast:
             return mean
         return loop.final(self.weight) * mean + (1 - DECAY) * loop.total(self.weight * product)
+
+
+def average_products(residuals: np.ndarray, rule: str) -> np.ndarray:
+    """`Average` of each product of two columns, on numbers: many series have too many to compile."""
+    mean, first = residuals.T @ residuals / len(residuals), residuals[:ROWS]
+    if rule != "backcast":
+        return mean
+    return DECAY ** len(first) * mean + (1 - DECAY) * (first.T * DECAY ** np.arange(len(first))) @ first

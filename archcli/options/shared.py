@@ -27,6 +27,20 @@ MANY = panel("Many fits")
 OUTPUT = panel("Output")
 READING = panel("Reading the file")
 
+# In `compare`, each of these may be a list.
+GRID = (
+    "family",
+    "dist",
+    "distribution",
+    "arch",
+    "garch",
+    "asymmetry",
+    "ar",
+    "ma",
+    "in_mean",
+    "estimation_method",
+)
+
 
 class Data(TypedDict, total=False):
     column: Annotated[

@@ -4,6 +4,8 @@ import math
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
+from archcli.errors import printable
+
 
 class Fixed(NamedTuple):
     """A number with a set count of decimals."""
@@ -74,8 +76,7 @@ def eight_characters(value: float) -> str:
 
 def written(cell: Cell) -> str:
     if isinstance(cell, str):
-        # Control characters in a user's text would move the cursor or break the row.
-        return cell if cell.isprintable() else "".join(c if c.isprintable() else " " for c in cell)
+        return printable(cell, " ")
     value = cell.value if isinstance(cell, Fixed) else cell
     if value is None or math.isnan(value):
         return "NA"

@@ -9,11 +9,11 @@ from typing import Any
 
 from archcli.data import limits
 from archcli.data.cells.numerals import given_decimal
-from archcli.data.phrases import abridged, first_line, printable, shown
+from archcli.data.phrases import abridged, first_line, shown
 from archcli.data.readers.delimited import read_delimited
 from archcli.data.readers.frames import from_pandas
 from archcli.data.table import Table
-from archcli.errors import InputError
+from archcli.errors import InputError, printable
 from archcli.spec.schema import DataSpec
 
 _ROWS_OF_A_COVER = 15  # a sheet with no more rows of numbers may only describe the next

@@ -10,7 +10,7 @@ from archcli.data.cells.headings import is_date_name
 from archcli.data.cells.numerals import NumberStyle, decimal_shown_by, given_decimal
 from archcli.data.cells.shapes import spread
 from archcli.data.columns import TextColumn
-from archcli.data.phrases import counted, printable
+from archcli.data.phrases import counted
 from archcli.data.readers.delimiters import (
     NAMES,
     find_delimiter,
@@ -22,7 +22,7 @@ from archcli.data.readers.grid import Grid, check_size
 from archcli.data.readers.headers import find_header
 from archcli.data.readers.layout import DATE, TEXT, Layout
 from archcli.data.table import Table
-from archcli.errors import InputError
+from archcli.errors import InputError, printable
 from archcli.spec.schema import DataSpec
 
 

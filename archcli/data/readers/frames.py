@@ -10,9 +10,9 @@ from archcli.data import limits
 from archcli.data.cells.dates import local_or_utc
 from archcli.data.cells.numerals import NumberStyle, given_decimal
 from archcli.data.columns import Column, NumberColumn, TextColumn
-from archcli.data.phrases import printable, shown
+from archcli.data.phrases import shown
 from archcli.data.table import Table
-from archcli.errors import InputError
+from archcli.errors import InputError, printable
 from archcli.spec.schema import DataSpec
 
 

@@ -1,7 +1,7 @@
 """What only some families do. A family inherits each ability that it has, beside `Family`."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, ClassVar, NamedTuple
 
 import numpy as np
@@ -157,6 +157,12 @@ class ExtraSeries(Family):
 
 def window_length(family: Family) -> int:
     return family.truncation if isinstance(family, LongMemory) else 0
+
+
+def half_life(decay: float, families: Iterable[Family]) -> float | None:
+    """Of a shock that fades at this rate. With long memory in any of the families, there is no one rate."""
+    is_geometric = 0 < decay < 1 and not any(map(window_length, families))
+    return math.log(0.5) / math.log(decay) if is_geometric else None
 
 
 def own_states(family: Family) -> Mapping[str, int]:

@@ -10,7 +10,7 @@ from archcli.cached import Cached
 from archcli.data import Sample
 from archcli.errors import InputError
 from archcli.findings import Finding
-from archcli.models.backcast import DECAY
+from archcli.models.backcast import average_products
 from archcli.models.model import Filtered, Run
 from archcli.models.multivariate.errors import log_density
 from archcli.models.multivariate.matrices import correlation, is_definite
@@ -21,17 +21,6 @@ from archcli.models.parameters import Values
 from archcli.models.univariate.filtered import SeriesFiltered
 
 _NEARLY_SINGULAR = 1e-6  # the share of a variance that the other series leave unexplained
-
-
-def presample_covariance(rule: str, residuals: np.ndarray, number: object) -> np.ndarray:
-    if isinstance(number, float):
-        return number * np.eye(residuals.shape[1])
-    mean = residuals.T @ residuals / len(residuals)
-    if rule != "backcast":
-        return mean
-    weights = (1 - DECAY) * DECAY ** np.arange(min(len(residuals), 200))
-    first = residuals[: len(weights)]
-    return DECAY ** len(residuals) * mean + (first.T * weights) @ first
 
 
 class SystemFiltered(Cached, Filtered):
@@ -46,9 +35,12 @@ class SystemFiltered(Cached, Filtered):
         if margins:
             self._scales = np.sqrt(np.column_stack([each.variances for each in margins]))
         self._shocks = self.residuals / self._scales
-        self._first_state = system.family.begin(
-            self.arrays, presample_covariance(system.presample, self._shocks, presample)
+        before = (
+            average_products(self._shocks, system.presample)
+            if presample is None
+            else presample * np.eye(system.n)
         )
+        self._first_state = system.family.begin(self.arrays, before)
 
         process = Process(system, p, self._first_state)
         days = [self._days(rows, matrices) for rows, matrices in process.observe(self._shocks)]

@@ -9,7 +9,7 @@ import numpy as np
 
 from archcli.cached import attribute
 from archcli.findings import Finding
-from archcli.models.families.abilities import window_length
+from archcli.models.families.abilities import half_life
 from archcli.models.model import Moments
 from archcli.models.multivariate.autoregression import largest_root, resting_mean
 from archcli.models.multivariate.families.base import State
@@ -136,8 +136,7 @@ class SystemMoments(Moments):
 
     @property
     def half_life(self) -> float | None:
-        is_geometric = 0 < self.persistence < 1 and not any(window_length(x.family) for x in self.margins)
-        return math.log(0.5) / math.log(self.persistence) if is_geometric else None
+        return half_life(self.persistence, (margin.family for margin in self.margins))
 
     @cached_property
     def resting_state(self) -> State | None:

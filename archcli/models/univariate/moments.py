@@ -16,6 +16,7 @@ from archcli.models.families.abilities import (
     HiddenLevel,
     OwnStates,
     first_states,
+    half_life,
     memory_of,
     own_states,
     window_length,
@@ -85,8 +86,7 @@ class SeriesMoments(Moments):
 
     @property
     def half_life(self) -> float | None:
-        is_geometric = 0 < self.decay < 1 and not window_length(self.family)
-        return math.log(0.5) / math.log(self.decay) if is_geometric else None
+        return half_life(self.decay, [self.family])
 
     def _next_level(self, level: float, mean_of: Callable[[Term, Day], Value] = mean_of_term) -> float:
         """Its mean when every lag is at this level."""
