@@ -36,7 +36,7 @@ class SeriesFiltered(Cached, Filtered):
         """The chance of a lower residual on each day: uniform if the model is right."""
         errors = self.model.distribution(self.p)
         if self.model.has_hidden_state:
-            from archcli.models.distributions.mixture import ScaleMixture
+            from archcli.models.distributions.scale_mixture import ScaleMixture
 
             parts = (
                 [v for k, v in self.series.items() if k.startswith(kind)] for kind in ("weight ", "variance ")

@@ -140,7 +140,7 @@ def next_day(
     if not model.has_hidden_state:
         _, variance, mean = _without_shocks(model, p, state, x[:1], "draw")[:3, 0].tolist()
         return mean, variance, errors
-    from archcli.models.distributions.mixture import ScaleMixture
+    from archcli.models.distributions.scale_mixture import ScaleMixture
 
     rows = _without_shocks(model, p, state, x[:1], "mix")[:, 0]
     return float(rows[0]), float(rows[1]), ScaleMixture(errors, *rows[2:].reshape(2, -1))
