@@ -19,7 +19,7 @@ from archcli.api.requests import level_from, request_from, weights_from
 from archcli.api.samples import sample_from, table_of
 from archcli.data import Sample, Timeline, asked_range
 from archcli.errors import InputError
-from archcli.estimation.problem import filtered
+from archcli.estimation.estimate import filtered
 from archcli.estimation.result import Result
 from archcli.estimation.saved import recorded, saved_covariance
 from archcli.forecasting.forecast import check_method, forecast_from

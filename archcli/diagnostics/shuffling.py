@@ -2,8 +2,6 @@
 
 import numpy as np
 
-from archcli.diagnostics.correlogram import autocorrelations
-
 FRAGILE = ("score", "demos-sentana")
 _FAT_TAILS = 3.5  # the kurtosis from which they reject too often
 _MOST, _ENOUGH = 1999, 30  # shuffles; and those at least as extreme, after which more would not matter
@@ -15,7 +13,7 @@ def has_fat_tails(residuals: np.ndarray) -> bool:
 
 def _statistics(squares: np.ndarray, lags: int) -> np.ndarray:
     """Both, up to constants, from the autocorrelations of the centred squares."""
-    r = np.append(1.0, autocorrelations(squares, lags))
+    r = np.array([squares[k:] @ squares[: len(squares) - k] for k in range(lags + 1)]) / (squares @ squares)
     inverse = np.linalg.inv(r[abs(np.arange(lags)[:, None] - np.arange(lags))])
     slopes = inverse @ r[1:]
     explained = slopes @ r[1:]

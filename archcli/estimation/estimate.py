@@ -1,6 +1,7 @@
 """From a spec and a sample to a result."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ from archcli.data import Sample
 from archcli.estimation.joint import jointly
 from archcli.estimation.problem import Problem
 from archcli.estimation.result import Result
+from archcli.models.model import Model
 from archcli.spec.schema import Spec
 
 Mapper = Callable[[Callable[[int], Any], range], Iterable[Any]]
@@ -29,3 +31,9 @@ def estimate(spec: Spec, sample: Sample, mapper: Mapper = map, std_errors: bool 
     if model.method == "two-step":
         return in_two_steps(problem, mapper, std_errors)
     return jointly(problem, two_step_guess(problem, mapper))
+
+
+def filtered(spec: Spec, model: Model, parameters: Mapping[str, float], sample: Sample) -> Result:
+    """The spec's model on a sample, at given values. Those that follow from the others are ignored."""
+    given = {name: value for name, value in parameters.items() if not model.parameters[name].derive}
+    return estimate(replace(spec, parameters=given, start={}, bounds={}), sample)

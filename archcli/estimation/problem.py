@@ -22,8 +22,8 @@ def given_variance(spec: Spec) -> float | None:
 
 
 @np.errstate(all="ignore")
-def filtered(spec: Spec, model: Model, p: Values, sample: Sample) -> Result:
-    """At values that are known to be admissible, such as those of a fit."""
+def result_at(spec: Spec, model: Model, p: Values, sample: Sample) -> Result:
+    """With no checks: the values are admissible, and the sample is long enough."""
     return Result(spec, model, sample, p, filter_at(model, sample, p, given_variance(spec)))
 
 
@@ -61,7 +61,7 @@ class Problem:
         p = self.model.complete({name: np.float64(value) for name, value in {**self.held, **values}.items()})
         p = Values({name: float(value) for name, value in p.items()})
         self.check(p)
-        return filtered(self.spec, self.model, p, self.sample)
+        return result_at(self.spec, self.model, p, self.sample)
 
     def check(self, p: Values) -> None:
         if self.held:

@@ -1,14 +1,13 @@
 """Bands for future volatility that allow for the error in the estimates."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from archcli.data import Sample
 from archcli.errors import InputError
-from archcli.estimation.estimate import estimate
+from archcli.estimation.estimate import filtered
 from archcli.estimation.result import Result
 from archcli.forecasting.origin import ForecastOrigin, after_fit
 from archcli.models.given import named_bounds
@@ -44,9 +43,8 @@ def drawn_origins(fit: Result, covariance: np.ndarray, sample: Sample, x: np.nda
         drawn = dict(zip(fit.parameters, (centre + root @ rng.standard_normal(len(centre))).tolist()))
         if not all(low <= drawn[name] <= high for name, (low, high) in bounds.items()):
             continue
-        held = {name: value for name, value in drawn.items() if not fit.model.parameters[name].derive}
         try:
-            origin = after_fit(estimate(replace(fit.spec, parameters=held, start={}, bounds={}), sample))
+            origin = after_fit(filtered(fit.spec, fit.model, drawn, sample))
             origin.paths(1).run(shocks, x, "forecast", 0)
         except InputError:
             continue

@@ -8,6 +8,9 @@ import statsmodels.api as sm
 from scipy import stats
 
 import archcli
+from archcli.models.distributions.ged import Ged
+from archcli.models.distributions.scale_mixture import ScaleMixture
+from archcli.models.parameters import Values
 from tests.samples import DEM_GBP, SP500, garch
 
 
@@ -146,3 +149,11 @@ def test_starch_refuses_a_variance_regressor(refused):
     refused(
         "fit sample_data/sp500.csv -f starch --variance-x weekend:multiplicative", "noise or on the level"
     )
+
+
+@pytest.mark.parametrize("variances", [(1.0, 9.0), (9.0, 1.0)])
+def test_the_kurtosis_of_a_mixture_over_regimes_whichever_is_the_widest(variances):
+    weights, variances = np.array([0.3, 0.7]), np.array(variances)
+    mixture = ScaleMixture(Ged(Values(nu=4.0)), weights, variances)
+    exact = (stats.gennorm(4).stats("k") + 3) * (weights @ variances**2) / (weights @ variances) ** 2
+    assert sum(mixture.half_moments(4)) == pytest.approx(exact, rel=1e-6)

@@ -69,6 +69,14 @@ def test_constant_correlation_is_rejected_only_where_it_moves(name):
     assert moving.p_value < 1e-4 < 0.01 < still.p_value
 
 
+def test_no_test_depends_on_the_units_of_a_series():
+    y = simulated("ccc").returns
+    plain, scaled = (archcli.test_arch(each, column=[1, 2, 3]).tests for each in (y, y * [1, 1e-4, 1e4]))
+    assert "tse" in [each.name for each in plain]
+    assert [each.df for each in scaled] == [each.df for each in plain]
+    assert [each.statistic for each in scaled] == pytest.approx([each.statistic for each in plain], rel=1e-3)
+
+
 def test_tse_has_its_chi_square_mean():
     values = {name: value for name, value in truth("ccc").items() if not name.endswith("_3")}
     paths = archcli.simulate(family="ccc", set=values, nobs=2000, paths=60).returns

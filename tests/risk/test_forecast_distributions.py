@@ -165,3 +165,9 @@ def test_options_that_cannot_act_are_not_passed_over(cli, refused):
     refused("properties -s m.yaml --max-iterations 5", "--max-iterations needs data")
     assert "--paths has no effect" in cli("forecast -s m.yaml --horizon 1 --paths 200").out
     assert "--paths has no effect" not in cli("forecast -s m.yaml --horizon 2 --paths 200").out
+
+
+@pytest.mark.parametrize("model", [{"ar": 3}, {"ma": 3}, {"family": "arch", "arch": 5}])
+def test_an_origin_with_less_history_than_the_model_has_lags_is_refused(model):
+    with pytest.raises(archcli.InputError, match="needs at least"):
+        archcli.forecast(Y, origin=3 + model.get("ar", 0), **model)

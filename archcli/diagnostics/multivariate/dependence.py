@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from archcli.diagnostics.outcome import Outcome, chi_square
-from archcli.diagnostics.sensitivity import explained, lagged, purged
+from archcli.diagnostics.sensitivity import lagged, purged
 from archcli.estimation.two_step.margins import Margin
 from archcli.models.multivariate.matrices import correlation, vech
 
@@ -58,12 +58,12 @@ def common_arch(pair: np.ndarray, lags: int) -> CommonArch:
     products = _products(pair @ root)
     now = products[lags:] - products[lags:].mean(axis=0)
     fitted = _orthonormal(lagged(products, lags)).T @ now
-    of_past, total = fitted.T @ fitted, now.T @ now
+    explained, total = fitted.T @ fitted, now.T @ now
     centre, width = 0.0, np.pi / 2
     for _ in range(_ZOOMS):
         angles = centre + np.linspace(-width, width, _ANGLES + 1)
         mix = np.array([np.cos(angles) ** 2, np.sin(2 * angles), np.sin(angles) ** 2])
-        shares = (mix * (of_past @ mix)).sum(axis=0) / (mix * (total @ mix)).sum(axis=0)
+        shares = (mix * (explained @ mix)).sum(axis=0) / (mix * (total @ mix)).sum(axis=0)
         centre, width = angles[shares.argmin()], 2 * width / _ANGLES
     first, second = root @ [np.cos(centre), np.sin(centre)]
     return CommonArch(
@@ -80,9 +80,9 @@ def engle_sheppard(name: str, whitened: np.ndarray, lags: int) -> Outcome:
             columns = np.lib.stride_tricks.sliding_window_view(products, nobs - lags)[::-1]
             columns = np.vstack([columns, np.ones(nobs - lags)])
             moments += columns @ columns.T
-    of_past = moments[0, 1:] @ np.linalg.solve(moments[1:, 1:], moments[0, 1:])
-    variance = (moments[0, 0] - of_past) / (moments[-1, -1] - lags - 1)
-    return chi_square(name, lags, of_past / variance, lags + 1)
+    explained = moments[0, 1:] @ np.linalg.solve(moments[1:, 1:], moments[0, 1:])
+    variance = (moments[0, 0] - explained) / (moments[-1, -1] - lags - 1)
+    return chi_square(name, lags, explained / variance, lags + 1)
 
 
 def tse(margins: Sequence[Margin]) -> Outcome:
@@ -103,4 +103,5 @@ def tse(margins: Sequence[Margin]) -> Outcome:
     ]
     added = of_correlations[1:] * (residuals[:, left] * residuals[:, right])[:-1]
     cleared = purged(added, np.hstack([of_correlations, *of_margins])[1:])
-    return chi_square("tse", None, *explained(np.ones(len(cleared)), cleared))
+    directions = np.linalg.qr(cleared / np.linalg.norm(cleared, axis=0))[0]
+    return chi_square("tse", None, np.sum(directions.sum(axis=0) ** 2), len(left))

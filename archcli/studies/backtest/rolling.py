@@ -10,7 +10,7 @@ import numpy as np
 from archcli.data import Sample
 from archcli.errors import InputError
 from archcli.estimation.estimate import estimate
-from archcli.estimation.problem import Problem, filtered
+from archcli.estimation.problem import Problem, result_at
 from archcli.estimation.result import Result
 from archcli.estimation.warm import Refitter, needs_full_search
 from archcli.forecasting.forecast import forecast_from
@@ -136,7 +136,7 @@ class Roller:
         """The user's own values must be checked; those of a fit need not be."""
         if not self.estimates:
             return estimate(self.spec, window)
-        return filtered(self.spec, self.model, Values(parameters), window)
+        return result_at(self.spec, self.model, Values(parameters), window)
 
     def _row(
         self,
