@@ -12,6 +12,7 @@ from archcli.models.given import held_values
 from archcli.models.starts import Start
 from archcli.spec.load import load_spec
 from tests.models.cases import CASES, bare_spec, full_spec, model_of
+from tests.models.declarations import check_second_lags, check_traits
 from tests.models.plain import plain_filter
 
 pytestmark = pytest.mark.parametrize("family, errors", CASES)
@@ -36,6 +37,12 @@ def test_compiled_equals_plain_python(family, errors):
     result = archcli.fit(y, spec, presample=1.3)
     assert result.loglik == pytest.approx(loglik, rel=1e-11)
     assert result.fit.variances == pytest.approx(variances, rel=1e-10)
+
+
+def test_the_family_declares_what_its_equation_does(family, errors):
+    check_traits(family, errors)
+    if errors == "normal":
+        check_second_lags(family)
 
 
 def test_derivatives_equal_finite_differences(family, errors):

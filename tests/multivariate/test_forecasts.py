@@ -5,7 +5,8 @@ import pytest
 from scipy import stats
 
 import archcli
-from archcli.models.registry import MULTIVARIATE
+from archcli.models.multivariate.shocks import Expected
+from archcli.models.registry import MULTIVARIATE, family_named
 from tests.multivariate import reference
 from tests.multivariate.cases import exchange_rates, fitted, simulated, truth
 
@@ -25,6 +26,21 @@ def test_step_one_is_the_filters_next_day_at_any_horizon(family):
             np.testing.assert_allclose(
                 ahead[0], tomorrow, rtol=2e-3 if family == "ewma" and data is None else 1e-8
             )
+
+
+@pytest.mark.parametrize("family", [name for name in MULTIVARIATE if family_named(name).is_linear])
+def test_a_family_that_says_it_is_linear_is(family):
+    moments = fitted(family).fit.moments
+    own, p = moments.family, moments.p
+
+    def tomorrow(share):
+        start = own.begin(p, np.eye(own.n))
+        state = [(1 - share) * each + share * (np.eye(len(each)) + 3) for each in start]
+        return own.advance(p, state, Expected(own.covariance(p, state)))[0]
+
+    np.testing.assert_allclose(
+        tomorrow(0.5), (tomorrow(0) + tomorrow(1)) / 2, rtol=1e-9, err_msg="leave out is_linear"
+    )
 
 
 @pytest.mark.parametrize("family", LINEAR)

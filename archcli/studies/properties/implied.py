@@ -116,8 +116,11 @@ class Implied:
         family = self.model.family
         if self.broken:
             return False if family.garch <= 2 else None  # beyond two lags the conditions only suffice
+        weights = (x for x in self.model.blocks["variance"] if x.carries_news or x.role == "memory")
+        can_fall = any(limits(x, "positive")[0] < 0 for x in weights)
         is_open = (
-            "equation" in family.settings
+            (can_fall and not family.positivity(self.moments.p))
+            or "equation" in family.settings
             or self.model.has_effect("additive")
             or self.model.has_effect("impulse")
         )
