@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Callable, Mapping
+from functools import lru_cache
 from typing import Any
 
 from archcli.errors import InputError, suggest
@@ -25,9 +26,15 @@ SpecSource = str | os.PathLike | Mapping[str, Any] | None
 
 def load_spec(source: SpecSource = None, **options: Any) -> Spec:
     """An option overrides the spec's key; `parameters` and `start` are merged name by name."""
-    reader = _Reader(source)
-    reader.lay_over({name: value for name, value in options.items() if value is not None})
-    return reader.spec()
+    if source is None and all(type(value) in (str, int, float, bool) for value in options.values()):
+        return _from_flags(**options)
+    return _Reader(source).spec(options)
+
+
+@lru_cache(maxsize=64, typed=True)
+def _from_flags(**options: str | float) -> Spec:
+    """A loop of fits gives the same few again and again."""
+    return _Reader(None).spec(options)
 
 
 class _Reader:
@@ -199,7 +206,8 @@ class _Reader:
     def beside_spec(self, path: str) -> str:
         return path if path == "-" else os.path.join(self.folder, os.path.expanduser(path))
 
-    def spec(self) -> Spec:
+    def spec(self, options: Mapping[str, Any]) -> Spec:
+        self.lay_over({name: value for name, value in options.items() if value is not None})
         content = self.content
         data = self.fields(content["data"], "data", keys.DATA)
         if "file" in data:

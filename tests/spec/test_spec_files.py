@@ -132,3 +132,9 @@ def test_any_bytes_give_a_spec_or_our_own_error(load, seed):
             pass
         except Exception as error:
             raise AssertionError(bytes(content)) from error
+
+
+def test_flags_that_compare_equal_are_still_read_by_their_type():
+    assert load_spec(None, ar=1).mean.ar == (1,)
+    with pytest.raises(InputError, match="whole number"):
+        load_spec(None, ar=True)
