@@ -38,6 +38,9 @@ class Kernel:
         self.records = len(program.results) + outer_records
         self.positions = self.layout.positions(self.records)
         self.own_tables = {loop.table: loop.data for loop in program.states if loop.data is not None}
+        # What each binding checks: the rows that a loop skips, and the tables that a loop reads.
+        self.skips = {(loop.table, loop.skip) for loop in program.states}
+        self.reads = {(column.detail[0], column.loop.table) for column in program.columns if column.loop}
 
     def bind(self, tables: Mapping[str, np.ndarray], runs: int | None = None) -> "BoundKernel":
         """Attach tables, each (rows,) or (rows, columns). In a batch, (runs, rows, columns) differs by
@@ -58,12 +61,11 @@ class BoundKernel:
         checked = {
             name: _checked(tables[name], columns, runs or 1) for name, columns in program.tables.items()
         }
-        for loop in program.states:
-            if checked[loop.table].shape[1] <= loop.skip:
+        for table, skip in kernel.skips:
+            if checked[table].shape[1] <= skip:
                 raise ValueError("a loop needs at least one row")
-        for column in program.columns:
-            assert column.loop
-            if checked[column.detail[0]].shape[1] < checked[column.loop.table].shape[1]:
+        for table, looped in kernel.reads:
+            if checked[table].shape[1] < checked[looped].shape[1]:
                 raise ValueError("a table is shorter than the loop that reads it")
 
         length = 0
@@ -71,11 +73,14 @@ class BoundKernel:
             length = checked[program.loop.table].shape[1] - program.loop.skip
             length = min(length, program.loop.limit or length)
         series = len(program.rows) * (1 + layout.variables if layout.order and program.row_slopes else 1)
-        self._inputs = np.zeros((runs or 1, 1, len(program.inputs)))
+        inputs = np.zeros((runs or 1, 1, len(program.inputs)))
         self._results = np.zeros((self._runs, kernel.records, layout.record))
         self._rows = np.empty((self._runs, series, length))
         scratch = _aligned_zeros(kernel.scratch)
-        self._arrays = [self._inputs, layout.seeds, self._results, self._rows, scratch, *checked.values()]
+        self._arrays = [inputs, layout.seeds, self._results, self._rows, scratch, *checked.values()]
+        # Views are made once, since a search runs the kernel many times.
+        self._inputs, self._first_rows = inputs[:, 0], self._rows[0]
+        self._records = self._results[0, :, : 1 + layout.variables]
         sizes = []
         for array in self._arrays:
             copies, rows, width = array.shape
@@ -89,19 +94,19 @@ class BoundKernel:
         shape = inputs.shape if isinstance(inputs, np.ndarray) else np.shape(inputs)
         if shape[-1] != self._inputs.shape[-1]:
             raise ValueError("wrong number of inputs")
-        self._inputs[:, 0] = inputs
+        self._inputs[...] = inputs
         kernel.code.call(self._runs, self._addresses, self._sizes)
         if self._batch:
             return Output(self._results[:, :, 0].copy(), _NOTHING, _NOTHING, _NOTHING, self._rows)
         order, results = kernel.layout.order, len(kernel.program.results)
         if order < 2:
-            records = self._results[0, :, : 1 + kernel.layout.variables].copy()
+            records = self._records.copy()
             return Output(
-                records[:results, 0], records[:results, 1:], _NOTHING, records[results:, 1:], self._rows[0]
+                records[:results, 0], records[:results, 1:], _NOTHING, records[results:, 1:], self._first_rows
             )
         values, gradients, hessians = map(self._results.take, kernel.positions)
         outer = hessians[results] if len(hessians) > results else _NOTHING
-        return Output(values[:results], gradients[:results], hessians[:results], outer, self._rows[0])
+        return Output(values[:results], gradients[:results], hessians[:results], outer, self._first_rows)
 
 
 def _address(array: np.ndarray) -> int:

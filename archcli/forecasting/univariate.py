@@ -14,6 +14,7 @@ from archcli.forecasting.shocks import History, standard_tails
 from archcli.models.days import check_variances
 from archcli.models.equations.polynomials import product
 from archcli.models.univariate.model import SeriesModel
+from archcli.models.univariate.moments import SeriesMoments
 from archcli.models.univariate.paths import expected_path, next_day
 from archcli.models.univariate.persistence import longest_lag
 
@@ -38,7 +39,6 @@ class SeriesForecast:
         self.origin, self.x, self.request, self.alternatives = origin, x, request, alternatives
         self.model: SeriesModel = origin.model
         self.horizon, self.method = len(x), request.method
-        self.moments = self.model.moments(origin.p, x.sum(axis=0) / len(x))
         self._next_day = next_day(*origin, x)
         self.history = None
         if self.method == "bootstrap":
@@ -69,6 +69,10 @@ class SeriesForecast:
         if what not in self.simulated:
             self.simulated.append(what)
         return self.scenarios.found
+
+    @cached_property
+    def moments(self) -> SeriesMoments:
+        return self.model.moments(self.origin.p, self.x.mean(axis=0))
 
     @cached_property
     def _expected(self) -> np.ndarray:
