@@ -27,7 +27,9 @@ SpecSource = str | os.PathLike | Mapping[str, Any] | None
 def load_spec(source: SpecSource = None, **options: Any) -> Spec:
     """An option overrides the spec's key; `parameters` and `start` are merged name by name."""
     if source is None and all(type(value) in (str, int, float, bool) for value in options.values()):
-        return _from_flags(**options)
+        spec = _from_flags(**options)
+        own: dict = {name: value.copy() for name, value in vars(spec).items() if type(value) is dict}
+        return Spec(**vars(spec) | own)
     return _Reader(source).spec(options)
 
 

@@ -21,7 +21,7 @@ def check_traits(family, errors):
         return
     z, log_mass = moments.nodes
     z, mass = z[log_mass > -200], np.exp(log_mass[log_mass > -200])
-    bias = abs(moments.news(z) @ mass).max()
+    bias = max(abs(moments.news(z, h) @ mass).max() for h in (1.0, 9.0))
     assert bias < 1e-7, "the equation is not linear in its terms, or the `expected` of one is wrong"
     if moments.has_closed_form and moments.scale.exponent != 2:
         calm, wild = (moments.news(np.array([-2.0, 1.0]), h) for h in (1.0, 9.0))

@@ -36,7 +36,7 @@ def test_a_family_that_says_it_is_linear_is(family):
     def tomorrow(share):
         start = own.begin(p, np.eye(own.n))
         state = [(1 - share) * each + share * (np.eye(len(each)) + 3) for each in start]
-        return own.advance(p, state, Expected(own.covariance(p, state)))[0]
+        return own.covariance(p, own.advance(p, state, Expected(own.covariance(p, state))))
 
     np.testing.assert_allclose(
         tomorrow(0.5), (tomorrow(0) + tomorrow(1)) / 2, rtol=1e-9, err_msg="leave out is_linear"

@@ -138,3 +138,8 @@ def test_flags_that_compare_equal_are_still_read_by_their_type():
     assert load_spec(None, ar=1).mean.ar == (1,)
     with pytest.raises(InputError, match="whole number"):
         load_spec(None, ar=True)
+
+
+def test_changing_one_spec_leaves_the_next_as_it_was():
+    load_spec(None, ar=1).parameters["beta1"] = 0.5
+    assert load_spec(None, ar=1).parameters == {}

@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Iterator, Sequence
-from functools import cached_property
 from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
@@ -48,12 +47,7 @@ class FitReport(Report):
         self.nobs: int = fit.nobs
         self.parameters: dict[str, float] = dict(fit.parameters)
         self.std_errors: dict[str, float] = fit.std_errors()
-        self.converged = fit.converged
-
-    @cached_property
-    def estimates(self) -> Estimates:
-        """By parameter, the columns of the CSV."""
-        return estimates_of(self.fit)
+        self.converged, self.estimates = fit.converged, estimates_of(fit)
 
     @attribute
     def notes(self) -> Sequence[str]:
