@@ -5,7 +5,6 @@ from typing import Any, NamedTuple, Unpack
 
 import numpy as np
 
-from archcli import data as reading
 from archcli.api.command import OnMany, command
 from archcli.api.inputs import (
     NEEDS_MANY,
@@ -18,6 +17,7 @@ from archcli.api.inputs import (
 from archcli.api.requests import level_from, request_from, weights_from
 from archcli.api.samples import sample_from, table_of
 from archcli.data import Sample, Timeline, asked_range
+from archcli.data.ahead import future as future_of
 from archcli.errors import InputError
 from archcli.estimation.estimate import filtered
 from archcli.estimation.result import Result
@@ -182,7 +182,7 @@ def _from_data(fit: Result, origin: Any, steps: int, future: Any) -> _Start:
                 "For a forecast that could have been made then, use --to instead of --origin."
             )
     sample = at_origin.sample
-    ahead = reading.future(sample, steps, future)
+    ahead = future_of(sample, steps, future)
     notes += ahead.notes
     context = Context(
         sample.names, sample.label, sample.last_stamp, ahead.stamps, notes, fit.converged, at_origin

@@ -4,7 +4,8 @@ from typing import Unpack
 
 from archcli.api.command import WithoutData, command
 from archcli.api.inputs import refuse, spec_from
-from archcli.data import future_without_data, read_numbers
+from archcli.data import read_numbers
+from archcli.data.ahead import future_without_data
 from archcli.errors import InputError
 from archcli.estimation.problem import given_variance
 from archcli.forecasting.origin import ForecastOrigin, given_model, saved_future, saved_origin, series_names

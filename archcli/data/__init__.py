@@ -1,6 +1,5 @@
-"""Users' files as tables, tables as estimation samples, and the dates and regressors that lie ahead."""
+"""Users' files as tables, and tables as estimation samples. What follows a sample is in `ahead`."""
 
-from archcli.data.ahead import future, future_without_data
 from archcli.data.calendars.dummies import calendar_dummy
 from archcli.data.calendars.timeline import DAY_NAMES, Timeline
 from archcli.data.cells.dates import weekday_of
@@ -13,13 +12,11 @@ from archcli.data.preparation.series import Series
 from archcli.data.read import in_order_of, read_numbers, read_table
 from archcli.data.readers.source import read_bytes
 from archcli.data.sample import Sample, Variable, numbered_sample
-from archcli.data.steps import Future
 from archcli.data.table import Table
 
 __all__ = [
     "DAY_NAMES",
     "PROXIES",
-    "Future",
     "Sample",
     "Series",
     "Table",
@@ -28,8 +25,6 @@ __all__ = [
     "abridged",
     "asked_range",
     "calendar_dummy",
-    "future",
-    "future_without_data",
     "is_realized",
     "in_order_of",
     "load_sample",

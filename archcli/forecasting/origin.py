@@ -4,7 +4,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from archcli.data import Future, Timeline, future_without_data
+from archcli.data import Timeline
+from archcli.data.ahead import Future, future_without_data
 from archcli.errors import InputError, some
 from archcli.estimation.result import Result
 from archcli.estimation.saved import recorded, saved_names

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 
 @dataclass(frozen=True)
@@ -25,8 +25,7 @@ class DataSpec:
     na: tuple[str, ...] = ()  # more words for a missing value
 
 
-@dataclass(frozen=True)
-class Regressor:
+class Regressor(NamedTuple):
     """A column, a lagged column, a calendar dummy, or an event given by its dates."""
 
     name: str

@@ -7,7 +7,8 @@ import random
 
 import pytest
 
-from archcli.data import future, load_sample
+from archcli.data import load_sample
+from archcli.data.ahead import future
 from archcli.errors import InputError
 from archcli.spec.schema import DataSpec, Regressor
 

@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from archcli.data import future, load_sample
+from archcli.data import load_sample
+from archcli.data.ahead import future
 from archcli.errors import InputError
 from archcli.spec.schema import CalendarSpec, DataSpec, Regressor
 

@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 import yaml
 
-from archcli.data import Timeline, future, future_without_data, load_sample
+from archcli.data import Timeline, load_sample
+from archcli.data.ahead import future, future_without_data
 from archcli.errors import InputError
 from archcli.spec.schema import CalendarSpec, DataSpec, Regressor
 

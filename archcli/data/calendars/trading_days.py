@@ -1,7 +1,7 @@
 """The days on which a market trades."""
 
-from dataclasses import dataclass
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,8 +13,7 @@ _WEEKS = {"weekdays": WEEKDAYS, "daily": EVERY_DAY}
 LAST_RULED_YEAR = 2100  # where the rules of the holidays package end
 
 
-@dataclass(frozen=True, eq=False)
-class Calendar:
+class Calendar(NamedTuple):
     name: str | None = None  # `weekdays`, `daily` or an exchange
     holidays: np.ndarray | None = None  # as the user lists them, beside the exchange's
 

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,15 +19,15 @@ _INFINITE = words("inf -inf +inf infinity -infinity \u221e -\u221e")
 _SWITCHES = {"true": 1.0, "false": 0.0}  # a dummy, as R, pandas and Excel write it
 _DECIMALS = {".": ".", ",": ",", "point": ".", "dot": ".", "period": ".", "comma": ","}
 _SIGN = "[-+\u2212\u2013\u2010\u2011]"
-_MONEY = "(?:[A-Z]{0,2}[$€£¥₹₩₽₺¢]|USD|EUR|GBP|JPY|CHF|CAD|AUD|CNY|INR|SEK|NOK|DKK|PLN|BRL|kr|zł)"
+# These are replaced before a match, since a pattern with sets of them takes milliseconds to compile.
+_AS_ASCII = str.maketrans("\u2019€£¥₹₩₽₺¢", "'$$$$$$$$")
+_MONEY = r"(?:[A-Z]{0,2}\$|USD|EUR|GBP|JPY|CHF|CAD|AUD|CNY|INR|SEK|NOK|DKK|PLN|BRL|kr|zł)"
 _NUMBER = re.compile(
     rf"(?:{_MONEY} *)?(?P<open>\()? *(?P<sign>{_SIGN})? *(?:{_MONEY} *)?(?P<inner>{_SIGN})?"
-    r"(?P<body>[0-9](?:[0-9.,'\u2019 ]*[0-9.,])?|[.,][0-9]+)(?:[eEdD](?P<power>[-+]?[0-9]{1,3}))?"
+    r"(?P<body>[0-9](?:[0-9.,' ]*[0-9.,])?|[.,][0-9]+)(?:[eEdD](?P<power>[-+]?[0-9]{1,3}))?"
     rf"(?P<size>[KMB])?(?P<after>-)? *(?:%|{_MONEY})? *(?(open)\) *%?)"
 )
-_GROUPED = re.compile(
-    r"[1-9][0-9]{0,2}([.,' \u2019])(?:[0-9]{3}\1)*[0-9]{3}|[1-9][0-9]?,(?:[0-9]{2},)+[0-9]{3}"
-)
+_GROUPED = re.compile(r"[1-9][0-9]{0,2}([.,' ])(?:[0-9]{3}\1)*[0-9]{3}|[1-9][0-9]?,(?:[0-9]{2},)+[0-9]{3}")
 _SIZES = {"K": 3, "M": 6, "B": 9}
 _PLAIN = b"0123456789.+-eE\0"
 
@@ -39,8 +39,7 @@ class BadCell(Exception):
         self.row, self.complaint = int(row), complaint
 
 
-@dataclass(frozen=True)
-class NumberStyle:
+class NumberStyle(NamedTuple):
     decimal: str | None = None  # as the user gave it
     na: tuple[str, ...] = ()
     usual_decimal: str | None = None  # of the file, for a column that could be either
@@ -57,7 +56,8 @@ def given_decimal(word: str | None) -> str | None:
 
 
 def _unwrapped(cell: str) -> str:
-    return cell.lstrip("='").strip("\"'")  # how spreadsheets keep a number as text
+    bare = cell.lstrip("='").strip("\"'")  # how spreadsheets keep a number as text
+    return bare if bare.isascii() else bare.translate(_AS_ASCII)
 
 
 def to_float(cell: str, decimal: str) -> float | None:
