@@ -7,22 +7,32 @@ from typing import Any, TypeVar, Unpack, get_args, get_origin
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
-def named_keywords(function: Function) -> Function:
-    """Show `**options: Unpack[Options]` in the signature as one keyword for each key, with default None.
-
-    Type checkers read `Unpack`, but `help`, notebooks and Typer read the signature. Calls are unchanged:
-    `options` holds only what the caller passed. Annotations must be objects, not strings.
-    """
+def expanded(function: Callable[..., Any]) -> inspect.Signature:
+    """Its signature, with `**options: Unpack[Options]` as one keyword for each key. The default is None."""
     signature = inspect.signature(function)
     *named, rest = signature.parameters.values()
     if rest.kind is not rest.VAR_KEYWORD or get_origin(rest.annotation) is not Unpack:
         raise TypeError(f"{function.__name__} must end in **options: Unpack[...]")
     (options,) = get_args(rest.annotation)
     keywords = [
-        inspect.Parameter(name, rest.KEYWORD_ONLY, default=None, annotation=annotation)
+        inspect.Parameter(
+            name,
+            rest.KEYWORD_ONLY,
+            default=rest.empty if name in options.__required_keys__ else None,
+            annotation=annotation,
+        )
         for name, annotation in options.__annotations__.items()
     ]
-    function.__signature__ = signature.replace(parameters=[*named, *keywords])  # type: ignore[attr-defined]
-    del function.__annotations__[rest.name]
-    function.__annotations__.update(options.__annotations__)
+    return signature.replace(parameters=[*named, *keywords])
+
+
+def named_keywords(function: Function) -> Function:
+    """Type checkers read `Unpack`, but `help` and notebooks read the signature, so this expands it.
+
+    Calls are unchanged: `options` holds only what the caller passed. Annotations must not be strings.
+    """
+    signature = function.__signature__ = expanded(function)  # type: ignore[attr-defined]
+    hints = {name: each.annotation for name, each in signature.parameters.items()}
+    hints["return"] = signature.return_annotation
+    function.__annotations__ = {name: hint for name, hint in hints.items() if hint is not signature.empty}
     return function

@@ -12,6 +12,7 @@ from archcli.api.compare import ComparisonResult
 from archcli.api.load import SavedModel
 from archcli.api.results import FitResult
 from archcli.cli import commands
+from archcli.keywords import expanded
 from archcli.options import types
 from archcli.report.base import Report
 from archcli.report.simulation import SimulationReport
@@ -56,7 +57,7 @@ def _meaning(function, parameter):
     """The help of the command's flag, or else the keyword's own."""
     # Only at the shell does `compare` choose its own number of jobs.
     command = commands.fit if parameter.name == "jobs" else getattr(commands, function)
-    for each in filter(None, (inspect.signature(command).parameters.get(parameter.name), parameter)):
+    for each in filter(None, (expanded(command).parameters.get(parameter.name), parameter)):
         if get_origin(each.annotation) is Annotated:
             note = get_args(each.annotation)[1]
             return getattr(note, "help", note).removesuffix(" Repeatable.")

@@ -9,7 +9,6 @@ import typer
 
 import archcli
 from archcli.cli.shell import run
-from archcli.keywords import named_keywords
 from archcli.options import shared
 from archcli.options.own import (
     ArchTests,
@@ -89,7 +88,6 @@ class Fit(Data, Spec, Model, Estimation, Restrictions, Many, Output, Plot, Readi
     pass
 
 
-@named_keywords
 def fit(**options: Unpack[Fit]) -> int:
     """Estimate a model and print the EViews table.
 
@@ -107,7 +105,6 @@ class TestArch(Data, ArchTests, ResidualTests, Spec, Model, Estimation, Seed, Ma
     pass
 
 
-@named_keywords
 def test_arch(**options: Unpack[TestArch]) -> int:
     """Test for ARCH effects.
 
@@ -146,7 +143,6 @@ class Forecast(
     ]
 
 
-@named_keywords
 def forecast(**options: Unpack[Forecast]) -> int:
     """Forecast the mean, the variance, intervals, VaR and ES.
 
@@ -167,7 +163,6 @@ class Simulate(Length, Steps, Seed, Spec, TrueModel, Future, Output, Simulating,
     ]
 
 
-@named_keywords
 def simulate(**options: Unpack[Simulate]) -> int:
     """Draw paths from a model whose parameters are all given.
 
@@ -182,7 +177,6 @@ class Describe(Data, Spec, Output, Plot, Reading, total=False):
     lags: Annotated[int, OUTPUT("--lags N", "The length of the correlograms (default 12).")]
 
 
-@named_keywords
 def describe(**options: Unpack[Describe]) -> int:
     """Show how a file was read, and the stylised facts of its series.
 
@@ -198,7 +192,6 @@ class Diagnose(
     pass
 
 
-@named_keywords
 def diagnose(**options: Unpack[Diagnose]) -> int:
     """Check a fitted model, and say what to try next.
 
@@ -224,7 +217,6 @@ class Compare(Data, Ranking, Specs, Models, Estimation, Workers, Output, Plot, R
     save: Annotated[Path, OUTPUT("--save FILE", "Save the best model, for use as a spec.")]
 
 
-@named_keywords
 def compare(**options: Unpack[Compare]) -> int:
     """Fit several models on one sample and rank them.
 
@@ -248,7 +240,6 @@ class Backtesting(
     ]
 
 
-@named_keywords
 def backtest(**options: Unpack[Backtesting]) -> int:
     """Forecast out of sample from each origin in turn, and test the VaR.
 
@@ -266,7 +257,6 @@ class Properties(Data, Implied, Spec, Model, Estimation, Seed, Output, Plot, Rea
     pass
 
 
-@named_keywords
 def properties(**options: Unpack[Properties]) -> int:
     """Show what a model implies: moments, stationarity, aggregation.
 
@@ -285,7 +275,6 @@ class MonteCarlo(
     estimates: Annotated[Path, OUTPUT("--estimates FILE", "Write each replication's estimates as CSV.")]
 
 
-@named_keywords
 def montecarlo(**options: Unpack[MonteCarlo]) -> int:
     """Simulate a model and refit it many times: bias, RMSE and coverage.
 
@@ -300,7 +289,6 @@ class Catalogue(Output, total=False):
     family: Annotated[str, Flag(None, "FAMILY", "The family whose spec to print.")]
 
 
-@named_keywords
 def models(**options: Unpack[Catalogue]) -> int:
     """List the models, or print a spec to start from.
 
@@ -313,12 +301,17 @@ def models(**options: Unpack[Catalogue]) -> int:
     return run(archcli.models, options)
 
 
-def examples(folder: Annotated[str, Flag(None, "DIR", "The folder to copy into.")]) -> int:
+class Examples(TypedDict):
+    folder: Annotated[str, Flag(None, "DIR", "The folder to copy into.")]
+
+
+def examples(**options: Unpack[Examples]) -> int:
     """Copy the sample data and the example specs into a folder.
 
     Examples:
       archcli examples demo
     """
+    folder = options["folder"]
     copies, sample = archcli.examples(folder), os.path.join(folder, "sample_data", "sp500.csv")
     typer.echo(f"Copied {len(copies)} files. Try: archcli fit {os.path.normpath(sample)}")
     return 0

@@ -7,6 +7,7 @@ from typing import Annotated, Any, get_args
 
 import typer
 
+from archcli.keywords import expanded
 from archcli.options.types import Flag
 
 
@@ -30,7 +31,7 @@ def with_flags(command: Callable[..., int]) -> Callable[..., int]:
 
     parameters = [
         each.replace(annotation=_for_typer(flag))
-        for each in inspect.signature(command).parameters.values()
+        for each in expanded(command).parameters.values()
         for flag in get_args(each.annotation)
         if isinstance(flag, Flag)
     ]
