@@ -3,6 +3,7 @@
 import pytest
 
 from archcli.data import load_sample, read_numbers, read_table
+from archcli.data.cells.numerals import to_float
 from archcli.errors import InputError
 from archcli.spec.schema import DataSpec
 
@@ -188,3 +189,8 @@ def test_dates_in_several_columns():
 def test_row_numbers_are_no_dates(heading):
     sample = load_sample(table(range(1, 30), heading))
     assert (sample.dates, sample.name, sample.notes) == (None, "x", ())
+
+
+def test_one_number_has_one_kind_of_thousands_mark():
+    assert to_float("1\u2019456\u2019789", ".") == to_float("1'456'789", ".") == 1_456_789
+    assert to_float("1\u2019456'789", ".") is None

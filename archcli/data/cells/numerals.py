@@ -20,14 +20,16 @@ _SWITCHES = {"true": 1.0, "false": 0.0}  # a dummy, as R, pandas and Excel write
 _DECIMALS = {".": ".", ",": ",", "point": ".", "dot": ".", "period": ".", "comma": ","}
 _SIGN = "[-+\u2212\u2013\u2010\u2011]"
 # These are replaced before a match, since a pattern with sets of them takes milliseconds to compile.
-_AS_ASCII = str.maketrans("\u2019€£¥₹₩₽₺¢", "'$$$$$$$$")
+_AS_DOLLARS = str.maketrans("€£¥₹₩₽₺¢", "$$$$$$$$")
 _MONEY = r"(?:[A-Z]{0,2}\$|USD|EUR|GBP|JPY|CHF|CAD|AUD|CNY|INR|SEK|NOK|DKK|PLN|BRL|kr|zł)"
 _NUMBER = re.compile(
     rf"(?:{_MONEY} *)?(?P<open>\()? *(?P<sign>{_SIGN})? *(?:{_MONEY} *)?(?P<inner>{_SIGN})?"
-    r"(?P<body>[0-9](?:[0-9.,' ]*[0-9.,])?|[.,][0-9]+)(?:[eEdD](?P<power>[-+]?[0-9]{1,3}))?"
+    r"(?P<body>[0-9](?:[0-9.,'\u2019 ]*[0-9.,])?|[.,][0-9]+)(?:[eEdD](?P<power>[-+]?[0-9]{1,3}))?"
     rf"(?P<size>[KMB])?(?P<after>-)? *(?:%|{_MONEY})? *(?(open)\) *%?)"
 )
-_GROUPED = re.compile(r"[1-9][0-9]{0,2}([.,' ])(?:[0-9]{3}\1)*[0-9]{3}|[1-9][0-9]?,(?:[0-9]{2},)+[0-9]{3}")
+_GROUPED = re.compile(
+    r"[1-9][0-9]{0,2}([.,' \u2019])(?:[0-9]{3}\1)*[0-9]{3}|[1-9][0-9]?,(?:[0-9]{2},)+[0-9]{3}"
+)
 _SIZES = {"K": 3, "M": 6, "B": 9}
 _PLAIN = b"0123456789.+-eE\0"
 
@@ -57,7 +59,7 @@ def given_decimal(word: str | None) -> str | None:
 
 def _unwrapped(cell: str) -> str:
     bare = cell.lstrip("='").strip("\"'")  # how spreadsheets keep a number as text
-    return bare if bare.isascii() else bare.translate(_AS_ASCII)
+    return bare if bare.isascii() else bare.translate(_AS_DOLLARS)
 
 
 def to_float(cell: str, decimal: str) -> float | None:
