@@ -8,7 +8,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def expanded(function: Callable[..., Any]) -> inspect.Signature:
-    """Its signature, with `**options: Unpack[Options]` as one keyword for each key. The default is None."""
+    """Its signature, with `**options: Unpack[Options]` as one keyword for each key: None, unless required."""
     signature = inspect.signature(function)
     *named, rest = signature.parameters.values()
     if rest.kind is not rest.VAR_KEYWORD or get_origin(rest.annotation) is not Unpack:

@@ -110,7 +110,7 @@ class Objective(Cached):
         )
 
     def evaluate(self, points: np.ndarray, order: int = 1) -> list[Point]:
-        return [self.at(points[i], order) for i in range(len(points))]  # iterating an array is slower
+        return [self.at(theta, order) for theta in points]
 
     def values(self, points: np.ndarray) -> np.ndarray:
         found = np.array([self._run("value", theta).values[0] for theta in points])

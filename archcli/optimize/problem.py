@@ -26,7 +26,9 @@ class Point(NamedTuple):
         return -min([*self.slack.tolist(), 0.0])
 
     def with_hessians(self, hessian: np.ndarray, slack_hessians: np.ndarray) -> "Point":
-        return Point(*self[:3], hessian, *self[4:7], slack_hessians)  # `_replace` takes four times as long
+        """Quicker than `_replace`, which tells at each step of a search."""
+        theta, value, gradient, _, outer, slack, slack_gradients, _ = self
+        return Point(theta, value, gradient, hessian, outer, slack, slack_gradients, slack_hessians)
 
 
 class Objective(Protocol):

@@ -80,15 +80,13 @@ class _Reader:
             raise self.error(key.lower(), f"'{key.rpartition('.')[2]}' {wrong}") from None
 
     def group(self, content: Any, key: str) -> dict[str, Any]:
-        if content is None:
-            return {}
-        if not isinstance(content, Mapping):
+        if not isinstance(content, Mapping | None):
             what = f"'{key}'" if key else "a spec"
             raise self.error(
                 key, f"{what} must hold lines of the form `key: value`, with a space after the colon."
             )
         group: dict[str, Any] = {}
-        for given, value in content.items():
+        for given, value in (content or {}).items():
             name = str(given).strip().lower().replace("-", "_")
             if name in group:
                 raise self.error(f"{key}.{name}".lstrip("."), f"the key '{given}' appears twice. Keep one.")
@@ -111,8 +109,7 @@ class _Reader:
                 raise self.error(prefix + key, f"unknown key '{prefix}{key}'. {fix}")
 
     def fields(self, content: Any, key: str, readers: keys.Readers) -> dict[str, Any]:
-        if not (group := self.group(content, key)):
-            return {}
+        group = self.group(content, key)
         self.check_keys(group, readers, f"{key}.")
         return {
             keys.FIELDS.get(name, name): self.value(readers[name], value, f"{key}.{name}")

@@ -4,7 +4,7 @@ import numpy as np
 
 from archcli.api.samples import sample_from
 from archcli.estimation.problem import Problem
-from archcli.models.starts import Unknowns
+from archcli.estimation.search import Search
 from archcli.spec.load import load_spec
 from archcli.studies.properties.long_run import news_impact
 from tests.models.cases import bare_spec, full_spec, model_of
@@ -35,7 +35,6 @@ def check_second_lags(family):
     )
     problem = Problem(spec, sample_from(DEM_GBP / DEM_GBP.std(), spec))
     objective = problem.objective(dict.fromkeys(problem.measured, 1.0))
-    starts = problem.model.starts(Unknowns(objective.guess, objective.free, objective.held, problem.starts))
-    theta = objective.theta(starts.first()[0][0]) + 1e-3
+    theta = Search(objective, problem.starts, None).first_start() + 1e-3
     idle = [name for name, size in zip(objective.free, objective.at(theta).outer.diagonal()) if not size]
     assert not idle, f"at order two, the equation leaves out {idle}"

@@ -104,7 +104,7 @@ class TerminalPage(Page):
     def pairs(self, pairs: Pairs) -> RenderableType:
         """Side by side where they fit, else one under the other."""
         rows: Sequence[Sequence[str]] = pair_rows(pairs, self.width)
-        if max(map(text_width, super().pairs(pairs).split("\n"))) > self.width:
+        if max(text_width((" " * MIDDLE).join(row).rstrip()) for row in rows) > self.width:
             rows = [pair_column([pair], self.width) for pair in (*pairs.left, *pairs.right)]
         table = rich.table.Table.grid(padding=(0, 0, 0, MIDDLE))
         for row in rows:

@@ -9,7 +9,7 @@ import numpy as np
 
 from archcli.data import Sample
 from archcli.errors import InputError
-from archcli.estimation.estimate import estimate
+from archcli.estimation.estimate import filtered
 from archcli.estimation.problem import Problem, result_at
 from archcli.estimation.result import Result
 from archcli.estimation.warm import Refitter, needs_full_search
@@ -132,12 +132,6 @@ class Roller:
         """A row between refits, or one whose refit failed."""
         return self._row(row, FAILED if self.is_due(row) else FILTERED, remarks, parameters)
 
-    def _filtered(self, parameters: Mapping[str, float], window: Sample) -> Result:
-        """The user's own values must be checked; those of a fit need not be."""
-        if not self.estimates:
-            return estimate(self.spec, window)
-        return result_at(self.spec, self.model, Values(parameters), window)
-
     def _row(
         self,
         row: int,
@@ -150,7 +144,8 @@ class Roller:
         numbers, notes = [math.nan] * (len(self.names) + 1), list[str]()
         try:
             if parameters is not None:
-                fit = self._filtered(parameters, self.data.window(*self.span(row)))
+                at = result_at if self.estimates else filtered  # only the user's own values need checks
+                fit = at(self.spec, self.model, Values(parameters), self.data.window(*self.span(row)))
             if fit is not None:
                 columns, notes = self.forecast(row, fit)
                 numbers = [*(float(columns[name][-1]) for name in self.names), fit.loglik]
