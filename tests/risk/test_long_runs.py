@@ -21,6 +21,24 @@ from tests.risk.series import garch, wide
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 ENVIRONMENT = {**os.environ, "PYTHONPATH": str(Path(__file__).parents[2])}
 BACKTEST = "backtest sample_data/sp500.csv --to 2006 --refit-every 50 -f garch,gjr"
+# The first worker to take up a second batch dies of it, however fast or slow the machine is.
+DYING = """
+import contextlib, os, signal
+from distributed import WorkerPlugin
+
+class Dying(WorkerPlugin):
+    begun = 0
+
+    def transition(self, key, start, finish, **others):
+        self.begun += finish == "executing" and "run_batch" in str(key)
+        if self.begun == 2:
+            with contextlib.suppress(FileExistsError):
+                os.mkdir("one-has-died")
+                os.kill(os.getpid(), signal.SIGKILL)
+
+async def dask_setup(worker):
+    await worker.plugin_add(plugin=Dying(), name="dying")
+"""
 
 
 def wait_for(condition):
@@ -128,21 +146,15 @@ def test_dask_gives_the_same_rows_though_a_worker_is_killed(cli, launch, workdir
     with monkeypatch.context() as patch, pytest.raises(archcli.InputError, match="no worker"):
         patch.setattr(cluster, "WORKER_SECONDS", 1)
         list(ordered_map(abs, [1], Workers(scheduler=address)))
+    (workdir / "dying.py").write_text(DYING)
     worker = f"distributed.cli.dask_worker {address} {local} --nthreads 1 --no-nanny --local-directory ."
-    doomed, _ = launch(worker), launch(worker)
+    workers = [launch(f"{worker} --preload dying.py") for _ in range(2)]
     wide(3000, 60).to_csv("wide.csv")
     with Client(address, set_as_default=False) as client:
         client.wait_for_workers(2, timeout=120)
-        unfinished = []
-
-        def kill_one(done, total):
-            if done == 10:
-                unfinished.append(sum(map(len, client.processing().values())))
-                doomed.kill()
-
-        options = {"all_columns": True, "paths": 10_000}
-        shared = archcli.forecast("wide.csv", scheduler=address, monitor=Monitor(kill_one), **options)
-        assert unfinished[0] > 0 and doomed.wait() == -signal.SIGKILL and len(client.nthreads()) == 1
+    options = {"all_columns": True, "paths": 10_000}
+    shared = archcli.forecast("wide.csv", scheduler=address, **options)
+    wait_for(lambda: {each.poll() for each in workers} == {None, -signal.SIGKILL})
     assert shared.render("csv") == archcli.forecast("wide.csv", **options).render("csv")
     assert cli(f"{BACKTEST} --format csv --scheduler {address}") == cli(f"{BACKTEST} --format csv")
 
