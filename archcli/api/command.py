@@ -9,7 +9,7 @@ from archcli.api.inputs import check_keywords
 from archcli.api.outputs import PATHS, check_paths, write_beside, write_result
 from archcli.errors import InputError
 from archcli.keywords import named_keywords
-from archcli.options.shared import Data, Estimation, Many, Model, Output, Plot, Reading
+from archcli.options.shared import Data, Estimation, Later, Many, Model, Output, Plot, Reading
 from archcli.options.types import Columns, Named
 from archcli.spec.keys import OPTIONS
 
@@ -18,7 +18,7 @@ Call = TypeVar("Call", bound=Callable[..., Any])
 _ALSO_KNOWN = {*OPTIONS, *Many.__annotations__, "option", "monitor", "resume", "weights"}
 
 
-class OnData(Data, Model, Estimation, Output, Plot, Reading, total=False):
+class OnData(Data, Later, Model, Estimation, Output, Plot, Reading, total=False):
     start: Annotated[Named, "Another name for `initial`."]
 
 

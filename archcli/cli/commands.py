@@ -30,6 +30,7 @@ from archcli.options.shared import (
     Estimation,
     Future,
     Iterations,
+    Later,
     Length,
     Model,
     Plot,
@@ -84,7 +85,7 @@ class Output(shared.Output, total=False):
     quiet: Annotated[bool, OUTPUT("--quiet -q", "Keep notes and progress off standard error.")]
 
 
-class Fit(Data, Spec, Model, Estimation, Restrictions, Many, Output, Plot, Reading, FitFiles):
+class Fit(Data, Later, Spec, Model, Estimation, Restrictions, Many, Output, Plot, Reading, FitFiles):
     pass
 
 
@@ -101,7 +102,9 @@ def fit(**options: Unpack[Fit]) -> int:
     return run(archcli.fit, options)
 
 
-class TestArch(Data, ArchTests, ResidualTests, Spec, Model, Estimation, Seed, Many, Output, Plot, Reading):
+class TestArch(
+    Data, Later, ArchTests, ResidualTests, Spec, Model, Estimation, Seed, Many, Output, Plot, Reading
+):
     pass
 
 
@@ -124,6 +127,7 @@ class Horizon(TypedDict, total=False):
 
 class Forecast(
     Data,
+    Later,
     Horizon,
     Forecasting,
     Risk,
@@ -187,7 +191,7 @@ def describe(**options: Unpack[Describe]) -> int:
 
 
 class Diagnose(
-    Data, Checks, Restrictions, ResidualTests, Spec, Model, Estimation, Seed, Output, Plot, Reading
+    Data, Later, Checks, Restrictions, ResidualTests, Spec, Model, Estimation, Seed, Output, Plot, Reading
 ):
     pass
 
@@ -253,7 +257,7 @@ def backtest(**options: Unpack[Backtesting]) -> int:
     return run(archcli.backtest, options, is_long=True)
 
 
-class Properties(Data, Implied, Spec, Model, Estimation, Seed, Output, Plot, Reading):
+class Properties(Data, Later, Implied, Spec, Model, Estimation, Seed, Output, Plot, Reading):
     pass
 
 

@@ -58,6 +58,12 @@ class Data(TypedDict, total=False):
     to: Annotated[Moment, DATA("--to DATE", "The last date or observation number.")]
 
 
+class Later(TypedDict, total=False):
+    continue_: Annotated[
+        bool, DATA("--continue", "The rows follow on from a saved model's sample, though no dates show it.")
+    ]
+
+
 class Reading(TypedDict, total=False):
     date: Annotated[str, READING("--date NAME", "The column of dates, or none.")]
     date_format: Annotated[str, READING("--date-format FORMAT", "How dates are written, such as %d/%m/%Y.")]
@@ -152,8 +158,11 @@ class Search(Iterations, total=False):
 
 class Estimation(Search, total=False):
     covariance: Annotated[
-        Literal["opg", "hessian", "robust", "all"],
-        ESTIMATION("--covariance KIND", "opg (the default), hessian, robust or all."),
+        Literal["opg", "hessian", "robust", "bw", "information", "hac", "all"],
+        ESTIMATION(
+            "--covariance KIND",
+            "opg (the default), hessian, robust, bw, information, hac, or all for the first three.",
+        ),
     ]
 
 

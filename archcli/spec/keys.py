@@ -45,7 +45,7 @@ DATA: Readers = {
     "missing": read.choice("drop", "error"),
     "decimal": read.text,
     "skip": read.whole(0, 10**9),
-    "header": read.switch,
+    **dict.fromkeys(("header", "continue"), read.switch),
     "na": lambda value: tuple(map(str, read.several(value))),
 }
 MEAN: Readers = {
@@ -56,7 +56,18 @@ MEAN: Readers = {
 }
 ESTIMATION: Readers = {
     "presample": _presample,
-    "covariance": read.choice("opg", "hessian", "robust", "all", bollerslev_wooldridge="robust"),
+    "covariance": read.choice(
+        "opg",
+        "hessian",
+        "robust",
+        "bw",
+        "information",
+        "hac",
+        "all",
+        bollerslev_wooldridge="bw",
+        huber_white="robust",
+        newey_west="hac",
+    ),
     "constraints": read.choice("positive", "stationary", "none"),
     "like": read.choice("eviews", "arch", "gretl"),
     "max_iterations": read.whole(1, 100_000),
@@ -67,7 +78,7 @@ REGRESSOR: Readers = {
     "effect": read.choice(*EFFECTS),
     "dates": lambda value: tuple(map(read.text, read.several(value))),
 }
-FIELDS = {"from": "first", "to": "last", "column": "columns"}
+FIELDS = {"from": "first", "to": "last", "column": "columns", "continue": "continues"}
 SECTIONS = (
     "data",
     "mean",
@@ -82,7 +93,7 @@ SECTIONS = (
 
 # keyword (a flag, with underscores) -> key
 OPTIONS = {
-    **{key: f"data.{key}" for key in DATA if key != "file"},
+    **{key: f"data.{key}" for key in DATA if key not in ("file", "continue")},
     **{key: f"estimation.{key}" for key in ESTIMATION if key != "method"},
     "estimation_method": "estimation.method",
     **{key: f"mean.{key}" for key in ("constant", "ar", "ma", "in_mean", "lebaron")},
@@ -92,6 +103,7 @@ OPTIONS = {
     **{key: key for key in ("calendar", "distribution", "parameters", "start", "bounds")},
     "columns": "data.column",
     "from_": "data.from",
+    "continue_": "data.continue",
     "no_constant": "mean.constant",
     "no_header": "data.header",
     "ar_lags": "mean.ar",

@@ -16,6 +16,7 @@ class DataSpec:
     first: str | None = None  # the key `from`: a date or an observation number
     last: str | None = None  # the key `to`
     missing: str = "drop"
+    continues: bool | None = None  # the key `continue`: the rows follow on from a saved model's sample
     sheet: str | None = None
     decimal: str | None = None
     delimiter: str | None = None
