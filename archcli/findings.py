@@ -5,10 +5,12 @@ from typing import Literal, NamedTuple
 Kind = Literal[
     # the data
     "other-units",
+    "other-size",
     "outlier",
     "many-zeros",
     # the search
     "not-converged",
+    "saved-not-converged",
     "ignores-shocks",
     "unstable-filter",
     "other-maxima",
@@ -38,6 +40,7 @@ Kind = Literal[
     "filtered",
     "held",
     "measured",
+    "targeted",
     "held-out",
     "scanned",
     "composite",
@@ -45,6 +48,9 @@ Kind = Literal[
     "singular-information",
     "smoothed-hessian",
     "small-errors",
+    "rare-days",
+    "other-sandwich",
+    "unlike-errors",
 ]
 
 

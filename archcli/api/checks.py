@@ -8,7 +8,7 @@ from archcli.diagnostics.bds import BdsSettings
 from archcli.errors import InputError
 from archcli.estimation.estimate import Mapper, estimate
 from archcli.estimation.result import Result
-from archcli.estimation.saved import for_refit, recorded
+from archcli.estimation.saved import estimation_record, for_refit
 from archcli.spec import values
 from archcli.spec.schema import Spec
 from archcli.spec.values import Wrong, argument, whole
@@ -17,7 +17,11 @@ from archcli.spec.values import Wrong, argument, whole
 def estimated_fit(data: Any, spec: Spec, mapper: Mapper = map, std_errors: bool = True) -> Result:
     """A saved model on its own sample was estimated on it, and tests must allow for that."""
     fit = fit_from(data, spec, mapper, std_errors)
-    if spec.fit and not fit.free and math.isclose(fit.loglik, recorded(spec, "loglik", float), rel_tol=1e-11):
+    if (
+        spec.fit
+        and not fit.free
+        and math.isclose(fit.loglik, estimation_record(spec)["loglik"], rel_tol=1e-11)
+    ):
         again = estimate(for_refit(spec), fit.sample)
         if math.isclose(again.loglik, fit.loglik, rel_tol=1e-9):
             return again

@@ -12,16 +12,17 @@ from archcli.api.inputs import (
     fit_from,
     refuse,
     refuse_without_data,
+    rows_for,
     spec_and_mapper,
 )
 from archcli.api.requests import level_from, request_from, weights_from
-from archcli.api.samples import sample_from, table_of
+from archcli.api.samples import table_of
 from archcli.data import Sample, Timeline, asked_range
 from archcli.data.ahead import future as future_of
 from archcli.errors import InputError
 from archcli.estimation.estimate import filtered
 from archcli.estimation.result import Result
-from archcli.estimation.saved import recorded, saved_covariance
+from archcli.estimation.saved import has_converged, recorded, saved_covariance, saved_timeline
 from archcli.forecasting.forecast import check_method, forecast_from
 from archcli.forecasting.origin import (
     ForecastOrigin,
@@ -29,7 +30,6 @@ from archcli.forecasting.origin import (
     given_model,
     saved_future,
     saved_origin,
-    saved_timeline,
     series_names,
 )
 from archcli.forecasting.request import MOST_HORIZON
@@ -38,8 +38,7 @@ from archcli.models.registry import is_multivariate
 from archcli.options.types import DataSource, Method, Moment, Numbers, SpecSource
 from archcli.report.forecast import Context, ForecastReport
 from archcli.report.layouts import forecast_report
-from archcli.report.notes import notes_on
-from archcli.report.parts import saved_fit_notes
+from archcli.report.notes import notes_on, saved_fit_notes
 from archcli.spec import values
 from archcli.spec.schema import DataSpec, Spec
 from archcli.spec.values import argument, whole
@@ -143,8 +142,10 @@ def _alternatives(start: _Start, seed: int) -> tuple[Any, str]:
             "--parameter-uncertainty needs the covariance of the estimates, which in two steps is kept for "
             "at most 10 series. Use --bands."
         )
-    origins, rejected = drawn_origins(fit, covariance, start.context.past.sample, start.x, seed)
+    origins, rejected = drawn_origins(fit, covariance, sample := start.context.past.sample, start.x, seed)
     redrawn = f"; {rejected} more broke the model's constraints and were drawn again" * bool(rejected)
+    if (sample.history or sample).follows_saved:
+        redrawn += ". All start from the one saved state, so with few new rows the first bands are too narrow"
     return origins, f"The bands pool {DRAWS} draws of the parameters, from their {kind} covariance{redrawn}."
 
 
@@ -158,8 +159,10 @@ def _up_to(origin: str, fit: Result) -> Sample:
             str(error).replace("between --from and --to", "up to --to").replace("--to", "--origin")
         ) from None
     if spec.data.last and stop > whole.numbers[-1]:
-        whole = sample_from(table, replace(spec, data=replace(whole.background.spec, last=None)))
-    if (rows := int(np.searchsorted(whole.numbers, stop, "right"))) < 2:
+        whole = rows_for(
+            table, replace(spec, data=replace(whole.background.spec, first=spec.data.first, last=None))
+        )
+    if (rows := int(np.searchsorted(whole.numbers, stop, "right"))) < 2 - whole.is_continued:
         raise InputError(
             f"--origin {origin} leaves no history: the sample starts at {whole.first_stamp}. "
             "Choose a later one."
@@ -192,8 +195,8 @@ def _from_data(fit: Result, origin: Any, steps: int, future: Any) -> _Start:
 
 def _from_saved(spec: Spec, steps: int, future: Any) -> _Start:
     model, p = given_model(spec)
-    ahead, converged = saved_future(spec, model, steps, future), recorded(spec, "converged", bool)
-    notes = [*ahead.notes, *saved_fit_notes(converged, "this forecast")]
+    ahead, converged = saved_future(spec, model, steps, future), has_converged(spec)
+    notes = [*ahead.notes, *saved_fit_notes(converged)]
     names = series_names(spec, model), recorded(spec, "label", str)
     context = Context(
         *names, recorded(spec, "sample", lambda rows: str(rows["to"])), ahead.stamps, notes, converged

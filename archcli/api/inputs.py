@@ -6,7 +6,8 @@ from functools import partial
 from itertools import product
 from typing import Any
 
-from archcli.api.samples import sample_from
+from archcli.api.samples import is_given_in_full, sample_from
+from archcli.data import Sample
 from archcli.errors import InputError, suggest
 from archcli.estimation.estimate import Mapper, estimate
 from archcli.estimation.result import Result
@@ -99,4 +100,18 @@ def spec_and_mapper(source: Any, options: Mapping[str, Any]) -> tuple[Spec, Mapp
 
 def fit_from(data: Any, spec: Spec, mapper: Mapper = map, std_errors: bool = True) -> Result:
     """A result's own methods pass their fit as the `data`."""
-    return data if isinstance(data, Result) else estimate(spec, sample_from(data, spec), mapper, std_errors)
+    return data if isinstance(data, Result) else estimate(spec, rows_for(data, spec), mapper, std_errors)
+
+
+def rows_for(data: Any, spec: Spec) -> Sample:
+    """The sample, and for a saved model what its filter goes on from."""
+    if spec.fit and is_given_in_full(spec):
+        from archcli.api.later_rows import LaterRows
+
+        return LaterRows(data, spec).sample()
+    if spec.data.continues:
+        raise InputError(
+            f"{spec.where('data.continue')}only a saved model with nothing to estimate can go on from its "
+            "state. Give one from fit --save as --spec, without --refit."
+        )
+    return sample_from(data, spec)

@@ -15,14 +15,13 @@ from archcli.api.inputs import (
 )
 from archcli.errors import InputError
 from archcli.estimation.problem import given_variance
-from archcli.estimation.saved import recorded, saved_covariance
+from archcli.estimation.saved import has_converged, recorded, saved_covariance
 from archcli.forecasting.origin import given_model, series_names
 from archcli.models.build import build_model
 from archcli.models.registry import is_multivariate
 from archcli.options.types import DataSource, SpecSource
 from archcli.report.base import Report
-from archcli.report.notes import notes_on
-from archcli.report.parts import saved_fit_notes
+from archcli.report.notes import notes_on, saved_fit_notes
 from archcli.report.studies.properties import PropertiesReport
 from archcli.spec import values
 from archcli.spec.schema import Spec
@@ -76,15 +75,15 @@ def properties(
     if data is None and chosen.data.file is None:
         refuse_without_data(options, but=("column", "columns") * is_system)
         model, moments = _without_data(chosen)
-        names, converged = series_names(chosen, model), not chosen.fit or recorded(chosen, "converged", bool)
+        names, converged = series_names(chosen, model), has_converged(chosen)
     else:
         fit = estimated_fit(data, chosen, std_errors=False)
         moments, names, converged = fit.moments, fit.sample.names, fit.converged
     if is_system:
         from archcli.report.multivariate.properties import SystemPropertiesReport
 
-        notes = notes_on(fit, False) if fit else saved_fit_notes(converged, "these")
-        return SystemPropertiesReport(moments, names, notes, converged)
+        notes = notes_on(fit, False) if fit else saved_fit_notes(converged)
+        return SystemPropertiesReport(moments, names, notes, converged, fit)
     if not moments.model.has_return:
         raise InputError(f"{moments.family.name} has no return, whose properties these are. See fit.")
     if fit:

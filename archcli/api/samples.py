@@ -1,16 +1,18 @@
 """From a call's data and its specs to the sample of each."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from archcli.data import Sample, Table, load_sample, read_table
+from archcli.data import Sample, Table, Tail, load_sample, read_table
 from archcli.errors import InputError, some
 from archcli.estimation.saved import saved_names
 from archcli.models.build import Needs, build_model, data_needs
+from archcli.models.given import held_values
 from archcli.models.registry import is_multivariate
 from archcli.spec.schema import Spec
 
@@ -35,19 +37,32 @@ def table_of(sample: Sample) -> Table:
     return read_table(sample.y) if table is None else table
 
 
-def sample_from(data: Any, spec: Spec) -> Sample:
+def sample_from(data: Any, spec: Spec, tail: Tail | None = None) -> Sample:
     if spec.data.columns and is_multivariate(spec.variance.family):
         build_model(spec)  # refuse before reading
-    return _loaded(source_from(data, spec), spec, data_needs(spec))
+    return _loaded(source_from(data, spec), spec, data_needs(spec), tail)
 
 
-def _loaded(source: Any, spec: Spec, needs: Needs) -> Sample:
+def is_given_in_full(spec: Spec) -> bool:
+    """Whether every parameter has a value, so that the data will only be filtered."""
+    if not spec.parameters:
+        return False
+    try:
+        model = build_model(spec)
+        held = held_values(spec, model)
+    except InputError:  # the fit words it, or the data will show the number of series
+        return False
+    return all(name in held or x.derive for name, x in model.parameters.items())
+
+
+def _loaded(source: Any, spec: Spec, needs: Needs, tail: Tail | None = None) -> Sample:
+    load = partial(load_sample, must_vary=not is_given_in_full(spec), tail=tail)
     if is_multivariate(spec.variance.family):
-        return _of_several(read_table(source, spec.data), spec, needs)
+        return _of_several(load, read_table(source, spec.data), spec, needs)
     if len(spec.data.columns) > 1:
         raise InputError(f"this model takes one series, not {len(spec.data.columns)}. Give one --column.")
     try:
-        return load_sample(source, spec.data, needs.regressors, spec.calendar, *needs[1:])
+        return load(source, spec.data, needs.regressors, spec.calendar, *needs[1:])
     except InputError as error:
         for typed in needs.regressors[len(spec.mean.regressors + spec.variance.regressors) :]:
             if not typed.lag and f"'{typed.name}'" in str(error):
@@ -72,9 +87,9 @@ def _every_column(table: Table, needs: Needs) -> tuple[str, ...]:
     return columns
 
 
-def _of_several(table: Table, spec: Spec, needs: Needs) -> Sample:
+def _of_several(load: Callable[..., Sample], table: Table, spec: Spec, needs: Needs) -> Sample:
     reading = replace(spec.data, columns=spec.data.columns or _every_column(table, needs))
-    sample = load_sample(table, reading, needs.regressors, spec.calendar, needs.lead)
+    sample = load(table, reading, needs.regressors, spec.calendar, needs.lead)
     for x, lag in zip(needs.regressors, sample.own_lags):
         if lag:
             raise InputError(

@@ -8,9 +8,11 @@ from archcli.data import read_numbers
 from archcli.data.ahead import future_without_data
 from archcli.errors import InputError
 from archcli.estimation.problem import given_variance
+from archcli.estimation.saved import has_converged
 from archcli.forecasting.origin import ForecastOrigin, given_model, saved_future, saved_origin, series_names
 from archcli.forecasting.simulation import Simulation
 from archcli.options.types import DataSource, Moment, SpecSource
+from archcli.report.notes import saved_fit_notes
 from archcli.report.simulation import SimulationReport
 from archcli.spec import values
 from archcli.spec.values import argument, whole
@@ -81,6 +83,5 @@ def simulate(
         argument("seed", values.seed, seed or 0),
         given,
     )
-    return SimulationReport(
-        simulation, series_names(chosen, model), ahead.stamps, paths is not None, ahead.notes
-    )
+    notes = (*ahead.notes, *saved_fit_notes(has_converged(chosen)))
+    return SimulationReport(simulation, series_names(chosen, model), ahead.stamps, paths is not None, notes)

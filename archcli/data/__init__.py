@@ -11,15 +11,17 @@ from archcli.data.preparation.rows import asked_range
 from archcli.data.preparation.series import Series
 from archcli.data.read import in_order_of, read_numbers, read_table
 from archcli.data.readers.source import read_bytes
-from archcli.data.sample import Sample, Variable, numbered_sample
+from archcli.data.sample import Sample, SavedState, Tail, Variable, numbered_sample
 from archcli.data.table import Table
 
 __all__ = [
     "DAY_NAMES",
     "PROXIES",
     "Sample",
+    "SavedState",
     "Series",
     "Table",
+    "Tail",
     "Timeline",
     "Variable",
     "abridged",

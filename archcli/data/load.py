@@ -10,14 +10,15 @@ from archcli.data.calendars.timeline import infer_timeline
 from archcli.data.calendars.trading_days import Calendar
 from archcli.data.phrases import shown
 from archcli.data.preparation.choice import series_positions
-from archcli.data.preparation.gaps import calendar_notes, idle_notes, report_gaps
+from archcli.data.preparation.gaps import calendar_notes, idle_notes, report_gaps, shortened_notes
 from archcli.data.preparation.realized import is_realized, with_realized
 from archcli.data.preparation.regressors import Design
 from archcli.data.preparation.rows import asked_range, kept_rows, trading_rows, with_distinct_dates
 from archcli.data.preparation.series import Series, level_warning
 from archcli.data.read import read_calendar, read_table
-from archcli.data.sample import Background, Sample, Variable, numbered_sample
+from archcli.data.sample import Background, Sample, Tail, Variable, numbered_sample
 from archcli.data.table import Table
+from archcli.errors import InputError
 from archcli.spec.schema import CalendarSpec, DataSpec, Regressor
 
 _NO_CALENDAR = CalendarSpec()
@@ -32,10 +33,15 @@ def load_sample(
     lead: int = 0,
     measures: tuple[str, ...] = (),
     with_series: bool = True,
+    must_vary: bool = True,
+    tail: Tail | None = None,
 ) -> Sample:
-    """`lead` rows before the estimation sample are kept for lags. `measures` name further columns."""
+    """`lead` rows before the estimation sample are kept for lags. `measures` name further columns.
+
+    A series or a dummy `must_vary` only if something is to be estimated.
+    """
     plain = not (regressors or measures) and spec in (_DEFAULTS, _AS_IT_IS) and calendar == _NO_CALENDAR
-    if plain and (sample := _bare_array(source, spec, lead)):
+    if plain and not tail and (sample := _bare_array(source, spec, lead)):
         return sample
     trading, table = read_calendar(calendar), read_table(source, spec)
     if any(is_realized(regressor.name) for regressor in regressors):
@@ -44,14 +50,14 @@ def load_sample(
     positions = (
         series_positions(replace(table, labels=(*table.labels, *measured)), spec) if with_series else []
     )
-    table = with_distinct_dates(table)
+    table = with_distinct_dates(table, bool(tail and tail.timeline.frequency == "intraday"))
     every = [Series(table, position, spec) for position in positions]
     every += [Series(table, position, _AS_IT_IS) for position in measured]
     variables = tuple(
         Variable(each.name, each.label, each.transform, each.scale, each.position in measured)
         for each in every
     )
-    return _on_common_rows(table, every, variables, spec, regressors, trading, lead)
+    return _on_common_rows(table, every, variables, spec, regressors, trading, lead, must_vary, tail)
 
 
 def _bare_array(values: Any, spec: DataSpec, lead: int) -> Sample | None:
@@ -76,45 +82,67 @@ def _on_common_rows(
     regressors: tuple[Regressor, ...],
     trading: Calendar,
     lead: int,
+    must_vary: bool,
+    tail: Tail | None,
 ) -> Sample:
     start, stop, range_notes = asked_range(table, spec)
-
-    rows = trading_rows(table, every)
+    rows, before, offset = trading_rows(table, every), [math.nan] * len(every), 0
+    if tail:
+        rows, before = _after(tail, rows, every)
+        start, offset = max(start, tail.rows), tail.timeline.number - tail.rows
     dates = None if table.dates is None else table.dates[rows]
-    background = Background(rows + 1, dates, table, regressors, trading, spec)
-    timeline = infer_timeline(dates)
-    designs = [Design(series, background, timeline) for series in every]
+    levels = tuple(series.levels for series in every)
+    background = Background(rows + 1, dates, table, regressors, trading, spec, {}, levels, tail, offset)
+    timeline = tail.timeline if tail and tail.timeline.last and dates is not None else infer_timeline(dates)
+    designs = [Design(series, background, timeline, level) for series, level in zip(every, before)]
     complete = np.logical_and.reduce([design.complete_rows() for design in designs])
-    kept = kept_rows(table, rows, complete, start, stop, lead)
+    own_lead = 0 if tail else lead
+    kept = kept_rows(table, rows, complete, start, stop, own_lead)
 
-    estimated = kept[lead:]
+    estimated = kept[own_lead:]
     numbers = rows[estimated] + 1
     notes = (
         *table.notes,
         *table.order_notes(),
         *range_notes,
         *idle_notes(table, every, rows, kept, spec),
+        *(shortened_notes(table, designs[0], rows, kept, start, stop) if regressors else ()),
         *_incomplete_notes(table, designs[0], rows, kept, complete, spec),
         *calendar_notes(timeline, None if dates is None else dates[max(kept[0] - 1, 0) : kept[-1] + 1]),
     )
     found: list[str] = []
     for series, design in zip(every, designs):
-        series.check(design.y, rows, kept, lead, max(design.own_lags, default=0))
-        design.check_variation(estimated)
+        series.check(design.y, rows, kept, max(design.own_lags, default=0))
+        if must_vary:
+            design.check_variation(estimated)
         found += [*series.notes(design.y[estimated]), *notes, *design.notes]
+    observed, x = np.column_stack([design.y[kept] for design in designs]), designs[0].x[kept]
+    if tail and lead:
+        observed = np.vstack([np.zeros((lead, len(every))), tail.observed, observed])[-lead - len(kept) :]
+        x = np.vstack([*[x[:1]] * lead, x])
     return Sample(
         variables=variables,
-        observed=np.column_stack([design.y[kept] for design in designs]),
-        x=designs[0].x[kept],
+        observed=observed,
+        x=x,
         lead=lead,
         own_lags=tuple(map(max, zip(*(design.own_lags for design in designs)))),
         numbers=numbers,
         dates=None if dates is None else dates[estimated],
         adjusted=bool(numbers[0] - 1 > start or numbers[-1] < stop),
         notes=tuple(dict.fromkeys(found)),
-        timeline=timeline.ending(numbers[-1], None if dates is None else dates[kept[-1]]),
+        timeline=timeline.ending(numbers[-1] + offset, None if dates is None else dates[kept[-1]]),
         background=background,
     )
+
+
+def _after(tail: Tail, rows: np.ndarray, every: list[Series]) -> tuple[np.ndarray, list[float]]:
+    """The rows that follow, and the levels before them: the table's own if it has them, since prices get
+    restated."""
+    own = [series.levels[tail.rows - 1] if tail.rows else math.nan for series in every]
+    later = np.logical_and.reduce([~np.isnan(series.levels[rows]) for series in every]) & (rows >= tail.rows)
+    if not later.any():
+        raise InputError(f"{every[0].table.origin} has no value after the saved model's sample. Add a row.")
+    return rows[later.argmax() :], list(tail.levels) if np.isnan(own).any() else own
 
 
 def _incomplete_notes(

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from archcli.data.calendars.trading_days import Calendar, check_name
+from archcli.data.cells.periods import required_period
 from archcli.data.dates.dating import with_dates
 from archcli.data.phrases import abridged, shown
 from archcli.data.readers.decoding import to_utf8
@@ -88,7 +89,9 @@ def read_numbers(source: Any, series: Sequence[str] = ("",)) -> np.ndarray:
 
 def read_calendar(spec: CalendarSpec) -> Calendar:
     check_name(spec.name)
-    return Calendar(spec.name, _read_holidays(spec.holidays) if spec.holidays else None)
+    listed = [required_period(text, "a date of the calendar")[0] for text in spec.dates]
+    holidays = np.array([*listed, *(_read_holidays(spec.holidays) if spec.holidays else ())], "M8[D]")
+    return Calendar(spec.name, holidays if len(holidays) else None)
 
 
 def _read_holidays(path: str) -> np.ndarray:

@@ -1,8 +1,8 @@
 """The rows that a model is estimated on."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -17,6 +17,24 @@ if TYPE_CHECKING:
 _MOST_LABELS = 10
 
 
+class Tail(NamedTuple):
+    """The end of an earlier sample, from which the rows that follow take their returns, lags and dummies."""
+
+    rows: int  # how many of the table's own it covers
+    timeline: Timeline
+    levels: Sequence[float]  # the last value of each column, before any transform; NaN if it is not known
+    observed: np.ndarray  # the last rows
+    known: Mapping[str, Sequence[float]]  # as `Sample.known_values`
+
+
+class SavedState(NamedTuple):
+    """The state of a saved model, which has seen the first `rows` of a sample."""
+
+    rows: int
+    record: Mapping[str, Any]
+    typical_x: np.ndarray  # of the sample that it was estimated on
+
+
 @dataclass(frozen=True, eq=False)
 class Background:
     """What the source holds around a sample. Its arrays run over the source's trading rows."""
@@ -28,6 +46,14 @@ class Background:
     calendar: Calendar = Calendar()
     spec: DataSpec = DataSpec()
     columns: dict[str, np.ndarray] = field(default_factory=dict)  # by regressor label, before the lag
+    levels: tuple[np.ndarray, ...] = ()  # of each observed column, before any transform; by row of the table
+    tail: Tail | None = None
+    offset: int = 0  # added to the numbers of undated rows that follow a tail
+
+    def before(self, regressor: Regressor) -> np.ndarray:
+        """The values of a lagged regressor on the first rows."""
+        known = self.tail.known.get(regressor.label, ()) if self.tail else ()
+        return np.array([*known, *[np.nan] * regressor.lag][: regressor.lag])
 
 
 class Variable(NamedTuple):
@@ -55,6 +81,27 @@ class Sample:
     notes: tuple[str, ...]
     timeline: Timeline
     background: Background = field(repr=False)
+    # A filter with given parameters goes on from these, in place of a presample.
+    history: "Sample | None" = None  # earlier rows, which are filtered and then left out
+    saved: SavedState | None = None
+
+    @property
+    def follows_saved(self) -> bool:
+        return self.saved is not None and not self.saved.rows
+
+    @property
+    def is_continued(self) -> bool:
+        """Whether its first day needs no presample."""
+        return self.follows_saved or self.history is not None
+
+    def on_its_own(self) -> "Sample":
+        return replace(self, history=None, saved=None) if self.history or self.saved else self
+
+    def refiltered(self) -> "Sample":
+        """For other parameters than the saved ones: their state is kept only if no rows lead up to it."""
+        if self.history:
+            return replace(self, history=self.history.refiltered(), saved=None)
+        return self if self.follows_saved else self.on_its_own()
 
     @property
     def series(self) -> Sequence[Variable]:
@@ -83,7 +130,7 @@ class Sample:
 
     @property
     def typical_x(self) -> np.ndarray:
-        return self.x[self.lead :].mean(axis=0)
+        return self.saved.typical_x if self.saved else self.x[self.lead :].mean(axis=0)
 
     @property
     def nobs(self) -> int:
@@ -91,7 +138,7 @@ class Sample:
 
     def _stamps(self, rows: slice) -> list[str]:
         if self.dates is None:
-            return list(map(str, self.numbers[rows].tolist()))
+            return list(map(str, (self.numbers[rows] + self.background.offset).tolist()))
         return self.timeline.stamps(self.dates[rows])
 
     def stamps(self) -> list[str]:
@@ -119,31 +166,42 @@ class Sample:
 
     def dates_around_end(self) -> tuple[np.ndarray | None, np.ndarray | None]:
         """The source's own dates up to the end of the sample, and those after it."""
-        dates, row = self.background.dates, self._next_row()
-        return (None, None) if dates is None else (dates[:row], dates[row:])
+        dates, row, tail = self.background.dates, self._next_row(), self.background.tail
+        if dates is None:
+            return None, None
+        earlier = np.array([tail.timeline.last] if tail and tail.timeline.last else [], dates.dtype)
+        return np.concatenate((earlier, dates[:row])), dates[row:]
 
     def known_values(self, most: int = 10_000) -> dict[str, list[float]]:
         """For each regressor that is a column, the values that the source holds for the steps ahead."""
         known = {}
         for regressor in self.background.regressors:
             if (column := self.background.columns.get(regressor.label)) is not None:
-                ahead = column[self._next_row() - regressor.lag :][:most]
+                ahead = np.concatenate((self.background.before(regressor), column))[self._next_row() :][:most]
                 gaps = np.flatnonzero(np.isnan(ahead))
                 known[regressor.label] = ahead[: gaps[0] if len(gaps) else None].tolist()
         return known
+
+    def last_rows(self) -> dict[str, list]:
+        """The `levels` and `observed` of a `Tail`."""
+        levels = [each[self.numbers[-1] - 1] for each in self.background.levels] or self.observed[-1]
+        return {"levels": list(map(float, levels)), "observed": self.observed[-max(self.lead, 1) :].tolist()}
 
     def window(self, start: int, stop: int) -> "Sample":
         """Estimation rows [start, stop) with their lead rows. The arrays are shared, not copied."""
         if not 0 <= start < stop <= self.nobs:
             raise IndexError(f"rows {start} to {stop} are not within a sample of {self.nobs}")
         dates = None if self.dates is None else self.dates[start:stop]
+        saved, number = self.saved, self.numbers[stop - 1] + self.background.offset
         return replace(
             self,
             observed=self.observed[start : stop + self.lead],
             x=self.x[start : stop + self.lead],
             numbers=self.numbers[start:stop],
             dates=dates,
-            timeline=self.timeline.ending(self.numbers[stop - 1], None if dates is None else dates[-1]),
+            timeline=self.timeline.ending(number, None if dates is None else dates[-1]),
+            history=None if start else self.history,
+            saved=saved._replace(rows=saved.rows - start) if saved and start <= saved.rows <= stop else None,
         )
 
     def narrowed(self, regressors: tuple[Regressor, ...], lead: int) -> "Sample":
@@ -163,7 +221,8 @@ class Sample:
         x = np.empty((self.nobs, 0)) if x is None else x
         observed = np.ascontiguousarray(values).reshape(self.nobs, -1)
         variables = tuple(self.variables[i] for i in columns)
-        return replace(self, variables=variables, observed=observed, x=x, lead=0, own_lags=(0,) * x.shape[1])
+        alone = self.on_its_own()
+        return replace(alone, variables=variables, observed=observed, x=x, lead=0, own_lags=(0,) * x.shape[1])
 
     def portfolio(self, weights: np.ndarray) -> "Sample":
         variables = (Variable("portfolio", "PORTFOLIO"),)

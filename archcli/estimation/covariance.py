@@ -1,4 +1,5 @@
-"""Covariances of the estimates: outer product, Hessian, and Bollerslev and Wooldridge's sandwich.
+"""Covariances of the estimates: inverses of the outer product, the Hessian or the expected information,
+and sandwiches of them.
 
 A binding constraint is taken as given, so the estimates vary only along it.
 """
@@ -11,13 +12,28 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from archcli.cached import Cached
+from archcli.data import Sample
+from archcli.estimation.expected import expected_information, information_of
 from archcli.estimation.objective import Objective
+from archcli.estimation.targets import Target, targets_of
 from archcli.findings import Finding
 from archcli.optimize import Solution, null_space
 
-KINDS = ("opg", "hessian", "robust")
+KINDS = ("opg", "hessian", "robust")  # those of `all`
 _ROUGH = "roughly robust"  # from the curvature that the search ended with, good enough for a warning
-_MUCH_LARGER = 2.0
+# kind: (the matrix that is inverted, the scores' products between two such inverses)
+_RECIPES = {
+    "opg": ("opg", None),
+    "hessian": ("hessian", None),
+    "information": ("information", None),
+    "robust": ("hessian", "same day"),
+    "bw": ("information", "same day"),
+    "hac": ("hessian", "nearby days"),
+    _ROUGH: (_ROUGH, "same day"),
+}
+_MUCH_LARGER, _SUSPECT = 2.0, 8.0  # ratios of robust errors to OPG ones
+_FEW_DAYS = 5
 _SINGULAR = 1e-11
 _ERRATIC = 0.2  # how far the exact curvature may be from its average over a standard error
 
@@ -30,7 +46,28 @@ class StandardErrors(Protocol):
 
     def std_errors(self, kind: str) -> dict[str, float]: ...
 
-    def findings(self, kinds: Sequence[str]) -> Iterator[Finding]: ...
+    def findings(self, kinds: Sequence[str], robust: str) -> Iterator[Finding]:
+        """`robust` is the kind that OPG errors are checked against."""
+
+
+def newey_west_lags(nobs: int) -> int:
+    """Newey and West's (1994) rule of thumb."""
+    return int(4 * (nobs / 100) ** (2 / 9))
+
+
+def _products(rows: np.ndarray, lags: int) -> np.ndarray:
+    """Of each day's row with itself and, with Bartlett's weights, with those up to `lags` days away."""
+    earlier = np.zeros_like(rows)
+    for lag in range(1, lags + 1):
+        earlier[lag:] += (1 - lag / (lags + 1)) * rows[:-lag]
+    return rows.T @ (rows + earlier) + earlier.T @ rows
+
+
+def _rare_days(sample: Sample) -> dict[int, np.ndarray]:
+    """By column, for each regressor that is the same on all but a few days: those days."""
+    x = sample.x[sample.lead :]
+    differs = [np.flatnonzero(column != np.median(column)) for column in x.T]
+    return {i: days for i, days in enumerate(differs) if 0 < len(days) <= min(_FEW_DAYS, len(x) // 10)}
 
 
 class _Covariance(NamedTuple):
@@ -38,18 +75,25 @@ class _Covariance(NamedTuple):
     singular: tuple[str, ...]  # the parameters that lack a standard error because the matrix is singular
 
 
-class Covariances:
+class Covariances(Cached):
     """Those of a joint fit. `pinned` names the parameters that are on a bound or not identified, and
-    `still` the variables along which the estimates do not move."""
+    `still` the variables along which the estimates do not move. `measured` were taken from the sample."""
 
     def __init__(
-        self, objective: Objective, solution: Solution, pinned: Sequence[str], still: Sequence[str] = ()
+        self,
+        objective: Objective,
+        solution: Solution,
+        pinned: Sequence[str],
+        still: Sequence[str] = (),
+        measured: Sequence[str] = (),
     ):
+        self.measured, self.rare_days = measured, _rare_days(objective.sample)
         self.objective, self.solution, self.point = objective, solution, solution.point
         self.pinned = np.array([name in pinned for name in objective.free])
         self.jacobian, identity = objective.jacobian(self.point.theta), np.eye(len(objective.free))
         fixed = self.pinned | np.isin(objective.free, still) if still else self.pinned
-        self.scale = np.sqrt(self.point.outer.diagonal())
+        self.outer = self.point.outer + self.unseen if self.rare_days else self.point.outer
+        self.scale = np.sqrt(self.outer.diagonal())
         self.scale[~(self.scale > 0)] = 1.0
         if solution.active.any():
             normals = np.concatenate([self.point.slack_gradients[solution.active], identity[fixed]])
@@ -74,27 +118,58 @@ class Covariances:
     def std_errors(self, kind: str) -> dict[str, float]:
         return dict(zip(self.objective.model.parameters, np.sqrt(abs(self.matrix(kind).diagonal())).tolist()))
 
-    def findings(self, kinds: Sequence[str]) -> Iterator[Finding]:
-        for kind in dict.fromkeys("opg" if kind == "opg" else "hessian" for kind in kinds):
+    def findings(self, kinds: Sequence[str], robust: str) -> Iterator[Finding]:
+        for kind in dict.fromkeys(_RECIPES[kind][0] for kind in kinds):
             if singular := self._of(kind).singular:
                 yield Finding("singular-information", singular, detail=kind)
+        if self.rare_days and any(kind == "opg" or _RECIPES[kind][1] for kind in kinds):
+            yield Finding(
+                "rare-days", tuple(self.objective.model.regressors[i].label for i in self.rare_days)
+            )
         if list(kinds) != ["opg"]:
             yield from [Finding("smoothed-hessian")] * self.is_smoothed
         elif self.solution.converged:
-            opg, robust = self.std_errors("opg"), self.std_errors(_ROUGH)
-            ratios = {
-                name: robust[name] / opg[name]
-                for name in self.objective.free
-                if opg[name] > 0 and math.isfinite(robust[name])
-            }
-            if ratios and ratios[worst := max(ratios, key=ratios.__getitem__)] > _MUCH_LARGER:
-                yield Finding("small-errors", (worst,), (ratios[worst],))
+            ratio, worst = self._largest_ratio(_ROUGH if robust == "robust" else robust)
+            if ratio > (_MUCH_LARGER if self.rare_days else _SUSPECT):  # it may be the rough curvature's
+                ratio, worst = self._largest_ratio(robust)
+            if ratio > _MUCH_LARGER:
+                yield Finding("small-errors", (worst,), (ratio,), robust)
+
+    def _largest_ratio(self, kind: str) -> tuple[float, str]:
+        opg, other = self.std_errors("opg"), self.std_errors(kind)
+        names = (name for name in self.objective.free if opg[name] > 0 and math.isfinite(other[name]))
+        return max(((other[name] / opg[name], name) for name in names), default=(0.0, ""))
+
+    @cached_property
+    def scores(self) -> np.ndarray:
+        return self.objective.scores(self.point.theta)
+
+    @cached_property
+    def unseen(self) -> np.ndarray:
+        """What the outer product lacks. A dummy fits its few days so well that their scores are near zero,
+        so their expected products take the place of their own."""
+        days = np.unique(np.concatenate([np.zeros(0, int), *self.rare_days.values()]))
+        if not len(days):
+            return np.zeros_like(self.point.outer)
+        with np.errstate(all="ignore"):
+            expected = information_of(self.objective, self.point.theta, days)
+        return np.nan_to_num(expected - self.scores[days].T @ self.scores[days])
+
+    @cached_property
+    def targets(self) -> list[Target]:
+        return list(targets_of(self.objective, self.point.theta, self.measured)) if self.measured else []
+
+    def _inverse(self, matrix: np.ndarray) -> np.ndarray:
+        """Along the directions that no constraint holds."""
+        basis = self.basis
+        return (
+            basis @ np.linalg.pinv(np.nan_to_num(basis.T @ matrix @ basis), 1e-11, hermitian=True) @ basis.T
+        )
 
     @property
     def inverse_information(self) -> np.ndarray:
-        """The inverse of minus the Hessian, along the directions that no constraint holds."""
-        basis = self.basis
-        return basis @ np.linalg.pinv(basis.T @ self.curvature @ basis, 1e-11, hermitian=True) @ basis.T
+        """The inverse of minus the Hessian."""
+        return self._inverse(self.curvature)
 
     @cached_property
     def curvature(self) -> np.ndarray:
@@ -114,21 +189,40 @@ class Covariances:
         self.is_smoothed = bool((abs(exact - averaged) > _ERRATIC * np.outer(self.scale, self.scale)).any())
         return averaged if self.is_smoothed else exact
 
+    def _bread(self, name: str) -> np.ndarray:
+        if name == "information":
+            return expected_information(self.objective, self.point.theta)
+        if name == "hessian":
+            return self.curvature
+        return self.outer if name == "opg" else self.solution.curvature
+
     def _estimate(self, kind: str) -> _Covariance:
-        if kind == "opg":
-            matrix = self.point.outer
-        else:
-            matrix = self.solution.curvature if kind == _ROUGH else self.curvature
+        bread, meat = _RECIPES[kind]
+        matrix = self._bread(bread)
         information = self.basis.T @ matrix @ self.basis
         values, vectors = np.linalg.eigh(np.where(np.isfinite(information), information, 0.0))
         sound = values > _SINGULAR
         axes = self.basis @ vectors[:, sound]
         matrix = (axes / values[sound]) @ axes.T
-        if kind in ("robust", _ROUGH):
-            matrix = matrix @ self.point.outer @ matrix
+        lags = newey_west_lags(self.objective.sample.nobs) * (meat == "nearby days")
+        inverse, (reach, varies) = matrix, self._reach
+        if meat:
+            matrix = inverse @ (_products(self.scores, lags) + self.unseen if lags else self.outer) @ inverse
         matrix = self.jacobian @ matrix @ self.jacobian.T
+        if self.targets:
+            # The estimates answer a change in a target as the Hessian says, whatever the kind.
+            answer = inverse if bread == "hessian" else self._inverse(self.solution.curvature)
+            slopes = np.array(
+                [x.on_parameters + self.jacobian @ answer @ x.on_gradient for x in self.targets]
+            )
+            rows = np.transpose([x.influence for x in self.targets]) @ slopes
+            if meat:  # without it the distribution is taken to be right, which makes the two uncorrelated
+                own = self.scores @ inverse @ self.jacobian.T
+                matrix = matrix + _products(own + rows, lags) - _products(own, lags)
+            else:
+                matrix = matrix + rows.T @ rows
+            varies = varies | np.array([abs(x.on_parameters) > 0 for x in self.targets]).any(axis=0)
 
-        reach, varies = self._reach
         missing, singular = ~varies, tuple[str, ...]()
         if not sound.all():
             is_singular = varies & (np.linalg.norm(reach @ vectors[:, ~sound], axis=1) > 1e-4)

@@ -2,16 +2,21 @@
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from archcli.errors import InputError
 from archcli.estimation.result import Result
+from archcli.estimation.saved import recorded
 from archcli.findings import Finding
 from archcli.models.parameters import limits
 
 _MANY_ZEROS, _OUTLIER = 0.08, 25.0
+# From so many rows on: how many times smaller, and larger, data may be than the model expects.
+_RATIOS = {30: (6, 6), 5: (8, 10), 3: (12, 12), 2: (20, 15), 1: (40, 20)}
 
 
 def findings_of(fit: Result, std_errors: bool = True) -> list[Finding]:
@@ -20,7 +25,17 @@ def findings_of(fit: Result, std_errors: bool = True) -> list[Finding]:
     found += fit.moments.findings(not fit.convergence.unidentified)
     if std_errors or (fit.spec.fit and not fit.free):
         found += _method(fit)
-    return found + (list(fit.errors.findings(fit.covariance_kinds)) if std_errors and fit.errors else [])
+    return found + (list(_errors(fit)) if std_errors and fit.errors else [])
+
+
+def _errors(fit: Result) -> Iterator[Finding]:
+    like, found = fit.spec.estimation.like, fit.convergence
+    assert fit.errors
+    yield from fit.errors.findings(fit.covariance_kinds, fit.robust_kind)
+    if fit.robust_kind != "robust" and "robust" in fit.covariance_kinds:
+        yield Finding("other-sandwich")
+    if like and (found.on_bound or found.binding or found.unidentified):
+        yield Finding("unlike-errors", detail=like)
 
 
 def _data(fit: Result) -> Iterator[Finding]:
@@ -28,6 +43,8 @@ def _data(fit: Result) -> Iterator[Finding]:
     is_changed = any(spec.where(f"data.{key}").startswith("--") for key in ("scale", "transform"))
     if spec.fit and is_changed and spec.fit.get("label") != sample.label:
         yield Finding("other-units", (str(spec.fit.get("label")), sample.label))
+    elif not fit.free:
+        yield from _sizes(fit)
     actual, squares = (each.reshape(fit.nobs, -1).T for each in (fit.actual, fit.residuals**2))
     names = sample.names if fit.model.n > 1 else [""]
     for name, y, e2 in zip(names, actual, squares):
@@ -40,9 +57,34 @@ def _data(fit: Result) -> Iterator[Finding]:
             yield Finding("many-zeros", (), (zeros,), name)
 
 
+def _sizes(fit: Result) -> Iterator[Finding]:
+    """Series that are far smaller or larger than given parameters lead one to expect, now or in the long
+    run. The fewer the rows, the more of that is chance."""
+    moments, expected = fit.moments, []
+    with suppress(InputError), np.errstate(all="ignore"):
+        expected += [moments.variances_in(moments.fresh_state(None))] if moments.has_long_run else []
+        if fit.spec.fit:
+            expected.append(moments.variances_in(recorded(fit.spec, "state", fit.model.state_from)))
+    if not (expected and fit.model.has_return):
+        return
+    small, large = next(limits for rows, limits in _RATIOS.items() if fit.nobs >= rows)
+    values, residuals = (
+        np.sqrt(np.mean(x.reshape(fit.nobs, -1) ** 2, 0)) for x in (fit.actual, fit.residuals)
+    )
+    for series, y, e, sizes in zip(fit.sample.series, values, residuals, np.sqrt(expected).T):
+        name = series.name * (fit.model.n > 1)
+        is_unit_free = series.transform.endswith("returns") and fit.spec.fit  # with the saved scale
+        if 0 < y < sizes.min() / small and not (is_unit_free and fit.nobs < max(_RATIOS)):
+            yield Finding("other-size", (), (y, sizes.min()), name)
+        elif e > sizes.max() * large:
+            yield Finding("other-size", (), (e, sizes.max()), name)
+
+
 def _search(fit: Result) -> Iterator[Finding]:
     found, model = fit.convergence, fit.model
-    if not found.converged:
+    if fit.is_unconverged_copy:
+        yield Finding("saved-not-converged")
+    elif not found.converged:
         cause = "capped" if fit.spec.estimation.max_iterations else model.hazards.instead
         yield Finding("not-converged", found.failed, detail=cause)
     if fit.ignores_shocks and fit.free and not found.unidentified:
@@ -94,8 +136,11 @@ def _method(fit: Result) -> Iterator[Finding]:
     elif shown := tuple(name for name in held if not parameters[name].unlisted):
         yield Finding("held", shown)
     curves = sorted({name.rstrip("0123456789_") for name in fit.measured if parameters[name].unlisted})
-    if fit.measured:
-        listed = (name for name in fit.measured if not parameters[name].unlisted)
+    targets = fit.filtered.influences() if fit.measured and fit.free else {}
+    if counted := tuple(name for name in fit.measured if name in targets):
+        yield Finding("targeted", counted)
+    if len(fit.measured) > len(counted):
+        listed = (name for name in fit.measured if not parameters[name].unlisted and name not in targets)
         yield Finding("measured", (*listed, *(f"the {curve}" for curve in curves)))
     if "curve" in curves:
         yield Finding("held-out")

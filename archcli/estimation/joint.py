@@ -1,6 +1,6 @@
 """Maximum likelihood over all the free parameters at once."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -20,12 +20,17 @@ _COLLAPSED = 1e-16
 
 
 def maximum(
-    objective: Objective, starts: Mapping[str, float], max_iterations: int | None
+    objective: Objective,
+    starts: Mapping[str, float],
+    max_iterations: int | None,
+    measured: Sequence[str] = (),
 ) -> tuple[Convergence, Covariances]:
     solution, convergence = Search(objective, starts, max_iterations).run()
     singular = objective.model.singular_factors(dict(zip(objective.free, solution.point.theta.tolist())))
     still = [name for names in singular.values() for name in names]
-    covariances = Covariances(objective, solution, convergence.on_bound + convergence.unidentified, still)
+    covariances = Covariances(
+        objective, solution, convergence.on_bound + convergence.unidentified, still, measured
+    )
     return convergence._replace(singular=tuple(singular)), covariances
 
 
@@ -39,7 +44,9 @@ def jointly(problem: Problem, guess: Guess | None = None) -> Result:
     if not problem.free:
         return _held_out(replace(problem.at(measured), measured=problem.measured))
     objective = problem.objective(measured, guess)
-    convergence, covariances = maximum(objective, problem.starts, problem.spec.estimation.max_iterations)
+    convergence, covariances = maximum(
+        objective, problem.starts, problem.spec.estimation.max_iterations, problem.measured
+    )
     theta = covariances.point.theta
     problem.check(p := objective.parameters(theta))
     filtered = objective.filter(theta)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any
 
@@ -202,4 +203,15 @@ def _run(
 
 def filter_at(model: Model, sample: Sample, p: Values, presample: float | None) -> Filtered:
     """At given values. It compiles no more than the model needs for that."""
+    if saved := sample.saved:
+        state = model.state_from(saved.record)
+        if not saved.rows:
+            return model.resume(sample, p, state)
+        seen = filter_at(model, replace(sample.window(0, saved.rows), saved=None), p, presample)
+        if saved.rows < sample.nobs:
+            return seen.followed_by(model.resume(sample.window(saved.rows, sample.nobs), p, state), sample)
+        seen.state = state
+        return seen
+    if sample.history:
+        return model.resume(sample, p, filter_at(model, sample.history, p, presample).state)
     return model.filter(sample, p, presample, partial(_run, presample))

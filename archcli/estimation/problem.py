@@ -35,6 +35,8 @@ class Problem:
         self.measured = tuple(x.name for x in unknown if x.measured)
         self.free = tuple(x.name for x in unknown if not x.measured)
         self.presample = given_variance(spec)
+        if unknown:  # a saved state is that of the saved parameters
+            self.sample = sample.on_its_own()
 
     @property
     def rows_needed(self) -> int:
@@ -42,12 +44,14 @@ class Problem:
 
     def check_length(self) -> None:
         sample = self.sample
-        if sample.nobs < self.rows_needed:
+        if sample.nobs < self.rows_needed and not (sample.saved or sample.history):
             extra = f" and {sample.lead} more for its lags" if sample.lead else ""
+            fix = "Use more data or a smaller model."
+            if self.spec.fit and not self.free:
+                fix = "If these rows follow on from the saved sample, add --continue."
             raise InputError(
                 f"this model has {len(self.free):,} parameters to estimate and needs at least "
-                f"{self.rows_needed} "
-                f"observations{extra}, but the sample has {sample.nobs}. Use more data or a smaller model."
+                f"{self.rows_needed} observations{extra}, but the sample has {sample.nobs}. {fix}"
             )
 
     def objective(self, measured: Mapping[str, float], guess: Guess | None = None) -> Objective:

@@ -54,6 +54,11 @@ class Result(Cached, Generic[M, F, L]):
         return self.convergence.converged
 
     @property
+    def is_unconverged_copy(self) -> bool:
+        """Whether its parameters are those of a saved fit that did not converge."""
+        return not self.free and (self.spec.fit or {}).get("converged") is False
+
+    @property
     def nobs(self) -> int:
         return self.sample.nobs
 
@@ -101,6 +106,12 @@ class Result(Cached, Generic[M, F, L]):
     @property
     def covariance_kind(self) -> str:
         return self.covariance_kinds[0]
+
+    @property
+    def robust_kind(self) -> str:
+        """The one that a note recommends: that of the package which the fit follows."""
+        is_known = self.model.has_information and self.model.method == "joint"
+        return CONVENTIONS[self.spec.estimation.like].robust if is_known else "robust"
 
     def covariance(self, names: Sequence[str] = ()) -> np.ndarray | None:
         """Of these estimates, or of all. NaN without a standard error; None if it is too large to hold."""

@@ -7,15 +7,18 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from archcli.data import Timeline
 from archcli.errors import InputError
 from archcli.estimation.result import Result
 from archcli.models import registry
 from archcli.models.univariate.build import series_model
 from archcli.spec.dump import spec_to_dict
 from archcli.spec.load import FORMAT
-from archcli.spec.schema import Spec, VarianceSpec
+from archcli.spec.schema import CalendarSpec, Spec, VarianceSpec
 
 T = TypeVar("T")
+# What a run that only moves the state on must keep.
+_OF_THE_ESTIMATES = ("converged", "held", "covariance_kind", "covariance", "regressor_means")
 
 
 def resolved_spec(fit: Result) -> Spec:
@@ -35,7 +38,7 @@ def resolved_spec(fit: Result) -> Spec:
 def saved_model(fit: Result) -> dict[str, Any]:
     """It names no file and no range of rows, so that it serves new data."""
     spec, sample, covariance = resolved_spec(fit), fit.sample, fit.covariance()
-    data = replace(spec.data, file=None, first=None, last=None)
+    data = replace(spec.data, file=None, first=None, last=None, continues=None)
     record = {
         "series": sample.names if fit.model.is_multivariate else sample.name,
         "label": sample.label,
@@ -52,8 +55,17 @@ def saved_model(fit: Result) -> dict[str, Any]:
         "regressor_means": sample.typical_x.tolist(),
         "known_values": sample.known_values(),
         "timeline": asdict(sample.timeline),
+        "last_rows": sample.last_rows(),
     }
-    content = spec_to_dict(replace(spec, data=data, parameters=dict(fit.parameters), start={}))
+    if spec.fit and not fit.free and not is_changed_by_flags(spec):
+        record |= {key: spec.fit[key] for key in _OF_THE_ESTIMATES if key in spec.fit}
+        record["estimated"] = estimation_record(spec)
+    calendar = spec.calendar
+    if (holidays := sample.background.calendar.holidays) is not None:
+        calendar = CalendarSpec(calendar.name, dates=tuple(sorted(set(holidays.astype(str).tolist()))))
+    content = spec_to_dict(
+        replace(spec, data=data, calendar=calendar, parameters=dict(fit.parameters), start={})
+    )
     return {"format": FORMAT, **content, "fit": record}
 
 
@@ -66,6 +78,36 @@ def recorded(spec: Spec, key: str, reader: Callable[[Any], T]) -> T:
             f"{spec.where('fit')}the saved '{key}' is missing or does not suit this model. "
             "Give the data, or save the model again with fit --save."
         ) from None
+
+
+def estimation_record(spec: Spec) -> dict[str, Any]:
+    """The sample that the parameters were estimated on, and its log likelihood."""
+    if "estimated" in (spec.fit or {}):
+        return recorded(
+            spec, "estimated", lambda rows: {key: rows[key] for key in ("from", "to", "nobs", "loglik")}
+        )
+    rows = recorded(spec, "sample", lambda rows: {key: rows[key] for key in ("from", "to", "nobs")})
+    return rows | {"loglik": recorded(spec, "loglik", float)}
+
+
+def is_changed_by_flags(spec: Spec) -> bool:
+    """Whether a saved model's parameters or start-up are no longer those of its fit."""
+    keys = ["estimation.presample", *(f"parameters.{name}" for name in spec.parameters)]
+    return any(spec.where(key).startswith("--") for key in keys)
+
+
+def has_converged(spec: Spec) -> bool:
+    """False only for a saved model whose fit did not."""
+    return not spec.fit or recorded(spec, "converged", bool)
+
+
+def saved_timeline(spec: Spec) -> Timeline:
+    return recorded(spec, "timeline", lambda fields: Timeline(**fields))
+
+
+def saved_values_ahead(spec: Spec) -> dict[str, list[float]]:
+    """As `Sample.known_values`."""
+    return recorded(spec, "known_values", lambda known: {k: list(map(float, v)) for k, v in known.items()})
 
 
 def saved_covariance(spec: Spec, size: int) -> np.ndarray | None:

@@ -4,11 +4,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from archcli.data import Timeline
 from archcli.data.ahead import Future, future_without_data
 from archcli.errors import InputError, some
 from archcli.estimation.result import Result
-from archcli.estimation.saved import recorded, saved_names
+from archcli.estimation.saved import recorded, saved_names, saved_timeline, saved_values_ahead
 from archcli.models.build import build_model, data_needs
 from archcli.models.days import Paths
 from archcli.models.given import check_conditions, held_values
@@ -72,20 +71,14 @@ def saved_origin(spec: Spec, model: Model, p: Values) -> ForecastOrigin:
     return ForecastOrigin(model, p, recorded(spec, "state", model.state_from))
 
 
-def saved_timeline(spec: Spec) -> Timeline:
-    return recorded(spec, "timeline", lambda fields: Timeline(**fields))
-
-
 def saved_future(spec: Spec, model: Model, horizon: int, source: Any) -> Future:
     """The rows that follow a saved model's sample."""
-    timeline = saved_timeline(spec)
-    known = recorded(spec, "known_values", lambda known: {k: list(map(float, v)) for k, v in known.items()})
     return future_without_data(
         model.regressors,
         model.own_lags,
         spec.calendar,
         horizon,
-        timeline=timeline,
+        timeline=saved_timeline(spec),
         source=source,
-        known=known,
+        known=saved_values_ahead(spec),
     )

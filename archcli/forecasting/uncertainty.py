@@ -37,6 +37,7 @@ def drawn_origins(fit: Result, covariance: np.ndarray, sample: Sample, x: np.nda
     values, vectors = np.linalg.eigh(covariance / units / units[:, None])
     root = sizes[:, None] * ((vectors * np.sqrt(values.clip(0))) @ vectors.T)
     rng, centre = np.random.default_rng([seed, 1]), np.array(list(fit.parameters.values()))
+    sample = sample.refiltered()
     origins, bounds = list[ForecastOrigin](), named_bounds(fit.spec, fit.model)
     shocks = fit.model.shocks(fit.parameters).sample(np.random.default_rng([seed, 2]), (1, len(x)))
     for tries in range(1, _MOST_TRIES + 1):

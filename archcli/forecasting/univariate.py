@@ -19,6 +19,7 @@ from archcli.models.univariate.paths import expected_path, next_day
 from archcli.models.univariate.persistence import longest_lag
 
 _PATHS, _LONG_MEMORY_PATHS = 50_000, 10_000  # each of the latter carries its own long window
+_FEWEST_RESIDUALS = 2
 _MOST_DRAWS = 50_000_000  # by default; longer horizons take fewer paths
 
 
@@ -45,6 +46,11 @@ class SeriesForecast:
             if innovations is None:
                 raise InputError(
                     "--method bootstrap draws from the residuals, so it needs data. Name the file."
+                )
+            if len(innovations) < _FEWEST_RESIDUALS:
+                raise InputError(
+                    f"--method bootstrap draws from the residuals, and the data give {len(innovations)}. "
+                    "Give the earlier rows too."
                 )
             self.history = History(innovations)
         usual = _LONG_MEMORY_PATHS if self.model.hazards.long_memory else _PATHS

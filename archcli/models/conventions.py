@@ -16,11 +16,12 @@ class Conventions(NamedTuple):
     constraints: str
     intercept_form: bool = False
     options: Mapping[str, object] = {}  # for the families that have them
+    robust: str = "robust"  # its covariance for errors that are not as assumed
 
 
 CONVENTIONS = {
     None: Conventions("backcast", "opg", "positive"),
-    "eviews": Conventions("backcast", "opg", "none"),
+    "eviews": Conventions("backcast", "opg", "none", robust="bw"),
     "gretl": Conventions("benchmark", "hessian", "positive", True),
     "arch": Conventions("arch", "robust", "arch", True, {"centered": "normal", "expanded": True}),
 }

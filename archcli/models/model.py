@@ -3,8 +3,8 @@
 `p` holds each parameter by name, in the data's units, as floats or as the compiler's symbols.
 """
 
-from collections.abc import Callable, Iterator, Mapping, Sequence, Set
-from typing import Any, NamedTuple, Protocol
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Set
+from typing import Any, NamedTuple, Protocol, Self
 
 import numpy as np
 
@@ -74,6 +74,12 @@ class Filtered(Protocol):
     def findings(self) -> Iterator[Finding]:
         return iter(())
 
+    def influences(self) -> dict[str, np.ndarray]:
+        """Of each day on each variance target, in a form that is uncorrelated from day to day."""
+
+    def followed_by(self, later: Self, whole: Sample) -> Self:
+        """The two as one run, over the `whole` of their rows."""
+
 
 class Moments(Protocol):
     """What the parameters imply in the long run, at typical values `x` of the regressors."""
@@ -85,6 +91,9 @@ class Moments(Protocol):
     def statistics(self, identified: bool) -> dict[str, float | None]: ...
 
     def findings(self, identified: bool) -> Iterator[Finding]: ...
+
+    def variances_in(self, state: Any) -> list[float]:
+        """The latest of each series, roughly; NaN where the state does not show it."""
 
     def fresh_state(self, variance: float | None) -> Any:
         """With no history: at this variance, or else at the long-run level."""
@@ -103,6 +112,7 @@ class Model(Protocol):
     presample: str
     constraints: str
     hazards: Hazards
+    has_information: bool = True  # whether the expected information is known
 
     # What it observes.
 
@@ -169,6 +179,20 @@ class Model(Protocol):
     def starts(self, unknowns: Unknowns) -> Starts: ...
 
     def filter(self, sample: Sample, p: Values, presample: float | None, run: Run) -> Filtered: ...
+
+    def resume(self, sample: Sample, p: Values, state: Any) -> Filtered:
+        """As `filter`, from the state after the day before."""
+
+    def information(self, at: Any, moves: Iterable[tuple[Any, float]], days: np.ndarray) -> np.ndarray:
+        """The outer product of the scores that these days are expected to give, each given its past.
+
+        `at` is a `Filtered`, and each move is another after a small step in one parameter, with that step.
+        Unless it `has_information`, this is that of the return at its mean and variance alone.
+        """
+
+    def is_block_diagonal(self, at: Any) -> bool:
+        """Whether theory says that the information ties no parameter of the mean to any other."""
+        return False
 
     def equations(self) -> list[list[str]]:
         """For each series, the parameters of its mean."""

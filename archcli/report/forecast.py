@@ -58,7 +58,7 @@ class ForecastReport(Report):
     exactly = "closed form"  # how what is not simulated is found
 
     def __init__(self, forecast: Any, context: Context):
-        self.forecast, self.context = forecast, context
+        self.forecast, self.context, self.fit = forecast, context, context.past
         self.converged, self.notes = context.converged, [*context.notes, *forecast.notes]
         dates = [None] * forecast.horizon if context.dates is None else list(context.dates[:])
         self.steps: dict[str, Any] = {"step": range(1, forecast.horizon + 1), "date": dates}

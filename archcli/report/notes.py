@@ -8,9 +8,11 @@ from archcli.estimation.result import Result
 from archcli.findings import Finding, Kind
 
 _MOST_APART = 4  # parameters or conditions that get a sentence each
+_LARGEST_RATIO = 100
 _MATRICES = {
     "opg": "outer product of the scores is singular",
     "hessian": "Hessian is singular or not negative definite",
+    "information": "expected information is singular",
 }
 
 
@@ -52,6 +54,12 @@ def _binding(found: Finding) -> list[str]:
     return [f"A constraint binds: {name} is at its lower bound of zero." for name in names]
 
 
+def _ratio(value: float, bound: str, digits: int) -> str:
+    """A huge one comes of dividing by next to nothing, so its digits mean nothing."""
+    most = _LARGEST_RATIO * 10 ** (1 - digits)
+    return f"over {most:,}" if value > most else f"{bound}{value:.{digits}f}"
+
+
 def _are(found: Finding) -> str:
     return f"{some(found.names)} {'is' if len(found.names) == 1 else 'are'}"
 
@@ -66,15 +74,21 @@ _SENTENCES: dict[Kind, str | Callable[[Finding], str | list[str]]] = {
         f"The saved parameters are in the units of {found.names[0]}, and this series is {found.names[1]}. "
         "Unless the units agree, every number here is wrong; --refit estimates them again."
     ),
+    "other-size": lambda found: (
+        f"The values{_of(found)} have a size of {found.values[0]:.2g}, where the parameters expect about "
+        f"{found.values[1]:.2g}. If they are in other units (decimals for percent, or the reverse), every "
+        "number here is wrong: convert them with --scale, or --refit."
+    ),
     "outlier": lambda found: (
-        f"The value{_of(found)} at {found.names[0]} ({found.values[0]:.4g}) is {found.values[1]:.0f} times "
-        "the usual size, and sways the fit. Check it for a bad price or a stock split."
+        f"The value{_of(found)} at {found.names[0]} ({found.values[0]:.4g}) is "
+        f"{_ratio(found.values[1], '', 0)} times the usual size, and sways the fit. Check it for a bad price or a stock split."
     ),
     "many-zeros": lambda found: (
         f"{found.values[0]:.0%} of the values{_of(found)} are exactly zero, which no continuous distribution "
         "describes. That biases shape parameters, and can give the likelihood spikes."
     ),
     "not-converged": _not_converged,
+    "saved-not-converged": "The saved fit did not converge, so do not rely on these results.",
     "ignores-shocks": (
         "No shock reaches the variance: it only drifts from its presample value, "
         "so its forecasts are not to be trusted."
@@ -150,6 +164,7 @@ _SENTENCES: dict[Kind, str | Callable[[Finding], str | list[str]]] = {
     ),
     "held": "Held, not estimated: {names}.",
     "measured": "Measured from the sample first, and taken as known in the standard errors: {names}.",
+    "targeted": "Measured from the sample first: {names}. The standard errors allow for that step.",
     "held-out": "The variances and the log likelihood leave each day out of its own curve.",
     "scanned": (
         "The likelihood is not smooth in the mean parameters, so they were found by a scan; "
@@ -166,9 +181,20 @@ _SENTENCES: dict[Kind, str | Callable[[Finding], str | list[str]]] = {
     "smoothed-hessian": (
         "Kinks make the Hessian erratic in the mean parameters; it is averaged over two standard errors."
     ),
-    "small-errors": (
-        "Robust standard errors are up to {0:.1f} times these (for {names}), "
-        "so these are too small. Use --covariance robust."
+    "small-errors": lambda found: (
+        f"Robust standard errors are {_ratio(found.values[0], 'up to ', 1)} times these "
+        f"(for {found.names[0]}), so these are too small. Use --covariance {found.detail}."
+    ),
+    "rare-days": (
+        "The few days of {names} are fitted too closely to show their own spread, "
+        "so the standard errors take that from the model."
+    ),
+    "other-sandwich": (
+        "These robust errors are not EViews' Bollerslev-Wooldridge ones. For those, use --covariance bw."
+    ),
+    "unlike-errors": (
+        "These standard errors differ from those of {detail}, which lets every parameter vary, "
+        "even one that is on a constraint or not identified."
     ),
 }
 
@@ -178,6 +204,11 @@ def sentences(found: Finding) -> list[str]:
     if isinstance(wording, str):
         return [wording.format(*found.values, names=some(found.names or [""]), detail=found.detail)]
     return [text] if isinstance(text := wording(found), str) else text
+
+
+def saved_fit_notes(converged: bool) -> list[str]:
+    """For a command that filters no data with its saved model."""
+    return [] if converged else sentences(Finding("saved-not-converged"))
 
 
 def notes_on(fit: Result, std_errors: bool = True, without: Collection[Kind] = ()) -> list[str]:

@@ -36,10 +36,6 @@ def regression_summary(values: Mapping[str, float | None], *more: Pair) -> Pairs
     return Pairs([*left, *more], [*right, *durbin_watson]) if more else Pairs([*left, *durbin_watson], right)
 
 
-def saved_fit_notes(converged: bool, what: str) -> list[str]:
-    return [f"The saved fit did not converge, so do not rely on {what}."] * (not converged)
-
-
 def told_apart(names: Sequence[str]) -> list[str]:
     """Names that come twice take their number."""
     return [name + f" #{i}" * (names.count(name) > 1) for i, name in enumerate(names, 1)]

@@ -53,7 +53,9 @@ def spec_to_dict(spec: Spec) -> dict[str, Any]:
             **{key: _plain(value) for key, value in variance.options},
             regressors=[_regressor(x) for x in variance.regressors],
         ),
-        calendar=_section(calendar) if calendar.holidays else calendar.name,
+        calendar=_section(calendar, dates=list(calendar.dates))
+        if calendar.holidays or calendar.dates
+        else calendar.name,
         distribution=spec.distribution,
         parameters=dict(spec.parameters),
         start=dict(spec.start),

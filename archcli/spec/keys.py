@@ -78,6 +78,7 @@ REGRESSOR: Readers = {
     "effect": read.choice(*EFFECTS),
     "dates": lambda value: tuple(map(read.text, read.several(value))),
 }
+CALENDAR: Readers = {"name": read.text, "holidays": read.text, "dates": REGRESSOR["dates"]}
 FIELDS = {"from": "first", "to": "last", "column": "columns", "continue": "continues"}
 SECTIONS = (
     "data",

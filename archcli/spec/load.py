@@ -197,9 +197,12 @@ class _Reader:
         if not isinstance(content, Mapping | None):
             name = self.value(read.text, content, "calendar")
             content = {"holidays": name} if re.search(r"\.(csv|txt|xlsx?)$", name, re.I) else {"name": name}
-        fields = self.fields(content, "calendar", {"name": read.text, "holidays": read.text})
+        fields = self.fields(content, "calendar", keys.CALENDAR)
         if "holidays" in fields and self.origins.get("calendar") != "--calendar":
-            fields["holidays"] = self.beside_spec(fields["holidays"])
+            path = self.beside_spec(fields["holidays"])
+            # Release 0.1 saved the path as it was typed, from the folder that it ran in.
+            if os.path.exists(path) or not self.content.get("fit"):
+                fields["holidays"] = path
         return CalendarSpec(**fields)
 
     def beside_spec(self, path: str) -> str:

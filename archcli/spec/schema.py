@@ -52,10 +52,11 @@ class Regressor(NamedTuple):
 
 @dataclass(frozen=True)
 class CalendarSpec:
-    """Trading days ahead: `weekdays`, `daily` or an exchange, less the dates in a holidays file."""
+    """Trading days ahead: `weekdays`, `daily` or an exchange, less the holidays in a file or a list."""
 
     name: str | None = None
     holidays: str | None = None
+    dates: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

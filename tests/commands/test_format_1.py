@@ -9,6 +9,7 @@ import json
 import shutil
 from pathlib import Path
 
+import pandas as pd
 import pytest
 import yaml
 
@@ -54,11 +55,24 @@ def test_there_are_models_of_one_series_and_of_several():
     "use", ["forecast", "simulate", "continue", "properties", "filter", "new_data", "new_forecast"]
 )
 def test_it_gives_what_the_release_gave(cli, name, use):
-    """The first four have only the file; `filter` has the fit's own rows, and the last two other rows."""
+    """The first four have only the file; `filter` has the fit's own rows, and the last two other rows.
+
+    On those the release started afresh, which a spec of the same parameters still does.
+    """
     released = RELEASED[name][use]
+    if use.startswith("new"):
+        Path(f"{name}.yaml").write_text(yaml.safe_dump(read(f"{name}.yaml") | {"fit": None}, sort_keys=False))
     done = cli(f"{released['command']} --format json")
     assert done.code == released["exit_code"], done.err
     assert_holds(json.loads(done.out), released["printed"], use)
+
+
+@pytest.mark.parametrize("name", [k for k, v in RELEASED.items() if "--from 801" in v["new_data"]["command"]])
+def test_on_later_rows_it_starts_with_the_variance_that_the_release_forecast(cli, name):
+    done = cli(f"{RELEASED[name]['new_data']['command']} --series later.csv")
+    assert done.code == 0, done.err
+    first, step = pd.read_csv("later.csv").iloc[0], RELEASED[name]["forecast"]["printed"]["forecasts"][0]
+    assert (first.fitted, first.variance) == pytest.approx((step["mean"], step["variance"]), rel=1e-6)
 
 
 @every_model

@@ -59,6 +59,12 @@ def dates_after(timeline: Timeline, calendar: Calendar, count: int) -> np.ndarra
     return _in_months(last.astype("M8[M]") + np.arange(1, count + 1) * step, timeline.anchor, days)
 
 
+def steps_between(timeline: Timeline, calendar: Calendar, date: np.datetime64, most: int) -> int:
+    """How many observations are due after the timeline's last and before this date, up to `most`."""
+    due = dates_after(timeline, calendar, most + 1)
+    return 0 if due is None else int(abs(due - date.astype(due.dtype)).argmin())
+
+
 def date_before(timeline: Timeline, calendar: Calendar, first: np.datetime64) -> np.datetime64:
     """The observation that would have come before the first one."""
     day = first.astype("M8[D]")

@@ -4,6 +4,7 @@ import numpy as np
 
 from archcli.data.calendars.timeline import DAY_NAMES, WEEKDAYS, Timeline
 from archcli.data.phrases import counted, shown
+from archcli.data.preparation.regressors import Design
 from archcli.data.preparation.series import Series
 from archcli.data.table import Table
 from archcli.errors import InputError
@@ -27,7 +28,7 @@ def idle_notes(
 ) -> list[str]:
     """On the rows between the sample's trading rows."""
     differenced = any(series.transform != "none" for series in every)
-    inside = rows[kept[0] - differenced : kept[-1] + 1]
+    inside = rows[max(kept[0] - differenced, 0) : kept[-1] + 1]
     idle = np.ones(inside[-1] + 1 - inside[0], bool)
     idle[inside - inside[0]] = False
     names = " or ".join(shown(series.name) for series in every)
@@ -39,6 +40,27 @@ def idle_notes(
         outcome = "such rows count as days without trading, which the next return spans"
     what = f"column {names}" if len(every) < 4 else "one series or more"
     return report_gaps(table, inside[0] + np.flatnonzero(idle), what, outcome, spec)
+
+
+def shortened_notes(
+    table: Table, design: Design, rows: np.ndarray, kept: np.ndarray, start: int, stop: int
+) -> list[str]:
+    """On the rows at either end that have a return, and are lost for want of a regressor. A lag's own few
+    are no loss."""
+    has_return = ~np.isnan(design.y) & (rows >= start) & (rows < stop)
+    has_return[kept[0] : kept[-1] + 1] = False
+    absent = np.isnan(design.x) & has_return[:, None]
+    regressors = design.background.regressors
+    for column, regressor in enumerate(regressors):
+        absent[: regressor.lag + 1, column] = False
+    if not (lost := int(absent.any(axis=1).sum())):
+        return []
+    names = " or ".join(shown(each.label) for each, gone in zip(regressors, absent.any(axis=0)) if gone)
+    first, last = (table.mention(rows[[end]]) for end in (kept[0], kept[-1]))
+    return [
+        f"The regressor {names} has no value in {counted(lost, 'row')} with a return, "
+        f"so the sample runs only from {first} to {last}."
+    ]
 
 
 def calendar_notes(timeline: Timeline, dates: np.ndarray | None) -> list[str]:

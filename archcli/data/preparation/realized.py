@@ -51,7 +51,8 @@ def _by_day(table: Table, spec: DataSpec) -> Table:
     rows = trading_rows(table, [series])
     rows = rows[~np.isnan(series.levels[rows])]
     returns, days = series.transformed(rows), dates[rows].astype("M8[D]")
-    series.check(returns, rows, np.arange(len(rows)), 0, 0)
+    series.check(returns, rows, np.arange(len(rows)), 0)
+    series.check_variation(returns)
     starts = np.flatnonzero(np.append(True, days[1:] != days[:-1]))
     closes = rows[np.append(starts[1:], len(rows)) - 1]
     levels = (

@@ -23,22 +23,21 @@ from archcli.spec.schema import Regressor
 _OWN_NAMES = ("return", "returns", "y")
 
 
-def _lagged(values: np.ndarray, lag: int) -> np.ndarray:
-    return np.concatenate((np.full(lag, np.nan), values))[: len(values)] if lag else values
-
-
 class Design:
     """A series and its regressors. Those that are columns are recorded in the background, for forecasts."""
 
-    def __init__(self, series: Series, background: Background, timeline: Timeline) -> None:
+    def __init__(
+        self, series: Series, background: Background, timeline: Timeline, level_before: float
+    ) -> None:
         self.series, self.table, self.background, self.timeline = series, series.table, background, timeline
         self.notes: list[str] = []
         self.built: list[Regressor] = []  # from dates
-        self.y = series.transformed(background.numbers - 1)
+        self.y = series.transformed(background.numbers - 1, level_before)
         self.own_lags = tuple(map(self._own_lag, background.regressors))
         self.x = np.empty((len(self.y), len(self.own_lags)))
         for i, (regressor, own_lag) in enumerate(zip(background.regressors, self.own_lags)):
-            self.x[:, i] = _lagged(self.y if own_lag else self._values(regressor), regressor.lag)
+            values = self.y if own_lag else self._values(regressor)
+            self.x[:, i] = np.concatenate((background.before(regressor), values))[: len(values)]
 
     def complete_rows(self) -> np.ndarray:
         return ~(np.isnan(self.y) | np.isnan(self.x).any(axis=1))
@@ -94,8 +93,8 @@ class Design:
 
     def _event(self, regressor: Regressor) -> np.ndarray:
         self.built.append(regressor)
-        dates = self.background.dates
-        values, unmatched = event_dummy(regressor, self.background.numbers if dates is None else dates)
+        dates, numbers = self.background.dates, self.background.numbers + self.background.offset
+        values, unmatched = event_dummy(regressor, numbers if dates is None else dates)
         if unmatched:
             self.notes.append(
                 f"The event {shown(regressor.name)} has no observation on {abridged(unmatched)}."
@@ -107,7 +106,9 @@ class Design:
         if dates is None:
             raise no_dates(name)
         before, after = dates[:1], dates[-1:]
-        if name in CLOSURES:
+        if (tail := self.background.tail) and tail.timeline.last:
+            before = np.array([tail.timeline.last], dates.dtype)
+        elif name in CLOSURES:
             before = np.array([date_before(self.timeline, calendar, dates[0])])
         if name == "pre_holiday":
             following = dates_after(self.timeline.ending(0, dates[-1]), calendar, 1)
@@ -115,6 +116,7 @@ class Design:
         return calendar_dummy(name, np.concatenate((before, dates, after)), self.timeline).astype(np.float64)
 
     def check_variation(self, rows: np.ndarray) -> None:
+        self.series.check_variation(self.y[rows])
         for regressor, values in zip(self.background.regressors, self.x[rows].T):
             if regressor in self.built and values.min() == values.max():
                 raise InputError(

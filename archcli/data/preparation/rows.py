@@ -36,14 +36,14 @@ def _refuse_stacked_series(table: Table) -> None:
                 raise InputError(f"{table.origin} holds a series for each {heading}. Give --by {heading}.")
 
 
-def with_distinct_dates(table: Table) -> Table:
+def with_distinct_dates(table: Table, is_intraday: bool = False) -> Table:
     """Refuses two rows of one date. The time of day goes if the data are not intraday."""
     dates = table.dates
     if dates is None:
         _refuse_stacked_series(table)
         return table
     days = dates.astype("M8[D]")
-    if 20 * np.count_nonzero(days[1:] == days[:-1]) < len(days):
+    if not is_intraday and 20 * np.count_nonzero(days[1:] == days[:-1]) < len(days):
         dates = days
     if len(twins := np.flatnonzero(dates[1:] == dates[:-1])):
         key = _panel_key(table, dates) if 10 * len(twins) > len(dates) else None

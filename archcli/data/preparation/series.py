@@ -29,24 +29,28 @@ class Series:
         inner = f"{function}({self.name.upper()})" if function else self.name.upper()
         return inner if self.scale == 1 else f"{self.scale:.15g}*{inner}"
 
-    def transformed(self, rows: np.ndarray) -> np.ndarray:
-        """NaN where a value is missing. Infinite where a price is at fault, in case the sample gets there."""
-        levels = self.levels[rows]
+    def transformed(self, rows: np.ndarray, before: float = np.nan) -> np.ndarray:
+        """NaN where a value is missing. Infinite where a price is at fault, in case the sample gets there.
+
+        `before` is the level that comes before these rows.
+        """
         with np.errstate(all="ignore"):
             if self.transform == "none":
-                return levels * self.scale
-            changes = np.diff(levels, prepend=np.nan)
+                return self.levels[rows] * self.scale
+            changes = np.diff(levels := np.append(before, self.levels[rows]))
             if self.is_priced:
                 spoilt = np.minimum(levels[1:], levels[:-1]) <= 0
-                changes[1:] = np.where(spoilt, np.inf, changes[1:] / levels[:-1])
+                changes = np.where(spoilt, np.inf, changes / levels[:-1])
             return self.scale * (np.log1p(changes) if self.transform == "log-returns" else changes)
 
-    def check(self, y: np.ndarray, rows: np.ndarray, kept: np.ndarray, lead: int, longest_lag: int) -> None:
+    def check(self, y: np.ndarray, rows: np.ndarray, kept: np.ndarray, longest_lag: int) -> None:
         start = max(kept[0] - longest_lag, 0)
         if (spoilt := np.isinf(y[start : kept[-1] + 1])).any():
             at = start + spoilt.argmax()
-            raise self._fault(rows[at - 1] if self.is_priced and self.levels[rows[at - 1]] <= 0 else rows[at])
-        estimated = y[kept[lead:]]
+            is_earlier = at and self.is_priced and self.levels[rows[at - 1]] <= 0
+            raise self._fault(rows[at - 1] if is_earlier else rows[at])
+
+    def check_variation(self, estimated: np.ndarray) -> None:
         if len(estimated) > 1 and estimated.min() == estimated.max():
             what = "column" if self.transform == "none" else "the change in column"
             raise InputError(

@@ -13,21 +13,21 @@ from archcli.estimation.joint import jointly
 from archcli.estimation.problem import Problem
 from archcli.estimation.result import SeriesResult
 from archcli.estimation.search import Convergence
+from archcli.estimation.targets import STEP
 from archcli.models.multivariate.build import margin_spec
 from archcli.models.multivariate.system import System
 from archcli.models.univariate.build import series_model
 from archcli.spec.schema import MeanSpec, Regressor, Spec, VarianceSpec
 
-_STEP = 1e-6  # in standard units
-
 
 class Sensitivity(NamedTuple):
-    """Each has one row a day. The columns are the free parameters, in standard units."""
+    """Each has one row a day. The columns are the free parameters, in standard units, and any target."""
 
     influence: np.ndarray  # of the day on the estimates
     shocks: np.ndarray  # the derivatives of what the second step sees
     log_variances: np.ndarray
     jacobian: np.ndarray  # one row for each of `Margin.values`; NaN where there is no standard error
+    unseen: np.ndarray  # what a dummy of a few days adds to the covariance of `Margin.values`
 
 
 class Margin(NamedTuple):
@@ -99,13 +99,23 @@ class FirstStep:
     def _sensitivity(self, fit: SeriesResult, names: list[str]) -> Sensitivity:
         if fit.covariances is None:
             nothing = np.zeros((fit.nobs, 0))
-            return Sensitivity(nothing, nothing, nothing, np.zeros((len(names), 0)))
-        objective, point = fit.covariances.objective, fit.covariances.point
-        moved = [objective.series(point.theta + step) for step in _STEP * np.eye(len(point.theta))]
+            return Sensitivity(
+                nothing, nothing, nothing, np.zeros((len(names), 0)), np.zeros((len(names),) * 2)
+            )
+        found, theta = fit.covariances, fit.covariances.point.theta
+        moved = [found.objective.series(theta + step) for step in STEP * np.eye(len(theta))]
+        inverse, jacobian = found.inverse_information, found.jacobian
+        influence, unseen = found.scores @ inverse, jacobian @ inverse @ found.unseen @ inverse @ jacobian.T
+        for target in found.targets:
+            moved.append(target.moved.series(theta))
+            influence[:, : len(theta)] += np.outer(target.influence, inverse @ target.on_gradient)
+            influence = np.column_stack([influence, target.influence])
+            jacobian = np.column_stack([jacobian, target.on_parameters])
         order, errors = list(fit.model.parameters), fit.std_errors("robust")
-        jacobian = fit.covariances.jacobian[[order.index(name) for name in names]]
+        jacobian = jacobian[rows := [order.index(name) for name in names]]
         jacobian[[not math.isfinite(errors[name]) for name in names]] = math.nan
-        influence = objective.scores(point.theta) @ fit.covariances.inverse_information
         shocks = np.transpose([self._shocks(each) - self._shocks(fit.filtered.series) for each in moved])
         log_variances = np.log(np.transpose([each["variance"] / fit.variances for each in moved]))
-        return Sensitivity(influence, shocks / _STEP, log_variances / _STEP, jacobian)
+        return Sensitivity(
+            influence, shocks / STEP, log_variances / STEP, jacobian, unseen[np.ix_(rows, rows)]
+        )

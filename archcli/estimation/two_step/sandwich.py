@@ -8,6 +8,7 @@ the squares of the days' whole influence on it (Newey and McFadden 1994, section
 import math
 from collections.abc import Iterator, Sequence
 from functools import cached_property
+from itertools import product
 from typing import cast
 
 import numpy as np
@@ -127,12 +128,24 @@ class Sandwich:
             influence |= {name: row for name, row, is_pinned in rows if not is_pinned and row.any()}
         return influence, variances
 
-    def findings(self, kinds: Sequence[str]) -> Iterator[Finding]:
+    def findings(self, kinds: Sequence[str], robust: str) -> Iterator[Finding]:
         return iter(())
+
+    @cached_property
+    def _unseen(self) -> dict[tuple[str, str], float]:
+        return {
+            pair: value
+            for margin, each in zip(self.margins, self.first)
+            if each.unseen.any()
+            for pair, value in zip(product(margin.values, margin.values), each.unseen.flat)
+        }
 
     def std_errors(self, kind: str) -> dict[str, float]:
         influence, variances = self._found if kind == "robust" else ({}, {})
-        variances = variances | {name: float(row @ row) for name, row in influence.items()}
+        variances = variances | {
+            name: max(float(row @ row) + self._unseen.get((name, name), 0.0), 0.0)
+            for name, row in influence.items()
+        }
         return {name: math.sqrt(variances.get(name, math.nan)) for name in self.system.parameters}
 
     def matrix(self, kind: str, names: Sequence[str] = ()) -> np.ndarray | None:
@@ -140,5 +153,6 @@ class Sandwich:
         if self.system.n > SMALL and not (names and self._found[1].keys().isdisjoint(names)):
             return None
         missing = np.full(len(self.shocks), math.nan)
-        rows = np.array([self._found[0].get(name, missing) for name in names or self.system.parameters])
-        return rows @ rows.T
+        names = names or list(self.system.parameters)
+        rows = np.array([self._found[0].get(name, missing) for name in names])
+        return rows @ rows.T + [[self._unseen.get((one, other), 0.0) for other in names] for one in names]

@@ -2,7 +2,10 @@
 
 import math
 from collections.abc import Iterator
+from copy import copy
+from dataclasses import replace
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
@@ -13,6 +16,7 @@ from archcli.findings import Finding
 from archcli.models.backcast import average_products
 from archcli.models.model import Filtered, Run
 from archcli.models.multivariate.errors import log_density
+from archcli.models.multivariate.families.base import State
 from archcli.models.multivariate.matrices import correlation, is_definite
 from archcli.models.multivariate.paths import SystemState
 from archcli.models.multivariate.process import Process
@@ -26,35 +30,53 @@ _NEARLY_SINGULAR = 1e-6  # the share of a variance that the other series leave u
 class SystemFiltered(Cached, Filtered):
     """Only `covariances` holds every day's matrix, and only when asked."""
 
-    def __init__(self, system: System, sample: Sample, p: Values, presample: float | None, run: Run):
+    def __init__(
+        self,
+        system: System,
+        sample: Sample,
+        p: Values,
+        start: SystemState | float | None,
+        run: Run | None = None,
+    ):
+        """`start` is a state to go on from, or else the presample, for which margins need `run`."""
+        if isinstance(start, SystemState):
+            sample = replace(sample, observed=np.vstack([start.returns, sample.observed[sample.lead :]]))
         self.system, self.sample, self.p, self.arrays = system, sample, p, system.arrays(p)
         self.actual = sample.observed[sample.lead :]
         self.residuals = self.actual - system.design(sample) @ system.coefficients(self.arrays).T
-        margins = [self._margin(i, presample, run) for i in range(len(system.margin_names))]
+        self._margins = margins = [self._margin(i, start, run) for i in range(len(system.margin_names))]
         self._scales = np.ones_like(self.actual)
         if margins:
             self._scales = np.sqrt(np.column_stack([each.variances for each in margins]))
         self._shocks = self.residuals / self._scales
-        before = (
-            average_products(self._shocks, system.presample)
-            if presample is None
-            else presample * np.eye(system.n)
-        )
-        self._first_state = system.family.begin(self.arrays, before)
+        self._starts = {0: self._first_state(start)}  # by the row that each holds from
 
-        process = Process(system, p, self._first_state)
+        process = Process(system, p, self._starts[0])
         days = [self._days(rows, matrices) for rows, matrices in process.observe(self._shocks)]
         terms, self.variances, self.least_pivots = map(np.concatenate, zip(*days))
         self.loglik, self.extra_series = math.fsum(terms), process.hidden
         recent = sample.observed[len(sample.observed) - system.lead :]
         self.state = SystemState(process.state, [each.state for each in margins], recent)
 
-    def _margin(self, series: int, presample: float | None, run: Run) -> SeriesFiltered:
+    def _first_state(self, start: SystemState | float | None) -> State:
+        if isinstance(start, SystemState):
+            return start.family
+        system = self.system
+        before = (
+            average_products(self._shocks, system.presample) if start is None else start * np.eye(system.n)
+        )
+        return system.family.begin(self.arrays, before)
+
+    def _margin(self, series: int, start: SystemState | float | None, run: Run | None) -> SeriesFiltered:
         system, sample = self.system, self.sample
         assert system.margin
         own = sample.part([series], self.residuals[:, series], system.of_margins(sample.x[sample.lead :]))
+        p = system.margin_values(self.p, series)
         try:
-            return system.margin.filter(own, system.margin_values(self.p, series), presample, run)
+            if isinstance(start, SystemState):
+                return system.margin.resume(own, p, start.margins[series])
+            assert run
+            return system.margin.filter(own, p, start, run)
         except InputError as error:
             raise InputError(f"for '{own.name}', {error}") from None
 
@@ -84,8 +106,23 @@ class SystemFiltered(Cached, Filtered):
 
     def pieces(self) -> Iterator[tuple[slice, np.ndarray]]:
         """Consecutive days, with their covariance matrices."""
-        for rows, matrices in Process(self.system, self.p, self._first_state).observe(self._shocks):
-            yield rows, matrices * self._scales[rows, :, None] * self._scales[rows, None, :]
+        for (first, state), stop in zip(self._starts.items(), [*list(self._starts)[1:], None]):
+            for days, matrices in Process(self.system, self.p, state).observe(self._shocks[first:stop]):
+                rows = slice(first + days.start, first + days.start + len(matrices))
+                yield rows, matrices * self._scales[rows, :, None] * self._scales[rows, None, :]
+
+    def influences(self) -> dict[str, np.ndarray]:
+        pairs = zip(self._margins, self.system.margin_names)
+        return {names[own]: each for margin, names in pairs for own, each in margin.influences().items()}
+
+    def followed_by(self, later: Self, whole: Sample) -> Self:
+        joined = copy(later)
+        for name in ("actual", "residuals", "variances", "least_pivots", "_scales", "_shocks"):
+            setattr(joined, name, np.concatenate((getattr(self, name), getattr(later, name))))
+        joined.extra_series = {k: np.append(self.extra_series[k], v) for k, v in later.extra_series.items()}
+        joined.sample, joined.loglik = whole, self.loglik + later.loglik
+        joined._starts = self._starts | {len(self.actual): later._starts[0]}
+        return joined
 
     @cached_property
     def covariances(self) -> np.ndarray:

@@ -1,6 +1,6 @@
 """A model of several series, as the `Model` protocol wants it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -13,6 +13,7 @@ from archcli.models.days import Batches
 from archcli.models.model import ROWS_PER_PARAMETER, Before, Hazards, Run
 from archcli.models.multivariate.errors import SphericalShocks
 from archcli.models.multivariate.filtered import SystemFiltered
+from archcli.models.multivariate.information import information
 from archcli.models.multivariate.matrices import array, flattened, is_definite, unflattened
 from archcli.models.multivariate.moments import SystemMoments
 from archcli.models.multivariate.paths import SystemPaths, SystemState
@@ -159,6 +160,14 @@ class SystemModel(System):
 
     def filter(self, sample: Sample, p: Values, presample: float | None, run: Run) -> SystemFiltered:
         return SystemFiltered(self, sample, p, presample, run)
+
+    def resume(self, sample: Sample, p: Values, state: SystemState) -> SystemFiltered:
+        return SystemFiltered(self, sample, p, state)
+
+    def information(
+        self, at: SystemFiltered, moves: Iterable[tuple[SystemFiltered, float]], days: np.ndarray
+    ) -> np.ndarray:
+        return information(at, moves, days)
 
     def moments(self, p: Values, x: np.ndarray) -> SystemMoments:
         return SystemMoments(self, p, x)

@@ -55,6 +55,10 @@ class SystemMoments(Moments):
     def has_long_run(self) -> bool:
         return self.resting_state is not None and all(each.has_long_run for each in self.margins)
 
+    def variances_in(self, state: SystemState) -> list[float]:
+        own = [margin.variances_in(each)[0] for margin, each in zip(self.margins, state.margins)]
+        return own or self.family.covariance(self.p, state.family).diagonal().tolist()
+
     def fresh_state(self, variance: float | None) -> SystemState:
         """A given variance comes with no correlation."""
         system = self.system

@@ -52,6 +52,9 @@ def _faults(spec: Spec, model: Structure) -> Iterator[tuple[str, str]]:
         yield "mean", f"in {name} the hidden level is the mean's dynamics. Keep only regressors in the mean."
     if not model.has_return and (model.blocks["mean"] or model.blocks["distribution"]):
         yield "mean", f"{name} has no return, so it takes no mean equation and no --dist. Remove them."
+    if spec.estimation.covariance in ("bw", "information") and not model.has_information:
+        reason = f"the expected information of {name} is not known. Use --covariance robust or hessian."
+        yield "estimation.covariance", reason
     if spec.estimation.presample == 0 and family.in_logs:
         reason = f"{name} takes the log of the presample variance. Make --presample positive."
         yield "estimation.presample", reason

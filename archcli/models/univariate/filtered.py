@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from typing import Self
 
 import numpy as np
 
@@ -11,16 +12,25 @@ from archcli.errors import InputError
 from archcli.models.families.abilities import ExtraSeries, Realized, window_length
 from archcli.models.model import Filtered
 from archcli.models.parameters import Values
+from archcli.models.univariate.moments import SeriesMoments
 from archcli.models.univariate.paths import SeriesState, history_lengths
-from archcli.models.univariate.structure import Structure
+from archcli.models.univariate.structure import TARGET, Structure
 
 
 class SeriesFiltered(Cached, Filtered):
-    """`series` holds the outputs of each day's step."""
+    """`series` holds the outputs of each day's step, and `start` is any state that it went on from."""
 
     def __init__(
-        self, model: Structure, sample: Sample, p: Values, loglik: float, series: Mapping[str, np.ndarray]
+        self,
+        model: Structure,
+        sample: Sample,
+        p: Values,
+        loglik: float,
+        series: Mapping[str, np.ndarray],
+        start: SeriesState | None = None,
     ):
+        self.start = start
+        self._state: SeriesState | None = None  # if it is not what these rows lead to
         self.model, self.sample, self.p, self.loglik, self.series = model, sample, p, loglik, series
         self.actual = sample.y[sample.lead :]
         self.residuals = series["residual"]
@@ -29,7 +39,8 @@ class SeriesFiltered(Cached, Filtered):
             bad = np.flatnonzero(~((self.variances > 0) & (self.variances < math.inf)))
             where = f" at observation {sample.stamps()[bad[0]]}" if len(bad) else ""
             raise InputError(
-                f"with these parameters the variance is not positive and finite{where}. Change them."
+                f"with these parameters the variance is not positive and finite{where}. "
+                "Change them, or check the units of the data."
             )
 
     def probabilities(self) -> np.ndarray:
@@ -56,21 +67,43 @@ class SeriesFiltered(Cached, Filtered):
         family = self.model.family
         return family.extra_series(self.p, self.series) if isinstance(family, ExtraSeries) else {}
 
-    @attribute
+    @property
     def state(self) -> SeriesState:
-        family = self.model.family
-        series = {**self.series, "std_residual": self.std_residuals, "return": self.sample.y}
+        return self._state or self._last_state
+
+    @state.setter
+    def state(self, given: SeriesState) -> None:
+        self._state = given
+
+    @attribute
+    def _last_state(self) -> SeriesState:
+        family, rows = self.model.family, slice(self.sample.lead if self.start else 0, None)
+        series = {**self.series, "std_residual": self.std_residuals, "return": self.sample.y[rows]}
         series["variance"] = self.variances / self.series.get("factor", 1.0)
         if isinstance(family, Realized):
-            series["realized"] = family.to_measurement(self.sample.observed[:, -1])
+            series["realized"] = family.to_measurement(self.sample.observed[rows, -1])
             series["std_residual"] = self.std_residuals * family.has_return
-        if length := window_length(family):
-            series["window"] = np.append(
-                np.full(length, series["before_window"][0]), series["window"][-length:]
-            )
-        return SeriesState(
-            "history", {name: series[name][-n:].tolist() for name, n in history_lengths(self.model).items()}
-        )
+        before = self.start.history if self.start else {}
+        if not self.start and (length := window_length(family)):
+            before = {"window": [float(series["before_window"][0])] * length}
+        lengths = history_lengths(self.model).items()
+        history = {name: [*before.get(name, ()), *series[name][-n:].tolist()][-n:] for name, n in lengths}
+        return SeriesState("history", history)
+
+    def influences(self) -> dict[str, np.ndarray]:
+        """A surprise in e^2 also moves the later variances, and so counts again in their mean (Francq,
+        Horvath and Zakoian 2011)."""
+        if not self.model.is_targeted:
+            return {}
+        moments, z = SeriesMoments(self.model, self.p, self.sample.typical_x), self.std_residuals
+        echoes = np.cumsum(min(moments.persistence, 1.0) ** np.arange(len(z)))[::-1]
+        return {TARGET.name: self.variances * (z**2 - 1 + echoes * moments.news(z).sum(axis=0)) / len(z)}
+
+    def followed_by(self, later: Self, whole: Sample) -> Self:
+        series = {name: np.concatenate((self.series[name], rest)) for name, rest in later.series.items()}
+        joined = type(self)(self.model, whole, self.p, self.loglik + later.loglik, series)
+        joined.state = later.state
+        return joined
 
     def with_variances(self, variances: np.ndarray) -> "SeriesFiltered":
         densities = self.model.distribution(self.p).log_density(self.residuals / np.sqrt(variances))

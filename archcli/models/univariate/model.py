@@ -1,7 +1,7 @@
 """A model of one series, as the `Model` protocol wants it."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -18,7 +18,7 @@ from archcli.models.starts import Guess, Unknowns
 from archcli.models.univariate.constraints import conditions
 from archcli.models.univariate.filtered import SeriesFiltered
 from archcli.models.univariate.moments import SeriesMoments
-from archcli.models.univariate.paths import SeriesPaths, SeriesState, history_lengths
+from archcli.models.univariate.paths import SeriesPaths, SeriesState, history_lengths, observed_path
 from archcli.models.univariate.presample import Presample
 from archcli.models.univariate.regression import first_guess
 from archcli.models.univariate.special_steps import step_type
@@ -98,6 +98,22 @@ class SeriesModel(Structure):
 
     def filter(self, sample: Sample, p: Values, presample: float | None, run: Run) -> SeriesFiltered:
         return SeriesFiltered(self, sample, p, *run(self, sample, p))
+
+    def resume(self, sample: Sample, p: Values, state: SeriesState) -> SeriesFiltered:
+        series = observed_path(self, p, state, sample.observed[sample.lead :], sample.x[sample.lead :])
+        return SeriesFiltered(self, sample, p, float(series.pop("loglik").sum()), series, state)
+
+    def information(
+        self, at: SeriesFiltered, moves: Iterable[tuple[SeriesFiltered, float]], days: np.ndarray
+    ) -> np.ndarray:
+        from archcli.models.univariate.information import information
+
+        return information(at, moves, days)
+
+    def is_block_diagonal(self, at: SeriesFiltered) -> bool:
+        from archcli.models.univariate.information import is_symmetric
+
+        return is_symmetric(at)
 
     def equations(self) -> list[list[str]]:
         own = [x for x in self.blocks["variance"] if x.role and not self.has_return]

@@ -208,6 +208,9 @@ class SeriesMoments(Moments):
             reason = "is infinite or out of reach" if self.has_closed_form else "has no closed form"
             yield Finding("no-unconditional-variance", (self.scale.symbol,), detail=reason)
 
+    def variances_in(self, state: SeriesState) -> list[float]:
+        return [state.history.get("variance", [self.typical_variance or math.nan])[-1]]
+
     def fresh_state(self, variance: float | None) -> SeriesState:
         model = self.model
         h = float(self.scale.h(self.long_run_level) if variance is None else variance)

@@ -1,4 +1,4 @@
-"""A model run forward, on given shocks or on expectations."""
+"""A model run forward, on given shocks, on expectations or on observations."""
 
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
@@ -62,8 +62,9 @@ def _short_histories(model: Structure) -> dict[str, int]:
 
 
 @lru_cache(maxsize=64)
-def _kernel(model: Structure, origin: str, job: str) -> Kernel:
-    """`job` is draw, expect or mix. The last row is always what enters the long-memory window."""
+def _program(model: Structure, origin: str, job: str) -> tuple[Kernel, list[str]]:
+    """`job` is draw, expect, mix or observe, whose rows are named. The last row is always what enters the
+    long-memory window."""
     p = Values({name: symbol() for name in model.parameters})
     errors, scale = model.distribution(p), model.family.scale(p)
     history = {name: [symbol() for _ in range(length)] for name, length in _short_histories(model).items()}
@@ -88,7 +89,12 @@ def _kernel(model: Structure, origin: str, job: str) -> Kernel:
     x = [None if lag else loop.column(i, "x") for i, lag in enumerate(model.own_lags)]
     start = Earlier(term_before, lambda name, lag: history[name][-lag], lambda lags: lags.column(0, "window"))
     step = step_type(model)(model, errors, delays, start, x)
-    if job == "expect":
+    named: dict[str, Value] = {}
+    if job == "observe":
+        named["loglik"] = step.update([loop.column(i) for i in range(model.width)])
+        named |= {name: value for name, value in step.outputs().items() if not name.endswith("window")}
+        rows = list(named.values())
+    elif job == "expect":
         step.expect()
         rows = [step.mean, step.level, step.factor]
     elif job == "draw":
@@ -100,7 +106,8 @@ def _kernel(model: Structure, origin: str, job: str) -> Kernel:
         rows = [step.mean, step.variance, *step.prediction.weights, *step.prediction.variances]
     rows += [step.series["window"]] if window_length(model.family) else []
     inputs = [*p.values(), *(cell for cells in history.values() for cell in cells), is_fresh, *resumed]
-    return Kernel(Program([], inputs, [loop.final(state) for state in delays.states], loop, rows))
+    finals = [loop.final(state) for state in delays.states]
+    return Kernel(Program([], inputs, finals, loop, rows)), [*named, "window"]
 
 
 def _inputs(model: Structure, p: Values, state: SeriesState, kernel: Kernel) -> list[float]:
@@ -121,15 +128,27 @@ def _first_window(model: Structure, p: Values, state: SeriesState) -> np.ndarray
     return window
 
 
-def _without_shocks(model: Structure, p: Values, state: SeriesState, x: np.ndarray, job: str) -> np.ndarray:
-    kernel = _kernel(model, state.kind, job)
-    tables = {"shocks": np.zeros((len(x), 2)), "x": x, "window": _first_window(model, p, state)}
+def _rows(
+    model: Structure, p: Values, state: SeriesState, x: np.ndarray, job: str, table: np.ndarray | None = None
+) -> np.ndarray:
+    """By default, without shocks."""
+    kernel, table = _program(model, state.kind, job)[0], np.zeros((len(x), 2)) if table is None else table
+    tables = {"shocks": table, "x": x, "window": _first_window(model, p, state)}
     return kernel.bind(tables)(_inputs(model, p, state, kernel)).rows
+
+
+def observed_path(
+    model: Structure, p: Values, state: SeriesState, observed: np.ndarray, x: np.ndarray
+) -> dict[str, np.ndarray]:
+    """The outputs of each day's step, and under `loglik` its log density."""
+    return dict(
+        zip(_program(model, state.kind, "observe")[1], _rows(model, p, state, x, "observe", observed))
+    )
 
 
 def expected_path(model: Structure, p: Values, state: SeriesState, x: np.ndarray) -> np.ndarray:
     """Rows: the mean, the expected level and the multiplicative factor at each step."""
-    return _without_shocks(model, p, state, x, "expect")[:3]
+    return _rows(model, p, state, x, "expect")[:3]
 
 
 def next_day(
@@ -138,11 +157,11 @@ def next_day(
     """The mean and the variance of the next return, and the distribution of its standardised residual."""
     errors = model.distribution(p)
     if not model.has_hidden_state:
-        _, variance, mean = _without_shocks(model, p, state, x[:1], "draw")[:3, 0].tolist()
+        _, variance, mean = _rows(model, p, state, x[:1], "draw")[:3, 0].tolist()
         return mean, variance, errors
     from archcli.models.distributions.scale_mixture import ScaleMixture
 
-    rows = _without_shocks(model, p, state, x[:1], "mix")[:, 0]
+    rows = _rows(model, p, state, x[:1], "mix")[:, 0]
     return float(rows[0]), float(rows[1]), ScaleMixture(errors, *rows[2:].reshape(2, -1))
 
 
@@ -150,7 +169,7 @@ class SeriesPaths:
     """Several paths from one state, advanced a piece at a time."""
 
     def __init__(self, model: Structure, p: Values, state: SeriesState, count: int):
-        self._model, self._kernel = model, _kernel(model, state.kind, "draw")
+        self._model, self._kernel = model, _program(model, state.kind, "draw")[0]
         self._inputs = np.tile(_inputs(model, p, state, self._kernel), (count, 1))
         self._flag = self._inputs.shape[1] - len(self._kernel.program.results) - 1
         self._window = _first_window(model, p, state)[None]

@@ -8,7 +8,7 @@ from archcli.cached import Cached, attribute
 from archcli.compiler import Value
 from archcli.models.conventions import IN_ARCH_PACKAGE
 from archcli.models.distributions.base import Distribution
-from archcli.models.families.abilities import HiddenState, Realized, TypedEquation
+from archcli.models.families.abilities import HiddenLevel, HiddenState, Realized, TypedEquation
 from archcli.models.families.base import Family
 from archcli.models.model import Model
 from archcli.models.options import lags_name
@@ -50,6 +50,11 @@ class Structure(Cached, Model):
     @attribute
     def has_return(self) -> bool:
         return not isinstance(self.family, Realized) or self.family.has_return
+
+    @attribute
+    def has_information(self) -> bool:
+        """A day's distribution must be the errors', shifted and scaled."""
+        return not self.measures and (isinstance(self.family, HiddenLevel) or not self.has_hidden_state)
 
     @property
     def measures(self) -> tuple[str, ...]:

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from archcli.estimation.covariance import newey_west_lags
 from archcli.estimation.result import Result
 from archcli.report.blocks import Cell, Section, Table, probability
 
@@ -14,8 +15,11 @@ _COVARIANCES = {
     "two-step": "Coefficient covariance computed using a sandwich over both steps",
     "opg": "Coefficient covariance computed using outer product of gradients",
     "hessian": "Coefficient covariance computed using observed Hessian",
-    "robust": "Coefficient covariance computed using Bollerslev-Wooldridge QML sandwich",
-    "all": "Standard errors: outer product of gradients, Hessian, Bollerslev-Wooldridge",
+    "information": "Coefficient covariance computed using expected information",
+    "robust": "Coefficient covariance computed using Huber-White QML sandwich",
+    "bw": "Coefficient covariance computed using Bollerslev-Wooldridge QML sandwich",
+    "hac": "Coefficient covariance computed using Newey-West HAC sandwich ({lags} lags)",
+    "all": "Standard errors: outer product of gradients, Hessian, Huber-White",
 }
 _PRESAMPLES = {
     "backcast": "backcast (parameter = 0.7)",
@@ -48,7 +52,7 @@ def method_lines(fit: Result, matrix: str) -> list[str]:
     iterations = f"{found.iterations} iteration{'s' * (found.iterations != 1)}"
     lines = [
         f"Convergence {'' if found.converged else 'not '}achieved after {iterations}",
-        _COVARIANCES.get(fit.model.method) or _COVARIANCES[kind],
+        _COVARIANCES.get(fit.model.method) or _COVARIANCES[kind].format(lags=newey_west_lags(fit.nobs)),
     ]
     return [*lines * bool(fit.free), f"Presample {matrix}: {presample}"]
 

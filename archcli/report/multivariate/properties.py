@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from archcli.estimation.result import Result
 from archcli.models.multivariate.matrices import correlation
 from archcli.models.multivariate.moments import UNIT, SystemMoments
 from archcli.report.base import Figure, Report
@@ -21,8 +22,15 @@ _MOST_ROOTS = 21
 
 
 class SystemPropertiesReport(Report):
-    def __init__(self, moments: SystemMoments, names: Sequence[str], notes: Sequence[str], converged: bool):
-        self.moments, self.names, self.converged = moments, names, converged
+    def __init__(
+        self,
+        moments: SystemMoments,
+        names: Sequence[str],
+        notes: Sequence[str],
+        converged: bool,
+        fit: Result | None,
+    ):
+        self.moments, self.names, self.converged, self.fit = moments, names, converged, fit
         self.covariance = moments.covariance
         self.is_stationary = None if math.isnan(moments.persistence) else moments.persistence < 1
         self.correlation = None if self.covariance is None else correlation(self.covariance)

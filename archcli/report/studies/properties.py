@@ -11,8 +11,8 @@ from archcli.estimation.result import SeriesResult
 from archcli.findings import Kind
 from archcli.report.base import Figure, Report
 from archcli.report.blocks import Block, Cell, Heading, Lines, table
-from archcli.report.notes import notes_on
-from archcli.report.parts import sample_lines, saved_fit_notes
+from archcli.report.notes import notes_on, saved_fit_notes
+from archcli.report.parts import sample_lines
 from archcli.report.records import Records, as_objects, from_columns
 from archcli.report.studies.implications import answer, caveats, conclusions, positivity
 from archcli.studies.properties.implied import Implied, Quantity
@@ -39,7 +39,7 @@ class PropertiesReport(Report):
     def __init__(self, implied: Implied, fit: SeriesResult | None, converged: bool, has_sample: bool):
         self.implied, self.fit, self.model, self.converged = implied, fit, implied.model, converged
         self._lags = {str(k): str(k) for k in range(1, implied.lags + 1)}
-        fitted = notes_on(fit, without=_RETOLD) if fit else saved_fit_notes(converged, "these")
+        fitted = notes_on(fit, without=_RETOLD) if fit else saved_fit_notes(converged)
         self.notes = [*fitted, *caveats(implied, has_sample)]
 
     def news_impact(self, z: np.ndarray) -> dict[str, np.ndarray]:

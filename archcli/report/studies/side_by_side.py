@@ -8,7 +8,14 @@ from archcli.report.estimates.coefficients import inference
 from archcli.studies.comparison import CRITERIA, Entry
 
 _ACROSS = 6
-_COVARIANCES = {"opg": "outer product", "hessian": "Hessian", "robust": "Bollerslev-Wooldridge"}
+_COVARIANCES = {
+    "opg": "outer product",
+    "hessian": "Hessian",
+    "information": "expected information",
+    "robust": "Huber-White",
+    "bw": "Bollerslev-Wooldridge",
+    "hac": "Newey-West",
+}
 
 
 def _number(value: float) -> str:

@@ -37,9 +37,10 @@ def _distribution(battery: Battery, found: _Findings) -> Iterator[str]:
     is_skewed = found.rejects("moment-skew") and "skew" not in battery.fit.parameters
     better = "skew-t" if is_skewed else "t" if name == "normal" and kurtosis > 3 else None
     better = better or _NEXT_DISTRIBUTION.get(name, "semiparametric")
+    keep = f", or keep it with --covariance {battery.fit.robust_kind}" * (name == "normal")
     yield (
         f"The {name} distribution is rejected (skewness {skewness:.2f}, kurtosis {kurtosis:.2f}): "
-        f"try --dist {better}{', or keep it with --covariance robust' * (name == 'normal')}."
+        f"try --dist {better}{keep}."
     )
 
 
