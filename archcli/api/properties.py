@@ -16,12 +16,13 @@ from archcli.api.inputs import (
 from archcli.errors import InputError
 from archcli.estimation.problem import given_variance
 from archcli.estimation.saved import has_converged, recorded, saved_covariance
+from archcli.findings import Finding
 from archcli.forecasting.origin import given_model, series_names
 from archcli.models.build import build_model
 from archcli.models.registry import is_multivariate
 from archcli.options.types import DataSource, SpecSource
 from archcli.report.base import Report
-from archcli.report.notes import notes_on, saved_fit_notes
+from archcli.report.notes import notes_on, saved_fit_notes, sentences
 from archcli.report.studies.properties import PropertiesReport
 from archcli.spec import values
 from archcli.spec.schema import Spec
@@ -83,6 +84,7 @@ def properties(
         from archcli.report.multivariate.properties import SystemPropertiesReport
 
         notes = notes_on(fit, False) if fit else saved_fit_notes(converged)
+        notes += sentences(Finding("capped")) * (moments.is_capped and not fit)
         return SystemPropertiesReport(moments, names, notes, converged, fit)
     if not moments.model.has_return:
         raise InputError(f"{moments.family.name} has no return, whose properties these are. See fit.")

@@ -48,6 +48,7 @@ def simulate(
         given = read_numbers(shocks, series_names(chosen, model))
         if steps and steps > len(given):
             raise InputError(f"--nobs is {steps}, but --shocks holds {len(given)} values. Lower --nobs.")
+    notes = saved_fit_notes(has_converged(chosen))
     steps, usual_burn = steps or (_NOBS if given is None else len(given)), 0
 
     if continue_:
@@ -73,6 +74,11 @@ def simulate(
             )
         if burn and not (moments.has_long_run or model.is_multivariate):
             raise InputError("this model has no long-run level for a burn-in to reach. Leave out --burn.")
+        if variance is None and moments.is_capped:
+            notes.append(
+                "Persistence sits on its cap, so the long-run level that these paths start from means "
+                "nothing. Use --continue, or --presample NUMBER."
+            )
         origin = ForecastOrigin(model, p, moments.fresh_state(variance))
         usual_burn = _BURN * (variance is None and given is None)
     simulation = Simulation(
@@ -83,5 +89,6 @@ def simulate(
         argument("seed", values.seed, seed or 0),
         given,
     )
-    notes = (*ahead.notes, *saved_fit_notes(has_converged(chosen)))
-    return SimulationReport(simulation, series_names(chosen, model), ahead.stamps, paths is not None, notes)
+    return SimulationReport(
+        simulation, series_names(chosen, model), ahead.stamps, paths is not None, (*ahead.notes, *notes)
+    )

@@ -12,6 +12,7 @@ from archcli.diagnostics.bds import Bds, BdsSettings, bds, log_squares
 from archcli.diagnostics.conditional_moments import ConditionalMoments, conditional_moments
 from archcli.diagnostics.correlogram import Correlogram, correlogram, ljung_box
 from archcli.diagnostics.distribution_fit import distances, errors_of, smooth_test
+from archcli.diagnostics.freedom import mean_terms, variance_terms
 from archcli.diagnostics.outcome import Outcome
 from archcli.diagnostics.remaining import after_estimation, li_mak, sign_and_size_bias
 from archcli.diagnostics.sensitivity import Sensitivity, sensitivity_of
@@ -46,12 +47,7 @@ class Battery:
             )
         check_lags(fit.nobs, max(plan.lags))
         self.fit, self.plan, self.z = fit, plan, fit.std_residuals
-        free = [fit.model.parameters[name] for name in fit.free]
-        self.arma_terms = sum(x.role in ("ar", "ma") for x in free) + sum(
-            bool(lag) and f"mean_{x.key}" in fit.free
-            for x, lag in zip(fit.model.mean.regressors, fit.model.own_lags)
-        )
-        self.garch_terms = sum(x.role in ("news", "memory") and x.lag > 0 for x in free)
+        self.arma_terms, self.garch_terms = mean_terms(fit), variance_terms(fit)
 
     @cached_property
     def sensitivity(self) -> Sensitivity:

@@ -18,7 +18,7 @@ from archcli.estimation.expected import expected_information, information_of
 from archcli.estimation.objective import Objective
 from archcli.estimation.targets import Target, targets_of
 from archcli.findings import Finding
-from archcli.optimize import Solution, null_space
+from archcli.optimize import Point, Solution, null_space
 
 KINDS = ("opg", "hessian", "robust")  # those of `all`
 _ROUGH = "roughly robust"  # from the curvature that the search ended with, good enough for a warning
@@ -34,6 +34,7 @@ _RECIPES = {
 }
 _MUCH_LARGER, _SUSPECT = 2.0, 8.0  # ratios of robust errors to OPG ones
 _FEW_DAYS = 5
+_STEEP = 3.0  # a mean square of the scores of the mean, where least squares has 1
 _SINGULAR = 1e-11
 _ERRATIC = 0.2  # how far the exact curvature may be from its average over a standard error
 
@@ -61,6 +62,22 @@ def _products(rows: np.ndarray, lags: int) -> np.ndarray:
     for lag in range(1, lags + 1):
         earlier[lag:] += (1 - lag / (lags + 1)) * rows[:-lag]
     return rows.T @ (rows + earlier) + earlier.T @ rows
+
+
+def _off_any_cusp(objective: Objective, peak: Point) -> Point:
+    """Where a residual is zero, a power below one gives that day's score no limit. The scores are then
+    taken about a tenth of a standard error away."""
+
+    def size(point: Point) -> float:
+        return max(point.outer.diagonal()[objective.in_mean].tolist(), default=0.0) / objective.terms
+
+    if not (objective.has_kinks and size(peak) > _STEEP):
+        return peak
+    moves = np.outer([-0.1, -0.05, 0.05, 0.1], objective.in_mean / math.sqrt(objective.terms))
+    near = min(
+        (x for x in objective.evaluate(peak.theta + moves) if x.value > -math.inf), key=size, default=peak
+    )
+    return near if 2 * size(near) < size(peak) else peak
 
 
 def _rare_days(sample: Sample) -> dict[int, np.ndarray]:
@@ -92,7 +109,8 @@ class Covariances(Cached):
         self.pinned = np.array([name in pinned for name in objective.free])
         self.jacobian, identity = objective.jacobian(self.point.theta), np.eye(len(objective.free))
         fixed = self.pinned | np.isin(objective.free, still) if still else self.pinned
-        self.outer = self.point.outer + self.unseen if self.rare_days else self.point.outer
+        self.scored = _off_any_cusp(objective, self.point)
+        self.outer = self.scored.outer + self.unseen if self.rare_days else self.scored.outer
         self.scale = np.sqrt(self.outer.diagonal())
         self.scale[~(self.scale > 0)] = 1.0
         if solution.active.any():
@@ -126,11 +144,15 @@ class Covariances(Cached):
             yield Finding(
                 "rare-days", tuple(self.objective.model.regressors[i].label for i in self.rare_days)
             )
+        if self.scored is not self.point:
+            yield Finding("cusp")
         if list(kinds) != ["opg"]:
             yield from [Finding("smoothed-hessian")] * self.is_smoothed
         elif self.solution.converged:
             ratio, worst = self._largest_ratio(_ROUGH if robust == "robust" else robust)
-            if ratio > (_MUCH_LARGER if self.rare_days else _SUSPECT):  # it may be the rough curvature's
+            if ratio > (
+                _MUCH_LARGER if self.rare_days or self.scored is not self.point else _SUSPECT
+            ):  # it may be the rough curvature's
                 ratio, worst = self._largest_ratio(robust)
             if ratio > _MUCH_LARGER:
                 yield Finding("small-errors", (worst,), (ratio,), robust)
@@ -142,7 +164,7 @@ class Covariances(Cached):
 
     @cached_property
     def scores(self) -> np.ndarray:
-        return self.objective.scores(self.point.theta)
+        return self.objective.scores(self.scored.theta)
 
     @cached_property
     def unseen(self) -> np.ndarray:
@@ -152,8 +174,16 @@ class Covariances(Cached):
         if not len(days):
             return np.zeros_like(self.point.outer)
         with np.errstate(all="ignore"):
-            expected = information_of(self.objective, self.point.theta, days)
+            expected = information_of(self.objective, self.scored.theta, days)
         return np.nan_to_num(expected - self.scores[days].T @ self.scores[days])
+
+    @cached_property
+    def lacking(self) -> np.ndarray:
+        """As `unseen`, for a sandwich: scores that are larger than expected stay so."""
+        if not self.rare_days:
+            return self.unseen
+        values, vectors = np.linalg.eigh(self.unseen)
+        return (vectors * values.clip(0)) @ vectors.T
 
     @cached_property
     def targets(self) -> list[Target]:
@@ -191,7 +221,7 @@ class Covariances(Cached):
 
     def _bread(self, name: str) -> np.ndarray:
         if name == "information":
-            return expected_information(self.objective, self.point.theta)
+            return expected_information(self.objective, self.scored.theta)
         if name == "hessian":
             return self.curvature
         return self.outer if name == "opg" else self.solution.curvature
@@ -207,7 +237,8 @@ class Covariances(Cached):
         lags = newey_west_lags(self.objective.sample.nobs) * (meat == "nearby days")
         inverse, (reach, varies) = matrix, self._reach
         if meat:
-            matrix = inverse @ (_products(self.scores, lags) + self.unseen if lags else self.outer) @ inverse
+            products = _products(self.scores, lags) if lags else self.scored.outer
+            matrix = inverse @ (products + self.lacking if self.rare_days else products) @ inverse
         matrix = self.jacobian @ matrix @ self.jacobian.T
         if self.targets:
             # The estimates answer a change in a target as the Hessian says, whatever the kind.

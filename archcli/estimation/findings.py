@@ -86,11 +86,15 @@ def _search(fit: Result) -> Iterator[Finding]:
         yield Finding("saved-not-converged")
     elif not found.converged:
         cause = "capped" if fit.spec.estimation.max_iterations else model.hazards.instead
+        if not cause and model.constraints == "none" and model.may_turn_negative(fit.parameters):
+            cause = "negative"
         yield Finding("not-converged", found.failed, detail=cause)
     if fit.ignores_shocks and fit.free and not found.unidentified:
         yield Finding("ignores-shocks")
     if found.met_instability:
         yield Finding("unstable-filter", values=(found.converged,), detail="dcc" if model.n > 1 else "gjr")
+    if found.ran_off:
+        yield Finding("runaway")
     if found.has_other_maxima and found.converged and not found.unidentified:
         yield Finding("other-maxima")
     if not found.unidentified:

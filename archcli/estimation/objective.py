@@ -45,7 +45,7 @@ class Objective(Cached):
         self.has_cheap_hessian = len(self.free) <= _FEW and not model.hazards.long_memory
         known = self.guess if presample is None else self.guess._replace(variance=presample)
         self._inputs = np.array(
-            [*[0.0] * len(self.free), *fixed_inputs(list(self.held.values()), known, sample)]
+            [*[0.0] * len(self.free), *fixed_inputs(model, list(self.held.values()), known, sample)]
         )
         self._cut = 1 + len(self.condition_names)
         self._flat = np.zeros((self._cut - 1, len(self.free), len(self.free)))  # the constraints, at order 1

@@ -6,6 +6,8 @@ on which it alone finds the maximum.
 
 import math
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
+from dataclasses import replace
 from itertools import chain, compress
 from typing import NamedTuple
 
@@ -33,6 +35,7 @@ class Convergence(NamedTuple):
     arch_likelihood_ratio: float | None = None  # against a constant variance, where that was in doubt
     has_other_maxima: bool = False  # other starts ended elsewhere, so a higher one may have been missed
     met_instability: bool = False  # the likelihood is higher where the filter is unstable
+    ran_off: bool = False  # it is higher, with no maximum, where nothing keeps the variance positive
     singular: tuple[str, ...] = ()  # the matrices that ended on the edge of the semi-definite ones
     failed: tuple[str, ...] = ()  # in two steps, the series whose own fit did not converge
     pairs: int = 0  # the terms of a composite likelihood
@@ -79,7 +82,10 @@ class Search:
         best = found.best = self.restarted(self.scanned(found.best, has_cusps))
         if best.converged and self.objective.is_degenerate(best.point):  # a spike that a scan settled on
             best = best._replace(converged=False)
+        peak = None if best.converged or self.is_capped else self.proper_peak(found)
+        best = found.best = peak or best
         return best, self.judge(best, without_news)._replace(
+            ran_off=peak is not None,
             has_other_maxima=has_cusps or found.has_other_maxima,
             met_instability=self.hazards.unstable_filter and found.highest_degenerate >= best.value,
         )
@@ -174,6 +180,20 @@ class Search:
             found.search_from(chain([self.first_start()], self.every_start()))
             if found.best is best:
                 objective.lower = lower
+
+    def proper_peak(self, found: MultiStart) -> Solution | None:
+        """Where the best search has run off among negative coefficients: the highest that converged."""
+        objective = self.objective
+        if not self.model.may_turn_negative(objective.parameters(found.best.point.theta)):
+            return None
+        if self.model.constraints == "none":
+            model = replace(self.model, constraints="positive")  # type: ignore[type-var]
+            within = Objective(model, objective.sample, objective.held, objective.presample, objective.guess)
+            with suppress(InputError):
+                theta = Search(within, self.starts.given, None).run()[0].point.theta
+                found.offer(self.local(np.clip(theta, objective.lower, objective.upper)))
+        peak = found.best_converged
+        return peak if peak and math.isfinite(peak.value) else None
 
     def has_cusps(self, solution: Solution) -> bool:
         """A power of |e| below one has an infinite slope wherever the mean meets an observation."""

@@ -38,6 +38,15 @@ _MOMENTS: dict[str, Statistic] = {
 }
 
 
+def _without(days: Days, sound: np.ndarray) -> Days:
+    """At each step, copies of the sound paths take the places of the others."""
+    sources = np.indices(sound.shape)[0]
+    for column, kept in zip(sources.T, sound.T):
+        if kept.any():
+            column[~kept] = np.resize(np.flatnonzero(kept), np.count_nonzero(~kept))
+    return Days(*(np.take_along_axis(each, sources, axis=0) for each in days[:3]))
+
+
 class Scenarios:
     """Nothing is drawn until it is needed. `shocks` replace those of a model of one series."""
 
@@ -50,6 +59,7 @@ class Scenarios:
         shocks: Marginal | None = None,
     ):
         self.origin, self.x, self.request, self.paths, self.shocks = origin, x, request, paths, shocks
+        self.ran_away = np.zeros(len(x))  # by step, the share of the paths that have been left out
         self.weights = None if request.weights is None else np.array(request.weights)
 
     def days(self, alternatives: Sequence[ForecastOrigin] = ()) -> Iterator[Days]:
@@ -64,10 +74,17 @@ class Scenarios:
         paths, shocks, model = origin.paths(count), self.shocks or origin.model.shocks(origin.p), origin.model
         drawn = model.batches(self.paths).forecast_steps
         together = max(drawn, _STEPS_AT_ONCE // model.n**2)
+        sound = np.ones((count, 1), bool)
         for start in range(0, len(self.x), together):
             rows = self.x[start : start + together]
             z = [shocks.sample(rng, (count, len(rows[i : i + drawn]))) for i in range(0, len(rows), drawn)]
-            yield paths.run(np.concatenate(z, axis=1), rows, "forecast", start)
+            days = paths.run(np.concatenate(z, axis=1), rows, "forecast", start)
+            if days.at_limit is not None:
+                sound = np.logical_and.accumulate(~days.at_limit, axis=1) & sound[:, -1:]
+                if origin is self.origin:
+                    self.ran_away[start : start + len(rows)] = 1 - sound.mean(axis=0)
+                days = _without(days, sound)
+            yield days
 
     @cached_property
     def found(self) -> dict[str, np.ndarray]:

@@ -44,6 +44,12 @@ class Simulation(NamedTuple):
                 if start >= 0:
                     yield Piece(first, start, days)
 
+    def steps_at_limit(self) -> int:
+        """On which a variance that ran away was held."""
+        if not self.origin.model.hazards.runaway_paths:
+            return 0
+        return sum(int(days.at_limit.sum()) for *_, days in self.pieces() if days.at_limit is not None)
+
 
 def with_own_lags(x: np.ndarray, own_lags: Sequence[int], y: np.ndarray) -> np.ndarray:
     """The regressors, with those that are lags of the series taken from this simulated one."""

@@ -120,10 +120,12 @@ class SeriesForecast:
             expected, at_mean_level = found["variance"], np.exp(found["log_variance"])
             if self.model.family.in_logs and self.method != "bootstrap" and moments.errors.has_heavy_tails:
                 expected = np.append(expected[0], np.full(self.horizon - 1, np.inf))
+            expected = np.where(self.scenarios.ran_away > 0, np.inf, expected)
         infinite = ~np.isfinite(expected)
         if infinite.any():
+            cause = "" if self.scenarios.ran_away.any() else " under these errors"
             self.notes.append(
-                f"From step {infinite.argmax() + 1} the expected variance is infinite under these errors, so "
+                f"From step {infinite.argmax() + 1} the expected variance is infinite{cause}, so "
                 "variance is exp(E ln h), and the variances of the return are built on that."
             )
         return np.where(infinite, at_mean_level, expected)
@@ -202,6 +204,12 @@ class SeriesForecast:
 
     def _cautions(self) -> Iterator[str]:
         yield from self.request.cautions(self.paths if self.simulated else None)
+        if share := self.scenarios.ran_away[-1]:
+            yield (
+                f"By step {self.horizon} the variance has exploded or collapsed on {100 * share:.2g}% of the "
+                "paths. They are left out from then on, so the far tails are too thin. --family egarch "
+                "cannot do that."
+            )
         if self.history and self.request.farthest * len(self.history.values) < 5:
             yield (
                 "Fewer than 5 past residuals lie beyond the farthest quantile, so it is rough. Use more data."

@@ -7,6 +7,8 @@ import numpy as np
 
 from archcli.errors import InputError
 
+LIMITS = (1e-6, 1e4)  # of a variance that can run away, as multiples of the one that its path starts from
+
 
 class Days(NamedTuple):
     """Each is (paths, steps). Several series add an axis, on which `variances` holds vech H."""
@@ -15,6 +17,7 @@ class Days(NamedTuple):
     variances: np.ndarray
     means: np.ndarray
     measures: np.ndarray | None = None  # a realised measure that goes with the returns
+    at_limit: np.ndarray | None = None  # where a variance that ran away was held at a limit
 
     @property
     def observed(self) -> np.ndarray:

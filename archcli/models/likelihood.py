@@ -2,6 +2,8 @@
 
 from collections.abc import Mapping, Sequence
 
+import numpy as np
+
 from archcli.compiler import Loop, Value, symbol
 from archcli.data import Sample
 from archcli.models.model import Before, Model
@@ -18,9 +20,12 @@ class Likelihood:
     def __init__(self, model: Model, standard: Mapping[str, Value], held: Sequence[str]):
         given, columns = dict(zip(held, _symbols(len(held)))), len(model.regressors)
         observed, x = ([_symbols(width) for _ in range(model.lead)] for width in (model.width, columns))
-        before, limit = Before(observed, x, symbol(), _symbols(model.n + columns)), symbol()
+        before, limit = (
+            Before(observed, x, symbol(), _symbols(model.n + columns), _symbols(columns)),
+            symbol(),
+        )
         lead_rows = [cell for row in (*observed, *x) for cell in row]
-        self.fixed = [*given.values(), *before.sizes, before.variance, limit, *lead_rows]
+        self.fixed = [*given.values(), *before.sizes, before.variance, limit, *lead_rows, *before.usual_x]
 
         self.parameters = p = model.in_data_units(standard, given, before.sizes)
         self.conditions = model.conditions(p, before.sizes, limit)
@@ -31,7 +36,23 @@ class Likelihood:
         self.total, self.outputs = loop.total(self.term), prediction.outputs()
 
 
-def fixed_inputs(held: Sequence[float], guess: Guess, sample: Sample) -> list[float]:
+def _usual_x(model: Model, sample: Sample) -> list[float]:
+    """The commonest kind of day is the same whichever of a set of dummies is left out."""
+    usual, x = np.zeros(len(model.regressors)), sample.x[sample.lead :]
+    if dummies := [i for i in model.variance_columns if np.isin(x[:, i], (0, 1)).all()]:
+        kinds, first, counts = np.unique(x[:, dummies], axis=0, return_index=True, return_counts=True)
+        usual[dummies] = kinds[np.lexsort((first, -counts))[0]]
+    return usual.tolist()
+
+
+def fixed_inputs(model: Model, held: Sequence[float], guess: Guess, sample: Sample) -> list[float]:
     """The values of `Likelihood.fixed`."""
     lead_rows = [*sample.observed[: sample.lead].flat, *sample.x[: sample.lead].flat] if sample.lead else []
-    return [*held, *guess.sizes, guess.variance, guess.limit, *lead_rows]
+    return [
+        *held,
+        *guess.sizes,
+        guess.variance,
+        guess.limit,
+        *lead_rows,
+        *(_usual_x(model, sample) if model.regressors else ()),
+    ]

@@ -29,6 +29,7 @@ class Hazards(NamedTuple):
     unstable_filter: bool = False  # a filter in logs can amplify its own errors
     singular_days: bool = False  # it has no bound where one day's covariance matrix turns singular
     long_memory: bool = False  # which makes the Hessian dear
+    runaway_paths: bool = False  # news grows with the level, so that a few simulated paths may explode
     most_iterations: int = 200
     instead: str = ""  # what to use if nothing keeps the matrices definite and the search fails
 
@@ -40,6 +41,9 @@ class Before(NamedTuple):
     x: Sequence[Sequence[Value]]
     variance: Value  # if the presample is a number; else a first guess
     sizes: Sequence[Value]  # of a typical residual of each series, then of each regressor
+    usual_x: Sequence[
+        Value
+    ]  # the regressors on the commonest kind of day; zero but for dummies in the variance
 
 
 class Prediction(Protocol):
@@ -88,6 +92,10 @@ class Moments(Protocol):
     persistence: float
     has_long_run: bool
 
+    @property
+    def is_capped(self) -> bool:
+        """Whether persistence sits on its cap, just below one."""
+
     def statistics(self, identified: bool) -> dict[str, float | None]: ...
 
     def findings(self, identified: bool) -> Iterator[Finding]: ...
@@ -120,6 +128,7 @@ class Model(Protocol):
     width: int  # the columns that it observes
     has_return: bool = True  # False if a realised measure is all that it observes
     regressors: tuple[Regressor, ...]
+    variance_columns: range  # those of the regressors that have an effect on a variance
     own_lags: tuple[int, ...]  # for each regressor: k if it is the series itself at lag k, else 0
     lead: int  # rows needed before the estimation sample
 
@@ -160,6 +169,10 @@ class Model(Protocol):
 
     def conditions(self, p: Values, sizes: Sequence[Value] = (), limit: Value = None) -> dict[str, Value]:
         """What must not be negative, by the words in which a note names it. `limit` is that of a `Guess`."""
+
+    def may_turn_negative(self, p: Values) -> bool:
+        """Whether some shock or regressor could take a variance of one series below zero."""
+        return False
 
     def singular_factors(self, standard: Mapping[str, float]) -> dict[str, list[str]]:
         """Each parameter matrix that is singular here, with the variables that make it so."""

@@ -14,6 +14,11 @@ POSITIVE = (1e-300, math.inf)
 MOST_PERSISTENCE = 1 - 1e-6
 
 
+def is_on_cap(persistence: float) -> bool:
+    """So near one that what follows from it shows where a search was stopped, not what the data say."""
+    return MOST_PERSISTENCE - 1e-8 < persistence < 1
+
+
 class Values(dict[str, Value]):
     """Parameter values by name, as floats or symbols: `p.omega`, `p.lags("alpha")`."""
 

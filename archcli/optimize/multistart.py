@@ -27,6 +27,7 @@ class MultiStart:
         self.objective, self.search, self.max_iterations = objective, search, max_iterations
         self.best, self._values = first, list[float]()
         self.highest_degenerate = -math.inf
+        self.best_converged: Solution | None = None
         self.offer(first)
 
     @property
@@ -40,6 +41,8 @@ class MultiStart:
         else:
             self._values.append(solution.value)
         self.best = better(self.best, solution)
+        if solution.converged:
+            self.best_converged = better(self.best_converged or solution, solution)
 
     def search_from(self, starts: Iterable[np.ndarray], tried: Iterable[np.ndarray] = ()) -> None:
         """A full search from each new start, until a few have run out of iterations."""

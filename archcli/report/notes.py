@@ -18,6 +18,7 @@ _MATRICES = {
 
 def _not_converged(found: Finding) -> str:
     fixes = {"capped": "Raise --max-iterations.", "": "Try a simpler model or other starting values."}
+    fixes["negative"] = "With negative coefficients it may have no peak at all. Add --constraints positive."
     fix = fixes.get(
         found.detail, f"This likelihood has spikes where a matrix turns singular. Use {found.detail}."
     )
@@ -81,7 +82,8 @@ _SENTENCES: dict[Kind, str | Callable[[Finding], str | list[str]]] = {
     ),
     "outlier": lambda found: (
         f"The value{_of(found)} at {found.names[0]} ({found.values[0]:.4g}) is "
-        f"{_ratio(found.values[1], '', 0)} times the usual size, and sways the fit. Check it for a bad price or a stock split."
+        f"{_ratio(found.values[1], '', 0)} times the usual size, and sways the fit. Check it for a bad price "
+        "or a stock split."
     ),
     "many-zeros": lambda found: (
         f"{found.values[0]:.0%} of the values{_of(found)} are exactly zero, which no continuous distribution "
@@ -101,6 +103,10 @@ _SENTENCES: dict[Kind, str | Callable[[Finding], str | list[str]]] = {
             if found.values[0]
             else f"Try --family {found.detail}, or more data."
         )
+    ),
+    "runaway": (
+        "The likelihood is higher, but has no maximum, where negative coefficients let a variance fall "
+        "towards zero. This is the highest proper peak."
     ),
     "other-maxima": (
         "The likelihood has several peaks of similar height. This is the highest found, "
@@ -129,6 +135,14 @@ _SENTENCES: dict[Kind, str | Callable[[Finding], str | list[str]]] = {
         + (f" ({listed(found.names)} is not positive semi-definite)" if found.names else "")
         + ". A forecast or a simulation that meets one that is not will stop."
     ),
+    "may-turn-negative": lambda found: (
+        f"{_are(found)} negative. The variance is positive on every day of the sample, but nothing keeps "
+        "it so later: a forecast or a simulation that meets a negative one will stop."
+    ),
+    "negative-but-sound": lambda found: (
+        f"{_are(found)} negative, but the other lags outweigh that, so no shock can make the variance "
+        "negative."
+    ),
     "unknown-persistence": (
         "The equation mixes several days or the series itself, "
         "so persistence and the long-run variance are not known."
@@ -138,6 +152,10 @@ _SENTENCES: dict[Kind, str | Callable[[Finding], str | list[str]]] = {
     ),
     "explosive": (
         "Persistence is at or above one: the {detail} does not revert, and there is no long-run {detail}."
+    ),
+    "capped": (
+        "Persistence sits on its cap, just below one. A half-life or a long-run level would come from the "
+        "cap and not from the data, so none is given."
     ),
     "no-long-run": "These parameters imply no positive long-run variance.",
     "long-memory": (
@@ -184,6 +202,10 @@ _SENTENCES: dict[Kind, str | Callable[[Finding], str | list[str]]] = {
     "small-errors": lambda found: (
         f"Robust standard errors are {_ratio(found.values[0], 'up to ', 1)} times these "
         f"(for {found.names[0]}), so these are too small. Use --covariance {found.detail}."
+    ),
+    "cusp": (
+        "The peak is a cusp, at which a residual is zero. The scores were taken just beside it, so the "
+        "standard errors of the mean are rough."
     ),
     "rare-days": (
         "The few days of {names} are fitted too closely to show their own spread, "

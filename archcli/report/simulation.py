@@ -8,8 +8,10 @@ from typing import Any, TextIO
 
 import numpy as np
 
+from archcli.cached import attribute
 from archcli.errors import InputError
 from archcli.forecasting.simulation import Piece, Simulation
+from archcli.models.days import LIMITS
 from archcli.models.multivariate.matrices import triangle, unvech
 from archcli.report.base import Report
 from archcli.report.blocks import Block, table
@@ -40,7 +42,7 @@ class SimulationReport(Report):
         self.names = names
         self.dates = dates
         self.numbered = numbered
-        self.notes = notes
+        self._notes = notes
         self.model, self.rows = simulation.origin.model, simulation.paths * len(simulation.x)
         self.keys = [*["path"] * numbered, "t", *["date"] * (dates is not None)]
         if self.model.is_multivariate:
@@ -52,6 +54,16 @@ class SimulationReport(Report):
         else:
             columns = [*["return"] * self.model.has_return, *self.model.measures, "variance"]
         self.header = list(distinct([(name, None) for name in (*self.keys, *columns)]))
+
+    @attribute
+    def notes(self) -> Sequence[str]:
+        if not (steps := self.simulation.steps_at_limit()):
+            return self._notes
+        return [
+            *self._notes,
+            f"The variance ran away: on {steps:,} of the steps it was held at {LIMITS[0]:g} or "
+            f"{LIMITS[1]:,.0f} times its start. These paths are no model of returns; use --family egarch.",
+        ]
 
     @cached_property
     def _array(self) -> np.ndarray:

@@ -105,7 +105,7 @@ class FirstStep:
         found, theta = fit.covariances, fit.covariances.point.theta
         moved = [found.objective.series(theta + step) for step in STEP * np.eye(len(theta))]
         inverse, jacobian = found.inverse_information, found.jacobian
-        influence, unseen = found.scores @ inverse, jacobian @ inverse @ found.unseen @ inverse @ jacobian.T
+        influence, unseen = found.scores @ inverse, jacobian @ inverse @ found.lacking @ inverse @ jacobian.T
         for target in found.targets:
             moved.append(target.moved.series(theta))
             influence[:, : len(theta)] += np.outer(target.influence, inverse @ target.on_gradient)

@@ -93,7 +93,7 @@ class Lag:
 
 class Past:
     """`before` gives lags of the return and of the family's own states; without it they are taken to be
-    at rest.
+    at rest. `effect` is what today's regressors will add to the level.
     """
 
     def __init__(
@@ -102,7 +102,9 @@ class Past:
         lookup: Callable[[Term, int], Value],
         columns: Mapping[Regressor, Value] | None = None,
         before: Callable[[str, int], Value] | None = None,
+        effect: Value = 0.0,
     ):
+        self.effect = effect
         self.errors, self.lookup, self.columns, self._before = errors, lookup, columns or {}, before
         self.kept: dict[str, Value] = {}
 

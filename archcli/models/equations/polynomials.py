@@ -1,6 +1,6 @@
 """Lag polynomials, as arrays whose position is the lag."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -27,6 +27,11 @@ def reciprocal(a: np.ndarray, length: int) -> np.ndarray:
         shortfall = np.convolve(a[: len(known) + more], known)[len(known) :]
         known = np.append(known, -product(known, shortfall, more) if len(shortfall) else np.zeros(more))
     return known
+
+
+def impulse_response(news: Sequence[float], weights: Sequence[float], length: int) -> np.ndarray:
+    """Of a level with these weights on its own lags, to a shock that enters at each lag as `news` says."""
+    return product(np.array([*news, 0.0]), reciprocal(polynomial(enumerate(weights, 1), -1), length), length)
 
 
 def inverted_roots(a: np.ndarray) -> np.ndarray:

@@ -1,7 +1,7 @@
 """What only some families do. A family inherits each ability that it has, beside `Family`."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, ClassVar, NamedTuple
 
 import numpy as np
@@ -31,13 +31,17 @@ class OwnStates(KnownPersistence):
 
     states: Mapping[str, int]  # how many lags of each name; set it in `check`
 
-    def first_states(self, p: Values, h: Value) -> dict[str, Value]:
-        """The `states` before the first day, when the variance is h."""
+    def first_states(self, p: Values, h: Value, shift: Value) -> dict[str, Value]:
+        """The `states` before the first day, when the variance is h and the additive effects are `shift`."""
         raise NotImplementedError
 
     def long_run(self, p: Values, errors: Distribution, shift: float) -> float:
         """The unconditional variance. `shift` is the mean of the additive effects."""
         raise NotImplementedError
+
+    def shock_effects(self, p: Values, errors: Distribution, steps: int) -> np.ndarray:
+        """On the forecast 1, 2, ... steps later, in any unit."""
+        return self.persistence(p, errors) ** np.arange(steps)
 
 
 class Mixture(NamedTuple):
@@ -159,12 +163,6 @@ def window_length(family: Family) -> int:
     return family.truncation if isinstance(family, LongMemory) else 0
 
 
-def half_life(decay: float, families: Iterable[Family]) -> float | None:
-    """Of a shock that fades at this rate. With long memory in any of the families, there is no one rate."""
-    is_geometric = 0 < decay < 1 and not any(map(window_length, families))
-    return math.log(0.5) / math.log(decay) if is_geometric else None
-
-
 def own_states(family: Family) -> Mapping[str, int]:
     return family.states if isinstance(family, OwnStates) else {}
 
@@ -174,5 +172,5 @@ def memory_of(family: Family, p: Values, errors: Distribution) -> "Memory":
     return family.memory(p, errors)
 
 
-def first_states(family: Family, p: Values, h: Value) -> dict[str, Value]:
-    return family.first_states(p, h) if isinstance(family, OwnStates) else {}
+def first_states(family: Family, p: Values, h: Value, shift: Value) -> dict[str, Value]:
+    return family.first_states(p, h, shift) if isinstance(family, OwnStates) else {}

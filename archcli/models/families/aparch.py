@@ -18,7 +18,6 @@ class Aparch(Narch):
     example = {"omega": 0.05, "alpha1": 0.1, "gamma1": 0.4, "beta1": 0.86, "delta": 1.4}
 
     def check(self) -> None:
-        super().check()
         if self.asymmetry > self.arch:
             raise InputError(
                 "in aparch each gamma sits inside an alpha term. Make --asymmetry at most --arch."

@@ -6,7 +6,6 @@ from functools import cached_property
 from typing import Any, ClassVar, NamedTuple
 
 from archcli.compiler import Value, log
-from archcli.errors import InputError
 from archcli.models.equations.past import Past
 from archcli.models.equations.scales import LOG, VARIANCE, Scale
 from archcli.models.options import FamilyBase
@@ -40,9 +39,10 @@ class Family(FamilyBase):
     numbered_rows = False  # EViews labels the rows C(2), C(3), ...
     traits = Traits()
 
-    def check(self) -> None:
-        if "arch" in self.options and not (self.arch or self.asymmetry):
-            raise InputError("with arch 0 no shock reaches the variance. Use --arch 1, or --family constant.")
+    @property
+    def takes_shocks(self) -> bool:
+        """Without them, only a regressor can move the variance."""
+        return "arch" not in self.options or bool(self.arch or self.asymmetry)
 
     def scale(self, p: Values) -> Scale:
         return VARIANCE
@@ -128,6 +128,12 @@ def spread(stem: str, order: int, total: float) -> dict[str, float]:
     """Share a total among lags, most of it to the early ones."""
     weights = [(0.1 if stem.endswith("beta") else 0.7) ** i for i in range(order)]
     return {f"{stem}{i}": total * weight / sum(weights) for i, weight in enumerate(weights, 1)}
+
+
+def by_lag(p: Values, **shares: float) -> list[float]:
+    """At each lag, the sum of share times coefficient over these stems."""
+    lags = range(1, max((lag for stem in shares for lag, _ in p.lags(stem)), default=0) + 1)
+    return [sum(share * p.get(f"{stem}{i}", 0.0) for stem, share in shares.items()) for i in lags]
 
 
 def carried_over(p: Values, past: Past) -> Value:

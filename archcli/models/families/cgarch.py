@@ -1,12 +1,13 @@
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 import numpy as np
 
 from archcli.compiler import Value, maximum
 from archcli.models.distributions.base import Distribution
 from archcli.models.equations.past import Past
+from archcli.models.equations.polynomials import impulse_response, product
 from archcli.models.families.abilities import ExtraSeries, OwnStates
-from archcli.models.families.base import Traits, spread
+from archcli.models.families.base import Traits, by_lag, spread
 from archcli.models.parameters import MOST_PERSISTENCE, NON_NEGATIVE, Parameter, Values, lag_parameters
 
 
@@ -21,14 +22,15 @@ class Cgarch(OwnStates, ExtraSeries):
         "h = q + alpha1 (e(-1)^2 - q(-1)) + beta1 (h(-1) - q(-1)); asymmetry: 1 adds a threshold term"
     )
     source = "Engle and Lee (1999); component ARCH in EViews"
-    options = {"arch": 1, "asymmetry": 0, "garch": 1}
+    options = {"arch": 1, "asymmetry": 0, "garch": 1, "regressors_in": "transitory"}
+    choices = {"regressors_in": ("transitory", "permanent")}
     numbered_rows = True
     traits = Traits(several_maxima=True)
     example = {"omega": 1.0, "rho": 0.98, "phi": 0.04, "alpha1": 0.1, "beta1": 0.6}
+    regressors_in: str
 
     def check(self) -> None:
-        super().check()
-        self.states = {"permanent": max(self.arch, self.asymmetry, self.garch)}
+        self.states = {"permanent": max(self.arch, self.asymmetry, self.garch, 1)}
 
     def parameters(self) -> list[Parameter]:
         # The search moves omega (1 - rho), which stays finite where q is a random walk with drift.
@@ -44,15 +46,17 @@ class Cgarch(OwnStates, ExtraSeries):
         def q(lag: int) -> Value:
             return past.before("permanent", lag)
 
-        h = past.keep(
-            "permanent", p.omega * (1 - p.rho) + p.rho * q(1) + p.phi * (past(1).e2 - past(1).level)
-        )
+        h = p.omega * (1 - p.rho) + p.rho * q(1) + p.phi * (past(1).e2 - past(1).level)
+        # Regressors add to h in either case; in q they last.
+        past.keep("permanent", h + past.effect if self.regressors_in == "permanent" else h)
         h += sum(alpha * (past(i).e2 - q(i)) for i, alpha in p.lags("alpha"))
         h += sum(gamma * (past(i).e2_down - past(i).down * q(i)) for i, gamma in p.lags("gamma"))
         return h + sum(beta * (past(i).level - q(i)) for i, beta in p.lags("beta"))
 
-    def first_states(self, p: Values, h: Value) -> dict[str, Value]:
-        return {"permanent": h}
+    def first_states(self, p: Values, h: Value, shift: Value) -> dict[str, Value]:
+        if self.regressors_in == "permanent":
+            return {"permanent": h}
+        return {"permanent": h - shift / maximum(1 - _total(p, "alpha", "beta"), 1e-6)}
 
     def positivity(self, p: Values) -> dict[str, Value]:
         """Engle and Lee's sufficient conditions, which also make q the more persistent part."""
@@ -73,9 +77,24 @@ class Cgarch(OwnStates, ExtraSeries):
     def persistence(self, p: Values, errors: Distribution) -> Value:
         return maximum(p.rho, self._transitory(p, errors))
 
+    def shock_effects(self, p: Values, errors: Distribution, steps: int) -> np.ndarray:
+        down = errors.half_moments(2)[0]
+        permanent, weights = p.phi * p.rho ** np.arange(steps), by_lag(p, alpha=1, gamma=down, beta=1)
+        tilt = product(np.array([0.0, *by_lag(p, gamma=down - errors.chance_down)]), permanent, steps)
+        of_shock = impulse_response(by_lag(p, alpha=1, gamma=down), weights, steps)
+        return permanent + of_shock + impulse_response(tilt.tolist(), weights, steps)
+
     def long_run(self, p: Values, errors: Distribution, shift: float) -> float:
-        tilt = _total(p, "gamma") * (errors.half_moments(2)[0] - errors.chance_down) * p.omega
-        return p.omega + (shift + tilt) / (1 - self._transitory(p, errors))
+        q, shift = (
+            (p.omega + shift / (1 - p.rho), 0.0) if self.regressors_in == "permanent" else (p.omega, shift)
+        )
+        tilt = _total(p, "gamma") * (errors.half_moments(2)[0] - errors.chance_down) * q
+        return q + (shift + tilt) / (1 - self._transitory(p, errors))
+
+    def formula(self, c: Callable[[str], str]) -> str:
+        """The regressors follow the equation that comes last."""
+        text = super().formula(c)
+        return ", ".join(text.split(", ")[:: -1 if self.regressors_in == "permanent" else 1])
 
     def start(self, news: float, memory: float) -> dict[str, float]:
         alphas = spread("alpha", self.arch, 0.6 * news)

@@ -23,10 +23,8 @@ class Figarch(LongMemory, ExtraStarts):
     ranges = {"truncation": TRUNCATION, "arch": (0, 9), "garch": (0, 9)}
     numbered_rows = True
     example = {"omega": 0.04, "phi1": 0.2, "d": 0.4, "beta1": 0.5}
+    takes_shocks = True  # with arch 0, d still brings them in
     expanded: bool
-
-    def check(self) -> None:
-        """With arch 0, d still brings the shocks in."""
 
     def parameters(self) -> list[Parameter]:
         phis = lag_parameters("phi", self.arch, "", False, bounds=(-1.0, 1.0), role="news")

@@ -16,7 +16,6 @@ class Igarch(Garch):
     constant: bool
 
     def check(self) -> None:
-        super().check()
         if not self.garch:
             raise InputError("igarch needs a lag of the variance. Use --garch 1.")
 

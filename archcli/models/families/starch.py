@@ -6,8 +6,9 @@ from archcli.compiler import Value, maximum, sqrt, square
 from archcli.errors import InputError
 from archcli.models.distributions.base import Distribution
 from archcli.models.equations.past import Past
+from archcli.models.equations.polynomials import impulse_response
 from archcli.models.families.abilities import ExtraSeries, HiddenLevel, Mixture
-from archcli.models.families.base import SMALLEST_OMEGA, Traits, spread
+from archcli.models.families.base import SMALLEST_OMEGA, Traits, by_lag, spread
 from archcli.models.parameters import NON_NEGATIVE, Parameter, Role, Values, in_units, lag_parameters
 
 _PARTS = ("", "level_")  # the noise around the level, and the level's own steps
@@ -78,7 +79,7 @@ class Starch(HiddenLevel, ExtraSeries):
         past.keep("square", square(estimate) + uncertainty)
         past.keep("level_square", square(step) + step_uncertainty)
 
-    def first_states(self, p: Values, h: Value) -> dict[str, Value]:
+    def first_states(self, p: Values, h: Value, shift: Value) -> dict[str, Value]:
         """The level starts at the first value. h, the variance of a change, is shared out as the omegas
         are.
         """
@@ -88,6 +89,12 @@ class Starch(HiddenLevel, ExtraSeries):
 
     def persistence(self, p: Values, errors: Distribution) -> Value:
         return maximum(*(_carried(p, part) for part in _PARTS))
+
+    def shock_effects(self, p: Values, errors: Distribution, steps: int) -> np.ndarray:
+        """On the more persistent of the two variances."""
+        part = max(_PARTS, key=lambda part: _carried(p, part))
+        news = {f"{part}alpha": 1}
+        return impulse_response(by_lag(p, **news), by_lag(p, **news, **{f"{part}beta": 1}), steps)
 
     def long_run(self, p: Values, errors: Distribution, shift: float) -> float:
         """The residuals' variance in the filter's steady state, with both variances at their means."""

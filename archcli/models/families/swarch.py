@@ -7,8 +7,9 @@ from archcli.errors import InputError
 from archcli.models.distributions.base import Distribution
 from archcli.models.equations.markov import Chain
 from archcli.models.equations.past import Past
+from archcli.models.equations.polynomials import impulse_response
 from archcli.models.families.abilities import ExtraSeries, ExtraTables, HiddenState, Mixture
-from archcli.models.families.base import Traits, spread
+from archcli.models.families.base import Traits, by_lag, spread
 from archcli.models.parameters import NON_NEGATIVE, Parameter, Values, lag_parameters
 
 _MOST_PATHS = 256
@@ -61,7 +62,7 @@ class Swarch(HiddenState, ExtraTables, ExtraSeries):
     ) -> None:
         self.chain.keep(past, posterior)
 
-    def first_states(self, p: Values, h: Value) -> dict[str, Value]:
+    def first_states(self, p: Values, h: Value, shift: Value) -> dict[str, Value]:
         return self.chain.at_rest(p)
 
     def requirements(self, p: Values) -> dict[str, Value]:
@@ -77,6 +78,10 @@ class Swarch(HiddenState, ExtraTables, ExtraSeries):
         """That of the ARCH part; the regimes' durations are shown apart."""
         of_bad_news = sum(gamma * errors.half_moments(2)[0] for _, gamma in p.lags("gamma"))
         return sum(alpha for _, alpha in p.lags("alpha")) + of_bad_news
+
+    def shock_effects(self, p: Values, errors: Distribution, steps: int) -> np.ndarray:
+        weights = by_lag(p, alpha=1, gamma=errors.half_moments(2)[0])
+        return impulse_response(weights, weights, steps)
 
     def long_run(self, p: Values, errors: Distribution, shift: float) -> float:
         mean_scale = float(np.dot(self.chain.shares(p), self._scales(p)))

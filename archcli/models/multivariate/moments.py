@@ -2,14 +2,14 @@
 
 import math
 from collections.abc import Iterator
-from functools import cached_property
+from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from archcli.cached import attribute
 from archcli.findings import Finding
-from archcli.models.families.abilities import half_life
+from archcli.models.half_life import half_life
 from archcli.models.model import Moments
 from archcli.models.multivariate.autoregression import largest_root, resting_mean
 from archcli.models.multivariate.families.base import State
@@ -17,7 +17,7 @@ from archcli.models.multivariate.matrices import flattened, is_definite, unflatt
 from archcli.models.multivariate.paths import SystemState
 from archcli.models.multivariate.shocks import Expected
 from archcli.models.multivariate.system import System
-from archcli.models.parameters import Values
+from archcli.models.parameters import Values, is_on_cap
 
 UNIT = 1 - 1e-9  # a root from here up never dies out
 _ZERO = _SLOPE_STEP = 1e-7
@@ -48,6 +48,8 @@ class SystemMoments(Moments):
     def findings(self, identified: bool) -> Iterator[Finding]:
         if self.persistence >= 1:
             yield Finding("integrated" if self.persistence == 1 else "explosive", detail="covariance")
+        elif self.is_capped:
+            yield Finding("capped")
         if largest_root(self.system, self.p) >= 1:
             yield Finding("unstable-mean", ("VAR",), detail="nonstationary")
 
@@ -139,8 +141,37 @@ class SystemMoments(Moments):
         return 1.0 if abs(largest - 1) < 1 - UNIT else largest
 
     @property
+    def is_capped(self) -> bool:
+        return is_on_cap(self.persistence) or any(margin.is_capped for margin in self.margins)
+
+    @cached_property
     def half_life(self) -> float | None:
-        return half_life(self.persistence, (margin.family for margin in self.margins))
+        """The longest, of any variance or of the correlations."""
+        family, margins = self.family, self.margins
+        if (
+            not 0 < self.persistence < 1
+            or self.is_capped
+            or any(x.model.hazards.long_memory for x in margins)
+        ):
+            return None
+        if margins:
+            own = [half_life(rate) for rate in family.persistences(self.p) or [] if rate > 0]
+            return max([*own, *(margin.half_life or 0.0 for margin in margins)])
+        if max(family.arch, family.garch) <= 1:
+            return half_life(self.persistence)
+        effects = cache(self._shock_effects)
+        return max(half_life(self.persistence, lambda n, i=i: effects(n)[:, i]) for i in range(self.system.n))  # type: ignore[misc]
+
+    def _shock_effects(self, steps: int) -> np.ndarray:
+        """On each variance (the columns), of a day on which all shocks are larger than expected."""
+        family, rest, found = self.family, self.resting_state, []
+        assert rest is not None
+        covariance = family.covariance(self.p, rest)
+        entries = np.array(flattened(family.advance(self.p, rest, Expected(2 * covariance))), dtype=float)
+        for _ in range(steps):
+            found.append((family.covariance(self.p, self._state(entries)) - covariance).diagonal())
+            entries = self._expected_step(entries)
+        return np.array(found)
 
     @cached_property
     def resting_state(self) -> State | None:
@@ -156,7 +187,7 @@ class SystemMoments(Moments):
     def covariance(self) -> np.ndarray | None:
         """Exact if the family `is_linear`. Otherwise it is the covariance at the long-run state."""
         variances = [each.unconditional_variance or each.typical_variance for each in self.margins]
-        if self.resting_state is None or None in variances:
+        if self.resting_state is None or None in variances or (self.is_capped and not variances):
             return None
         sizes = np.sqrt(np.array(variances or [1.0] * self.system.n))
         found = self.family.covariance(self.p, self.resting_state) * np.outer(sizes, sizes)

@@ -46,9 +46,8 @@ def initial_state(system: System, p: Values, before: Before, loop: Loop) -> Recu
     if system.margin:
         known = replace(system.margin, presample="number")
         for i, variance in enumerate(presample.diagonal()):
-            margins.append(
-                known.initial_state(system.margin_values(p, i), Before((), (), variance, ()), loop)
-            )
+            own = Before((), (), variance, (), system.of_margins(before.usual_x))
+            margins.append(known.initial_state(system.margin_values(p, i), own, loop))
     carried = array(map(loop.state, flattened(system.family.begin(arrays, presample))))
     return Recursion(loop, arrays, carried, margins, before.sizes[: system.n])
 

@@ -62,6 +62,11 @@ class System(Cached, Model):
         """The columns of the regressor table: those of the mean, then those of the margins."""
         return self.mean_regressors + (self.margin.regressors if self.margin else ())
 
+    @attribute
+    def variance_columns(self) -> range:
+        first = len(self.mean_regressors)
+        return range(first, first + len(self.margin.variance_regressors) if self.margin else 0)
+
     def of_margins(self, x: Value) -> Value:
         """Their part of a row, or of rows, of regressors."""
         cut = len(self.mean_regressors)

@@ -33,6 +33,14 @@ def _faults(spec: Spec, model: Structure) -> Iterator[tuple[str, str]]:
             reason = f"'{twice}' names a parameter in two parts of the model. Rename the one that you typed."
             yield "start", reason
     in_level = model.has_effect("additive") or model.has_effect("impulse")
+    is_driven = model.has_effect("additive") or (model.variance_regressors and not family.garch)
+    if not (family.takes_shocks or is_driven or isinstance(family, HiddenState)):
+        reason = (
+            "with arch 0 no shock reaches the variance. Use --arch 1, --variance-x, or --family constant."
+        )
+        yield "variance", reason
+    if family.settings.get("regressors_in") == "permanent" and not model.has_effect("additive"):
+        yield "variance.regressors_in", "the variance has no additive regressor to place. Add --variance-x."
     if isinstance(family, HiddenLevel) and model.variance_regressors:
         reason = f"in {name} a regressor could act on the noise or on the level's steps. Remove it."
         yield "variance.regressors", reason

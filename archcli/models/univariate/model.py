@@ -15,7 +15,7 @@ from archcli.models.families.abilities import Measured, window_length
 from archcli.models.model import ROWS_PER_PARAMETER, Before, Hazards, Run
 from archcli.models.parameters import Values
 from archcli.models.starts import Guess, Unknowns
-from archcli.models.univariate.constraints import conditions
+from archcli.models.univariate.constraints import conditions, sign_findings
 from archcli.models.univariate.filtered import SeriesFiltered
 from archcli.models.univariate.moments import SeriesMoments
 from archcli.models.univariate.paths import SeriesPaths, SeriesState, history_lengths, observed_path
@@ -41,7 +41,11 @@ class SeriesModel(Structure):
         family = self.family
         traits, is_long = family.traits, bool(window_length(family))
         return Hazards(
-            traits.rough, traits.several_maxima, unstable_filter=family.in_logs, long_memory=is_long
+            traits.rough,
+            traits.several_maxima,
+            unstable_filter=family.in_logs,
+            long_memory=is_long,
+            runaway_paths=family.in_logs and not traits.proportional_news,
         )
 
     @attribute
@@ -82,6 +86,9 @@ class SeriesModel(Structure):
         p = Values(p)
         p.typical_size = sizes[0] if sizes else 1.0
         return conditions(self, self.distribution(p), p.typical_size)
+
+    def may_turn_negative(self, p: Values) -> bool:
+        return any(found.kind == "may-turn-negative" for found in sign_findings(self, p))
 
     def initial_state(self, p: Values, before: Before, loop: Loop) -> Recursion:
         errors = self.distribution(p)
@@ -126,7 +133,7 @@ class SeriesModel(Structure):
         return self.distribution(p)
 
     def paths(self, p: Values, state: SeriesState, count: int) -> SeriesPaths:
-        return SeriesPaths(self, p, state, count)
+        return SeriesPaths(self, p, state, count, self.hazards.runaway_paths)
 
     def batches(self, count: int) -> Batches:
         return Batches(32_768, 32_768, 1)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -10,19 +10,26 @@ from archcli.cached import attribute
 from archcli.compiler import Value
 from archcli.findings import Finding
 from archcli.models.equations.past import WINDOW, Day, Past, Term, expected, mean_of_term
-from archcli.models.equations.polynomials import inverted_roots, polynomial, product, reciprocal
+from archcli.models.equations.polynomials import (
+    impulse_response,
+    inverted_roots,
+    polynomial,
+    product,
+    reciprocal,
+)
 from archcli.models.equations.scales import LOG
 from archcli.models.families.abilities import (
     HiddenLevel,
     OwnStates,
     first_states,
-    half_life,
     memory_of,
     own_states,
     window_length,
 )
+from archcli.models.half_life import half_life
 from archcli.models.model import Moments
-from archcli.models.parameters import Values
+from archcli.models.parameters import Values, is_on_cap
+from archcli.models.univariate.constraints import sign_findings
 from archcli.models.univariate.paths import SeriesState, history_lengths
 from archcli.models.univariate.persistence import (
     expected_level,
@@ -85,8 +92,24 @@ class SeriesMoments(Moments):
         return max(largest, 1.0) if self.persistence >= 1 else largest
 
     @property
+    def is_capped(self) -> bool:
+        return is_on_cap(abs(self.persistence))
+
+    @cached_property
     def half_life(self) -> float | None:
-        return half_life(self.decay, [self.family])
+        """With long memory, a shock fades at no one rate."""
+        if not 0 < self.decay < 1 or self.is_capped or window_length(self.family):
+            return None
+        if isinstance(self.family, OwnStates):
+            return half_life(self.decay, partial(self.family.shock_effects, self.p, self.errors))
+        if len(self.weights) == 1:
+            return half_life(self.decay)
+        with np.errstate(all="ignore"):
+            news = self.news(np.array([2.0, -2.0, 0.0]), self.typical_variance or 1.0)
+        # Of a shock's size or, if only its sign counts, of that.
+        of_size, of_sign = news @ [0.5, 0.5, -1], news @ [0.5, -0.5, 0]
+        by_lag = of_size if abs(of_size).max() > 1e-9 * abs(of_sign).max() else of_sign
+        return half_life(self.decay, partial(impulse_response, by_lag.tolist(), self.weights.tolist()))
 
     def _next_level(self, level: float, mean_of: Callable[[Term, Day], Value] = mean_of_term) -> float:
         """Its mean when every lag is at this level."""
@@ -133,7 +156,7 @@ class SeriesMoments(Moments):
     @cached_property
     def typical_variance(self) -> float | None:
         """The variance at the mean level: E h itself only if the equation is in h."""
-        if self.long_run_level is None or math.isnan(self.persistence):
+        if self.long_run_level is None or math.isnan(self.persistence) or self.is_capped:
             return None
         level = self.long_run_level + self.model.effect("impulse", self.p, self.x)
         with np.errstate(all="ignore"):
@@ -180,6 +203,7 @@ class SeriesMoments(Moments):
         }
 
     def findings(self, identified: bool) -> Iterator[Finding]:
+        yield from sign_findings(self.model, self.p)
         if identified:
             yield from self._on_variance()
         for kind, roots in self.model.mean.roots(self.p).items():
@@ -192,6 +216,8 @@ class SeriesMoments(Moments):
             yield Finding("unknown-persistence")
         elif self.decay >= 1 or self.persistence == 1:
             yield Finding("integrated" if self.persistence == 1 else "explosive", detail="variance")
+        elif self.is_capped:
+            yield Finding("capped")
         elif self.typical_variance is None:
             yield Finding("no-long-run")
         elif length := window_length(self.family):
@@ -216,7 +242,7 @@ class SeriesMoments(Moments):
         h = float(self.scale.h(self.long_run_level) if variance is None else variance)
         mean = model.mean.long_run(self.p, self.x, model.own_lags, h)
         values = {"variance": h, "return": mean, "disturbance": mean * model.mean.intercept_form}
-        values |= {"whole_variance": h, **first_states(self.family, self.p, h)}
+        values |= {"whole_variance": h, **first_states(self.family, self.p, h, 0.0)}
         history = {name: [values.get(name, 0.0)] * n for name, n in history_lengths(model).items()}
         return SeriesState("long-run" if variance is None else "presample", history)
 

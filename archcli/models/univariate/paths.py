@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from archcli.compiler import Expr, Kernel, Loop, Program, Value, Window, symbol, where_less
-from archcli.models.days import Days, check_variances
+from archcli.models.days import LIMITS, Days, check_variances
 from archcli.models.distributions.base import Distribution
 from archcli.models.equations.past import Day, Term, mean_of_term
 from archcli.models.families.abilities import (
@@ -63,8 +63,8 @@ def _short_histories(model: Structure) -> dict[str, int]:
 
 @lru_cache(maxsize=64)
 def _program(model: Structure, origin: str, job: str) -> tuple[Kernel, list[str]]:
-    """`job` is draw, expect, mix or observe, whose rows are named. The last row is always what enters the
-    long-memory window."""
+    """`job` is draw, limit (draw within `LIMITS`), expect, mix or observe, whose rows are named. The last
+    row is always what enters the long-memory window."""
     p = Values({name: symbol() for name in model.parameters})
     errors, scale = model.distribution(p), model.family.scale(p)
     history = {name: [symbol() for _ in range(length)] for name, length in _short_histories(model).items()}
@@ -88,7 +88,8 @@ def _program(model: Structure, origin: str, job: str) -> tuple[Kernel, list[str]
     delays = Delays(loop, resumable)
     x = [None if lag else loop.column(i, "x") for i, lag in enumerate(model.own_lags)]
     start = Earlier(term_before, lambda name, lag: history[name][-lag], lambda lags: lags.column(0, "window"))
-    step = step_type(model)(model, errors, delays, start, x)
+    limits = [scale.level(history["variance"][-1] * factor) for factor in LIMITS] if job == "limit" else []
+    step = step_type(model)(model, errors, delays, start, x, limits)
     named: dict[str, Value] = {}
     if job == "observe":
         named["loglik"] = step.update([loop.column(i) for i in range(model.width)])
@@ -97,9 +98,10 @@ def _program(model: Structure, origin: str, job: str) -> tuple[Kernel, list[str]
     elif job == "expect":
         step.expect()
         rows = [step.mean, step.level, step.factor]
-    elif job == "draw":
+    elif job in ("draw", "limit"):
         rows = [step.draw(loop.column(), loop.column(1)), step.variance, step.mean]
         rows += [step.measure] if isinstance(step, RealizedStep) else []
+        rows += [step.unlimited - step.level] if limits else []
     else:
         assert isinstance(step, FilterStep)
         step.update([step.mean])
@@ -168,8 +170,9 @@ def next_day(
 class SeriesPaths:
     """Several paths from one state, advanced a piece at a time."""
 
-    def __init__(self, model: Structure, p: Values, state: SeriesState, count: int):
-        self._model, self._kernel = model, _program(model, state.kind, "draw")[0]
+    def __init__(self, model: Structure, p: Values, state: SeriesState, count: int, is_limited: bool = False):
+        self._model, self._is_limited = model, is_limited
+        self._kernel = _program(model, state.kind, "limit" if is_limited else "draw")[0]
         self._inputs = np.tile(_inputs(model, p, state, self._kernel), (count, 1))
         self._flag = self._inputs.shape[1] - len(self._kernel.program.results) - 1
         self._window = _first_window(model, p, state)[None]
@@ -190,7 +193,8 @@ class SeriesPaths:
             older = np.broadcast_to(self._window, (len(newer), size))[:, : size - newer.shape[1]]
             self._window = np.hstack([newer, older])
         measures = output.rows[:, 3] if model.measures and model.has_return else None
-        return Days(output.rows[:, 0], output.rows[:, 1], output.rows[:, 2], measures)
+        at_limit = output.rows[:, -1 - bool(size)] != 0 if self._is_limited else None
+        return Days(output.rows[:, 0], output.rows[:, 1], output.rows[:, 2], measures, at_limit)
 
     def run(self, shocks: np.ndarray, x: np.ndarray, doing: str, steps_before: int) -> Days:
         days = self.advance(shocks.reshape(shocks.shape[:2]), x)

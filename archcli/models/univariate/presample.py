@@ -42,6 +42,8 @@ class Presample:
         self.model, self.errors, self.before, self.given = model, errors, before, before.variance
         self.lead_rows = [[observed[0], *x] for observed, x in zip(before.observed, before.x)]
         self.scale = model.family.scale(errors.p)
+        # The days before are taken to be of the commonest kind, and the recursion runs without their factor.
+        self.factor = 1.0 + model.effect("multiplicative", errors.p, before.usual_x)
 
     def loop(self, limit: int | None = None, reverse: bool = False) -> Loop:
         return Loop("y", self.model.mean.lead, limit, reverse)
@@ -66,12 +68,12 @@ class Presample:
         if self.model.presample != "benchmark":
             return self._start(h)
 
-        level = self.scale.level(h)
+        level, root = self.scale.level(h / self.factor), sqrt(self.factor)
         if self.scale is LOG:
-            day = Day(self.scale, self.errors, level, e=average(e))
+            day = Day(self.scale, self.errors, level, e=average(e) / root)
             return self._start(h)._replace(term=lambda term, lag: term.value(day))
         again = self.loop()
-        each_day = Day(self.scale, self.errors, level, e=residual(again))
+        each_day = Day(self.scale, self.errors, level, e=residual(again) / root)
 
         def sample_mean(term: Term, lag: int) -> Value:
             value = term.value(each_day)
@@ -81,9 +83,10 @@ class Presample:
 
     def _start(self, h: Value) -> Earlier:
         make_day = arch_presample_day if self.model.presample == "arch" else presample_day
-        day = make_day(self.scale, self.errors, h)
-
-        states = first_states(self.model.family, self.errors.p, h)
+        day, p = make_day(self.scale, self.errors, h / self.factor), self.errors.p
+        states = first_states(
+            self.model.family, p, day.h, self.model.effect("additive", p, self.before.usual_x)
+        )
 
         def series(name: str, lag: int) -> Value:
             if name == "disturbance":
@@ -101,7 +104,7 @@ class Presample:
             family, rows = self.model.family, self.before.observed
             if not (isinstance(family, Realized) and lag <= len(rows)):
                 return term.value(day)
-            known = make_day(self.scale, self.errors, h)
+            known = make_day(self.scale, self.errors, day.h)
             known.realized = family.to_measurement(rows[-lag][-1])
             return term.value(known)
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Hashable, Sequence
 from typing import NamedTuple
 
-from archcli.compiler import Expr, Loop, Value, Window, log, sqrt, symbol
+from archcli.compiler import Expr, Loop, Value, Window, log, maximum, minimum, sqrt, symbol
 from archcli.models.distributions.base import Distribution
 from archcli.models.equations.past import WINDOW, Day, Past, Term, expected
 from archcli.models.equations.scales import VARIANCE
@@ -45,10 +45,17 @@ class Step:
     """Builds today's mean and variance; then `update`, `draw` or `expect` closes the day.
 
     `x` holds the regressors; None stands for a lag of the series that the loop itself produces.
+    `limits` hold the level between them.
     """
 
     def __init__(
-        self, model: Structure, errors: Distribution, delays: Delays, start: Earlier, x: Sequence[Value]
+        self,
+        model: Structure,
+        errors: Distribution,
+        delays: Delays,
+        start: Earlier,
+        x: Sequence[Value],
+        limits: Sequence[Value] = (),
     ):
         self.model, self.errors, self.delays, self.start = model, errors, delays, start
         p, mean = errors.p, model.mean
@@ -61,13 +68,17 @@ class Step:
             self._before("return", model.own_lags[i]) if value is None else value for i, value in enumerate(x)
         ]
 
-        self.past = Past(errors, self._term, mean.typed_columns(x), self._before)
+        self.past = Past(
+            errors, self._term, mean.typed_columns(x), self._before, model.effect("additive", p, x)
+        )
         level, shift = self._predict()
-        self.level = level + model.effect("additive", p, x)
+        self.level = level + self.past.effect
         self.impulse = model.effect("impulse", p, x)
         if model.has_effect("impulse"):
             echoes = enumerate(lag_weights(model.family, p, errors), 1)
             self.level += self.impulse - sum(weight * self._before("impulse", i) for i, weight in echoes)
+        if limits:
+            self.unlimited, self.level = self.level, minimum(maximum(self.level, limits[0]), limits[1])
         self.factor = 1.0 + model.effect("multiplicative", p, x)
 
         # The recursion runs on the variance without the factor; the mean and the density see it whole.

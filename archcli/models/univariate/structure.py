@@ -12,7 +12,7 @@ from archcli.models.families.abilities import HiddenLevel, HiddenState, Realized
 from archcli.models.families.base import Family
 from archcli.models.model import Model
 from archcli.models.options import lags_name
-from archcli.models.parameters import NON_NEGATIVE, POSITIVE, Parameter, Values, in_units
+from archcli.models.parameters import ANYWHERE, NON_NEGATIVE, POSITIVE, Parameter, Values, in_units
 from archcli.models.univariate.mean import Mean
 from archcli.models.univariate.persistence import lag_weights
 from archcli.spec.schema import Regressor
@@ -79,6 +79,10 @@ class Structure(Cached, Model):
         return self.mean.regressors + self.variance_regressors + self.mean.columns
 
     @attribute
+    def variance_columns(self) -> range:
+        return range(len(self.mean.regressors), len(self.mean.regressors + self.variance_regressors))
+
+    @attribute
     def blocks(self) -> dict[str, list[Parameter]]:
         """The parameters that tables show, by equation."""
         return {name: [x for x in block if not x.unlisted] for name, block in self._blocks.items()}
@@ -94,6 +98,9 @@ class Structure(Cached, Model):
         if self.follows_arch_package:
             positive = ("memory",) if self.family.in_logs else ("memory", "news")
             own = [x._replace(bounds=NON_NEGATIVE) if x.role in positive else x for x in own]
+        if self.has_effect("additive") or self.has_effect("impulse"):
+            # The intercept is that of the days when all regressors are zero, which depends on their spelling.
+            own = [x._replace(bounds=ANYWHERE) if x.role == "level" else x for x in own]
         if not self.is_targeted:
             return own
         (level,) = (x for x in own if x.role == "level")
@@ -118,7 +125,7 @@ class Structure(Cached, Model):
                 regressor=column,
                 null=0.0,
             )
-            for column, x in enumerate(self.variance_regressors, len(self.mean.regressors))
+            for column, x in zip(self.variance_columns, self.variance_regressors)
         ]
         return {
             "mean": self.mean.parameters(),
@@ -133,7 +140,7 @@ class Structure(Cached, Model):
 
     def effect(self, kind: str, p: Values, x: Value) -> Value:
         """The sum of coefficient times value over the variance regressors with this effect."""
-        columns = enumerate(self.variance_regressors, len(self.mean.regressors))
+        columns = zip(self.variance_columns, self.variance_regressors)
         return sum(p[f"var_{each.key}"] * x[column] for column, each in columns if each.effect == kind)
 
     def has_effect(self, kind: str) -> bool:

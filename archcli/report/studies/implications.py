@@ -4,7 +4,9 @@ import math
 from collections.abc import Iterator
 
 from archcli.errors import listed
+from archcli.findings import Finding
 from archcli.models.families.abilities import window_length
+from archcli.report.notes import sentences
 from archcli.studies.properties.implied import LOCAL, SIMULATED, Implied
 from archcli.studies.properties.long_run import PATHS, STEPS
 
@@ -61,6 +63,8 @@ def caveats(implied: Implied, has_sample: bool) -> Iterator[str]:
             )
     if SIMULATED in methods:
         yield "The error beside a simulated value is that of the simulation, not of the estimates."
+    if implied.moments.is_capped:
+        yield from sentences(Finding("capped"))
     if LOCAL in methods:
         yield "The equation is not linear, so persistence and half-life are slopes near its steady level."
     if window_length(implied.model.family):

@@ -29,7 +29,14 @@ _MAIN = {
 _AGGREGATE = {"variance": "Variance", "kurtosis": "Kurtosis", "persistence": "Persistence"}
 _AGGREGATE |= {name: f"Weak GARCH {name}" for name in ("omega", "alpha1", "beta1")}
 # The fit's words on its long-run figures do not describe the ones given here.
-_RETOLD: set[Kind] = {"long-memory", "random-walk", "regimes", "nonlinear", "no-unconditional-variance"}
+_RETOLD: set[Kind] = {
+    "long-memory",
+    "random-walk",
+    "regimes",
+    "nonlinear",
+    "no-unconditional-variance",
+    "capped",
+}
 _DIFFUSION = {name: name for name in ("intercept", "speed", "volatility", "correlation")}
 
 

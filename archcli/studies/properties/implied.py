@@ -1,7 +1,6 @@
 """Every property of a model, each by a closed form if there is one, and else by simulation."""
 
 import math
-from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -9,8 +8,8 @@ import numpy as np
 
 from archcli.diagnostics.delta import delta_covariance
 from archcli.models.families.abilities import own_states, window_length
-from archcli.models.parameters import Values
-from archcli.models.univariate.constraints import conditions, limits
+from archcli.models.parameters import Values, limits
+from archcli.models.univariate.constraints import broken_conditions
 from archcli.models.univariate.moments import SeriesMoments
 from archcli.studies.properties.long_run import LongRun
 from archcli.studies.properties.propagation import Propagation, propagates, summed, weak_garch
@@ -57,6 +56,8 @@ def closed_forms(moments: SeriesMoments, lags: int, aggregate: int | None) -> di
         "half_life": moments.half_life,
         "unconditional_variance": variance,
     }
+    if moments.is_capped:
+        return {"persistence": moments.persistence}
     if aggregate and variance:
         values["aggregate_variance"] = aggregate * variance
     if propagates(moments):
@@ -104,11 +105,7 @@ class Implied:
 
     @cached_property
     def broken(self) -> list[str]:
-        """The conditions for a positive variance that fail: Nelson and Cao's, or else the family's own."""
-        model, p = replace(self.model, constraints="positive"), self.moments.p
-        below = [x.name for x in model.blocks["variance"] if p[x.name] < 0 <= limits(x, model.constraints)[0]]
-        failing = [name for name, slack in conditions(model, self.moments.errors).items() if slack < -1e-8]
-        return list(dict.fromkeys(below + failing))
+        return broken_conditions(self.model, self.moments.p)
 
     @property
     def is_positive(self) -> bool | None:
@@ -190,7 +187,7 @@ class Implied:
 
     def _fill(self, names: list[str], order: int, m: int, first: int) -> None:
         """Those of `names` that lack a closed form; they start at position `first` of the simulated ones."""
-        if all(name in self.quantities for name in names) or self.dies_out:
+        if all(name in self.quantities for name in names) or self.dies_out or self.moments.is_capped:
             return
         if self.has_moment[order] is False:
             self.quantities |= {
