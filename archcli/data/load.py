@@ -106,7 +106,7 @@ def _on_common_rows(
         *table.order_notes(),
         *range_notes,
         *idle_notes(table, every, rows, kept, spec),
-        *(shortened_notes(table, designs[0], rows, kept, start, stop) if regressors else ()),
+        *(shortened_notes(table, designs[0], rows, kept, len(estimated), start, stop) if regressors else ()),
         *_incomplete_notes(table, designs[0], rows, kept, complete, spec),
         *calendar_notes(timeline, None if dates is None else dates[max(kept[0] - 1, 0) : kept[-1] + 1]),
     )

@@ -140,7 +140,7 @@ class Covariances(Cached):
         for kind in dict.fromkeys(_RECIPES[kind][0] for kind in kinds):
             if singular := self._of(kind).singular:
                 yield Finding("singular-information", singular, detail=kind)
-        if self.rare_days and any(kind == "opg" or _RECIPES[kind][1] for kind in kinds):
+        if self.rare_days and list(kinds) != ["information"]:
             yield Finding(
                 "rare-days", tuple(self.objective.model.regressors[i].label for i in self.rare_days)
             )
@@ -167,15 +167,21 @@ class Covariances(Cached):
         return self.objective.scores(self.scored.theta)
 
     @cached_property
+    def _days(self) -> np.ndarray:
+        return np.unique(np.concatenate(list(self.rare_days.values())))
+
+    @cached_property
+    def _of_rare_days(self) -> np.ndarray:
+        with np.errstate(all="ignore"):
+            return np.nan_to_num(information_of(self.objective, self.scored.theta, self._days))
+
+    @cached_property
     def unseen(self) -> np.ndarray:
         """What the outer product lacks. A dummy fits its few days so well that their scores are near zero,
         so their expected products take the place of their own."""
-        days = np.unique(np.concatenate([np.zeros(0, int), *self.rare_days.values()]))
-        if not len(days):
+        if not self.rare_days:
             return np.zeros_like(self.point.outer)
-        with np.errstate(all="ignore"):
-            expected = information_of(self.objective, self.scored.theta, days)
-        return np.nan_to_num(expected - self.scores[days].T @ self.scores[days])
+        return np.nan_to_num(self._of_rare_days - self.scores[self._days].T @ self.scores[self._days])
 
     @cached_property
     def lacking(self) -> np.ndarray:
@@ -203,7 +209,14 @@ class Covariances(Cached):
 
     @cached_property
     def curvature(self) -> np.ndarray:
-        """Minus the Hessian. Kinks make its entries for the mean erratic; those are then averaged."""
+        """Minus the Hessian. For a dummy of a few days it is mostly chance, so the outer product serves."""
+        if not self.rare_days:
+            return self._observed_curvature()
+        is_rare = self._of_rare_days.diagonal() > self.outer.diagonal() / 2
+        return np.where(is_rare | is_rare[:, None], self.outer, self._observed_curvature())
+
+    def _observed_curvature(self) -> np.ndarray:
+        """Kinks make its entries for the mean erratic; those are then averaged."""
         exact, objective, theta = self.solution.curvature, self.objective, self.point.theta
         if not self.solution.is_exact:
             point = objective.at(theta, 2)

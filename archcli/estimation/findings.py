@@ -86,8 +86,8 @@ def _search(fit: Result) -> Iterator[Finding]:
         yield Finding("saved-not-converged")
     elif not found.converged:
         cause = "capped" if fit.spec.estimation.max_iterations else model.hazards.instead
-        if not cause and model.constraints == "none" and model.may_turn_negative(fit.parameters):
-            cause = "negative"
+        if not cause and model.may_turn_negative(fit.parameters):
+            cause = "negative" if model.constraints == "none" else "regressors"
         yield Finding("not-converged", found.failed, detail=cause)
     if fit.ignores_shocks and fit.free and not found.unidentified:
         yield Finding("ignores-shocks")

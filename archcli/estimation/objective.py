@@ -22,6 +22,7 @@ from archcli.optimize import Point, difference_hessians
 _FEW = 4  # parameters whose Hessian fits two vector registers
 _MOST_EXACT = 40  # beyond, the exact Hessian takes several times as long as differences
 _ALL_THE_SCORE = 0.9999
+_PLUNGE = math.log(1e6)  # from one day's variance to the next
 _NOTHING = np.zeros(0)
 
 
@@ -126,6 +127,8 @@ class Objective(Cached):
         if hazards.singular_days:  # the day whose matrix turns singular then has all the score
             sizes = np.sum(self.scores(point.theta) ** 2, axis=1)
             return bool(sizes.max() > _ALL_THE_SCORE * sizes.sum())
+        if hazards.vanishing_days and math.isfinite(point.value):
+            return bool(abs(np.diff(np.log(self.series(point.theta)["variance"]))).max(initial=0.0) > _PLUNGE)
         # In logs the scores have no units, so only a filter that amplifies its errors makes them huge.
         sizes, limit = point.outer.diagonal(), self.terms * max(1e7, self.terms**2)
         if not (hazards.unstable_filter and max(sizes.tolist()) > limit and math.isfinite(point.value)):

@@ -85,7 +85,8 @@ class Search:
         peak = None if best.converged or self.is_capped else self.proper_peak(found)
         best = found.best = peak or best
         return best, self.judge(best, without_news)._replace(
-            ran_off=peak is not None,
+            ran_off=peak is not None
+            or (best.converged and self.hazards.vanishing_days and found.highest_degenerate > best.value),
             has_other_maxima=has_cusps or found.has_other_maxima,
             met_instability=self.hazards.unstable_filter and found.highest_degenerate >= best.value,
         )
@@ -95,7 +96,14 @@ class Search:
 
     def local(self, start: np.ndarray) -> Solution:
         if not self.is_rough:
-            return maximize(self.objective, start, self.max_iterations)
+            solution = maximize(self.objective, start, self.max_iterations)
+            if (
+                solution.converged
+                and self.hazards.vanishing_days
+                and self.objective.is_degenerate(solution.point)
+            ):
+                return solution._replace(converged=False, is_degenerate=True)  # stopped by rounding
+            return solution
         # Newton steps bring the mean near its maximum but cannot settle it; a scan does that at the end.
         near = screen(self.objective, start, max_iterations=_ROUGH_STEPS)
         solution = maximize(self.objective, near.point.theta, self.max_iterations, self.objective.in_mean)
@@ -193,7 +201,9 @@ class Search:
                 theta = Search(within, self.starts.given, None).run()[0].point.theta
                 found.offer(self.local(np.clip(theta, objective.lower, objective.upper)))
         peak = found.best_converged
-        return peak if peak and math.isfinite(peak.value) else None
+        return (
+            peak if peak and math.isfinite(peak.value) and not objective.is_degenerate(peak.point) else None
+        )
 
     def has_cusps(self, solution: Solution) -> bool:
         """A power of |e| below one has an infinite slope wherever the mean meets an observation."""

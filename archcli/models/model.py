@@ -28,6 +28,7 @@ class Hazards(NamedTuple):
     several_maxima: bool = False  # so that one local search is never trusted
     unstable_filter: bool = False  # a filter in logs can amplify its own errors
     singular_days: bool = False  # it has no bound where one day's covariance matrix turns singular
+    vanishing_days: bool = False  # nor where negative coefficients take one day's variance to zero
     long_memory: bool = False  # which makes the Hessian dear
     runaway_paths: bool = False  # news grows with the level, so that a few simulated paths may explode
     most_iterations: int = 200

@@ -19,6 +19,10 @@ _MATRICES = {
 def _not_converged(found: Finding) -> str:
     fixes = {"capped": "Raise --max-iterations.", "": "Try a simpler model or other starting values."}
     fixes["negative"] = "With negative coefficients it may have no peak at all. Add --constraints positive."
+    fixes["regressors"] = (
+        "A negative effect can take one day's variance to zero, where the likelihood has no peak. "
+        "Use a :multiplicative effect, or --family egarch."
+    )
     fix = fixes.get(
         found.detail, f"This likelihood has spikes where a matrix turns singular. Use {found.detail}."
     )

@@ -25,7 +25,7 @@ def plain_filter(model, p, y, first):
         return term.value(days[-lag] if lag <= len(days) else before)
 
     def state(name, lag):
-        return kept[-lag][name] if lag <= len(kept) else family.first_states(p, first)[name]
+        return kept[-lag][name] if lag <= len(kept) else family.first_states(p, first, 0.0)[name]
 
     for t in range(model.mean.lead, len(y)):
         past = Past(errors, lookup, before=state)

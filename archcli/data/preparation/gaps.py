@@ -43,23 +43,20 @@ def idle_notes(
 
 
 def shortened_notes(
-    table: Table, design: Design, rows: np.ndarray, kept: np.ndarray, start: int, stop: int
+    table: Table, design: Design, rows: np.ndarray, kept: np.ndarray, used: int, start: int, stop: int
 ) -> list[str]:
     """On the rows at either end that have a return, and are lost for want of a regressor. A lag's own few
     are no loss."""
     has_return = ~np.isnan(design.y) & (rows >= start) & (rows < stop)
+    total, regressors = int(has_return.sum()), design.background.regressors
     has_return[kept[0] : kept[-1] + 1] = False
-    absent = np.isnan(design.x) & has_return[:, None]
-    regressors = design.background.regressors
-    for column, regressor in enumerate(regressors):
-        absent[: regressor.lag + 1, column] = False
-    if not (lost := int(absent.any(axis=1).sum())):
+    lost = (np.isnan(design.x) & has_return[:, None]).sum(axis=0).tolist()
+    if not (names := [shown(each.label) for each, count in zip(regressors, lost) if count > each.lag]):
         return []
-    names = " or ".join(shown(each.label) for each, gone in zip(regressors, absent.any(axis=0)) if gone)
     first, last = (table.mention(rows[[end]]) for end in (kept[0], kept[-1]))
     return [
-        f"The regressor {names} has no value in {counted(lost, 'row')} with a return, "
-        f"so the sample runs only from {first} to {last}."
+        f"The regressor {' or '.join(names)} has values only from {first} to {last}, "
+        f"so the sample has {used:,} of the {total:,} observations."
     ]
 
 

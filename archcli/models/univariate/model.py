@@ -44,6 +44,8 @@ class SeriesModel(Structure):
             traits.rough,
             traits.several_maxima,
             unstable_filter=family.in_logs,
+            vanishing_days=not family.in_logs
+            and bool(self.constraints == "none" or self.variance_regressors),
             long_memory=is_long,
             runaway_paths=family.in_logs and not traits.proportional_news,
         )
