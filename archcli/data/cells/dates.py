@@ -13,6 +13,7 @@ from archcli.data.phrases import shown, text_of
 
 Fields = dict[str, np.ndarray]
 ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
+_MORE_EVEN = 5  # so many times as even, one reading of the dates is preferred to the other
 _YEARS_AHEAD = 5  # a two-digit year lies at most this far in the future
 
 
@@ -119,7 +120,27 @@ def _refuse_swapped(cells: np.ndarray, dates: np.ndarray, other_way: np.ndarray)
         )
 
 
-def _decide(cells: np.ndarray, fields: Fields) -> str:
+def _unevenness(dates: np.ndarray) -> float:
+    """The longest step over the shortest."""
+    steps = np.diff(np.unique(dates).view(np.int64))
+    return steps.max() / steps.min() if len(steps) else 1.0
+
+
+def _with_points(cell: bytes, readings: dict[str, np.ndarray]) -> tuple[str, tuple[str, ...]]:
+    """Few write month.day.year, but monthly dates read the wrong way are twelve days of each January."""
+    day_first, month_first = _unevenness(readings["dmy"]), _unevenness(readings["mdy"])
+    if month_first > _MORE_EVEN * day_first:
+        return "dmy", ()
+    order, other = ("mdy", "dmy") if day_first > _MORE_EVEN * month_first else ("dmy", "mdy")
+    reason = "which spaces them evenly" if order == "mdy" else "though month first fits too"
+    return order, (
+        f"Dates such as {shown(cell)} were read {ORDERS[order]}, {reason}. "
+        f"If that is wrong, give --date-format {other}.",
+    )
+
+
+def _decide(cells: np.ndarray, fields: Fields) -> tuple[str, tuple[str, ...]]:
+    """The order, and a note if it is a guess."""
     orders = ["dmy", "mdy", "ymd"] if "short" in fields and fields["short"].all() else ["dmy", "mdy"]
     readings = {order: _reading(fields, order) for order in orders}
     faults = {order: np.count_nonzero(np.isnat(dates)) for order, dates in readings.items()}
@@ -127,15 +148,17 @@ def _decide(cells: np.ndarray, fields: Fields) -> str:
     if "ymd" in fitting:
         others = [_turns(readings[order]) for order in fitting[:-1]]
         if _turns(readings["ymd"]) < min([*others, len(cells) // 20 + 1]):
-            return "ymd"
+            return "ymd", ()
         fitting.pop()
     if not fitting:
-        return min(orders[:2], key=faults.__getitem__)
+        return min(orders[:2], key=faults.__getitem__), ()
     if len(fitting) == 1:
         _refuse_swapped(cells, readings[fitting[0]], readings["mdy" if fitting == ["dmy"] else "dmy"])
     differ = np.flatnonzero(readings["dmy"] != readings["mdy"])
-    if len(fitting) == 1 or not len(differ) or fields["open"].max() == 1:  # nobody writes month.day.year
-        return fitting[0]
+    if len(fitting) == 1 or not len(differ):
+        return fitting[0], ()
+    if fields["open"].max() == 1:
+        return _with_points(cells[differ[0]], readings)
     raise BadCell(
         differ[0],
         f"has {shown(cells[differ[0]])}, and every date fits both day first and month first. "
@@ -164,16 +187,20 @@ def local_or_utc(local: np.ndarray, utc: np.ndarray) -> tuple[np.ndarray, tuple[
 
 def parse_dates(cells: np.ndarray, order: str | None = None) -> Dates:
     fields = _fields(cells)
-    order = (order or _decide(cells, fields)) if "open" in fields else None
+    notes: tuple[str, ...] = ()
+    if "open" not in fields:
+        order = None
+    elif not order:
+        order, notes = _decide(cells, fields)
     dates = _reading(fields, order)
     if "week" in fields:
         dates[(fields["week"] < 1) | (fields["week"] > 53)] = np.datetime64("NaT")
         dates = dates - weekday_of(dates) + 7 * (fields["week"] - 1)
     if (wrong := np.isnat(dates)).any():
         raise not_a_date(cells, wrong.argmax(), f" when read {ORDERS[order]}" if order else "")
-    notes: tuple[str, ...] = ()
     if "hour" in fields:
-        dates, notes = _with_times(cells, dates, fields)
+        dates, on_times = _with_times(cells, dates, fields)
+        notes += on_times
     form = f"like {shown(cells[0])}" + (f", {ORDERS[order]}" if order else "")
     if "short" in fields:
         form += f", years {str(dates.min())[:4]} to {str(dates.max())[:4]}"

@@ -1,6 +1,8 @@
 """A table with its dates, read from one column or from several, and its rows in their order."""
 
+from contextlib import suppress
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 
@@ -106,11 +108,37 @@ def _read(table: Table, position: int, form: str | None) -> tuple[Dates, tuple[i
     return formats.dates_in_pattern(cells, form), used
 
 
+def _unused_dates(table: Table, form: str | None) -> np.ndarray | None:
+    """As far as they can be read: a bad cell or an open order may be why the user does without them."""
+    if table.dates is not None:
+        return table.dates
+    rows = np.arange(len(table))
+    for part, tried in product((rows, *np.array_split(rows, min(2, len(rows)))), (form, "dmy")):
+        with suppress(InputError, BadCell):
+            some = table.take(part)
+            position = find_dates(some, form)
+            return None if position is None else _read(some, position, tried)[0].values
+    return None
+
+
+def _ignoring_dates(table: Table, form: str | None) -> Table:
+    notes, dates = table.notes, _unused_dates(table, form)
+    if dates is not None and (falls := np.count_nonzero(dates[1:] < dates[:-1])):
+        is_backwards = falls > 2 * np.count_nonzero(dates[1:] > dates[:-1])
+        if is_backwards or len(np.unique(dates)) == len(dates):  # a panel starts again with each member
+            how = "run from newest to oldest, so time runs backwards" if is_backwards else "are out of order"
+            notes += (
+                f"--date none takes the rows as they come, but their dates {how}. "
+                "Leave it out to put them in order of time.",
+            )
+    return _in_order(replace(table, dates=None, notes=notes), "none")
+
+
 def with_dates(table: Table, spec: DataSpec) -> Table:
     """A table may come with dates already, from a data frame's index."""
     form = formats.named_form(spec.date_format) if spec.date_format else None
     if (spec.date or "").lower() == "none":
-        return _in_order(replace(table, dates=None), "none")
+        return _ignoring_dates(table, form)
     if table.dates is not None:
         return _in_order(table, "the index")
     position = table.position(spec.date, "--date") if spec.date else find_dates(table, form)
