@@ -57,4 +57,16 @@ class NumberColumn:
         return not np.isnan(self.values[rows]).all()
 
 
+class LabelledColumn(NumberColumn):
+    """Stata's numbers with value labels. It computes with the numbers, and shows the labels."""
+
+    def __init__(self, numbers: NumberColumn, labels: "Column") -> None:
+        super().__init__(numbers.values, numbers.style)
+        self.labels = labels
+
+
 Column = TextColumn | NumberColumn
+
+
+def as_shown(column: Column) -> Column:
+    return column.labels if isinstance(column, LabelledColumn) else column

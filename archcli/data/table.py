@@ -9,7 +9,7 @@ import numpy as np
 from archcli.data.cells.headings import squeezed
 from archcli.data.cells.numerals import BadCell
 from archcli.data.cells.shapes import equal_runs
-from archcli.data.columns import Column
+from archcli.data.columns import Column, as_shown
 from archcli.data.phrases import abridged, shown, text_of, words
 from archcli.errors import InputError, printable, suggest
 
@@ -116,7 +116,7 @@ class Table:
     def numeric_positions(self) -> list[int]:
         return [
             position
-            for position, column in enumerate(self.columns)
+            for position, column in enumerate(map(as_shown, self.columns))
             if position not in self.labels and column.is_numeric(self.rows) and not self.is_counter(position)
         ]
 
@@ -130,7 +130,7 @@ class Table:
     def groups(self, column: str) -> Iterator[tuple[str, "Table"]]:
         """The rows of each value of a column, in the order in which the source first names them."""
         position = self.position(column, "--by")
-        keys = self.columns[position].cells(self.rows)
+        keys = as_shown(self.columns[position]).cells(self.rows)
         if (empty := keys == b"").any():
             raise self.complaint(
                 position, BadCell(empty.argmax(), "is empty, so --by cannot place the row. Fill it.")

@@ -121,3 +121,13 @@ def test_arrays():
 def test_not_data(source):
     with pytest.raises(InputError):
         load_sample(source)
+
+
+@pytest.mark.parametrize("labels", [{0: "calm", 5: "crisis"}, {5: "7"}, {0: "same", 5: "same"}])
+def test_statas_labelled_values_are_their_numbers(labels):
+    frame = pd.DataFrame({"r": [0.5, -1.0, 2.0], "state": [0, 5, 0]})
+    table = read_table(saved(lambda file: frame.to_stata(file, value_labels={"state": labels})))
+    assert table.numbers(table.position("state")).tolist() == [0, 5, 0]
+    if "calm" in labels.values():  # the labels still name the groups, and make the column no series
+        assert [name for name, _ in table.groups("state")] == ["calm", "crisis"]
+        assert table.numeric_columns() == ["r"]

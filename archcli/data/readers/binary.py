@@ -9,6 +9,7 @@ from typing import Any
 
 from archcli.data import limits
 from archcli.data.cells.numerals import given_decimal
+from archcli.data.columns import LabelledColumn, NumberColumn
 from archcli.data.phrases import abridged, first_line, shown
 from archcli.data.readers.delimited import read_delimited
 from archcli.data.readers.frames import from_pandas
@@ -83,11 +84,26 @@ def _workbook(raw: bytes, form: str, origin: str, spec: DataSpec) -> Table:
     return replace(table, facts={"sheet": printable(sheet), "header": table.facts["header"]}, notes=notes)
 
 
-def _frame(raw: bytes, form: str, origin: str) -> Any:
+def _stata(raw: bytes, origin: str, spec: DataSpec) -> Table:
+    """pandas gives a labelled column either as its numbers or as its labels, so it is asked for both."""
     import pandas as pd
 
-    if form == "stata":
-        return pd.read_stata(io.BytesIO(raw))
+    with pd.read_stata(io.BytesIO(raw), convert_categoricals=False, iterator=True) as reader:
+        table = from_pandas(reader.read(), origin, spec)
+        if not reader.value_labels():
+            return table
+    try:
+        labelled = from_pandas(pd.read_stata(io.BytesIO(raw)), origin, spec)
+    except ValueError:  # Stata lets two values share a label, and pandas does not
+        return table
+    columns = (
+        LabelledColumn(column, labels) if isinstance(column, NumberColumn) else column
+        for column, labels in zip(table.columns, labelled.columns)
+    )
+    return replace(table, columns=tuple(columns))
+
+
+def _parquet(raw: bytes, origin: str) -> Any:
     from pyarrow import BufferReader, parquet
 
     file = parquet.ParquetFile(BufferReader(raw))
@@ -110,7 +126,9 @@ def read_binary(raw: bytes, form: str, origin: str, spec: DataSpec) -> Table:
             warnings.simplefilter("ignore")  # about styles and extensions, which hold no data
             if form in ("xlsx", "xls"):
                 return _workbook(raw, form, origin, spec)
-            return from_pandas(_frame(raw, form, origin), origin, spec)
+            if form == "stata":
+                return _stata(raw, origin, spec)
+            return from_pandas(_parquet(raw, origin), origin, spec)
     except InputError:
         raise
     except Exception as error:  # each reader has errors of its own
