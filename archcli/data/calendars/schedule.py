@@ -3,7 +3,7 @@
 import numpy as np
 
 from archcli.data.calendars.timeline import DAY, MONTHS_IN, Timeline
-from archcli.data.calendars.trading_days import Calendar, trading_days
+from archcli.data.calendars.trading_days import Calendar, trading_days, unknown_holidays
 
 
 def _days_after(days: np.busdaycalendar, last: np.datetime64, count: int) -> np.ndarray:
@@ -63,6 +63,12 @@ def steps_between(timeline: Timeline, calendar: Calendar, date: np.datetime64, m
     """How many observations are due after the timeline's last and before this date, up to `most`."""
     due = dates_after(timeline, calendar, most + 1)
     return 0 if due is None else int(abs(due - date.astype(due.dtype)).argmin())
+
+
+def schedule_notes(timeline: Timeline, calendar: Calendar, dates: np.ndarray) -> list[str]:
+    """On dates that `dates_after` or `date_before` gave, if holidays could have moved them."""
+    skips_holidays = timeline.frequency in ("daily", "intraday") or timeline.anchor.endswith("weekday")
+    return unknown_holidays(calendar, dates) if skips_holidays else []
 
 
 def date_before(timeline: Timeline, calendar: Calendar, first: np.datetime64) -> np.datetime64:
