@@ -54,15 +54,16 @@ def montecarlo(
     if isinstance(chosen.estimation.presample, str):
         options.pop("presample", None)  # a rule is for the fits; a number also starts the paths
 
-    def simulation_of(steps: int) -> Any:
+    def simulated(steps: int) -> Any:
         return simulate(
             spec, nobs=steps, burn=burn, seed=seed, start=start, future=future, **cast(Any, options)
-        ).simulation
+        )
 
-    simulation = simulation_of(rows)
-    model, truth, _ = simulation.origin
+    paths = simulated(rows)
+    model, truth, _ = paths.simulation.origin
     if lead := model.lead + max(model.own_lags, default=0):
-        simulation = simulation_of(rows + lead)
+        paths = simulated(rows + lead)
+    simulation = paths.simulation
     held = [argument("hold", values.text, name).strip() for name in comma_list(hold)]
     if unknown := [name for name in held if name not in truth]:
         raise InputError(f"--hold: the model has no parameter '{unknown[0]}'. {suggest(unknown[0], truth)}")
@@ -99,4 +100,6 @@ def montecarlo(
     monitor.run(work, workers, lambda result: found.append(Replication(*result)))
     setting = Setting(model.name, fitted.name, rows, simulation.seed, coverage)
     with monitor.concluding():
-        return MonteCarloReport(setting, {n: math.nan if n in others else truth[n] for n in names}, found)
+        report = MonteCarloReport(setting, {n: math.nan if n in others else truth[n] for n in names}, found)
+    report.notes = [*paths.notes, *report.notes]
+    return report

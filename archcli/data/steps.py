@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from archcli.data.calendars.dummies import CLOSURES, calendar_dummy, dummy_name, event_dummy, no_dates
-from archcli.data.calendars.schedule import date_before, dates_after
-from archcli.data.calendars.timeline import Timeline, infer_timeline, year_of
-from archcli.data.calendars.trading_days import LAST_RULED_YEAR, Calendar
+from archcli.data.calendars.schedule import date_before, dates_after, schedule_notes
+from archcli.data.calendars.timeline import Timeline, infer_timeline
+from archcli.data.calendars.trading_days import Calendar
 from archcli.data.phrases import counted, shown
 from archcli.data.table import Table
 from archcli.errors import InputError
@@ -58,7 +58,7 @@ class Steps:
         table: Table | None,
     ) -> None:
         self.timeline, self.calendar, self.horizon, self.past = timeline, calendar, horizon, past
-        self.notes: list[str] = []
+        self.notes = [] if table is None else [f"In {table.origin}: {note}" for note in table.notes]
         self.table = None if table is None else self._rows_ahead(table)
         listed = None if self.table is None else self.table.dates
         if listed is not None and (past is not None or not timeline.number):
@@ -111,6 +111,7 @@ class Steps:
             raise InputError("the model has no regressors, so it cannot use --future. Remove it.")
         stamps: Sequence[str] | None = None
         if self.dates is not None:
+            self.notes += schedule_notes(self.timeline, self.calendar, self.dates[self.given : self.horizon])
             stamps = Stamps(self.dates[: self.horizon], self.timeline)
             stamps = stamps[:] if self.horizon <= _EAGER else stamps
         elif self.past is not None:
@@ -154,8 +155,8 @@ class Steps:
         no_holidays = not self.calendar.name and self.calendar.holidays is None
         if name in CLOSURES and not name.startswith("weekend") and no_holidays and self.given < self.horizon:
             self.notes.append("No holidays are assumed ahead. Name a calendar, such as NYSE, to have them.")
-        elif name in CLOSURES and self.calendar.is_exchange and year_of(dates[-1]) > LAST_RULED_YEAR:
-            self.notes.append(f"The calendar {self.calendar.name} has no holidays after {LAST_RULED_YEAR}.")
+        elif name == "pre_holiday" and self.given <= self.horizon:
+            self.notes += schedule_notes(self.timeline, self.calendar, dates[-1:])
         return values
 
     def _column(self, regressor: Regressor, values: np.ndarray) -> np.ndarray:

@@ -10,7 +10,7 @@ from archcli.data.calendars.dummies import (
     event_dummy,
     no_dates,
 )
-from archcli.data.calendars.schedule import date_before, dates_after
+from archcli.data.calendars.schedule import date_before, dates_after, schedule_notes
 from archcli.data.calendars.timeline import Timeline
 from archcli.data.cells.headings import squeezed
 from archcli.data.phrases import abridged, shown
@@ -113,6 +113,9 @@ class Design:
         if name == "pre_holiday":
             following = dates_after(self.timeline.ending(0, dates[-1]), calendar, 1)
             after = after if following is None else following
+            self.notes += schedule_notes(self.timeline, calendar, after)
+        elif name in CLOSURES and not np.isnan(self.y[0]):
+            self.notes += schedule_notes(self.timeline, calendar, before)
         return calendar_dummy(name, np.concatenate((before, dates, after)), self.timeline).astype(np.float64)
 
     def check_variation(self, rows: np.ndarray) -> None:
