@@ -1,10 +1,14 @@
-"""The one error that users see, and help in wording it."""
+"""The one error and the one warning that users see, and help in wording them."""
 
 from collections.abc import Iterable, Sequence
 
 
 class InputError(ValueError):
     """Bad usage, spec or data. The message is one line that names the cause and the fix."""
+
+
+class Caution(UserWarning):
+    """About a file that was written, where the result's notes would go unread. The shell makes it a note."""
 
 
 def printable(text: str, mark: str = "?") -> str:

@@ -6,8 +6,9 @@ from functools import wraps
 from typing import Annotated, Any, TypeVar, cast
 
 from archcli.api.inputs import check_keywords
-from archcli.api.outputs import PATHS, check_paths, write_beside, write_result
+from archcli.api.outputs import PATHS, check_paths, inherited_inputs, write_beside, write_result
 from archcli.errors import InputError
+from archcli.files import recording_inputs
 from archcli.keywords import named_keywords
 from archcli.options.shared import Data, Estimation, Later, Many, Model, Output, Plot, Reading
 from archcli.options.types import Columns, Named
@@ -47,20 +48,22 @@ def command(call: Call) -> Call:
         given.update(zip(positional, arguments))
         paths = {name: given.pop(name) for name in outputs if name in given}
         format = given.pop("format", None)
-        if paths:
-            check_paths(paths, given)
         if format and "output" not in paths:
             raise InputError(
                 "format says how to write the file that output names. Add that, or use render()."
             )
-        if given.get("all_columns") or given.get("by"):
-            if "by" not in known:
-                raise InputError(f"{call.__name__} takes one series. Leave out --all-columns and --by.")
-            from archcli.api.many import for_each_series
+        with recording_inputs(*inherited_inputs(given)) as inputs:
+            if paths:
+                check_paths(paths, given)
+            if given.get("all_columns") or given.get("by"):
+                if "by" not in known:
+                    raise InputError(f"{call.__name__} takes one series. Leave out --all-columns and --by.")
+                from archcli.api.many import for_each_series
 
-            result = for_each_series(run, own, given)
-        else:
-            result = call(**given)
+                result = for_each_series(run, own, given)
+            else:
+                result = call(**given)
+        result.inputs = inputs
         write_beside(result, paths)
         if "output" in paths:
             write_result(result, paths["output"], format)

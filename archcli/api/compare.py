@@ -29,7 +29,9 @@ class ComparisonResult(ComparisonReport):
     def best(self) -> FitResult:
         """The fit of the winner."""
         position = self.entries[0].position
-        return FitResult(estimate(self.comparison.specs[position], self.comparison.samples[position]))
+        best = FitResult(estimate(self.comparison.specs[position], self.comparison.samples[position]))
+        best.inputs = self.inputs
+        return best
 
     def saved_model(self) -> dict[str, Any]:
         """What `save` writes, as plain data."""

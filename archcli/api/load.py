@@ -10,6 +10,7 @@ from archcli.api.inputs import spec_from
 from archcli.api.results import FitResult, Fitted
 from archcli.errors import InputError
 from archcli.estimation.saved import recorded, saved_covariance, saved_names
+from archcli.files import Inputs, recording_inputs
 from archcli.forecasting.origin import given_model
 from archcli.options.types import DataSource, Path
 from archcli.spec.dump import spec_to_dict
@@ -23,7 +24,8 @@ class SavedModel(Fitted):
     It has the `name`, `names`, `parameters`, `std_errors`, `loglik`, `nobs` and `converged` of its fit.
     """
 
-    def __init__(self, spec: Spec):
+    def __init__(self, spec: Spec, inputs: Inputs | None = None):
+        self.inputs = inputs or {}
         (model, p), self._spec, self.source = given_model(spec), spec, spec.origins.get("")
         covariance = saved_covariance(spec, len(p))
         errors = [math.nan] * len(p) if covariance is None else np.sqrt(abs(covariance.diagonal())).tolist()
@@ -53,7 +55,8 @@ class SavedModel(Fitted):
 
 def load(path: Path) -> SavedModel:
     """Open a model that `fit --save` or `save()` wrote."""
-    spec = spec_from(path, {})
+    with recording_inputs() as inputs:
+        spec = spec_from(path, {})
     if spec.fit is None:
         raise InputError(f"{spec.where('')}this is a spec, not a saved model. Fit it, and save the result.")
-    return SavedModel(spec)
+    return SavedModel(spec, inputs)

@@ -1,13 +1,21 @@
 """The files that a call or a command writes beside its result."""
 
 import os
-from collections.abc import Mapping
-from itertools import chain
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from archcli.errors import InputError
-from archcli.files import check_outputs, picture_format, replacing
+from archcli.files import (
+    Inputs,
+    check_distinct,
+    check_writable,
+    note_input,
+    picture_format,
+    recording_inputs,
+    replacing,
+)
 from archcli.spec.load import load_spec
+from archcli.spec.schema import Spec
 from archcli.spec.values import flag
 
 # keyword: the method of the result that writes the file
@@ -19,7 +27,8 @@ WRITERS = {
     "estimates": "write_estimates",
 }
 PATHS = ("output", "summary", *WRITERS)
-_INPUTS = ("data", "spec", "future", "shocks", "calendar", "intraday")
+_PATH = str | os.PathLike
+_INPUTS = ("data", "future", "shocks", "calendar", "intraday")
 _SUFFIXES = {".json": "json", ".csv": "csv", ".md": "markdown", ".tex": "latex"}
 
 
@@ -28,23 +37,31 @@ def format_of(path: str | os.PathLike) -> str | None:
     return _SUFFIXES.get(os.path.splitext(path)[1].lower())
 
 
-def _files_among(given: Any) -> list[str]:
-    items = given if isinstance(given, list | tuple) else [given]
-    return [os.fspath(item) for item in items if isinstance(item, str | os.PathLike)]
+def _items(given: Any) -> Sequence[Any]:
+    return given if isinstance(given, list | tuple) else [given]
 
 
-def files_read(given: Mapping[str, Any]) -> tuple[list[str], list[str]]:
-    """Those that these arguments lead to, and apart from them the data files that the specs name."""
-    specs = [load_spec(path) for path in _files_among(given.get("spec"))]
-    inputs = [path for name in _INPUTS for path in _files_among(given.get(name))]
-    inputs += [spec.calendar.holidays for spec in specs if spec.calendar.holidays]
-    return inputs, [spec.data.file for spec in specs if spec.data.file]
+def specs_among(given: Mapping[str, Any]) -> list[Spec]:
+    """Those given as a file or a mapping."""
+    return [load_spec(each) for each in _items(given.get("spec")) if isinstance(each, _PATH | Mapping)]
 
 
-def check_paths(paths: Mapping[str, Any], given: Mapping[str, Any], also_read: tuple[str, ...] = ()) -> None:
+def files_named(given: Mapping[str, Any], specs: Sequence[Spec]) -> list[str]:
+    """The inputs that these arguments and specs name, but for the specs' own files."""
+    named = [item for name in _INPUTS for item in _items(given.get(name))]
+    named += [path for spec in specs for path in (spec.data.file, spec.calendar.holidays)]
+    return [os.fspath(each) for each in named if isinstance(each, _PATH)]
+
+
+def inherited_inputs(given: Mapping[str, Any]) -> list[Inputs]:
+    """Those of the earlier results that stand as the spec."""
+    return [each.inputs for each in _items(given.get("spec")) if hasattr(each, "inputs")]
+
+
+def check_paths(paths: Mapping[str, Any], given: Mapping[str, Any], *also_read: str) -> None:
     """Before any work is done. `given` holds the other arguments."""
     for name, path in paths.items():
-        if not isinstance(path, str | os.PathLike) or path == "-":
+        if not isinstance(path, _PATH) or path == "-":
             raise InputError(f"{flag(name)} needs the name of a file to write. Give one, or leave it out.")
     if (given.get("all_columns") or given.get("by")) and (others := sorted(paths.keys() - {"output"})):
         raise InputError(
@@ -56,11 +73,16 @@ def check_paths(paths: Mapping[str, Any], given: Mapping[str, Any], also_read: t
         raise InputError(
             "the CSV holds the rows, not the summary. End --summary with .txt, .json, .md or .tex."
         )
-    check_outputs(map(os.fspath, paths.values()), chain(also_read, *files_read(given)))
+    with recording_inputs() as inputs:
+        for source in (*also_read, *files_named(given, specs_among(given))):
+            note_input(source)
+    for name, path in paths.items():
+        check_writable(path, inputs, is_model=name == "save")
+    check_distinct(map(os.fspath, paths.values()))
 
 
 def write_result(result: Any, path: str | os.PathLike, format: str | None = None) -> None:
-    with replacing(path) as file:
+    with replacing(path, result.inputs) as file:
         result.write(file, format or format_of(path) or result.default_format)
 
 

@@ -1,17 +1,17 @@
 """A fit and a saved model, with the methods that people expect of them."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
 
 import archcli
 from archcli.api.inputs import check_keywords
-from archcli.api.outputs import PATHS, check_paths
 from archcli.estimation.findings import findings_of
 from archcli.estimation.result import Result
-from archcli.files import replacing
+from archcli.files import Inputs, recording_inputs, replacing
 from archcli.findings import Finding
 from archcli.keywords import named_keywords
 from archcli.options.own import Checks, Forecasting, Implied, Simulating
@@ -48,33 +48,36 @@ class Fitted:
     """What can be done with estimates, whether or not their data are at hand."""
 
     source: str | None = None  # the file that it came from
+    inputs: Inputs
 
     def _arguments(self) -> tuple[Any, Any]:
         """The data and the spec of a call."""
         raise NotImplementedError
 
-    def _check(self, options: Mapping[str, Any], known: type) -> None:
+    @contextmanager
+    def _calling(self, options: Mapping[str, Any], known: type) -> Iterator[None]:
+        """Around a call, which takes the files behind these estimates as inputs of its own."""
         check_keywords(options, known.__annotations__)
-        if paths := {name: options[name] for name in PATHS if options.get(name) is not None}:
-            check_paths(paths, {}, (self.source or "",))
+        with recording_inputs(self.inputs):
+            yield
 
     @named_keywords
     def forecast(self, horizon: int = 10, **options: Unpack[Forecast]) -> "ForecastReport":
         """From the end of the sample, as `archcli.forecast`."""
-        self._check(options, Forecast)
-        return archcli.forecast(*self._arguments(), horizon=horizon, **options)
+        with self._calling(options, Forecast):
+            return archcli.forecast(*self._arguments(), horizon=horizon, **options)
 
     @named_keywords
     def simulate(self, nobs: int | None = None, **options: Unpack[Simulate]) -> "SimulationReport":
         """Paths from these parameters, as `archcli.simulate`."""
-        self._check(options, Simulate)
-        return archcli.simulate(self, nobs=nobs, **options)  # type: ignore[arg-type]
+        with self._calling(options, Simulate):
+            return archcli.simulate(self, nobs=nobs, **options)  # type: ignore[arg-type]
 
     @named_keywords
     def properties(self, **options: Unpack[Properties]) -> "Report":
         """What these parameters imply, as `archcli.properties`."""
-        self._check(options, Properties)
-        return archcli.properties(*self._arguments(), **options)
+        with self._calling(options, Properties):
+            return archcli.properties(*self._arguments(), **options)
 
 
 class FitResult(FitReport, Fitted):
@@ -160,19 +163,20 @@ class FitResult(FitReport, Fitted):
 
     def summary(self) -> FitReport:
         """The estimation table, which shows as text or, in a notebook, as HTML."""
-        return FitReport(self.fit, self.layout, self.tests)
+        table = FitReport(self.fit, self.layout, self.tests)
+        table.inputs = self.inputs
+        return table
 
     @named_keywords
     def diagnose(self, **options: Unpack[Diagnose]) -> "Report":
         """Check this fit, as `archcli.diagnose`."""
-        self._check(options, Diagnose)
-        return archcli.diagnose(*self._arguments(), **options)
+        with self._calling(options, Diagnose):
+            return archcli.diagnose(*self._arguments(), **options)
 
     def write_report(self, path: str | os.PathLike) -> None:
         """Write one HTML page with the table, the checks, the pictures and the spec."""
         from archcli.report.estimates.page import fit_page
 
         others: dict[str, Any] = {"Diagnostics": self.diagnose, "Properties": self.properties}
-        content = fit_page(self.fit, self, others, self.source)
-        with replacing(path) as file:
-            file.write(content)
+        with replacing(path, self.inputs) as file:
+            file.write(fit_page(self.fit, self, others, self.source))

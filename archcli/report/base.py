@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, TextIO
 
 from archcli.errors import InputError
+from archcli.files import Inputs
 from archcli.report.blocks import Block, Notes
 from archcli.report.records import Records, plain, write_csv
 from archcli.spec.values import argument, choice
@@ -26,6 +27,7 @@ class Report:
     default_format = "table"
     notes: Sequence[str] = ()  # what to know before trusting the numbers
     converged: bool = True  # False where the command would exit with code 3
+    inputs: Inputs = {}  # the files behind it, which no method writes over
 
     # A subclass gives these three views, and perhaps pictures.
 
@@ -54,7 +56,7 @@ class Report:
 
         if path is None:
             return figure_of(self.draw)
-        save_picture(self.draw, path)
+        save_picture(self.draw, path, self.inputs)
         return None
 
     def to_dict(self) -> dict[str, Any]:

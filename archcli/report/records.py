@@ -4,6 +4,8 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, TextIO
 
+from archcli.errors import printable
+
 Records = tuple[Sequence[str], Iterable[Sequence[Any]]]  # a header and rows
 
 
@@ -25,9 +27,10 @@ def csv_cell(value: Any) -> str:
         return repr(float(value)) if math.isfinite(value) else ""
     if not isinstance(value, str):
         return "" if value is None else str(value).lower()
-    # A spreadsheet would run text that starts like a formula.
-    text = f"'{value}" if value.lstrip(" ").startswith(("=", "+", "-", "@", "\t", "\r")) else value
-    return '"' + text.replace('"', '""') + '"' if any(c in text for c in ',";\t\r\n') else text
+    text = printable(value, " ")
+    if text.lstrip().startswith(("=", "+", "-", "@")):  # a spreadsheet would run it as a formula
+        text = f"'{text}"
+    return '"' + text.replace('"', '""') + '"' if any(c in text for c in ',";') else text
 
 
 def csv_line(row: Sequence[Any]) -> str:

@@ -6,7 +6,8 @@ from typing import Any
 
 import yaml
 
-from archcli.errors import InputError
+from archcli.errors import InputError, printable
+from archcli.files import note_input
 from archcli.spec.values import Bare
 
 _MOST_BYTES = 2 * 2**20
@@ -108,22 +109,23 @@ def read_yaml(path: str) -> tuple[Any, dict[str, str]]:
             where = f"{path}, line {key.start_mark.line + 1}"
             if not isinstance(key, yaml.ScalarNode):
                 raise InputError(f"{where}: a key must be a plain word.")
-            if not key.value.isprintable():
-                raise InputError(f"{where}: a key must be a plain word, on one line.")
-            if key.value in group:
-                raise InputError(f"{where}: the key '{key.value}' appears twice. Keep one.")
-            dotted = prefix + key.value.lower().replace("-", "_")
+            name = printable(key.value, " ")  # as a regressor's name is, of which a key may be made
+            if name in group:
+                raise InputError(f"{where}: the key '{name}' appears twice. Keep one.")
+            dotted = prefix + name.lower().replace("-", "_")
             origins[dotted] = where
-            group[key.value] = convert(value, f"{dotted}.", depth + 1)
+            group[name] = convert(value, f"{dotted}.", depth + 1)
         return group
 
     try:
         if len(raw) > _MOST_BYTES:
             raise _TooLarge(f"{_MOST_BYTES:,} bytes")
         root = _compose(path, _decode(raw))
-        return (None if root is None else convert(root, "", 1)), origins
+        content = None if root is None else convert(root, "", 1)
     except _TooLarge as limit:
         raise InputError(f"{path} has more than {limit}, the limit for a spec. Check the path.") from None
+    note_input(path, is_model=isinstance(content, dict) and bool(content.get("fit")))
+    return content, origins
 
 
 class _Dumper(yaml.SafeDumper):

@@ -8,6 +8,7 @@ from typing import Any
 from archcli.data import limits
 from archcli.data.phrases import abridged, first_line, shown
 from archcli.errors import InputError
+from archcli.files import note_input
 
 _PACKINGS = {b"\x1f\x8b": "gzip", b"PK\x03\x04": "zip", b"\xfd7zXZ\0": "xz"}
 _FORMATS = {b"PK\x03\x04": "xlsx", b"\xd0\xcf\x11\xe0": "xls", b"PAR1": "parquet", b"<stata_dta>": "stata"}
@@ -34,8 +35,10 @@ def read_bytes(source: Any) -> tuple[bytes, str]:
     if isinstance(source, bytes | bytearray):
         return bytes(source), "the data"
     if hasattr(source, "read"):
+        if isinstance(name := getattr(source, "name", None), str):
+            note_input(name)
         return _read_all(source, "the data"), "the data"
-    path = os.fsdecode(source)
+    note_input(path := os.fsdecode(source))
     if path == "-":
         if sys.stdin is None:
             raise InputError("standard input is closed. Name a data file.")

@@ -9,7 +9,7 @@ from archcli.errors import InputError
 from archcli.estimation.result import Result
 from archcli.estimation.saved import resolved_spec
 from archcli.report.base import Report
-from archcli.report.blocks import Notes
+from archcli.report.blocks import Notes, written
 from archcli.report.formats.html import html
 from archcli.report.plots.canvas import picture
 from archcli.spec.dump import spec_to_dict
@@ -53,7 +53,7 @@ def _recipe(fit: Result, source: str | None) -> str:
     spec.get("data", {}).pop("file", None)
     command = f"archcli fit {shlex.quote(source or 'DATA')} --spec model.yaml"
     return (
-        f"<p>Save this as <code>model.yaml</code>, and run <code>{escape(command)}</code></p>"
+        f"<p>Save this as <code>model.yaml</code>, and run <code>{escape(written(command))}</code></p>"
         f"<pre id=spec>{escape(dump_yaml(spec))}</pre><p>Made with archcli {__version__}.</p>"
     )
 
@@ -62,7 +62,7 @@ def fit_page(
     fit: Result, report: Report, others: Mapping[str, Callable[[], Report]], source: str | None
 ) -> str:
     """`others` make the reports that follow the estimates. `source` is the data's file, if there is one."""
-    title = escape(f"{fit.sample.name}: {fit.model.name}")
+    title = escape(written(f"{fit.sample.name}: {fit.model.name}"))
     sections = {
         "Estimates": html([*report.blocks(), Notes(report.notes)])
         + _picture(report, "The fitted volatility"),
