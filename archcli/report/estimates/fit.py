@@ -63,7 +63,7 @@ class FitReport(Report):
     def write_series(self, path: str | os.PathLike) -> None:
         """Write `series` as CSV."""
         stamps = self.fit.sample.stamps()
-        with replacing(path) as file:
+        with replacing(path, self.inputs) as file:
             for rows, columns in self.layout.columns():
                 file.write(csv_line(["date", *columns]) * (not rows.start))
                 table = np.transpose(list(columns.values()))
@@ -81,7 +81,7 @@ class FitReport(Report):
         """Write the model as YAML, for use as a spec."""
         from archcli.spec.yaml_text import dump_yaml
 
-        with replacing(path) as file:
+        with replacing(path, self.inputs, is_model=True) as file:
             file.write(dump_yaml(self.saved_model()))
 
     def draw(self, figure: Figure) -> None:

@@ -78,7 +78,7 @@ class MonteCarloReport(Report):
             [number, *([*estimates, *sum(errors, [])] or [math.nan] * len(names)), failure]
             for number, (estimates, errors, failure) in enumerate(self.replications, 1)
         )
-        with replacing(path) as file:
+        with replacing(path, self.inputs) as file:
             write_csv((["replication", *names, "error"], rows), file)  # type: ignore[arg-type]
 
     def blocks(self) -> list[Block]:
