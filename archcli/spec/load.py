@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from functools import lru_cache
 from typing import Any
 
-from archcli.errors import InputError, suggest
+from archcli.errors import InputError, printable, suggest
 from archcli.spec import keys
 from archcli.spec import values as read
 from archcli.spec.schema import (
@@ -128,7 +128,8 @@ class _Reader:
                     key, f"'{item}' is not a name with a value. Write it as omega=0.05, or omega: 0.05."
                 )
             pairs.append((name, value))
-        found = {str(name).strip(): self.value(read.number, value, f"{key}.{name}") for name, value in pairs}
+        pairs = [(printable(str(name), " "), value) for name, value in pairs]
+        found = {name.strip(): self.value(read.number, value, f"{key}.{name}") for name, value in pairs}
         if len({name.lower() for name in found}) < len(pairs):
             raise self.error(key, "a parameter is given twice. Keep one value.")
         return found
@@ -166,7 +167,7 @@ class _Reader:
             raise self.error(
                 key, "only a variance regressor has an effect. Remove it, or move the regressor."
             )
-        fields["name"] = fields["name"].strip()
+        fields["name"] = printable(fields["name"], " ").strip()  # it becomes part of a parameter's name
         if lagged := re.fullmatch(r"(.+?)\s*\(\s*-\s*([0-9]{1,9})\s*\)", fields["name"]):
             fields["name"] = lagged[1]
             fields["lag"] = self.value(read.whole(0, read.MOST_LAG), lagged[2], f"{key}.lag")
