@@ -4,12 +4,13 @@ import gc
 import os
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Annotated, Any
 
 import typer
 from typer.core import TyperCommand, TyperGroup
 
-from archcli.cli import commands, completion
+from archcli.cli import commands, completion, streams
 from archcli.cli.flags import with_flags
 from archcli.cli.help import Help
 from archcli.errors import InputError, printable, suggest
@@ -53,11 +54,17 @@ class _Commands(Help, TyperGroup):
             self.add_command(typer.main.get_command(one))
         return self.commands[cmd_name]
 
+    # Help and the version may meet a closed pipe in either step, and Typer would exit with 1.
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        with suppress(BrokenPipeError):
+            return super().parse_args(ctx, args)
+        raise typer.Exit
+
     def invoke(self, ctx: Any) -> int:
-        try:
+        with suppress(BrokenPipeError):
             return super().invoke(ctx)
-        except BrokenPipeError:  # Typer would exit with 1
-            return 0
+        return 0
 
 
 def _show_version(ctx: typer.Context, is_asked: bool) -> None:
@@ -105,7 +112,7 @@ def root(
 
 
 def _fail(message: str) -> int:
-    sys.stderr.write(f"Error: {printable(message, ' ')}\n")
+    streams.tell(f"Error: {printable(message, ' ')}")
     return BAD_INPUT
 
 
@@ -126,7 +133,8 @@ def run(arguments: Sequence[str]) -> int:
             return completion.answer(archcli, request)
         words = completion.with_shell(list(arguments) or ["--help"])
         code = archcli.main(words, "archcli", standalone_mode=False)
-        sys.stdout.flush()
+        with suppress(BrokenPipeError):
+            sys.stdout.flush()
         return code or 0
     except InputError as error:
         return _fail(str(error))
@@ -147,14 +155,10 @@ def run(arguments: Sequence[str]) -> int:
 def main() -> None:
     # The matrices are tiny, so a pool of BLAS threads would only slow the start.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="backslashreplace")
+    os.environ.pop("MPLBACKEND", None)  # files need none, and a notebook's may not be installed here
+    streams.prepare()
     gc.set_threshold(100_000)  # importing makes many objects and no garbage
     code = run(sys.argv[1:])
     gc.freeze()  # spares a last collection at exit
-    try:
-        sys.stdout.flush()
-    except OSError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python complains as it exits
+    streams.finish()
     sys.exit(code)

@@ -1,11 +1,14 @@
 """Between a command's flags and its library call: standard input, output files, notes and the exit code."""
 
 import sys
-from collections.abc import Callable, Mapping
-from contextlib import nullcontext
+import warnings
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, nullcontext, suppress
 from typing import TYPE_CHECKING, Any
 
 from archcli.cli.progress import progress_bar
+from archcli.cli.streams import joins_errors, tell
+from archcli.errors import Caution
 from archcli.files import replacing
 
 if TYPE_CHECKING:
@@ -14,14 +17,17 @@ if TYPE_CHECKING:
 NOT_CONVERGED = 3
 
 
-def _piped() -> bytes | None:
-    """Standard input, unless it is a terminal or empty."""
-    if sys.stdin is None or sys.stdin.isatty():
-        return None
-    try:
-        return sys.stdin.buffer.read() or None
-    except (OSError, ValueError):
-        return None
+@contextmanager
+def _cautions() -> Iterator[list[str]]:
+    """What the library warns of becomes notes. Other warnings show as ever."""
+    found: list[str] = []
+    with warnings.catch_warnings():
+        show = warnings.showwarning
+        warnings.simplefilter("always", Caution)
+        warnings.showwarning = lambda message, kind, *where: (
+            found.append(str(message)) if kind is Caution else show(message, kind, *where)
+        )
+        yield found
 
 
 def run(
@@ -29,12 +35,13 @@ def run(
     flags: Mapping[str, Any],
     is_long: bool = False,
     progress: str | None = None,
+    needs_data: bool = True,
 ) -> int:
     """Call with the flags that were used, write the report and its notes, and give the exit code.
 
     A call that `is_long`, or that takes many series, gets a `monitor`. `progress` titles a progress bar.
     """
-    from archcli.api.outputs import PATHS, check_paths, files_read, format_of
+    from archcli.api.outputs import PATHS, check_paths, format_of
     from archcli.report.base import format_named
     from archcli.report.blocks import written
     from archcli.spec.values import argument
@@ -43,8 +50,10 @@ def run(
     if given.get("output") == "-":
         del given["output"]
     if paths := {name: given[name] for name in PATHS if name in given}:
-        check_paths(paths, given, ("-",))
+        check_paths(paths, given, "-")
     output, quiet = given.pop("output", None), given.pop("quiet", False)
+    if not output:
+        sys.stdout.write("")  # if it is closed, fail before any work is done or any file written
     format = format_of(output or "")
     if "format" in given:
         format = argument("format", format_named, given.pop("format"))
@@ -54,20 +63,22 @@ def run(
 
         monitor = given["monitor"] = ShellMonitor(output, format == "csv", given.pop("resume", False), quiet)
     if "data" in flags and "data" not in given:
-        inputs, data_files = files_read(given)
-        if not data_files and "-" not in inputs:
-            given["data"] = _piped()
-    with progress_bar(progress or "", quiet or not progress) as advance:
+        from archcli.cli.piped import piped_data
+
+        given["data"] = piped_data(given, needs_data)
+    with _cautions() as cautions, progress_bar(progress or "", quiet or not progress) as advance:
         report = call(**given, progress=advance) if progress else call(**given)
 
     format = format or report.default_format
     if not (monitor and monitor.has_streamed):
-        with replacing(output) if output else nullcontext(sys.stdout) as file:
+        # A reader that has left, as `head` does, changes neither the notes nor the exit code.
+        with suppress(BrokenPipeError), replacing(output) if output else nullcontext(sys.stdout) as file:
             report.write(file, format)  # type: ignore[arg-type]
             file.flush()
     if monitor:
         monitor.finish()
-    is_on_screen = not output and format != "csv" and sys.stdout.isatty()
-    if not (quiet or is_on_screen):
-        sys.stderr.writelines(f"Note: {written(note)}\n" for note in report.notes)
+    with_notes = [output] * (format != "csv") + [given.get("summary")] * ("summary" in given)
+    are_seen = any(joins_errors(each) or (not each and sys.stdout.isatty()) for each in with_notes)
+    for note in [] if quiet else [*(() if are_seen else report.notes), *dict.fromkeys(cautions)]:
+        tell(f"Note: {written(note)}")
     return 0 if report.converged else NOT_CONVERGED
