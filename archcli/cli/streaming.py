@@ -3,11 +3,13 @@
 import os
 import sys
 from collections.abc import Callable, Iterable, Sequence
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, suppress
 from typing import Any
 
 from archcli.cli.progress import progress_bar
+from archcli.cli.streams import tell
 from archcli.errors import InputError
+from archcli.files import is_stream
 from archcli.report.records import csv_line
 from archcli.studies.monitor import Monitor, Work
 from archcli.studies.workers import Progress, Workers
@@ -17,7 +19,7 @@ class ShellMonitor(Monitor):
     """`streams` says that the output is CSV, which can be written a row at a time."""
 
     def __init__(self, output: str | None, streams: bool, resume: bool, quiet: bool):
-        is_file = output is not None and (os.path.isfile(output) or not os.path.exists(output))
+        is_file = output is not None and not is_stream(output)
         if resume and not is_file:
             raise InputError("--resume continues a run that was writing to a file. Name it with --output.")
         super().__init__(journal=f"{output}.resume" if is_file else None, resume=resume)
@@ -34,8 +36,9 @@ class ShellMonitor(Monitor):
             return
         text = "".join(map(csv_line, rows if self.has_streamed else [header, *rows]))
         if self.output is None:
-            sys.stdout.write(text)
-            sys.stdout.flush()
+            with suppress(BrokenPipeError):  # the exit code and the other files still need the rest
+                sys.stdout.write(text)
+                sys.stdout.flush()
         else:
             # In one write, so that the file never ends inside a row.
             with open(self.output, "ab" if self.has_streamed else "wb", buffering=0) as file:
@@ -44,14 +47,10 @@ class ShellMonitor(Monitor):
 
     def run(self, work: Work, workers: Workers, receive: Callable[[Any], None]) -> None:
         if self.resume and not self.quiet and not os.path.exists(self.journal or ""):
-            sys.stderr.write(
-                "Note: There is no interrupted run to continue, so this one starts from the beginning.\n"
-            )
+            tell("Note: There is no interrupted run to continue, so this one starts from the beginning.")
         try:
             super().run(work, workers, receive)
         except KeyboardInterrupt:
             can_resume = self.journal and os.path.exists(self.journal)
-            sys.stderr.write(
-                f"Interrupted.{' Repeat the command with --resume to continue.' * bool(can_resume)}\n"
-            )
+            tell(f"Interrupted.{' Repeat the command with --resume to continue.' * bool(can_resume)}")
             raise
