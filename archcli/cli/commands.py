@@ -270,7 +270,7 @@ def properties(**options: Unpack[Properties]) -> int:
       archcli properties --set omega=0.05 --set alpha1=0.1 --set beta1=0.85 --aggregate 5
       archcli properties sample_data/sp500.csv -f gjr
     """
-    return run(archcli.properties, options)
+    return run(archcli.properties, options, needs_data=False)
 
 
 class MonteCarlo(
