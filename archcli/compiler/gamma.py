@@ -1,7 +1,6 @@
 """The log of the gamma function and its two derivatives, compiled once and called by every kernel."""
 
 import math
-import threading
 from collections.abc import Callable
 from functools import cache
 from itertools import count
@@ -10,9 +9,9 @@ from archcli.compiler.assembly import Block, Register, double
 from archcli.compiler.functions import log
 from archcli.compiler.graph import Expr, Value, symbol
 from archcli.compiler.jit import MachineCode
+from archcli.compiler.locks import COMPILING
 from archcli.compiler.program import reachable
 
-_once = threading.Lock()  # a second copy would be dropped while a kernel points at it
 _SHIFT = 10  # Stirling's series reaches double precision from here on
 _BERNOULLI = (1 / 6, -1 / 30, 1 / 42, -1 / 30, 5 / 66, -691 / 2730, 7 / 6)
 
@@ -72,6 +71,6 @@ def _code(name: str) -> MachineCode:
 
 
 def call(block: Block, name: str, x: Register) -> Register:
-    with _once:
+    with COMPILING:  # a second copy would be dropped while a kernel points at it
         address = _code(name).address
     return block.assign("double", f"call double inttoptr (i64 {address} to ptr)({x})")
