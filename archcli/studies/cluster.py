@@ -3,23 +3,44 @@
 import logging
 import threading
 import uuid
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable, Generator
 from typing import Any
+
+import cloudpickle
 
 from archcli.errors import InputError
 from archcli.studies.packing import packed, unpacked
-from archcli.version import __version__
+from archcli.version import fingerprint
 
 CONNECT_SECONDS, WORKER_SECONDS = 3, 60
 _ONE_AT_A_TIME = threading.Lock()  # the compiler's state belongs to one thread
 
 
-def _run_batch(content: bytes, batch: Sequence[Any], version: str) -> list:
-    if version != __version__:
-        raise InputError(f"a worker has archcli {__version__}, and this is {version}. Install the same.")
+def run_packed(content: bytes, batch: bytes) -> list:
     with _ONE_AT_A_TIME:
         task = unpacked(content)
-        return [task(each) for each in batch]
+        return [task(each) for each in cloudpickle.loads(batch)]
+
+
+def _entry() -> Callable[[bytes, bytes], list | None]:
+    """What a worker runs. It gives None where the worker's archcli is not this one.
+
+    A nested function travels whole, and its arguments are bytes, so the check needs none of the code
+    that it checks.
+    """
+    ours = fingerprint()
+
+    def run_batch(content: bytes, batch: bytes) -> list | None:
+        from importlib import import_module
+
+        version = getattr(import_module("archcli"), "version", None)
+        if not hasattr(version, "fingerprint") or version.fingerprint() != ours:  # type: ignore[union-attr]
+            return None
+        from archcli.studies.cluster import run_packed
+
+        return run_packed(content, batch)
+
+    return run_batch
 
 
 def _connect(address: str) -> Any:
@@ -68,10 +89,16 @@ def _results(client: Any, task: Callable, batches: list, address: str) -> Genera
             warnings.filterwarnings("ignore", "Sending large graph")
             # As a task and not as scattered data, so that it outlives the worker that holds it.
             shared = client.submit(bytes, packed(task), key=f"archcli-{uuid.uuid4().hex}")
-            futures = [client.submit(_run_batch, shared, each, __version__, pure=False) for each in batches]
+            entry = _entry()
+            futures = [client.submit(entry, shared, packed(each), pure=False) for each in batches]
         futures.reverse()
         while futures:
-            yield from _result(client, futures.pop(), address)
+            if (results := _result(client, futures.pop(), address)) is None:
+                raise InputError(
+                    "a worker has another version of archcli, whose numbers may differ. "
+                    "Install this one on each machine, and start the workers again."
+                )
+            yield from results
     except KilledWorker:
         raise InputError("workers keep dying on one task. Give them more memory; see their logs.") from None
     except (CancelledError, CommClosedError):
@@ -82,7 +109,7 @@ def _results(client: Any, task: Callable, batches: list, address: str) -> Genera
         ) from None
 
 
-def _result(client: Any, future: Any, address: str) -> list:
+def _result(client: Any, future: Any, address: str) -> list | None:
     idle = 0
     while idle < WORKER_SECONDS:
         try:

@@ -5,6 +5,7 @@ import signal
 import sys
 from collections.abc import Callable, Generator, Sequence
 from contextlib import closing
+from functools import cache
 from typing import Any, NamedTuple, TypeVar
 
 from archcli.errors import InputError
@@ -87,6 +88,26 @@ def _run_batch(index: int) -> list:
     return [task(each) for each in batches[index]]
 
 
+@cache
+def _check_spawning() -> None:
+    """A spawned worker runs the user's script again, and dies if that asks for workers in turn.
+
+    One with nothing to do is tried first: sending much data to a worker that has died would never end.
+    """
+    import multiprocessing
+
+    if getattr(multiprocessing.current_process(), "_inheriting", False):
+        raise SystemExit(1)  # this is that worker, and its parent gives the reason
+    trial = multiprocessing.get_context("spawn").Process()
+    trial.start()
+    trial.join()
+    if trial.exitcode:
+        raise InputError(
+            "the workers cannot start, since each runs your script again. Keep the script in a file, "
+            'with its work under `if __name__ == "__main__":`, or leave out jobs.'
+        )
+
+
 def _in_processes(task: Callable[[Any], T], batches: list, jobs: int) -> Generator[T, None, None]:
     import multiprocessing
     from concurrent.futures.process import BrokenProcessPool, ProcessPoolExecutor
@@ -95,6 +116,7 @@ def _in_processes(task: Callable[[Any], T], batches: list, jobs: int) -> Generat
     if not _FORKS:
         from archcli.studies.packing import packed
 
+        _check_spawning()
         work = packed(work)
     others = set(multiprocessing.active_children())
     context = multiprocessing.get_context("fork" if _FORKS else "spawn")
