@@ -7,7 +7,7 @@ from archcli.data.load import load_sample
 from archcli.data.phrases import abridged
 from archcli.data.preparation.proxies import PROXIES, proxy_values, source_columns
 from archcli.data.preparation.realized import is_realized, with_realized
-from archcli.data.preparation.rows import asked_range
+from archcli.data.preparation.rows import asked_range, edge_row
 from archcli.data.preparation.series import Series
 from archcli.data.read import in_order_of, read_numbers, read_table
 from archcli.data.readers.source import read_bytes
@@ -27,6 +27,7 @@ __all__ = [
     "abridged",
     "asked_range",
     "calendar_dummy",
+    "edge_row",
     "is_realized",
     "in_order_of",
     "load_sample",

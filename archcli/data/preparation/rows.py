@@ -59,7 +59,8 @@ def with_distinct_dates(table: Table, is_intraday: bool = False) -> Table:
     return replace(table, dates=dates)
 
 
-def _edge(text: str, flag: str, table: Table, notes: list[str]) -> int:
+def edge_row(text: str, flag: str, table: Table, notes: list[str]) -> int:
+    """The first row from this date or observation number on; for --to, the row after it."""
     side, dates = int(flag == "--to"), table.dates
     is_count = text.strip().isdecimal() and len(text) < 18 and int(text) > 0
     if is_count and (dates is None or not period(text)):
@@ -77,8 +78,8 @@ def _edge(text: str, flag: str, table: Table, notes: list[str]) -> int:
 def asked_range(table: Table, spec: DataSpec) -> tuple[int, int, list[str]]:
     """The rows [start, stop) that `from` and `to` ask for, and notes."""
     notes: list[str] = []
-    start = _edge(spec.first, "--from", table, notes) if spec.first else 0
-    stop = min(_edge(spec.last, "--to", table, notes), len(table)) if spec.last else len(table)
+    start = edge_row(spec.first, "--from", table, notes) if spec.first else 0
+    stop = min(edge_row(spec.last, "--to", table, notes), len(table)) if spec.last else len(table)
     if start >= stop:
         span = " to ".join(table.mention(np.array([row])) for row in (0, len(table) - 1))
         cause = f"no rows lie between --from and --to: the data run from {span}."
