@@ -107,9 +107,10 @@ def _entry(call: partial[Report], series: Sequence[tuple[str, Table]], all_steps
         return Entry([], [], f"the computation failed ({error}). Check the series.", False)
 
 
-def _content(source: Any, table: Table) -> Iterator[bytes]:
+def _content(source: Any, table: Table) -> Iterator[Any]:
     if isinstance(source, str | os.PathLike) and os.path.isfile(source):
         with open(source, "rb") as file:
             yield from iter(lambda: file.read(1 << 20), b"")
     else:
-        yield from (column.cells(table.rows).tobytes() for column in table.columns)
+        yield from (table.headings, table.dates)
+        yield from (column.cells(table.rows) for column in table.columns)

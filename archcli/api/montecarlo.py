@@ -86,15 +86,7 @@ def montecarlo(
     others = {x.name for x in fitted.blocks["distribution"] if fitted.distribution is not model.distribution}
 
     experiment, found = Experiment(simulation, fitting, lead, names), list[Replication]()
-    identity = [
-        chosen,
-        fitting,
-        count,
-        simulation.x.tobytes(),
-        len(simulation.x),
-        simulation.burn,
-        simulation.seed,
-    ]
+    identity = [chosen, fitting, count, coverage, start, simulation.x, simulation.burn, simulation.seed]
     work = Work("Replications", experiment.replicate, range(count), lambda: identity)
     monitor = monitor or Monitor()
     monitor.run(work, workers, lambda result: found.append(Replication(*result)))

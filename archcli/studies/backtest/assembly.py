@@ -131,15 +131,10 @@ def roll(
                 show(*unshown.pop(0))
 
     def identity() -> Iterator[Any]:
-        for each in rollers:
-            yield from (
-                each.spec,
-                each.design,
-                each.request,
-                each.ends.tobytes(),
-                each.data.observed.tobytes(),
-            )
-            yield each.sample.x.tobytes()
+        for each, proxy in zip(rollers, proxies):
+            data = each.data
+            yield from (each.spec, each.design, each.request, each.ends, proxy)
+            yield from (data.variables, data.observed, data.x, data.numbers, data.dates)
 
     monitor.run(Work("Backtest", partial(_stretch, rollers), parts, identity), workers, receive)
     return [collector.track() for collector in collectors]
