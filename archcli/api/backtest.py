@@ -7,17 +7,19 @@ from typing import Any, Literal, Unpack
 import numpy as np
 
 from archcli.api.candidates import specs_from
-from archcli.api.command import OnMany, command
+from archcli.api.command import command
 from archcli.api.inputs import NEEDS_SEVERAL, NOT_FOR_SEVERAL, refuse
+from archcli.api.many import is_initial
 from archcli.api.requests import request_from, weights_from
-from archcli.api.rolling import design_from, foresight, tracks_of
+from archcli.api.rolling import design_from, foresight, hindsight, starting_at, tracks_of
 from archcli.api.samples import common_samples, reader_of, sample_from, source_from
 from archcli.data import PROXIES, Sample, Series, Table, is_realized, proxy_values, read_table, with_realized
 from archcli.errors import InputError, listed, suggest
 from archcli.forecasting.forecast import check_method
 from archcli.models.build import data_needs, model_of
 from archcli.models.registry import is_multivariate
-from archcli.options.types import DataSource, Method, Numbers, Path, SpecSource, Texts
+from archcli.options.shared import Data, Estimation, Later, Many, Model, Output, Plot, Reading
+from archcli.options.types import DataSource, Method, Moment, Named, Numbers, Path, SpecSource, Texts
 from archcli.report.parts import told_apart
 from archcli.report.studies.backtest import BacktestReport
 from archcli.spec import values
@@ -31,7 +33,8 @@ from archcli.studies.workers import workers_from
 _RETURNS = "squared-returns"
 
 
-class Options(OnMany, total=False):
+class Options(Data, Later, Model, Estimation, Output, Plot, Reading, Many, total=False):
+    monitor: Any
     summary: Path
 
 
@@ -41,6 +44,7 @@ def backtest(
     spec: SpecSource | Sequence[SpecSource] | None = None,
     *,
     window: int | Literal["moving", "expanding"] | None = None,
+    start: Moment | Named | None = None,
     expanding: bool = False,
     refit_every: int = 1,
     horizon: int = 1,
@@ -57,12 +61,13 @@ def backtest(
 ) -> BacktestReport:
     """Forecast out of sample from each origin in turn, and judge the result.
 
-    `spec` may be a list. Of several series it forecasts the portfolio that `weights` make.
+    `spec` may be a list. Of several series it forecasts the portfolio that `weights` make. `start` is
+    the date or observation number of the first forecast; names with values there are taken as `initial`.
     """
     request = request_from(var, method, paths, seed, cumulative)
     workers = workers_from(options.pop("jobs", None), options.pop("scheduler", None))
     proxy, monitor = argument("proxy", values.text, proxy), options.pop("monitor", None) or Monitor()
-    specs = specs_from(spec, options)
+    specs = specs_from(spec, {**options, "start": start} if is_initial(start) else options)
     check_method(request, is_system := is_multivariate(specs[0].variance.family))
     if is_system:
         refuse(NOT_FOR_SEVERAL, intraday=intraday)
@@ -80,6 +85,9 @@ def backtest(
     )
     label = samples[0].label
     notes = [*(note for sample in samples for note in sample.notes), *foresight(samples, design, known_ahead)]
+    first = 0
+    if start is not None and not is_initial(start):
+        first, design = starting_at(start, specs, samples, design, window, notes)
     if is_system:
         held = weights_from("equal" if weights is None else weights, names := samples[0].names)
         request = request._replace(weights=held)
@@ -88,8 +96,9 @@ def backtest(
         notes += ["No --weights were given, so the portfolio has equal ones."] * (weights is None)
     rollers = [
         Roller(*each, design, request)
-        for each in zip(_names(specs, samples), specs, samples, common_ends(samples, design))
+        for each in zip(_names(specs, samples), specs, samples, common_ends(samples, design, first))
     ]
+    notes += hindsight(rollers)
     tracks = tracks_of(rollers, [_proxy(proxy, each, table) for each in rollers], workers, monitor)
     with monitor.concluding():
         return BacktestReport(label, design, tracks, list(dict.fromkeys(notes)), proxy)

@@ -33,6 +33,8 @@ def for_each_series(
     workers = workers_from(options.pop("jobs", None), options.pop("scheduler", None))
     monitor, all_steps = options.pop("monitor", None) or Monitor(), options.pop("all_steps", False)
     own = {name: options.pop(name) for name in own_keywords if name in options}
+    if is_initial(own.get("start")):
+        options["start"] = own.pop("start")
     for name in ("future", "intraday"):  # workers may be on other machines
         if isinstance(own.get(name), str | os.PathLike):
             own[name] = read_bytes(own[name])[0]
@@ -54,6 +56,13 @@ def for_each_series(
     monitor.run(Work("Series", task, range(len(series)), identity), workers, panel.add)
     with monitor.concluding():
         return ManyReport(call.__name__, panel, notes)
+
+
+def is_initial(start: Any) -> bool:
+    """Whether `start` holds names with values, and so is another name for `initial`, rather than a date."""
+    if isinstance(start, str):
+        return "=" in start
+    return hasattr(start, "items") or isinstance(start, list | tuple) or getattr(start, "ndim", 0) == 1
 
 
 def _specs(call: Callable, spec: Any, options: Mapping[str, Any]) -> list[Spec]:

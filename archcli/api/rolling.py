@@ -1,30 +1,35 @@
 """A backtest's design from its arguments, and its run."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
-from archcli.data import Sample
+from archcli.api.samples import table_of
+from archcli.data import Sample, edge_row
 from archcli.errors import InputError
+from archcli.estimation.problem import Problem
+from archcli.forecasting.origin import saved_timeline
 from archcli.forecasting.request import MOST_HORIZON, Request
 from archcli.report.studies.backtest import track_records
 from archcli.spec import values
+from archcli.spec.schema import Spec
 from archcli.spec.values import argument, comma_list, whole
 from archcli.studies.backtest.assembly import roll
-from archcli.studies.backtest.rolling import Roller
+from archcli.studies.backtest.rolling import Roller, rows_needed
 from archcli.studies.backtest.track import Design, Track
 from archcli.studies.monitor import Monitor
 from archcli.studies.workers import Workers
 
 _WINDOW, _MOST_ROWS = 1000, 1_000_000_000
+_KINDS = ("expanding", "moving")
 
 
 def design_from(
     nobs: int, window: Any, expanding: bool, refit_every: Any, horizon: Any, request: Request
 ) -> Design:
     """The window is 1,000 rows by default, or half of a shorter sample."""
-    if (kind := str(window).lower()) in ("expanding", "moving"):
+    if (kind := str(window).lower()) in _KINDS:
         if expanding and kind == "moving":
             raise InputError("--window moving contradicts --expanding. Leave one out.")
         window, expanding = None, kind == "expanding"
@@ -44,6 +49,45 @@ def design_from(
     return design
 
 
+def starting_at(
+    start: Any,
+    specs: Sequence[Spec],
+    samples: Sequence[Sample],
+    design: Design,
+    window: Any,
+    notes: list[str],
+) -> tuple[int, Design]:
+    """The observation number of the first forecast, and the design whose first window lies before it."""
+    asked, sample = argument("start", values.text, start), samples[0]
+    first = edge_row(asked, "--start", table_of(sample), notes) + 1
+    if first > (shortest := min(samples, key=lambda each: each.numbers[-1])).numbers[-1]:
+        raise InputError(
+            f"--start {asked} is after the last observation, {shortest.last_stamp}. Choose an earlier one."
+        )
+    rows, sample = min(((int(np.searchsorted(s.numbers, first)), s) for s in samples), key=lambda x: x[0])
+    before, is_given = rows - design.horizon + 1, str(window).lower() not in ("none", *_KINDS)
+    needed = design.window if is_given else max(2, *map(rows_needed, map(Problem, specs, samples)))
+    if before < needed:
+        earliest = sample.stamps()[needed + design.horizon - 1 :][:1]
+        fix = f"Start at {earliest[0]} or later" if earliest else "Use more data"
+        raise InputError(
+            f"--start {asked} leaves {max(before, 0)} observations for the first window, which needs "
+            f"{needed}. {fix}{', or lower --window' * is_given}."
+        )
+    if (found := sample.stamps()[rows]) != asked:
+        notes.append(
+            f"The first observation from --start {asked} on is {found}, so the forecasts begin there."
+        )
+    if design.expanding and is_given and before > design.window:
+        notes.append(
+            f"The first window holds all {before} observations before --start, not {design.window}. "
+            "To shorten it, use --from."
+        )
+    elif not design.expanding and before < design.window:
+        notes.append(f"The window is {before} observations, since no more lie before --start.")
+    return first, design._replace(window=before if design.expanding else min(design.window, before))
+
+
 def foresight(samples: Sequence[Sample], design: Design, known_ahead: Any) -> list[str]:
     """Refuse a column whose values after the origin a forecast would need, unless they are known in
     advance.
@@ -60,6 +104,20 @@ def foresight(samples: Sequence[Sample], design: Design, known_ahead: Any) -> li
                 f"'{x.name}(-{design.horizon})', or add --known-ahead {x.name} if they are fixed in advance."
             )
     return [f"The values of '{x.name}' after each origin were taken as known in advance." for x in ahead]
+
+
+def hindsight(rollers: Sequence[Roller]) -> Iterator[str]:
+    """Of saved models whose values were estimated on rows that they are now to forecast."""
+    for roller in rollers:
+        spec, dates = roller.spec, roller.sample.dates
+        if not (spec.fit and "timeline" in spec.fit and roller.held and dates is not None):
+            continue
+        last, which = saved_timeline(spec).last, f"{roller.name}: " * (len(rollers) > 1)
+        if seen := int((dates[roller.ends - 1] < np.datetime64(last)).sum()):
+            yield (
+                f"{which}The saved model was fitted on data up to {last}, after {seen} of the "
+                f"{len(roller.ends)} origins, which flatters it. Choose a later --start, or add --refit."
+            )
 
 
 def tracks_of(

@@ -90,6 +90,9 @@ class Backtest(TypedDict, total=False):
         int | Literal["moving", "expanding"],
         BACKTEST("--window N", "Observations in each fit (default 1,000, or half of a short sample)."),
     ]
+    start: Annotated[
+        Moment, BACKTEST("--start DATE", "The date, or observation number, of the first forecast.")
+    ]
     expanding: Annotated[bool, BACKTEST("--expanding", "Let the window grow from N rather than move.")]
     refit_every: Annotated[int, BACKTEST("--refit-every N", "Origins from one fit to the next (default 1).")]
     proxy: Annotated[

@@ -1,3 +1,4 @@
+import datetime
 from pathlib import Path
 
 import numpy as np
@@ -10,7 +11,7 @@ import archcli
 from archcli.estimation.problem import Problem
 from archcli.estimation.warm import Refitter
 from archcli.studies.backtest import rolling
-from tests.risk.series import TRUTH, garch, table
+from tests.risk.series import TRUTH, garch, table, wide
 
 FILE = "sample_data/sp500.csv"
 SP500 = pd.read_csv(Path(__file__).parents[2] / FILE)
@@ -69,6 +70,72 @@ def test_rows_hold_the_inputs_own_dates_and_returns(cli):
     assert single.set_index("origin").date["2001-09-07"] == "2001-09-17"
     assert single.actual.tolist() == pytest.approx(returns[single.date].tolist())
     assert summed.actual.tolist() == pytest.approx(returns.rolling(2).sum()[single.date].tolist())
+
+
+@pytest.mark.parametrize(
+    ("setup", "start", "first"),
+    [
+        ({}, "2009-02-14", "2009-02-17"),  # a Saturday, before a holiday
+        ({"window": 300}, datetime.date(2009, 2, 20), "2009-02-20"),
+        ({"window": 300}, 435, CRISIS.date[434]),
+        ({"window": 300, "date": "none"}, "435", "435"),
+        ({"window": 300, "horizon": 3, "method": "analytic"}, "2009-02-20", "2009-02-20"),
+        ({"window": 300, "expanding": True, "from_": "2007-09", "to": "2009-02-10"}, "2009-02", "2009-02-02"),
+        ({"window": 300, "spec": [{"mean": {"ar": 2}}, {}]}, "2009-02-20", "2009-02-20"),
+        ({"window": 300, "family": "ccc", "column": ["open", "close"]}, "2009-02-24", "2009-02-24"),
+    ],
+)
+def test_start_is_the_date_of_the_first_forecast(setup, start, first):
+    found = archcli.backtest(CRISIS, start=start, refit_every=99, **setup).to_frame()
+    options = {"horizon": 1} | {k: v for k, v in setup.items() if k not in ("window", "expanding", "spec")}
+    last_model = found[found.model == found.model.iloc[-1]] if "model" in found else found
+    assert found.date.iloc[0] == last_model.date.iloc[0] == first
+    target = int(first) - 1 if first.isdigit() else CRISIS.index[CRISIS.date == first][0]
+    stop = target - options["horizon"] + 1
+    if not setup.get("expanding"):  # the default window is half of the returns
+        options["from_"] = stop - setup.get("window", (len(CRISIS) - 1) // 2) + 1
+    weights = {"weights": "equal"} if "column" in setup else {}
+    expected = archcli.forecast(CRISIS[:stop], **options, **weights).columns["variance"][-1]
+    assert last_model.variance.iloc[0] == pytest.approx(expected, rel=1e-6)
+
+
+def test_an_early_start_shortens_the_default_window():
+    y = garch(230)
+    report = archcli.backtest(y, start=101, refit_every=200)
+    assert report.to_frame().variance[0] == pytest.approx(archcli.forecast(y[:100]).columns["variance"][0])
+    assert "The window is 100 observations" in report.notes[0]
+
+
+@pytest.mark.parametrize("start", [{"w": 0.5, "a": 0.3}, ["w=0.5", "a=0.3"], pd.Series({"w": 0.5, "a": 0.3})])
+def test_start_with_named_values_is_still_initial(start):
+    frame, options = wide(203, 2), {"window": 200, "equation": "h = w + a*e(-1)^2"}
+    for many in ({"column": "s1"}, {"all_columns": True}):
+        found = archcli.backtest(frame, start=start, **options, **many).render("csv")
+        assert found == archcli.backtest(frame, initial={"w": 0.5, "a": 0.3}, **options, **many).render("csv")
+
+
+def test_start_serves_many_series():
+    found = archcli.backtest(wide(210, 2), all_columns=True, window=200, start="2001-10-14").to_frame()
+    assert (found["from"].tolist(), found.nobs.tolist()) == (["2001-10-15"] * 2, [5, 5])
+
+
+@pytest.mark.parametrize("family", ["garch", "egarch", "pnp", "dcc"])
+def test_no_look_ahead_with_a_saved_model_or_given_values(family):
+    options = {"family": family, "column": ["open", "close"] if family == "dcc" else "close"}
+    fit, changed = archcli.fit(CRISIS, **options), CRISIS.copy()
+    changed.loc[435:, ["open", "close"]] *= 1.2
+    for model in ({"spec": fit}, {"set": fit.parameters, **options}):
+        before, after = (archcli.backtest(x, window=430, **model).to_frame() for x in (CRISIS, changed))
+        is_same = (before[FORECASTS] == after[FORECASTS]).all(axis=1)
+        assert is_same.tolist() == (before.origin < CRISIS.date[435]).tolist() and is_same.any()
+
+
+@pytest.mark.parametrize("dist", [None, "t"])
+def test_a_note_says_when_a_saved_model_has_seen_the_outcomes(dist):
+    fit = archcli.fit(CRISIS, to="2009-02-24")
+    early, late = (archcli.backtest(CRISIS, fit, dist=dist, start=f"2009-02-{day}") for day in (23, 25))
+    assert "up to 2009-02-24, after 2 of the 5 origins" in early.render()
+    assert "saved model was fitted" not in late.render()
 
 
 def test_between_refits_the_last_parameters_filter_new_rows():
@@ -162,6 +229,12 @@ def test_several_specs_share_their_origins_and_are_compared(cli, workdir):
         ("--proxy parkinsn", "parkinson"),
         ("--proxy realized", "several rows a day"),
         ("--paths 500", "--paths"),
+        ("--start 2019", "after the last observation, 2018-12-31"),
+        ("--start 2010 --to 2009-06-30", "after the last observation, 2009-06-30"),
+        ("--start 1990 --window 500", f"Start at {SP500.date[501]} or later, or lower --window"),
+        ("--start 1999-01-20 --horizon 2", f"Start at {SP500.date[22]} or later."),
+        ("--start soon", "--start is 'soon'"),
+        ("--start 2018-12-28 --date none", "observation number"),
         ("--scheduler bad://x", "not an address"),
         (
             "--from 2018 --window 249 --horizon 2 --method analytic --in-mean std --format csv",

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator, Sequence
-from functools import partial
+from functools import partial, reduce
 from typing import Any
 
 import numpy as np
@@ -17,8 +17,11 @@ from archcli.studies.workers import Workers
 RESIDUALS = "squared-residuals"
 
 
-def common_ends(samples: Sequence[Sample], design: Design) -> list[np.ndarray]:
-    """For each sample, its rows up to each origin that all the samples have, with the same target."""
+def common_ends(samples: Sequence[Sample], design: Design, first: int = 0) -> list[np.ndarray]:
+    """For each sample, its rows up to each origin that all the samples have, with the same target.
+
+    No target has an observation number below `first`.
+    """
     window, horizon = design.window, design.horizon
     shortest = min(sample.nobs for sample in samples)
     if window + horizon > shortest:
@@ -28,10 +31,8 @@ def common_ends(samples: Sequence[Sample], design: Design) -> list[np.ndarray]:
         )
     base = max(int(sample.numbers[-1]) for sample in samples) + 1
     keys = [s.numbers[window - 1 : -horizon] * base + s.numbers[window - 1 + horizon :] for s in samples]
-    ends = [
-        window + np.flatnonzero(np.logical_and.reduce([np.isin(own, other) for other in keys]))
-        for own in keys
-    ]
+    shared = reduce(np.intersect1d, keys)
+    ends = [window + np.flatnonzero(np.isin(own, shared) & (own % base >= first)) for own in keys]
     if not len(ends[0]):
         raise InputError("these models have no origin in common. Lower --window, or test them one by one.")
     return ends

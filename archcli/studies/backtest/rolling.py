@@ -36,6 +36,12 @@ class Stretch(NamedTuple):
     last_good: dict[str, float] | None
 
 
+def rows_needed(problem: Problem) -> int:
+    """In a window; none if nothing is estimated."""
+    count = sum(not problem.model.parameters[name].unlisted for name in problem.free + problem.measured)
+    return problem.model.rows_needed(count, False) if count else 0
+
+
 class Roller:
     """`ends` holds, for each origin, how many of the rows of `data` lie up to it.
 
@@ -54,8 +60,8 @@ class Roller:
         problem = Problem(spec, data)
         self.model, self.held = problem.model, problem.held
         unknown = [self.model.parameters[name] for name in problem.free + problem.measured]
-        self.estimates = sum(not x.unlisted for x in unknown)
-        self.rows_needed = self.model.rows_needed(self.estimates, False) if self.estimates else 0
+        self.rows_needed = rows_needed(problem)
+        self.estimates = self.rows_needed > 0
         self.effects = {x.name: x.regressor for x in unknown if x.regressor is not None}
         is_simulated = design.horizon > 1 and design.method != "analytic"
         # Each stretch starts cold, so its rows do not depend on which worker makes them.
@@ -104,7 +110,7 @@ class Roller:
         return 0 if self.design.expanding else end - self.design.window, end
 
     def is_due(self, row: int) -> bool:
-        return bool(self.estimates) and row % self.design.refit_every == 0
+        return self.estimates and row % self.design.refit_every == 0
 
     def run(self, rows: range) -> Stretch:
         memory: dict = {}
