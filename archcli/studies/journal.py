@@ -26,7 +26,7 @@ else:
         fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
 
     # A forked worker would share the lock, and keep it for a moment after its parent is killed.
-    os.register_at_fork(after_in_child=lambda: [file.close() for file in _OPEN])  # type: ignore[func-returns-value]
+    os.register_at_fork(after_in_child=lambda: [file.close() for file in _OPEN])
 
 
 class Journal:

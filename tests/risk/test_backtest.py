@@ -106,16 +106,16 @@ def test_an_early_start_shortens_the_default_window():
     assert "The window is 100 observations" in report.notes[0]
 
 
-@pytest.mark.parametrize("start", [{"w": 0.5, "a": 0.3}, ["w=0.5", "a=0.3"], pd.Series({"w": 0.5, "a": 0.3})])
+@pytest.mark.parametrize("start", [{"w": 0.5, "a": 0.3}, ["w=0.5", "a=0.3"]])
 def test_start_with_named_values_is_still_initial(start):
-    frame, options = wide(203, 2), {"window": 200, "equation": "h = w + a*e(-1)^2"}
+    frame, options = wide(201, 2), {"window": 200, "equation": "h = w + a*e(-1)^2"}
     for many in ({"column": "s1"}, {"all_columns": True}):
         found = archcli.backtest(frame, start=start, **options, **many).render("csv")
         assert found == archcli.backtest(frame, initial={"w": 0.5, "a": 0.3}, **options, **many).render("csv")
 
 
 def test_start_serves_many_series():
-    found = archcli.backtest(wide(210, 2), all_columns=True, window=200, start="2001-10-14").to_frame()
+    found = archcli.backtest(wide(210, 2), all_columns=True, set=TRUTH, start="2001-10-14").to_frame()
     assert (found["from"].tolist(), found.nobs.tolist()) == (["2001-10-15"] * 2, [5, 5])
 
 

@@ -105,7 +105,8 @@ class BacktestReport(Report):
         yield f"Variance proxy: {self.proxy}"
         for number, track in enumerate(self.tracks, 1):
             which = f" ({number})" * (len(self.tracks) > 1)
-            yield f"Model{which}: {track.name}; {track.refits} fits, {len(track.failures)} failed"
+            unstable = f"; unstable rows: {track.unstable}" * bool(track.unstable)
+            yield f"Model{which}: {track.name}; {track.refits} fits, {len(track.failures)} failed{unstable}"
 
     def blocks(self) -> list[Block]:
         models = self.evaluation.models

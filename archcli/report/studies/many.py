@@ -17,12 +17,17 @@ from archcli.report.records import Records, as_objects
 
 _STATISTICS = ("persistence", "half_life", "unconditional_variance")
 _TITLES = {"fit": "Estimates", "test_arch": "ARCH tests", "forecast": "Forecasts", "backtest": "Backtests"}
+_ASTRAY = {
+    "repaired_rows": "those windows were refitted",
+    "unstable_rows": "do not rely on their results",
+}
 # What the table leaves to the CSV and the JSON.
 _DETAILS = {
     "fit": r"se_.*|from|to|sc|hq|iterations|half_life|unconditional_variance",
     "test_arch": r"f_.*",
     "forecast": r"origin|variance|.*_variance|lower|upper",
-    "backtest": r"from|to|refits|(rate|mz)_.*|h?mae|hmse|log_squared|.*simulated.*|(?!kupiec).*_p_value",
+    "backtest": r"from|to|refits|.*_rows|(rate|mz)_.*|h?mae|hmse|log_squared|.*simulated.*"
+    r"|(?!kupiec).*_p_value",
 }
 
 
@@ -80,7 +85,8 @@ def _backtest_rows(report: Any) -> Iterator[dict[str, Any]]:
                 row |= {f"{name}_p_value": test.p_value, f"{name}_simulated_p_value": test.simulated_p_value}
         regression = model["mincer_zarnowitz"]
         row |= model["losses"]
-        yield row | {f"mz_{k}": regression[k] for k in ("intercept", "slope", "r_squared", "p_value")}
+        row |= {f"mz_{k}": regression[k] for k in ("intercept", "slope", "r_squared", "p_value")}
+        yield row | {k: model[k] for k in _ASTRAY}
 
 
 def entry_of(call: str, report: Any, all_steps: bool) -> Entry:
@@ -146,6 +152,12 @@ class ManyReport(Report):
                 f"{len(stuck)} of {len(pairs)} series did not converge ({abridged(stuck)}); "
                 "do not rely on them."
             )
+        for key, outcome in _ASTRAY.items():
+            if astray := [name for name, entry in pairs if any(row.get(key) for row in entry.rows)]:
+                notes.append(
+                    f"The filter collapsed or exploded in {len(astray)} of {len(pairs)} series "
+                    f"({abridged(astray)}); {outcome}. Their notes give the dates."
+                )
         return [*notes, *self._common]
 
     @cached_property

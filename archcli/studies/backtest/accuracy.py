@@ -21,6 +21,11 @@ def average(values: np.ndarray) -> float:
     return float(values.mean()) if len(values) else math.nan
 
 
+def _size(*arrays: np.ndarray) -> float:
+    """A unit in which no square overflows. It is a power of two, so that no digit changes."""
+    return math.ldexp(0.5, math.frexp(max(float(abs(each).max(initial=0)) for each in arrays))[1])
+
+
 def quantile_loss(actual: np.ndarray, var: np.ndarray, rate: float) -> np.ndarray:
     return (actual - var) * (rate - (actual < var))
 
@@ -49,25 +54,28 @@ def mincer_zarnowitz(proxy: np.ndarray, variance: np.ndarray, horizon: int) -> d
         "statistic",
         "p_value",
     )
-    if len(proxy) < 10 or variance.std() <= 1e-8 * variance.mean() or not proxy.std():
-        return dict.fromkeys(names, math.nan)
-    unit = float(variance.mean())
+    unit = average(variance / (size := _size(variance))) * size
     y, design = proxy / unit, np.column_stack([np.ones(len(proxy)), variance / unit])
+    if len(proxy) < 10 or design[:, 1].std() <= 1e-8 or not 1e-100 < y.std() < 1e100:
+        return dict.fromkeys(names, math.nan)
     solver = np.linalg.pinv(design)
     coefficients = solver @ y
     residuals, gap = y - design @ coefficients, coefficients - (0, 1)
     covariance = _long_run_sum((solver * residuals).T, newey_west_lags(len(y), horizon))
     wald = float(gap @ np.linalg.pinv(covariance) @ gap)
     scaled = [*coefficients * (unit, 1), *np.sqrt(covariance.diagonal()) * (unit, 1)]
-    return dict(zip(names, map(float, [*scaled, 1 - residuals.var() / y.var(), wald, math.exp(-wald / 2)])))
+    return dict(
+        zip(names, map(float, [*scaled, 1 - residuals.var() / y.var(), wald, math.exp(-max(wald, 0.0) / 2)]))
+    )
 
 
 def diebold_mariano(differences: np.ndarray, horizon: int) -> dict[str, float]:
     """Equal expected loss, two-sided. A negative statistic favours the first model."""
     n, mean, statistic = len(differences), average(differences), math.nan
-    if n >= 10 and differences.std():
-        spread = _long_run_sum((differences - mean)[:, None], newey_west_lags(n, horizon))
-        statistic = mean * n / math.sqrt(spread[0, 0])
+    scaled = differences / _size(differences)
+    if n >= 10 and scaled.std() > 0:
+        spread = _long_run_sum((scaled - scaled.mean())[:, None], newey_west_lags(n, horizon))
+        statistic = float(scaled.mean()) * n / math.sqrt(spread[0, 0])
     return {"difference": mean, "statistic": statistic, "p_value": float(2 * stdtr(n - 1, -abs(statistic)))}
 
 
@@ -82,11 +90,13 @@ def forecast_evaluation(actual: np.ndarray, forecast: np.ndarray) -> dict[str, f
         "variance_proportion",
         "covariance_proportion",
     )
+    unit = _size(actual, forecast)
+    mape = 100 * average(abs((forecast - actual) / actual)) if actual.all() else math.nan
+    actual, forecast = actual / unit, forecast / unit
     errors = forecast - actual
     if not (mse := average(errors**2)) > 0:
         return dict.fromkeys(names, math.nan)
     sizes = math.sqrt(average(forecast**2)) + math.sqrt(average(actual**2))
     bias, spread = average(errors) ** 2 / mse, float(forecast.std() - actual.std()) ** 2 / mse
-    mape = 100 * average(abs(errors / actual)) if actual.all() else math.nan
-    found = [math.sqrt(mse), average(abs(errors)), mape, math.sqrt(mse) / sizes]
+    found = [math.sqrt(mse) * unit, average(abs(errors)) * unit, mape, math.sqrt(mse) / sizes]
     return dict(zip(names, [*found, bias, spread, max(1 - bias - spread, 0.0)]))

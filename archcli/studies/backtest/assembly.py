@@ -7,9 +7,18 @@ from typing import Any
 
 import numpy as np
 
-from archcli.data import Sample
+from archcli.data import Sample, abridged
 from archcli.errors import InputError
-from archcli.studies.backtest.rolling import FAILED, FILTERED, UNCONVERGED, Roller, Row, Stretch
+from archcli.studies.backtest.rolling import (
+    FAILED,
+    FILTERED,
+    REPAIRED,
+    UNCONVERGED,
+    UNSTABLE,
+    Roller,
+    Row,
+    Stretch,
+)
 from archcli.studies.backtest.track import Design, Track, column_names
 from archcli.studies.monitor import Monitor, Work
 from archcli.studies.workers import Workers
@@ -67,6 +76,7 @@ class _Collector:
         self.last_good = stretch.last_good or self.last_good
         return self.columns(slice(first, len(self.rows)))
 
+    @np.errstate(over="ignore")
     def columns(self, part: slice) -> dict[str, Any]:
         columns = {name: values[part] for name, values in self.known.items()}
         *numbers, logliks = np.array([row.numbers for row in self.rows[part]]).T
@@ -75,15 +85,38 @@ class _Collector:
             columns["proxy"] = (columns["actual"] - columns["mean"]) ** 2
         elif self.proxy is not None:
             columns["proxy"] = self.proxy[part]
-        return columns | {"loglik": logliks, "status": [row.status for row in self.rows[part]]}
+        statuses = [UNSTABLE if row.is_astray else row.status for row in self.rows[part]]
+        return columns | {"loglik": logliks, "status": statuses}
 
     def track(self) -> Track:
         roller, origins = self.roller, self.known["origin"]
         due = list(filter(roller.is_due, range(len(self.rows))))
         failures = [origins[i] for i in due if self.rows[i].status in (FAILED, UNCONVERGED)]
         converged = all(row.status != UNCONVERGED for row in self.rows)
-        notes = list(self._notes(failures, len(due)))
-        return Track(roller.name, self.columns(slice(None)), len(due), failures, notes, converged)
+        columns = self.columns(slice(None))
+        repaired, unstable = (np.array(columns["status"]) == status for status in (REPAIRED, UNSTABLE))
+        notes = [*self._instability(columns, repaired, unstable), *self._notes(failures, len(due))]
+        counts = int(repaired.sum()), int(unstable.sum())
+        return Track(roller.name, columns, len(due) + counts[0], failures, notes, converged, *counts)
+
+    def _instability(
+        self, columns: dict[str, Any], repaired: np.ndarray, unstable: np.ndarray
+    ) -> Iterator[str]:
+        def where(rows: np.ndarray) -> str:
+            return f"{rows.sum()} of {len(rows)} forecasts (for {abridged(columns['date'][rows].tolist())})"
+
+        if repaired.any():
+            yield (
+                f"The filter collapsed or exploded between refits in {where(repaired)}, so those windows "
+                "were refitted out of turn; their status is 'repaired'."
+            )
+        if unstable.any():
+            fix = "Lengthen --window, or try another family" if self.roller.estimates else "Check the values"
+            yield (
+                f"The filter collapsed or exploded in {where(unstable)}, whose status is 'unstable': the "
+                "variance is far from the window's own. The summary scores those that have a number, so "
+                f"do not rely on it. {fix}."
+            )
 
     def _notes(self, failures: Sequence[str], refits: int) -> Iterator[str]:
         statuses = [row.status for row in self.rows]

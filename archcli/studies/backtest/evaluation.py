@@ -18,7 +18,10 @@ _FEW_ROWS = 100
 
 
 class Evaluation:
-    """Every model is judged on the rows where all have a forecast."""
+    """Every model is judged on the rows where all have a forecast.
+
+    A loss that is too large for a float, as after a filter explodes, is infinite.
+    """
 
     def __init__(self, tracks: Sequence[Track], design: Design):
         self.tracks, self.design = tracks, design
@@ -31,6 +34,7 @@ class Evaluation:
             raise InputError("the proxy has no value on any of the forecasts' dates. Check --proxy.")
 
     @cached_property
+    @np.errstate(all="ignore")
     def models(self) -> list[dict[str, Any]]:
         return [self._judged(track) for track in self.tracks]
 
@@ -42,6 +46,8 @@ class Evaluation:
             "nobs": len(actual),
             "refits": track.refits,
             "failed_refits": len(track.failures),
+            "repaired_rows": track.repaired,
+            "unstable_rows": track.unstable,
             "var": [self._tail(track, percent) for percent in self.design.var],
             "losses": {
                 name: accuracy.average(loss(proxy, variance)) for name, loss in accuracy.LOSSES.items()
@@ -81,6 +87,7 @@ class Evaluation:
         }
 
     @cached_property
+    @np.errstate(all="ignore")
     def comparisons(self) -> list[dict[str, Any]]:
         losses = [(track.name, self._losses(track)) for track in self.tracks]
         return [
@@ -98,7 +105,11 @@ class Evaluation:
                     if test.p_value < SIZE < test.simulated_p_value:
                         yield f"{test.name} at {tail['percent']:g}%"
 
-    def notes(self) -> Iterator[str]:
+    @np.errstate(all="ignore")
+    def notes(self) -> list[str]:
+        return list(self._notes())
+
+    def _notes(self) -> Iterator[str]:
         track, horizon = self.tracks[0], self.design.horizon
         if horizon > 1:
             yield (

@@ -1,7 +1,8 @@
-"""The schedule of refits from origin after origin, and what happens when one fails."""
+"""The schedule of refits from origin after origin, and what happens when one fails or goes astray."""
 
 import math
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -16,11 +17,14 @@ from archcli.estimation.warm import Refitter, needs_full_search
 from archcli.forecasting.forecast import forecast_from
 from archcli.forecasting.origin import after_fit
 from archcli.forecasting.request import Request
+from archcli.forecasting.univariate import SeriesForecast
 from archcli.models.parameters import Values
 from archcli.spec.schema import Spec
+from archcli.studies.backtest import stability
 from archcli.studies.backtest.track import Design, column_names
 
 REFITTED, FILTERED, FAILED, UNCONVERGED = "refitted", "filtered", "failed", "unconverged"
+REPAIRED, UNSTABLE = "repaired", "unstable"
 QUICK_STRETCH, SLOW_STRETCH = 250, 25
 
 
@@ -28,6 +32,7 @@ class Row(NamedTuple):
     numbers: list[float]  # mean, variance, each VaR and ES, and the window's log likelihood
     status: str
     remarks: list[str]
+    is_astray: bool = False  # the filter collapsed or exploded
 
 
 class Stretch(NamedTuple):
@@ -63,6 +68,8 @@ class Roller:
         self.rows_needed = rows_needed(problem)
         self.estimates = self.rows_needed > 0
         self.effects = {x.name: x.regressor for x in unknown if x.regressor is not None}
+        has_inputs = len(self.model.regressors) > len(spec.mean.regressors) or self.model.width > self.model.n
+        self.limit = stability.LIMIT_WITH_INPUTS if has_inputs else stability.LIMIT
         is_simulated = design.horizon > 1 and design.method != "analytic"
         # Each stretch starts cold, so its rows do not depend on which worker makes them.
         self.length = (
@@ -90,14 +97,22 @@ class Roller:
             )
         return fit
 
-    def forecast(self, row: int, fit: Result) -> tuple[Mapping[str, np.ndarray], list[str]]:
-        """Its columns and its notes."""
+    def forecast(self, row: int, fit: Result) -> tuple[Mapping[str, np.ndarray], list[str], bool]:
+        """Its columns, its notes, and whether the variance of any series, or of the portfolio, is astray."""
         ahead = self.data.lead + int(self.ends[row])
         x = self.data.x[ahead : ahead + self.design.horizon]
         if any(self.data.own_lags):
             x = np.where(self.data.own_lags, 0.0, x)  # the model fills in the series' own lags
         forecast = forecast_from(after_fit(fit), x, self.request, fit)
-        return forecast.columns, forecast.notes
+        judged = [(forecast.columns["variance"], fit.residuals, fit.actual)]
+        if not isinstance(forecast, SeriesForecast):
+            weights, variances = np.array(self.request.weights), forecast.covariances.diagonal(0, 1, 2)
+            judged = [(forecast.columns["variance"], fit.residuals @ weights, fit.actual @ weights)]
+            judged += zip(variances.T, fit.residuals.T, fit.actual.T)
+        is_astray = any(stability.is_astray(*each, self.limit) for each in judged)
+        if self.request.method == "bootstrap":  # it draws on every day, so also on a collapse long past
+            is_astray |= bool(np.mean(fit.std_residuals**2) > self.limit**2)
+        return forecast.columns, forecast.notes, is_astray
 
     def stretches(self) -> list[range]:
         rows, every = range(len(self.ends)), self.design.refit_every
@@ -115,9 +130,11 @@ class Roller:
     def run(self, rows: range) -> Stretch:
         memory: dict = {}
         good, doubtful, found, unaided = None, None, [], 0
+        may_repair = False
         for row in rows:
             fit, remarks = None, list[str]()
             if self.is_due(row):
+                may_repair = True
                 try:
                     fit = self.refit(row, memory, remarks)
                 except InputError as error:
@@ -132,7 +149,22 @@ class Roller:
                 found.append(self._row(row, UNCONVERGED, remarks, doubtful))
             else:
                 found.append(self.with_parameters(row, good or self.held, remarks))
+                if may_repair and found[-1].is_astray and not self.is_due(row):
+                    if repaired := self._repair(row):
+                        found[-1], good = repaired
+                    else:
+                        may_repair = False  # the next windows are much the same, and such fits are slow
         return Stretch(found, unaided, good)
+
+    def _repair(self, row: int) -> tuple[Row, dict[str, float]] | None:
+        """A fit out of turn, if it gives a sound forecast. It starts cold, and leaves the others alone."""
+        remarks: list[str] = []
+        with suppress(InputError):
+            if (fit := self.refit(row, {}, remarks)).converged:
+                found = self._row(row, REPAIRED, remarks, fit=fit)
+                if math.isfinite(found.numbers[0]) and not found.is_astray:
+                    return found, dict(fit.parameters)
+        return None
 
     def with_parameters(self, row: int, parameters: Mapping[str, float], remarks: list[str]) -> Row:
         """A row between refits, or one whose refit failed."""
@@ -148,13 +180,15 @@ class Roller:
     ) -> Row:
         """From parameters to filter with, or from a fit. With neither, the row is empty."""
         numbers, notes = [math.nan] * (len(self.names) + 1), list[str]()
+        is_astray = False
         try:
             if parameters is not None:
                 at = result_at if self.estimates else filtered  # only the user's own values need checks
                 fit = at(self.spec, self.model, Values(parameters), self.data.window(*self.span(row)))
             if fit is not None:
-                columns, notes = self.forecast(row, fit)
+                columns, notes, is_astray = self.forecast(row, fit)
                 numbers = [*(float(columns[name][-1]) for name in self.names), fit.loglik]
         except InputError as error:
             notes = [f"there is no forecast: {error}"]
-        return Row(numbers, status, [*remarks, *notes])
+            is_astray = fit is None and self.estimates  # estimates that were admissible failed to filter
+        return Row(numbers, status, [*remarks, *notes], is_astray)

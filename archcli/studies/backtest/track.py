@@ -36,6 +36,8 @@ class Track(NamedTuple):
     failures: Sequence[str] = ()  # the origins whose fit failed
     notes: Sequence[str] = ()
     converged: bool = True  # false if some forecast had no converged parameters to use
+    repaired: int = 0  # fits out of turn, since the filter had collapsed or exploded
+    unstable: int = 0  # rows where it had, and no fit helped
 
     @property
     def proxy(self) -> np.ndarray:
