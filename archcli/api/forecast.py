@@ -171,7 +171,7 @@ def _up_to(origin: str, fit: Result) -> Sample:
 
 
 def _from_data(fit: Result, origin: Any, steps: int, future: Any) -> _Start:
-    notes, at_origin = notes_on(fit, std_errors=False), fit
+    notes, at_origin = list[str](), fit
     if origin is not None:
         asked = argument("origin", values.text, origin)
         at_origin = filtered(fit.spec, fit.model, fit.parameters, _up_to(asked, fit))
@@ -186,7 +186,7 @@ def _from_data(fit: Result, origin: Any, steps: int, future: Any) -> _Start:
             )
     sample = at_origin.sample
     ahead = future_of(sample, steps, future)
-    notes += ahead.notes
+    notes = [*notes_on(fit if fit.free else at_origin, std_errors=False), *notes, *ahead.notes]
     context = Context(
         sample.names, sample.label, sample.last_stamp, ahead.stamps, notes, fit.converged, at_origin
     )

@@ -7,10 +7,12 @@ import numpy as np
 
 from archcli.api.samples import table_of
 from archcli.data import Sample, edge_row
+from archcli.data.cells.periods import required_period
 from archcli.errors import InputError
 from archcli.estimation.problem import Problem
-from archcli.forecasting.origin import saved_timeline
+from archcli.estimation.saved import estimation_record, has_converged, saved_timeline
 from archcli.forecasting.request import MOST_HORIZON, Request
+from archcli.report.notes import saved_fit_notes
 from archcli.report.studies.backtest import track_records
 from archcli.spec import values
 from archcli.spec.schema import Spec
@@ -107,13 +109,16 @@ def foresight(samples: Sequence[Sample], design: Design, known_ahead: Any) -> li
 
 
 def hindsight(rollers: Sequence[Roller]) -> Iterator[str]:
-    """Of saved models whose values were estimated on rows that they are now to forecast."""
+    """Of saved models whose values were estimated on rows that they now forecast, or are no maximum."""
     for roller in rollers:
         spec, dates = roller.spec, roller.sample.dates
-        if not (spec.fit and "timeline" in spec.fit and roller.held and dates is not None):
+        if not (spec.fit and roller.held):
             continue
-        last, which = saved_timeline(spec).last, f"{roller.name}: " * (len(rollers) > 1)
-        if seen := int((dates[roller.ends - 1] < np.datetime64(last)).sum()):
+        last, which = str(estimation_record(spec)["to"]), f"{roller.name}: " * (len(rollers) > 1)
+        yield from (which + note for note in saved_fit_notes(has_converged(spec)))
+        if dates is None or not saved_timeline(spec).last:
+            continue
+        if seen := int((dates[roller.ends - 1] < required_period(last, "the saved sample's end")[0]).sum()):
             yield (
                 f"{which}The saved model was fitted on data up to {last}, after {seen} of the "
                 f"{len(roller.ends)} origins, which flatters it. Choose a later --start, or add --refit."

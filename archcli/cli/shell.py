@@ -14,8 +14,6 @@ from archcli.files import replacing
 if TYPE_CHECKING:
     from archcli.report.base import Report
 
-NOT_CONVERGED = 3
-
 
 @contextmanager
 def _cautions() -> Iterator[list[str]]:
@@ -81,4 +79,4 @@ def run(
     are_seen = any(joins_errors(each) or (not each and sys.stdout.isatty()) for each in with_notes)
     for note in [] if quiet else [*(() if are_seen else report.notes), *dict.fromkeys(cautions)]:
         tell(f"Note: {written(note)}")
-    return 0 if report.converged else NOT_CONVERGED
+    return report.exit_code

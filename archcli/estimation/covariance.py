@@ -160,7 +160,11 @@ class Covariances(Cached):
     def _largest_ratio(self, kind: str) -> tuple[float, str]:
         opg, other = self.std_errors("opg"), self.std_errors(kind)
         names = (name for name in self.objective.free if opg[name] > 0 and math.isfinite(other[name]))
-        return max(((other[name] / opg[name], name) for name in names), default=(0.0, ""))
+        return max(
+            ((other[name] / opg[name], name) for name in names),
+            key=lambda pair: round(pair[0], 6),
+            default=(0.0, ""),
+        )
 
     @cached_property
     def scores(self) -> np.ndarray:

@@ -52,7 +52,7 @@ class Result(Cached, Generic[M, F, L]):
 
     @property
     def converged(self) -> bool:
-        return self.convergence.converged
+        return self.convergence.converged and not self.is_unconverged_copy
 
     @property
     def is_unconverged_copy(self) -> bool:

@@ -26,8 +26,14 @@ class Report:
 
     default_format = "table"
     notes: Sequence[str] = ()  # what to know before trusting the numbers
-    converged: bool = True  # False where the command would exit with code 3
+    converged: bool = True  # False if the estimates behind it are no maximum
     inputs: Inputs = {}  # the files behind it, which no method writes over
+
+    @property
+    def exit_code(self) -> int:
+        """That of the command: 3 if a fit did not converge. To filter data with a saved one is no failure."""
+        fit = getattr(self, "fit", None)
+        return 0 if self.converged or (fit and fit.is_unconverged_copy) else 3
 
     # A subclass gives these three views, and perhaps pictures.
 

@@ -82,18 +82,15 @@ def test_saving_it_again_loses_no_key(cli, name):
     first, again = read(f"{name}.yaml"), read("again.yaml")
     assert again["parameters"] == pytest.approx(first["parameters"], rel=1e-12)
 
-    # These tell how the values were estimated, and filtering estimates nothing.
-    for key in ("held", "covariance", "converged"):
-        assert key in again["fit"]
-        del first["fit"][key]
     first["fit"]["loglik"] = RELEASED[name]["filter"]["printed"]["loglik"]
     if name == "kernel":  # the fit left each day out of its own variance; a filter uses the whole curve
         assert again["fit"]["state"].keys() >= first["fit"].pop("state").keys()
     assert_holds(again, first)
 
     released = RELEASED[name]["forecast"]
-    ahead = cli(f"{released['command'].replace(f'{name}.yaml', 'again.yaml')} --format json").json()
-    assert_holds(ahead["forecasts"], released["printed"]["forecasts"])
+    ahead = cli(f"{released['command'].replace(f'{name}.yaml', 'again.yaml')} --format json")
+    assert ahead.code == released["exit_code"]
+    assert_holds(json.loads(ahead.out)["forecasts"], released["printed"]["forecasts"])
 
 
 @pytest.mark.parametrize("name", ["garch", "held", "targeting", "like-arch", "ccc", "dcc", "ewma"])

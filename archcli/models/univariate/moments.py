@@ -9,7 +9,7 @@ import numpy as np
 from archcli.cached import attribute
 from archcli.compiler import Value
 from archcli.findings import Finding
-from archcli.models.equations.past import WINDOW, Day, Past, Term, expected, mean_of_term
+from archcli.models.equations.past import WINDOW, Day, Past, Term, mean_of_term
 from archcli.models.equations.polynomials import (
     impulse_response,
     inverted_roots,
@@ -270,7 +270,7 @@ class SeriesMoments(Moments):
 
         def level_after(which: int) -> Value:
             def lookup(term: Term, lag: int) -> Value:
-                return term.value(shocked) if lag == which else expected(term, calm)
+                return term.value(shocked) if lag == which else mean_of_term(term, calm)
 
             return family.equation(self.p, Past(self.errors, lookup, self._columns)) + 0 * z
 

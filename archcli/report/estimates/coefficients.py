@@ -48,6 +48,8 @@ def estimates_of(fit: Result) -> Estimates:
 def method_lines(fit: Result, matrix: str) -> list[str]:
     """The end of a table's header. `matrix` is the word for what has a presample value."""
     found, presample = fit.convergence, _PRESAMPLES.get(fit.model.presample, fit.spec.estimation.presample)
+    if fit.sample.is_continued:
+        presample = "from the saved state" if fit.sample.follows_saved else "from the earlier rows"
     kind = "all" if fit.covariance_kinds[1:] else fit.covariance_kind
     iterations = f"{found.iterations} iteration{'s' * (found.iterations != 1)}"
     lines = [

@@ -97,7 +97,7 @@ def entry_of(call: str, report: Any, all_steps: bool) -> Entry:
         rows = [{"origin": report.context.origin, **row} for row in (steps if all_steps else steps[-1:])]
     else:
         rows = _test_rows(report) if call == "test_arch" else _fit_rows(report)
-    return Entry(rows, list(report.notes), "", bool(report.converged))
+    return Entry(rows, list(report.notes), "", not report.exit_code)
 
 
 class Panel:
