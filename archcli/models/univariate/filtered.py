@@ -97,7 +97,11 @@ class SeriesFiltered(Cached, Filtered):
             return {}
         moments, z = SeriesMoments(self.model, self.p, self.sample.typical_x), self.std_residuals
         echoes = np.cumsum(min(moments.persistence, 1.0) ** np.arange(len(z)))[::-1]
-        return {TARGET.name: self.variances * (z**2 - 1 + echoes * moments.news(z).sum(axis=0)) / len(z)}
+        return {
+            TARGET.name: self.variances
+            * (z**2 - 1 + echoes * moments.news(z, self.variances).sum(axis=0))
+            / len(z)
+        }
 
     def followed_by(self, later: Self, whole: Sample) -> Self:
         series = {name: np.concatenate((self.series[name], rest)) for name, rest in later.series.items()}

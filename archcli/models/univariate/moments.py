@@ -263,7 +263,7 @@ class SeriesMoments(Moments):
         """The expected level after days whose level is zero."""
         return self._next_level(0.0)
 
-    def news(self, z: np.ndarray, h: float = 1.0) -> np.ndarray:
+    def news(self, z: np.ndarray, h: float | np.ndarray = 1.0) -> np.ndarray:
         """By lag, what a shock z on a day of variance h adds to the level; outside logs, as a share of it."""
         family, level = self.family, self.scale.level(h)
         shocked, calm = Day(self.scale, self.errors, level, z=z), Day(self.scale, self.errors, level)
