@@ -27,11 +27,13 @@ Kind = Literal[
     "may-turn-indefinite",
     "may-turn-negative",
     "negative-but-sound",
+    "amplifies",
     # the long run
     "unknown-persistence",
     "integrated",
     "explosive",
     "capped",
+    "floored",
     "no-long-run",
     "long-memory",
     "random-walk",

@@ -1,6 +1,7 @@
 """Where the filter of a saved model starts on new data: from its state, from earlier rows, or afresh."""
 
 import math
+import os
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
@@ -8,12 +9,14 @@ from typing import Any
 import numpy as np
 
 from archcli.api.samples import sample_from, source_from
-from archcli.data import Sample, SavedState, Tail, asked_range, read_table
+from archcli.data import Sample, SavedState, Table, Tail, asked_range, read_bytes, read_table
 from archcli.data.calendars.schedule import steps_between
 from archcli.data.calendars.timeline import infer_timeline
 from archcli.data.cells.headings import squeezed
 from archcli.data.cells.periods import period
+from archcli.data.phrases import counted
 from archcli.data.read import read_calendar
+from archcli.data.sample import LAST_ROWS
 from archcli.errors import InputError
 from archcli.estimation.saved import (
     estimation_record,
@@ -26,89 +29,190 @@ from archcli.estimation.saved import (
 from archcli.models.build import build_model, model_of
 from archcli.spec.schema import Spec
 
-_FEW = 30  # rows; so few that the model has seen already cannot give a presample, and are left out
+_FEW = LAST_ROWS  # so few rows cannot give a presample
 _LONGEST_CLOSURE = 7  # trading days; a return is not taken across a longer gap
 _RHYTHM = 5  # rows, from which their dates show a frequency
 _UNNAMED = {"y", "column1", "column2"}
 
 
+def _table_of(data: Any, spec: Spec) -> Table:
+    """Day and month are in the saved order, if they can be."""
+    source, order = source_from(data, spec), (spec.fit or {}).get("date_order")
+    if order and not spec.data.date_format and not hasattr(source, "read"):
+        if isinstance(source, str | os.PathLike) and not os.path.isfile(source):  # a pipe gives its rows once
+            source = read_bytes(source)[0]
+        with suppress(InputError):
+            return read_table(source, replace(spec.data, date_format=str(order)))
+    return read_table(source, spec.data)
+
+
 class LaterRows:
-    """`spec` is a saved model with nothing to estimate."""
+    """`spec` is a saved model with nothing to estimate. It has `seen` the first rows of the table."""
 
     def __init__(self, data: Any, spec: Spec):
-        self.spec, self.table = spec, read_table(source_from(data, spec), spec.data)
-        self.timeline, dates = saved_timeline(spec), self.table.dates
+        table, self.timeline = _table_of(data, spec), saved_timeline(spec)
         self.timeline.check()
-        self.start, self.stop, self.range_notes = asked_range(self.table, spec.data)
+        if table.headings == ("",) and not spec.where("data.column").startswith("--"):  # bare numbers
+            spec = replace(spec, data=replace(spec.data, columns=()))
+        self.spec, self.is_asked = spec, spec.data.continues  # None leaves it to the data
+        self.dates = table.dates if self.timeline.last else None  # if they can be set beside the saved ones
+        self.seen = 0 if self.is_asked else self.timeline.number
+        if self.dates is not None:
+            end = np.datetime64(self.timeline.last)
+            self.seen = int(np.searchsorted(self.dates.astype(end.dtype), end, "right"))
+        self.table = (
+            replace(table, offset=self.timeline.number) if self.is_asked and table.dates is None else table
+        )
+        self.start, self.stop, self.notes = asked_range(self.table, spec.data)
         self.last_stamp = recorded(spec, "sample", lambda rows: str(rows["to"]))
-        self.is_dated = dates is not None and bool(self.timeline.last)
-        self.seen = 0 if spec.data.continues else self.timeline.number  # rows of the table
-        self.first = self._first_row()
-        self.other_frequency = ""
-        if self.is_dated:
-            assert dates is not None
-            end, days = np.datetime64(self.timeline.last), dates.astype("M8[D]")
-            self.seen = int(np.searchsorted(dates.astype(end.dtype), end, "right"))
-            if len(dates) >= _RHYTHM and (days[1:] > days[:-1]).all():
-                own = infer_timeline(days).frequency
-                self.other_frequency = own * (
-                    "irregular" not in (own, saved := self.timeline.frequency) and own != saved
-                )
+        self.first, self.has_its_rhythm = self._first_row(), self._check_frequency()
 
     def _first_row(self) -> int | None:
         """Of the estimation sample, if the table reaches back to it."""
-        stamp, dates = str(estimation_record(self.spec)["from"]), self.table.dates
+        stamp = str(estimation_record(self.spec)["from"])
         if not self.timeline.last:
-            return int(stamp) - 1 if stamp.isdecimal() and dates is None else None
-        if dates is None or not (span := period(stamp)):
+            return int(stamp) - 1 if stamp.isdecimal() and self.table.dates is None else None
+        if self.dates is None or not (span := period(stamp)):
             return None
-        before, through = np.searchsorted(dates.astype("M8[us]"), span).tolist()
+        before, through = np.searchsorted(self.dates.astype("M8[us]"), span).tolist()
         return before if through else None
 
+    def _check_frequency(self) -> bool:
+        saved = self.timeline.frequency
+        if self.dates is None or len(self.dates) < _RHYTHM:
+            return True
+        days = self.dates.astype("M8[D]")
+        own = infer_timeline(days).frequency if (days[1:] > days[:-1]).all() else "intraday"
+        if own == saved or "irregular" in (own, saved):
+            return True
+        self.notes.append(
+            f"The model was saved on {saved} data, and these are {own}, so its parameters do not suit them; "
+            "--refit estimates them again."
+        )
+        return False
+
     def sample(self) -> Sample:
-        if self.spec.data.continues and self.seen >= self.stop:
+        if self.is_asked and self.seen >= self.stop:
             raise InputError(
                 f"no row comes after the saved sample, which ends at {self.last_stamp}. Leave out --continue."
             )
-        follows = self.is_dated and self.first is None and self.seen < min(_FEW, self.stop)
-        found = self._following() if self.spec.data.continues or follows else None
-        sample = found or self._overlapping()
+        sample = self._following() or self._overlapping()
+        if sample.saved and sample.saved.rows < sample.nobs:
+            self._check_join(sample.window(sample.saved.rows, sample.nobs))
         if history := int(np.searchsorted(sample.numbers, self.start, "right")):
             later = sample.window(history, sample.nobs)
             is_adjusted = later.numbers[0] > self.start + 1 or later.numbers[-1] < self.stop
-            note = (
-                f"The {history:,} observations before --from were filtered as history, "
-                "and are left out of the likelihood and the output."
+            sample = replace(later, history=sample.window(0, history), adjusted=bool(is_adjusted))
+            self.notes.append(
+                f"The history before --from ({counted(history, 'observation')}) was filtered, and is left "
+                "out of the likelihood and the output."
             )
-            sample = replace(
-                later,
-                history=sample.window(0, history),
-                adjusted=bool(is_adjusted),
-                notes=(*later.notes, note),
-            )
-        notes = [*self.range_notes, *sample.notes]
-        if self.other_frequency:
-            notes.append(
-                f"The model was saved on {self.timeline.frequency} data, and these are "
-                f"{self.other_frequency}, so its parameters do not suit them; --refit estimates them again."
-            )
-        return replace(sample, notes=tuple(dict.fromkeys(notes)))
+        return replace(sample, notes=tuple(dict.fromkeys((*sample.notes, *self.notes))))
 
-    def _from_row(self, row: int, tail: Tail | None = None) -> Sample:
-        """Never without the rows that --from asks for."""
-        dates, first = self.table.dates, None
-        if row:
-            first = str(row + 1) if dates is None else str(dates[row])
-        sample = sample_from(self.table, replace(self.spec, data=replace(self.spec.data, first=first)), tail)
-        return sample if sample.numbers[-1] > self.start else sample_from(self.table, self.spec)
+    def _following(self) -> Sample | None:
+        """The rows after the saved sample, if the table has too few of the earlier ones to start from."""
+        is_next = self.dates is not None and self.first is None and self.seen < min(_FEW, self.stop)
+        if not (self.is_asked or (is_next and self.has_its_rhythm and self.is_asked is None)):
+            return None
+        seen = None
+        with suppress(InputError):  # they may be too few to give a return
+            seen = self._rows(0, self.seen) if self.seen else None
+        if seen and self._ends_as_saved(seen) is False:
+            self.notes.append(
+                f"The rows up to {self.last_stamp} differ from those that the saved model has seen."
+            )
+            if not self.is_asked:
+                return None
+        sample = self._rows(0, tail=self._tail())
+        if not (self.is_asked or self._has_its_names(sample)):
+            return None
+        self.notes.append(f"The filter goes on from the saved state, at {self.last_stamp}.")
+        if seen:
+            self.notes[-1] += " The rows up to then are left out."
+        if self.timeline.last and self.table.dates is None:
+            self.notes.append("These rows have no dates, so a model that is saved from them has none either.")
+        return self._with_state(sample, 0, recorded(self.spec, "state", dict))
 
-    def _with_state(self, sample: Sample, rows: int) -> Sample:
+    def _overlapping(self) -> Sample:
+        """From a presample; and from the saved state where the rows reach it."""
+        try:
+            sample = self._rows(self.first if self.first is not None and 0 < self.start >= self.first else 0)
+        except InputError:  # a fault among the earlier rows need not stop those that were asked for
+            if self.dates is not None and len(self.table) == self.seen < _FEW:
+                raise InputError(
+                    f"the saved model has seen these rows: it ends at {self.last_stamp}. "
+                    "Give later ones, or leave out the data."
+                ) from None
+            sample = sample_from(self.table, self.spec)
+        rows = int(np.searchsorted(sample.numbers, self.seen, "right"))
+        agrees = self._ends_as_saved(sample.window(0, rows)) if rows and self.is_asked is None else False
+        is_whole = self.first is not None and (self.dates is not None or agrees is not False)
+        is_same = self.dates is not None and rows < _FEW if agrees is None else agrees
+        if is_same and not is_changed_by_flags(self.spec):
+            sample = self._with_state(sample, rows, None if is_whole else recorded(self.spec, "state", dict))
+        history = int(np.searchsorted(sample.numbers, self.start, "right"))
+        if history < _FEW and (history or not is_whole):
+            note = f"The filter starts afresh at {sample.first_stamp}, so its first variances are rough"
+            if sample.saved and not is_whole:
+                note += f"; from {self.last_stamp} on it has the saved state"
+            elif not history:
+                note += " and look ahead"
+                note += ". If the rows follow on from the saved sample, add --continue" * (
+                    self.seen < self.stop or self.dates is None
+                )
+            self.notes.append(f"{note}.")
+        return sample
+
+    def _check_join(self, later: Sample) -> None:
+        """Of the saved sample and the rows that go on from it."""
+        row = int(later.numbers[0]) - 1
+        if self._gap_before(row):
+            self.notes.append(
+                f"The dates leave a gap: after {self.last_stamp} the next observation that can be used is at "
+                f"{later.first_stamp}, which is taken as one step. Unless the market was closed, give every "
+                f"row from {self.last_stamp} on."
+            )
+        saved = self._last_rows("levels", -1)
+        if saved is not None and self.seen and row >= self.seen:
+            own = np.array([each[self.seen - 1] for each in later.background.levels])
+            is_price = np.array([each.transform != "none" for each in later.variables])
+            if (is_price & (abs(own - saved) > 1e-4 * abs(saved))).any():
+                self.notes.append(
+                    f"The price at {self.last_stamp} is not the saved one, so the next return is taken from "
+                    "this file's. That is right if the prices were restated, and wrong if they are of "
+                    "another series."
+                )
+
+    def _rows(self, start: int, stop: int | None = None, tail: Tail | None = None) -> Sample:
+        """Of the table. Without a `stop`, they end at --to and reach those that --from asks for."""
+
+        def stamp(row: int) -> str:
+            return str(row + 1 + self.table.offset if self.table.dates is None else self.table.dates[row])
+
+        reading = replace(self.spec.data, first=stamp(start) if start else None)
+        if stop:
+            return sample_from(
+                self.table.take(np.arange(stop)), replace(self.spec, data=replace(reading, last=None))
+            )
+        sample = sample_from(self.table, replace(self.spec, data=reading), tail)
+        if sample.numbers[-1] <= self.start:
+            raise InputError(
+                f"no observation of {self.table.origin} is left from --from on. Choose an earlier one."
+            )
+        return sample
+
+    def _with_state(self, sample: Sample, rows: int, record: dict | None) -> Sample:
         model = model_of(self.spec, sample)
-        recorded(self.spec, "state", model.state_from)
-        typical = recorded(
-            self.spec, "regressor_means", lambda means: np.array(means, float).reshape(len(model.regressors))
-        )
-        return replace(sample, saved=SavedState(rows, recorded(self.spec, "state", dict), typical))
+        if record is not None:
+            recorded(self.spec, "state", model.state_from)
+        typical = sample.typical_x
+        if record is not None and len(typical):
+            typical = recorded(
+                self.spec,
+                "regressor_means",
+                lambda means: np.array(means, float).reshape(len(model.regressors)),
+            )
+        return replace(sample, saved=SavedState(rows, record, typical))
 
     def _last_rows(self, key: str, *shape: int) -> np.ndarray | None:
         """Release 0.1 saved none."""
@@ -116,92 +220,48 @@ class LaterRows:
             return None
         return recorded(self.spec, "last_rows", lambda rows: np.array(rows[key], float).reshape(shape))
 
-    def _tail(self, gap: int) -> Tail:
+    def _tail(self) -> Tail:
         spec, model = self.spec, build_model(self.spec)
         levels, observed = (
             self._last_rows("levels", model.width),
-            self._last_rows("observed", -1, model.width),
+            self._last_rows("observed", model.width, -1),
         )
-        if levels is None or gap > _LONGEST_CLOSURE * (self.timeline.frequency == "daily"):
+        longest = _LONGEST_CLOSURE if self.timeline.frequency == "daily" else 0
+        if levels is None or self._gap_before(self.seen) > longest:
             levels = np.full(model.width, math.nan)
-        returns = recorded(spec, "state", lambda state: list(map(float, state.get("return", []))))
-        own = zip(model.regressors, recorded(spec, "own_lags", list))
-        known = saved_values_ahead(spec) | {x.label: returns[-lag:] for x, lag in own if lag}
-        earlier = np.empty((0, model.width)) if observed is None else observed
+        known = saved_values_ahead(spec)
+        if observed is not None:
+            known |= recorded(spec, "last_rows", lambda rows: dict(rows["dummies"]))
+        if not model.is_multivariate:
+            returns = recorded(spec, "state", lambda state: list(map(float, state.get("return", []))))
+            own = zip(model.regressors, recorded(spec, "own_lags", list))
+            known |= {x.label: returns[-lag:] for x, lag in own if lag}
+        earlier = np.empty((0, model.width)) if observed is None else observed.T
         return Tail(self.seen, self.timeline, levels.tolist(), earlier, known)
 
     def _gap_before(self, row: int) -> int:
         """How many observations the calendar has between the saved sample and this row."""
-        if not self.is_dated:
+        if self.dates is None:
             return 0
-        assert self.table.dates is not None
-        calendar = read_calendar(self.spec.calendar)
-        return steps_between(self.timeline, calendar, self.table.dates[row], _LONGEST_CLOSURE + 1)
-
-    def _following(self) -> Sample | None:
-        """From the saved state. None if the rows are of something else."""
-        is_asked = self.spec.data.continues
-        if self.other_frequency and not is_asked:
-            return None
-        try:
-            sample = self._with_state(self._from_row(0, self._tail(self._gap_before(self.seen))), 0)
-        except InputError:
-            if is_asked or len(self.table) < _FEW:
-                raise
-            return None
-        if not (is_asked or self._has_its_names(sample)):
-            return None
-        notes = [f"The filter goes on from the saved state, at {self.last_stamp}."]
-        if self.seen > (sample.variables[0].transform != "none"):
-            notes[0] += " The rows up to then are left out."
-        if self._gap_before(sample.numbers[0] - 1):
-            notes.append(
-                f"The dates leave a gap: after {self.last_stamp} the next return is at {sample.first_stamp}, "
-                "which is taken as one step. Unless the market was closed, give the rows from "
-                f"{self.last_stamp} on."
-            )
-        return replace(sample, notes=(*sample.notes, *notes))
+        return steps_between(
+            self.timeline, read_calendar(self.spec.calendar), self.dates[row], _LONGEST_CLOSURE + 1
+        )
 
     def _has_its_names(self, sample: Sample) -> bool:
         pairs = ({squeezed(one), squeezed(other)} for one, other in zip(sample.names, saved_names(self.spec)))
         return all(len(pair) == 1 or pair & _UNNAMED for pair in pairs)
 
-    def _overlapping(self) -> Sample:
-        """From the presample; and from the saved state where the rows reach it."""
-        first = self.first if self.first is not None and 0 < self.start >= self.first else 0
-        try:
-            sample = self._from_row(first)
-        except InputError:  # a fault among the earlier rows
-            if self.is_dated and len(self.table) == self.seen < _FEW:
-                raise InputError(
-                    f"the saved model has seen these rows: it ends at {self.last_stamp}. "
-                    "Give later ones, or leave out the data."
-                ) from None
-            sample = sample_from(self.table, self.spec)
-        rows = int(np.searchsorted(sample.numbers, self.seen, "right"))
-        if rows and self._ends_as_saved(sample.window(0, rows)):
-            with suppress(InputError):
-                sample = self._with_state(sample, rows)
-        # Of a model that saved no rows to compare, the count of them is all the evidence.
-        is_as_long = sample.last_stamp == self.last_stamp and self._last_rows("levels", -1) is None
-        is_its_own = self.is_dated or sample.saved or is_as_long
-        if (self.first is not None and is_its_own) or sample.numbers[0] <= self.start - _FEW:
-            return sample
-        note = f"The filter starts afresh at {sample.first_stamp}, so its first variances are rough"
-        if sample.saved:
-            note += f"; from {self.last_stamp} on it has the saved state."
-        elif self.seen < self.stop or not self.is_dated:
-            note += " and look ahead. If the rows follow on from the saved sample, add --continue."
-        else:
-            note += " and look ahead."
-        return replace(sample, notes=(*sample.notes, note))
-
-    def _ends_as_saved(self, sample: Sample) -> bool:
-        """Whether these are the rows that led to the saved state."""
-        if sample.last_stamp != self.last_stamp or is_changed_by_flags(self.spec):
+    def _ends_as_saved(self, sample: Sample) -> bool | None:
+        """Whether these are the rows that led to the saved state. None if the model kept none to tell by."""
+        if sample.last_stamp != self.last_stamp and self.dates is None:
             return False
-        last = self._last_rows("observed", -1, sample.observed.shape[1])
-        if last is None:
-            return self.is_dated and sample.nobs < _FEW and self._has_its_names(sample)
+        if (saved := self._last_rows("observed", sample.observed.shape[1], -1)) is None:
+            return None if self._has_its_names(sample) and sample.last_stamp == self.last_stamp else False
+        count = min(sample.nobs, saved.shape[1])
         # Restated prices are rounded anew.
-        return bool((abs(sample.observed[-1] - last[-1]) <= 1e-3 * abs(sample.observed).mean(axis=0)).all())
+        return bool(
+            (
+                abs(sample.observed.T[:, -count:] - saved[:, -count:])
+                <= 1e-2 * abs(saved).mean(1, keepdims=True)
+            ).all()
+        )

@@ -92,11 +92,18 @@ def _on_common_rows(
         start, offset = max(start, tail.rows), tail.timeline.number - tail.rows
     dates = None if table.dates is None else table.dates[rows]
     levels = tuple(series.levels for series in every)
-    background = Background(rows + 1, dates, table, regressors, trading, spec, {}, levels, tail, offset)
+    background = Background(
+        rows + 1, dates, table, regressors, trading, spec, {}, levels, tail, offset=offset
+    )
     timeline = tail.timeline if tail and tail.timeline.last and dates is not None else infer_timeline(dates)
     designs = [Design(series, background, timeline, level) for series, level in zip(every, before)]
     complete = np.logical_and.reduce([design.complete_rows() for design in designs])
     own_lead = 0 if tail else lead
+    if tail and not complete.any():
+        raise InputError(
+            f"the new rows of {table.origin} need an earlier price or regressor that the saved model does "
+            "not have. Give the rows before them too."
+        )
     kept = kept_rows(table, rows, complete, start, stop, own_lead)
 
     estimated = kept[own_lead:]

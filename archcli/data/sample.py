@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _MOST_LABELS = 10
+LAST_ROWS = 30  # that a saved model keeps, to know its series again
 
 
 class Tail(NamedTuple):
@@ -31,7 +32,7 @@ class SavedState(NamedTuple):
     """The state of a saved model, which has seen the first `rows` of a sample."""
 
     rows: int
-    record: Mapping[str, Any]
+    record: Mapping[str, Any] | None  # None if those rows are all that it has seen, and so give it again
     typical_x: np.ndarray  # of the sample that it was estimated on
 
 
@@ -48,6 +49,7 @@ class Background:
     columns: dict[str, np.ndarray] = field(default_factory=dict)  # by regressor label, before the lag
     levels: tuple[np.ndarray, ...] = ()  # of each observed column, before any transform; by row of the table
     tail: Tail | None = None
+    dummies: dict[str, np.ndarray] = field(default_factory=dict)  # as `columns`, for those built from dates
     offset: int = 0  # added to the numbers of undated rows that follow a tail
 
     def before(self, regressor: Regressor) -> np.ndarray:
@@ -172,20 +174,37 @@ class Sample:
         earlier = np.array([tail.timeline.last] if tail and tail.timeline.last else [], dates.dtype)
         return np.concatenate((earlier, dates[:row])), dates[row:]
 
+    def _ahead(self, regressor: Regressor, values: np.ndarray) -> np.ndarray:
+        return np.concatenate((self.background.before(regressor), values))[self._next_row() :]
+
     def known_values(self, most: int = 10_000) -> dict[str, list[float]]:
         """For each regressor that is a column, the values that the source holds for the steps ahead."""
         known = {}
         for regressor in self.background.regressors:
             if (column := self.background.columns.get(regressor.label)) is not None:
-                ahead = np.concatenate((self.background.before(regressor), column))[self._next_row() :][:most]
+                ahead = self._ahead(regressor, column)[:most]
                 gaps = np.flatnonzero(np.isnan(ahead))
                 known[regressor.label] = ahead[: gaps[0] if len(gaps) else None].tolist()
         return known
 
-    def last_rows(self) -> dict[str, list]:
-        """The `levels` and `observed` of a `Tail`."""
-        levels = [each[self.numbers[-1] - 1] for each in self.background.levels] or self.observed[-1]
-        return {"levels": list(map(float, levels)), "observed": self.observed[-max(self.lead, 1) :].tolist()}
+    def _every_row(self) -> np.ndarray:
+        """With the history and the tail."""
+        earlier, tail = self.observed[: self.lead], self.background.tail
+        earlier = self.history._every_row() if self.history else tail.observed if tail else earlier
+        return np.vstack([earlier, self.observed[self.lead :]])
+
+    def last_rows(self) -> dict[str, Any]:
+        """What a `Tail` needs besides `known_values`."""
+        background = self.background
+        levels = [each[self.numbers[-1] - 1] for each in background.levels] or self.observed[-1]
+        lagged = [x for x in background.regressors if x.lag and x.label in background.dummies]
+        return {
+            "levels": list(map(float, levels)),
+            "observed": self._every_row()[-max(self.lead, LAST_ROWS) :].T.tolist(),
+            "dummies": {
+                x.label: self._ahead(x, background.dummies[x.label])[: x.lag].tolist() for x in lagged
+            },
+        }
 
     def window(self, start: int, stop: int) -> "Sample":
         """Estimation rows [start, stop) with their lead rows. The arrays are shared, not copied."""

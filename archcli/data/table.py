@@ -34,6 +34,7 @@ class Table:
     facts: dict[str, str] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
     index: Any = None  # of a pandas source, by its own rows
+    offset: int = 0  # observations before the first row, if undated rows follow on from others
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -79,7 +80,8 @@ class Table:
         """A few rows by date or by number, for a message."""
         if self.dates is not None:
             return abridged(self.dates[rows[:5]].astype(str).tolist(), len(rows))
-        return f"observation{'s' * (len(rows) > 1)} {abridged(list(map(str, rows[:5] + 1)), len(rows))}"
+        numbers = list(map(str, rows[:5] + 1 + self.offset))
+        return f"observation{'s' * (len(rows) > 1)} {abridged(numbers, len(rows))}"
 
     def order_notes(self) -> tuple[str, ...]:
         steps = np.diff(self.rows)

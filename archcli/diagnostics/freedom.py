@@ -7,7 +7,7 @@ import numpy as np
 from archcli.estimation.result import SeriesResult
 from archcli.models.equations.past import Day
 from archcli.models.equations.scales import VARIANCE
-from archcli.models.families.abilities import TypedEquation
+from archcli.models.families.abilities import own_states, window_length
 from archcli.models.parameters import Values
 
 _STEP = 1e-4  # relative
@@ -60,12 +60,11 @@ def variance_terms(fit: SeriesResult) -> int:
     """The weights on the size of earlier shocks and on earlier variances."""
     model = fit.model
     free = [x for x in model.blocks["variance"] if x.name in fit.free]
-    if not isinstance(model.family, TypedEquation):
+    if own_states(model.family) or window_length(model.family):  # the equation does not show their weights
         return sum(x.role in ("news", "memory") and x.lag > 0 for x in free)
 
     def weights(p: Values) -> np.ndarray:
         moments = model.moments(p, fit.sample.typical_x)
-        news = moments.news(np.array([2.0, -2.0, 0.0]), float(fit.variances.mean())) @ [0.5, 0.5, -1]
-        return np.append(news, moments.weights)
+        return np.append(moments.news_weights(float(fit.variances.mean())), moments.weights)
 
     return _rank(weights, fit, [x.name for x in free])

@@ -13,12 +13,12 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from archcli.cached import Cached
-from archcli.data import Sample
-from archcli.estimation.expected import expected_information, information_of
+from archcli.estimation.expected import expected_information
 from archcli.estimation.objective import Objective
+from archcli.estimation.scores import Scores
 from archcli.estimation.targets import Target, targets_of
 from archcli.findings import Finding
-from archcli.optimize import Point, Solution, null_space
+from archcli.optimize import Solution, null_space
 
 KINDS = ("opg", "hessian", "robust")  # those of `all`
 _ROUGH = "roughly robust"  # from the curvature that the search ended with, good enough for a warning
@@ -33,8 +33,6 @@ _RECIPES = {
     _ROUGH: (_ROUGH, "same day"),
 }
 _MUCH_LARGER, _SUSPECT = 2.0, 8.0  # ratios of robust errors to OPG ones
-_FEW_DAYS = 5
-_STEEP = 3.0  # a mean square of the scores of the mean, where least squares has 1
 _SINGULAR = 1e-11
 _ERRATIC = 0.2  # how far the exact curvature may be from its average over a standard error
 
@@ -64,29 +62,6 @@ def _products(rows: np.ndarray, lags: int) -> np.ndarray:
     return rows.T @ (rows + earlier) + earlier.T @ rows
 
 
-def _off_any_cusp(objective: Objective, peak: Point) -> Point:
-    """Where a residual is zero, a power below one gives that day's score no limit. The scores are then
-    taken about a tenth of a standard error away."""
-
-    def size(point: Point) -> float:
-        return max(point.outer.diagonal()[objective.in_mean].tolist(), default=0.0) / objective.terms
-
-    if not (objective.has_kinks and size(peak) > _STEEP):
-        return peak
-    moves = np.outer([-0.1, -0.05, 0.05, 0.1], objective.in_mean / math.sqrt(objective.terms))
-    near = min(
-        (x for x in objective.evaluate(peak.theta + moves) if x.value > -math.inf), key=size, default=peak
-    )
-    return near if 2 * size(near) < size(peak) else peak
-
-
-def _rare_days(sample: Sample) -> dict[int, np.ndarray]:
-    """By column, for each regressor that is the same on all but a few days: those days."""
-    x = sample.x[sample.lead :]
-    differs = [np.flatnonzero(column != np.median(column)) for column in x.T]
-    return {i: days for i, days in enumerate(differs) if 0 < len(days) <= min(_FEW_DAYS, len(x) // 10)}
-
-
 class _Covariance(NamedTuple):
     matrix: np.ndarray
     singular: tuple[str, ...]  # the parameters that lack a standard error because the matrix is singular
@@ -104,14 +79,12 @@ class Covariances(Cached):
         still: Sequence[str] = (),
         measured: Sequence[str] = (),
     ):
-        self.measured, self.rare_days = measured, _rare_days(objective.sample)
+        self.measured, self.scores = measured, Scores(objective, solution.point)
         self.objective, self.solution, self.point = objective, solution, solution.point
         self.pinned = np.array([name in pinned for name in objective.free])
         self.jacobian, identity = objective.jacobian(self.point.theta), np.eye(len(objective.free))
         fixed = self.pinned | np.isin(objective.free, still) if still else self.pinned
-        self.scored = _off_any_cusp(objective, self.point)
-        self.outer = self.scored.outer + self.unseen if self.rare_days else self.scored.outer
-        self.scale = np.sqrt(self.outer.diagonal())
+        self.scale = np.sqrt(self.scores.outer.diagonal())
         self.scale[~(self.scale > 0)] = 1.0
         if solution.active.any():
             normals = np.concatenate([self.point.slack_gradients[solution.active], identity[fixed]])
@@ -140,19 +113,12 @@ class Covariances(Cached):
         for kind in dict.fromkeys(_RECIPES[kind][0] for kind in kinds):
             if singular := self._of(kind).singular:
                 yield Finding("singular-information", singular, detail=kind)
-        if self.rare_days and list(kinds) != ["information"]:
-            yield Finding(
-                "rare-days", tuple(self.objective.model.regressors[i].label for i in self.rare_days)
-            )
-        if self.scored is not self.point:
-            yield Finding("cusp")
+        yield from (remarks := list(self.scores.findings()))
         if list(kinds) != ["opg"]:
             yield from [Finding("smoothed-hessian")] * self.is_smoothed
         elif self.solution.converged:
             ratio, worst = self._largest_ratio(_ROUGH if robust == "robust" else robust)
-            if ratio > (
-                _MUCH_LARGER if self.rare_days or self.scored is not self.point else _SUSPECT
-            ):  # it may be the rough curvature's
+            if ratio > (_MUCH_LARGER if remarks else _SUSPECT):  # it may be the rough curvature's doing
                 ratio, worst = self._largest_ratio(robust)
             if ratio > _MUCH_LARGER:
                 yield Finding("small-errors", (worst,), (ratio,), robust)
@@ -165,35 +131,6 @@ class Covariances(Cached):
             key=lambda pair: round(pair[0], 6),
             default=(0.0, ""),
         )
-
-    @cached_property
-    def scores(self) -> np.ndarray:
-        return self.objective.scores(self.scored.theta)
-
-    @cached_property
-    def _days(self) -> np.ndarray:
-        return np.unique(np.concatenate(list(self.rare_days.values())))
-
-    @cached_property
-    def _of_rare_days(self) -> np.ndarray:
-        with np.errstate(all="ignore"):
-            return np.nan_to_num(information_of(self.objective, self.scored.theta, self._days))
-
-    @cached_property
-    def unseen(self) -> np.ndarray:
-        """What the outer product lacks. A dummy fits its few days so well that their scores are near zero,
-        so their expected products take the place of their own."""
-        if not self.rare_days:
-            return np.zeros_like(self.point.outer)
-        return np.nan_to_num(self._of_rare_days - self.scores[self._days].T @ self.scores[self._days])
-
-    @cached_property
-    def lacking(self) -> np.ndarray:
-        """As `unseen`, for a sandwich: scores that are larger than expected stay so."""
-        if not self.rare_days:
-            return self.unseen
-        values, vectors = np.linalg.eigh(self.unseen)
-        return (vectors * values.clip(0)) @ vectors.T
 
     @cached_property
     def targets(self) -> list[Target]:
@@ -213,11 +150,8 @@ class Covariances(Cached):
 
     @cached_property
     def curvature(self) -> np.ndarray:
-        """Minus the Hessian. For a dummy of a few days it is mostly chance, so the outer product serves."""
-        if not self.rare_days:
-            return self._observed_curvature()
-        is_rare = self._of_rare_days.diagonal() > self.outer.diagonal() / 2
-        return np.where(is_rare | is_rare[:, None], self.outer, self._observed_curvature())
+        """Minus the Hessian."""
+        return self.scores.steadied(self._observed_curvature())
 
     def _observed_curvature(self) -> np.ndarray:
         """Kinks make its entries for the mean erratic; those are then averaged."""
@@ -238,10 +172,10 @@ class Covariances(Cached):
 
     def _bread(self, name: str) -> np.ndarray:
         if name == "information":
-            return expected_information(self.objective, self.scored.theta)
+            return expected_information(self.objective, self.scores.point.theta)
         if name == "hessian":
             return self.curvature
-        return self.outer if name == "opg" else self.solution.curvature
+        return self.scores.outer if name == "opg" else self.solution.curvature
 
     def _estimate(self, kind: str) -> _Covariance:
         bread, meat = _RECIPES[kind]
@@ -254,8 +188,8 @@ class Covariances(Cached):
         lags = newey_west_lags(self.objective.sample.nobs) * (meat == "nearby days")
         inverse, (reach, varies) = matrix, self._reach
         if meat:
-            products = _products(self.scores, lags) if lags else self.scored.outer
-            matrix = inverse @ (products + self.lacking if self.rare_days else products) @ inverse
+            products = _products(self.scores.rows, lags) if lags else self.scores.point.outer
+            matrix = inverse @ (products + self.scores.lacking) @ inverse
         matrix = self.jacobian @ matrix @ self.jacobian.T
         if self.targets:
             # The estimates answer a change in a target as the Hessian says, whatever the kind.
@@ -265,7 +199,7 @@ class Covariances(Cached):
             )
             rows = np.transpose([x.influence for x in self.targets]) @ slopes
             if meat:  # without it the distribution is taken to be right, which makes the two uncorrelated
-                own = self.scores @ inverse @ self.jacobian.T
+                own = self.scores.rows @ inverse @ self.jacobian.T
                 matrix = matrix + _products(own + rows, lags) - _products(own, lags)
             else:
                 matrix = matrix + rows.T @ rows

@@ -44,7 +44,7 @@ def _data(fit: Result) -> Iterator[Finding]:
     if spec.fit and is_changed and spec.fit.get("label") != sample.label:
         yield Finding("other-units", (str(spec.fit.get("label")), sample.label))
     elif not fit.free:
-        yield from _sizes(fit)
+        yield from _sizes(fit, 0 if not sample.saved or sample.saved.rows == fit.nobs else sample.saved.rows)
     actual, squares = (each.reshape(fit.nobs, -1).T for each in (fit.actual, fit.residuals**2))
     names = sample.names if fit.model.n > 1 else [""]
     for name, y, e2 in zip(names, actual, squares):
@@ -57,24 +57,25 @@ def _data(fit: Result) -> Iterator[Finding]:
             yield Finding("many-zeros", (), (zeros,), name)
 
 
-def _sizes(fit: Result) -> Iterator[Finding]:
-    """Series that are far smaller or larger than given parameters lead one to expect, now or in the long
-    run. The fewer the rows, the more of that is chance."""
-    moments, expected = fit.moments, []
+def _sizes(fit: Result, first: int) -> Iterator[Finding]:
+    """Series that from this row on are far smaller or larger than given parameters lead one to expect, now
+    or in the long run. The fewer the rows, the more of that is chance."""
+    moments, expected, nobs = fit.moments, [], fit.nobs - first
     with suppress(InputError), np.errstate(all="ignore"):
-        expected += [moments.variances_in(moments.fresh_state(None))] if moments.has_long_run else []
+        if moments.has_long_run and not (moments.is_capped or moments.is_floored):
+            expected.append(moments.variances_in(moments.fresh_state(None)))
         if fit.spec.fit:
             expected.append(moments.variances_in(recorded(fit.spec, "state", fit.model.state_from)))
     if not (expected and fit.model.has_return):
         return
-    small, large = next(limits for rows, limits in _RATIOS.items() if fit.nobs >= rows)
+    small, large = next(limits for rows, limits in _RATIOS.items() if nobs >= rows)
     values, residuals = (
-        np.sqrt(np.mean(x.reshape(fit.nobs, -1) ** 2, 0)) for x in (fit.actual, fit.residuals)
+        np.sqrt(np.mean(x[first:].reshape(nobs, -1) ** 2, 0)) for x in (fit.actual, fit.residuals)
     )
     for series, y, e, sizes in zip(fit.sample.series, values, residuals, np.sqrt(expected).T):
         name = series.name * (fit.model.n > 1)
         is_unit_free = series.transform.endswith("returns") and fit.spec.fit  # with the saved scale
-        if 0 < y < sizes.min() / small and not (is_unit_free and fit.nobs < max(_RATIOS)):
+        if 0 < y < sizes.min() / small and not (is_unit_free and nobs < max(_RATIOS)):
             yield Finding("other-size", (), (y, sizes.min()), name)
         elif e > sizes.max() * large:
             yield Finding("other-size", (), (e, sizes.max()), name)
@@ -86,8 +87,8 @@ def _search(fit: Result) -> Iterator[Finding]:
         yield Finding("saved-not-converged")
     elif not found.converged:
         cause = "capped" if fit.spec.estimation.max_iterations else model.hazards.instead
-        if not cause and model.may_turn_negative(fit.parameters):
-            cause = "negative" if model.constraints == "none" else "regressors"
+        if not cause and model.may_turn_negative(fit.parameters, fit.sample):
+            cause = "negative" if model.constraints == "none" else "regressors" * bool(model.variance_columns)
         yield Finding("not-converged", found.failed, detail=cause)
     if fit.ignores_shocks and fit.free and not found.unidentified:
         yield Finding("ignores-shocks")

@@ -13,7 +13,7 @@ from archcli.compiler import BoundKernel, Expr, Output, symbol
 from archcli.data import Sample
 from archcli.errors import InputError
 from archcli.estimation.kernels import LANES, Kernels, kernels_of
-from archcli.models.likelihood import fixed_inputs
+from archcli.models.likelihood import fixed_inputs, free_intercepts
 from archcli.models.model import Filtered, Model
 from archcli.models.parameters import Values
 from archcli.models.starts import Guess, Start
@@ -42,6 +42,8 @@ class Objective(Cached):
         kernels, self.guess = self.kernels, guess or model.first_guess(sample, held)
         self.free, self.condition_names = kernels.free, list(kernels.graph.conditions)
         self.lower, self.upper, self.terms = kernels.lower, kernels.upper, sample.nobs
+        if unfloored := free_intercepts(model, sample):
+            self.lower = np.where(np.isin(self.free, unfloored), -math.inf, self.lower)
         self.has_kinks = bool(self.free) and kernels.has_kinks
         self.has_cheap_hessian = len(self.free) <= _FEW and not model.hazards.long_memory
         known = self.guess if presample is None else self.guess._replace(variance=presample)
@@ -207,14 +209,14 @@ def _run(
 def filter_at(model: Model, sample: Sample, p: Values, presample: float | None) -> Filtered:
     """At given values. It compiles no more than the model needs for that."""
     if saved := sample.saved:
-        state = model.state_from(saved.record)
         if not saved.rows:
-            return model.resume(sample, p, state)
+            return model.resume(sample, p, model.state_from(saved.record or {}))
         seen = filter_at(model, replace(sample.window(0, saved.rows), saved=None), p, presample)
-        if saved.rows < sample.nobs:
-            return seen.followed_by(model.resume(sample.window(saved.rows, sample.nobs), p, state), sample)
-        seen.state = state
-        return seen
+        if saved.record:
+            seen.state = model.state_from(saved.record)
+        if saved.rows == sample.nobs:
+            return seen
+        return seen.followed_by(model.resume(sample.window(saved.rows, sample.nobs), p, seen.state), sample)
     if sample.history:
         return model.resume(sample, p, filter_at(model, sample.history, p, presample).state)
     return model.filter(sample, p, presample, partial(_run, presample))

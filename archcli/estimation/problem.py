@@ -48,7 +48,7 @@ class Problem:
             extra = f" and {sample.lead} more for its lags" if sample.lead else ""
             fix = "Use more data or a smaller model."
             if self.spec.fit and not self.free:
-                fix = "If these rows follow on from the saved sample, add --continue."
+                fix = "Give the earlier rows too; or, if these follow on from the saved ones, --continue."
             raise InputError(
                 f"this model has {len(self.free):,} parameters to estimate and needs at least "
                 f"{self.rows_needed} observations{extra}, but the sample has {sample.nobs}. {fix}"

@@ -26,7 +26,6 @@ if TYPE_CHECKING:
     from archcli.models.univariate.moments import SeriesMoments
 
 _MOST_ROWS = 200
-_LEVELS = ("unconditional_variance", "long_run_volatility")
 M = TypeVar("M", bound=Model)
 F = TypeVar("F", bound=Filtered)
 L = TypeVar("L", bound=Moments)
@@ -137,14 +136,12 @@ class Result(Cached, Generic[M, F, L]):
 
     @cached_property
     def moments(self) -> L:
-        return self.model.moments(self.parameters, self.sample.typical_x)  # type: ignore[return-value]
+        return self.model.moments(self.parameters, self.sample.typical_x, float(self.variances.mean()))  # type: ignore[return-value]
 
     @cached_property
     def statistics(self) -> dict[str, float | None]:
-        """Of the long run. With the intercept on its floor, the level would be that of the floor."""
-        found = self.moments.statistics(not self.convergence.unidentified)
-        is_floored = any(self.model.parameters[name].role == "level" for name in self.convergence.on_bound)
-        return found | {key: None for key in _LEVELS if key in found and is_floored}
+        """Of the long run."""
+        return self.moments.statistics(not self.convergence.unidentified)
 
     @cached_property
     def equations(self) -> Mapping[str, dict[str, float | None]]:

@@ -7,7 +7,9 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from archcli.data import Timeline
+from archcli.data import Sample, Timeline
+from archcli.data.cells.dates import ORDERS
+from archcli.data.sample import LAST_ROWS
 from archcli.errors import InputError
 from archcli.estimation.result import Result
 from archcli.models import registry
@@ -18,7 +20,7 @@ from archcli.spec.schema import CalendarSpec, Spec, VarianceSpec
 
 T = TypeVar("T")
 # What a run that only moves the state on must keep.
-_OF_THE_ESTIMATES = ("converged", "held", "covariance_kind", "covariance", "regressor_means")
+_OF_THE_FIT, _OF_THE_ESTIMATES = ("converged", "regressor_means"), ("covariance_kind", "covariance")
 
 
 def resolved_spec(fit: Result) -> Spec:
@@ -33,6 +35,12 @@ def resolved_spec(fit: Result) -> Spec:
     options = tuple((key, value) for key, value in model.settings.items() if value is not None)
     variance = VarianceSpec(model.family.name, spec.variance.regressors, options)
     return replace(spec, data=data, variance=variance, distribution=model.distribution.name)
+
+
+def _date_order(sample: Sample) -> str | None:
+    """Of day and month, which one new row may not show."""
+    form = sample.background.table.facts.get("dates", "") if sample.background.table else ""
+    return next((order for order in ("dmy", "mdy") if f", {ORDERS[order]}" in form), None)
 
 
 def saved_model(fit: Result) -> dict[str, Any]:
@@ -57,8 +65,13 @@ def saved_model(fit: Result) -> dict[str, Any]:
         "timeline": asdict(sample.timeline),
         "last_rows": sample.last_rows(),
     }
-    if spec.fit and not fit.free and not is_changed_by_flags(spec):
-        record |= {key: spec.fit[key] for key in _OF_THE_ESTIMATES if key in spec.fit}
+    if order := _date_order(sample) or (spec.fit or {}).get("date_order"):
+        record["date_order"] = order
+    if spec.fit and not fit.free:
+        changed = [name for name in fit.held if spec.where(f"parameters.{name}").startswith("--")]
+        kept = _OF_THE_FIT + _OF_THE_ESTIMATES * (not is_changed_by_flags(spec))
+        record |= {key: spec.fit[key] for key in kept if key in spec.fit}
+        record["held"] = list(dict.fromkeys([*recorded(spec, "held", list), *changed]))
         record["estimated"] = estimation_record(spec)
     calendar = spec.calendar
     if (holidays := sample.background.calendar.holidays) is not None:
@@ -67,6 +80,22 @@ def saved_model(fit: Result) -> dict[str, Any]:
         replace(spec, data=data, calendar=calendar, parameters=dict(fit.parameters), start={})
     )
     return {"format": FORMAT, **content, "fit": record}
+
+
+def check_update(fit: Result) -> None:
+    """Before a filter's state takes the place of the one that it was given."""
+    if not fit.spec.fit or fit.free:
+        return
+    sample, last = fit.sample, saved_timeline(fit.spec).last
+    if last and sample.timeline.last and np.datetime64(sample.timeline.last) < np.datetime64(last):
+        fault = f"end at {sample.last_stamp}, before its state at {last}"
+    elif sample.nobs < LAST_ROWS and not (sample.saved or sample.history):
+        fault = "do not follow on from it, and are too few to give a state of their own"
+    else:
+        return
+    raise InputError(
+        f"the saved model is left as it is: these rows {fault}. Check the file, or save under another name."
+    )
 
 
 def recorded(spec: Spec, key: str, reader: Callable[[Any], T]) -> T:
@@ -99,6 +128,15 @@ def is_changed_by_flags(spec: Spec) -> bool:
 def has_converged(spec: Spec) -> bool:
     """False only for a saved model whose fit did not."""
     return not spec.fit or recorded(spec, "converged", bool)
+
+
+def saved_variance(spec: Spec) -> float | None:
+    """The last, of a saved model of one series that remembers it."""
+    return (
+        recorded(spec, "state", lambda state: float(state.get("variance", [0])[-1]) or None)
+        if spec.fit
+        else None
+    )
 
 
 def saved_timeline(spec: Spec) -> Timeline:

@@ -192,7 +192,7 @@ class Search:
     def proper_peak(self, found: MultiStart) -> Solution | None:
         """Where the best search has run off among negative coefficients: the highest that converged."""
         objective = self.objective
-        if not self.model.may_turn_negative(objective.parameters(found.best.point.theta)):
+        if not self.model.may_turn_negative(objective.parameters(found.best.point.theta), objective.sample):
             return None
         if self.model.constraints == "none":
             model = replace(self.model, constraints="positive")  # type: ignore[type-var]

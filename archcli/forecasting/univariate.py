@@ -120,7 +120,8 @@ class SeriesForecast:
             expected, at_mean_level = found["variance"], np.exp(found["log_variance"])
             if self.model.family.in_logs and self.method != "bootstrap" and moments.errors.has_heavy_tails:
                 expected = np.append(expected[0], np.full(self.horizon - 1, np.inf))
-            expected = np.where(self.scenarios.ran_away > 0, np.inf, expected)
+            if self.scenarios.ran_away.any():  # it takes two shocks for one to feed on the other
+                expected = np.where(np.arange(self.horizon) < 2, expected, np.inf)
         infinite = ~np.isfinite(expected)
         if infinite.any():
             cause = "" if self.scenarios.ran_away.any() else " under these errors"

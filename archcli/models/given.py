@@ -57,7 +57,9 @@ def _check_range(where: str, model: Model, name: str, value: float) -> None:
         raise InputError(
             f"{where}{name} = {value:g} is impossible. It must lie between {low:g} and {high:g}."
         )
-    if value < 0 <= limits(parameter, model.constraints)[0]:
+    if value < 0 <= limits(parameter, model.constraints)[0] and name not in model.shifted_intercepts(
+        model.variance_columns
+    ):
         raise InputError(
             f"{where}{name} = {value:g} can make the variance negative. "
             "Use a value of at least 0, or --constraints none."

@@ -36,10 +36,19 @@ class Likelihood:
         self.total, self.outputs = loop.total(self.term), prediction.outputs()
 
 
+def _dummies(model: Model, sample: Sample) -> list[int]:
+    return [i for i in model.variance_columns if np.isin(sample.x[sample.lead :, i], (0, 1)).all()]
+
+
+def free_intercepts(model: Model, sample: Sample) -> list[str]:
+    """Those that have no floor. Beside a dummy, an intercept is that of whichever days it leaves out."""
+    return model.shifted_intercepts(_dummies(model, sample)) if model.variance_columns else []
+
+
 def _usual_x(model: Model, sample: Sample) -> list[float]:
     """The commonest kind of day is the same whichever of a set of dummies is left out."""
     usual, x = np.zeros(len(model.regressors)), sample.x[sample.lead :]
-    if dummies := [i for i in model.variance_columns if np.isin(x[:, i], (0, 1)).all()]:
+    if dummies := _dummies(model, sample):
         kinds, first, counts = np.unique(x[:, dummies], axis=0, return_index=True, return_counts=True)
         usual[dummies] = kinds[np.lexsort((first, -counts))[0]]
     return usual.tolist()

@@ -92,6 +92,7 @@ class Moments(Protocol):
     x: np.ndarray
     persistence: float
     has_long_run: bool
+    is_floored: bool = False  # whether the intercept is next to nothing beside the sample's variance
 
     @property
     def is_capped(self) -> bool:
@@ -147,6 +148,12 @@ class Model(Protocol):
         """The parameters of each equation that news drives, by what is left when no news reaches it."""
         return {"no ARCH": self.blocks["variance"]}
 
+    def shifted_intercepts(self, columns: Iterable[int]) -> list[str]:
+        """Those of the variance equations, if any of these regressors adds to them."""
+        if all(self.regressors[i].effect == "multiplicative" for i in columns):
+            return []
+        return [name for name, x in self.parameters.items() if x.role == "level" and x.bounds[0] > 0]
+
     def complete(self, values: Mapping[str, Value]) -> Values:
         """Add the derived ones, and put all in order."""
         given = Values(values)
@@ -171,7 +178,7 @@ class Model(Protocol):
     def conditions(self, p: Values, sizes: Sequence[Value] = (), limit: Value = None) -> dict[str, Value]:
         """What must not be negative, by the words in which a note names it. `limit` is that of a `Guess`."""
 
-    def may_turn_negative(self, p: Values) -> bool:
+    def may_turn_negative(self, p: Values, sample: Sample) -> bool:
         """Whether some shock or regressor could take a variance of one series below zero."""
         return False
 
@@ -213,7 +220,8 @@ class Model(Protocol):
 
     # Forward.
 
-    def moments(self, p: Values, x: np.ndarray) -> Moments: ...
+    def moments(self, p: Values, x: np.ndarray, variance: float | None = None) -> Moments:
+        """`variance` is a typical one of the sample, if there is one."""
 
     def shocks(self, p: Values) -> Shocks: ...
 

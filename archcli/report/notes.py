@@ -143,6 +143,10 @@ _SENTENCES: dict[Kind, str | Callable[[Finding], str | list[str]]] = {
         f"{_are(found)} negative. The variance is positive on every day of the sample, but nothing keeps "
         "it so later: a forecast or a simulation that meets a negative one will stop."
     ),
+    "amplifies": (
+        "With {names} above one, the filter amplifies its presample value all through the sample, so this "
+        "peak is an accident of that value. Add --constraints positive."
+    ),
     "negative-but-sound": lambda found: (
         f"{_are(found)} negative, but the other lags outweigh that, so no shock can make the variance "
         "negative."
@@ -160,6 +164,10 @@ _SENTENCES: dict[Kind, str | Callable[[Finding], str | list[str]]] = {
     "capped": (
         "Persistence sits on its cap, just below one. A half-life or a long-run level would come from the "
         "cap and not from the data, so none is given."
+    ),
+    "floored": (
+        "The intercept sits on its floor. A long-run level would come from the floor and not from the data, "
+        "so none is given."
     ),
     "no-long-run": "These parameters imply no positive long-run variance.",
     "long-memory": (
@@ -212,8 +220,8 @@ _SENTENCES: dict[Kind, str | Callable[[Finding], str | list[str]]] = {
         "standard errors of the mean are rough."
     ),
     "rare-days": (
-        "The few days of {names} are fitted too closely to show their own spread, "
-        "so the standard errors take that from the model."
+        "A dummy fits a few observations ({names}) too closely for them to show their own spread, so the "
+        "standard errors take that from the model."
     ),
     "other-sandwich": (
         "These robust errors are not EViews' Bollerslev-Wooldridge ones. For those, use --covariance bw."

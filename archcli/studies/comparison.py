@@ -10,10 +10,14 @@ from archcli.data import Sample
 from archcli.diagnostics.nesting import Estimate, Filter, LikelihoodRatio, estimate_of, likelihood_ratio
 from archcli.errors import InputError
 from archcli.estimation.estimate import estimate
+from archcli.estimation.findings import findings_of
+from archcli.findings import Finding
 from archcli.spec.schema import Spec
 from archcli.studies.workers import Progress, Workers, ordered_map
 
 CRITERIA = ("aic", "sc", "hq")
+
+_TOLD = ("runaway", "may-turn-negative", "amplifies", "unstable-filter", "rare-days", "cusp", "unlike-errors")
 
 
 class Entry(NamedTuple):
@@ -28,6 +32,7 @@ class Entry(NamedTuple):
     covariance: str | None = None
     on_bound: bool = False
     error: str | None = None
+    findings: tuple[Finding, ...] = ()  # those that bear on a comparison
 
     @property
     def converged(self) -> bool:
@@ -48,6 +53,7 @@ def _fitted(specs: Sequence[Spec], samples: Sequence[Sample], position: int) -> 
         fit.estimated,
         fit.covariance_kind,
         bool(fit.convergence.on_bound or fit.convergence.binding or fit.convergence.singular),
+        findings=tuple(found for found in findings_of(fit) if found.kind in _TOLD),
     )
 
 

@@ -10,6 +10,7 @@ from weakref import WeakSet
 
 from archcli.errors import InputError
 
+_HEADING = b"archcli journal"
 _OPEN = WeakSet[IO[bytes]]()
 
 if sys.platform == "win32":
@@ -33,7 +34,7 @@ class Journal:
     """A heading that names the run, then one line of JSON for each result."""
 
     def __init__(self, path: str, file: IO[bytes], fingerprint: str):
-        self.path, self._file, self._heading = path, file, f"archcli journal {fingerprint}\n".encode()
+        self.path, self._file, self._heading = path, file, _HEADING + f" {fingerprint}\n".encode()
         self._kept: int | None = 0  # how many bytes of an earlier run stay when this one first logs
 
     def earlier(self) -> list[Any]:
@@ -85,6 +86,11 @@ def claimed(path: str, fingerprint: str) -> Iterator[Journal | None]:
         if not is_ours:
             yield None
             return
+        file.seek(0)
+        if not _HEADING.startswith(file.read(len(_HEADING))):
+            raise InputError(
+                f"this run would keep its log in '{path}', which holds something else. Move that file."
+            )
         _OPEN.add(file)
         try:
             yield Journal(path, file, fingerprint)

@@ -75,6 +75,18 @@ def test_on_later_rows_it_starts_with_the_variance_that_the_release_forecast(cli
     assert (first.fitted, first.variance) == pytest.approx((step["mean"], step["variance"]), rel=1e-6)
 
 
+@pytest.mark.parametrize(
+    "name", ["adcc", "bekk", "ccc", "dcc", "diagonal-vech", "ewma", "factor", "latent-factor"]
+)
+def test_so_does_a_model_of_several_series(name):
+    """The rows start with the saved sample's last prices."""
+    prices = (
+        pd.read_csv("sample_data/fx.csv", index_col=0).iloc[[-1, -2]].set_axis(["1987-05-21", "1987-05-22"])
+    )
+    covariance = archcli.fit(prices.rename_axis("date").reset_index(), f"{name}.yaml").covariances[0]
+    assert covariance == pytest.approx(archcli.forecast(None, f"{name}.yaml", horizon=1).covariances[0])
+
+
 @every_model
 def test_saving_it_again_loses_no_key(cli, name):
     done = cli(f"{RELEASED[name]['filter']['command']} --save again.yaml")

@@ -81,7 +81,7 @@ RICH = {
     "ar": 2,
     "ma": 1,
     "in_mean": "std",
-    "mean_x": ["return(-3)", "x(-2)"],
+    "mean_x": ["return(-3)", "x(-2)", "monday(-2)"],
     "variance_x": [
         "weekend:impulse",
         "holiday:multiplicative",
@@ -90,7 +90,13 @@ RICH = {
     "presample": 1.3,
     "set": GARCH
     | {"gamma1": 0.05, "ar1": 0.1, "ar2": -0.1, "ma1": 0.2, "in_mean": 0.05, "mean_return_lag3": 0.1}
-    | {"mean_x_lag2": 0.02, "var_weekend": 0.1, "var_holiday": 0.3, "var_event": 0.2},
+    | {
+        "mean_x_lag2": 0.02,
+        "mean_monday_lag2": 0.1,
+        "var_weekend": 0.1,
+        "var_holiday": 0.3,
+        "var_event": 0.2,
+    },
 }
 WITH_HOLIDAYS = PRICES.drop(DAYS[50::37])
 
@@ -103,13 +109,16 @@ def rich_whole():
 @settings(max_examples=25, derandomize=True, deadline=None)
 @given(st.integers(20, 380), st.integers(1, 4))
 def test_prices_lags_and_dummies_carry_over_any_cut(cut, length):
-    check_equal(in_pieces(WITH_HOLIDAYS, [cut, cut + length], **RICH), rich_whole())
+    check_equal(fits := in_pieces(WITH_HOLIDAYS, [cut, cut + length], **RICH), rich_whole())
+    check_equal([archcli.fit(WITH_HOLIDAYS, fits[1])], rich_whole())
 
 
 def test_undated_rows_go_on_under_continue_and_are_told_to():
     y, event = RETURNS.r.values, {"name": "event", "from": "250", "to": "260"}
     options = {"set": GARCH | {"var_event": 1.0}, "variance_x": [event]}
     check_equal(fits := in_pieces(y, [200, 201], **options), archcli.fit(y, **options))
+    ahead = archcli.forecast(y[200:], fits[0], continue_=True, from_=210, origin=255, horizon=1)
+    assert ahead.columns["variance"] == pytest.approx(archcli.fit(y, **options).fit.variances[255])
     assert "add --continue" in " ".join(archcli.fit(y[200:], fits[0]).notes)
     assert "--continue" not in " ".join(archcli.fit(y, fits[0]).notes)
 
@@ -141,16 +150,62 @@ def test_the_saved_range_gives_the_saved_fit_again():
 
 def test_another_series_does_not_take_the_saved_state():
     saved, other = archcli.fit(RETURNS[:200], set=GARCH), RETURNS[::-1].set_axis(DAYS)
-    for data in (other, other[200:].rename(columns={"r": "gold"})):
+    for data in (other, other[190:], other[200:].rename(columns={"r": "gold"})):
         assert archcli.fit(data, saved).loglik == pytest.approx(archcli.fit(data, set=GARCH).loglik)
 
 
 def test_a_gap_is_said_unless_the_calendar_has_it():
-    def notes(calendar):
+    def notes(calendar, first):
         saved = archcli.fit(RETURNS[:"2019-12-24"], set=GARCH, calendar=calendar)
-        return " ".join(archcli.fit(RETURNS["2019-12-26":], saved).notes)
+        return " ".join(archcli.fit(RETURNS[first:].drop("2019-12-25"), saved).notes)
 
-    assert "gap" in notes(None) and "gap" not in notes("NYSE")
+    for first in ("2019-12-25", "2019-01-01"):
+        assert "gap" in notes(None, first) and "gap" not in notes("NYSE", first)
+
+
+@pytest.mark.parametrize("first", [0, 100])
+def test_corrected_rows_outweigh_the_saved_state(first):
+    wrong = RETURNS[:300].copy()
+    wrong.iloc[-3] = 20.0
+    ahead = archcli.forecast(RETURNS[first:300], archcli.fit(wrong, set=GARCH), horizon=1)
+    assert ahead.columns["variance"] == pytest.approx(recursion(1.0, RETURNS.r[:300])[-1])
+
+
+def test_a_restated_price_is_said():
+    saved = archcli.fit(PRICES[:200], set=GARCH)
+    later = archcli.fit(PRICES[199:] / 2, saved)
+    assert later.series["actual"] == pytest.approx(RETURNS.r.values[200:]) and "restated" in " ".join(
+        later.notes
+    )
+    assert "restated" not in " ".join(archcli.fit(PRICES[199:], saved).notes)
+
+
+def test_one_new_row_is_read_in_the_saved_order_of_day_and_month(cli):
+    RETURNS[:"2019-12-02"].to_csv("old.csv", date_format="%d/%m/%Y")
+    cli("fit old.csv --save model.yaml")
+    assert (
+        cli("forecast - -s model.yaml --format json", "date,r\n03/12/2019,0.5\n").json()["origin"]
+        == "2019-12-03"
+    )
+
+
+def test_no_group_of_a_panel_takes_the_saved_state():
+    panel = pd.concat([PRICES[200:].assign(name="a"), (1.08 * PRICES[200:]).assign(name="b")])
+    rows = archcli.fit(panel, archcli.fit(PRICES[:200], set=GARCH), by="name").to_frame()
+    assert rows.loglik.tolist() == pytest.approx([archcli.fit(PRICES[200:], set=GARCH).loglik] * 2)
+
+
+def test_an_update_never_spoils_the_saved_model(cli, refused, workdir):
+    RETURNS[:300].to_csv("old.csv")
+    cli("fit old.csv --save model.yaml")
+    before = (workdir / "model.yaml").read_text()
+    RETURNS[:250].to_csv("stale.csv")
+    refused("fit stale.csv -s model.yaml --save model.yaml", "before its state")
+    (-RETURNS[295:305]).to_csv("other.csv")
+    refused("fit other.csv -s model.yaml --save model.yaml", "do not follow on")
+    assert (workdir / "model.yaml").read_text() == before
+    cli("fit old.csv -s model.yaml --set mu=0 --save model.yaml")
+    assert archcli.fit(RETURNS, "model.yaml", refit=True).fit.held == ["mu"]
 
 
 def test_no_return_is_taken_across_a_long_gap():
@@ -176,8 +231,9 @@ def test_another_frequency_is_said():
 @pytest.mark.parametrize("rows", [1, 3, 200])
 @pytest.mark.parametrize("factor", [0.01, 1, 100])
 def test_other_units_are_said(rows, factor):
-    later = archcli.fit(factor * RETURNS[200 : 200 + rows], archcli.fit(RETURNS[:200], set=GARCH))
-    assert ("other units" in " ".join(later.notes)) == (factor != 1)
+    saved, new = archcli.fit(RETURNS[:200], set=GARCH), factor * RETURNS[200 : 200 + rows]
+    for data in (new, pd.concat([RETURNS[:200], new])):
+        assert ("other units" in " ".join(archcli.fit(data, saved).notes)) == (factor != 1)
 
 
 def test_other_units_are_said_of_one_series_among_several():

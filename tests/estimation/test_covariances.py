@@ -107,6 +107,13 @@ def test_a_dummy_of_one_day_has_about_that_day_s_volatility_as_its_error(family,
     assert not any("times these" in note for note in fit.notes)
 
 
+@pytest.mark.parametrize("kind", ["opg", "robust"])
+def test_so_it_has_as_two_steps_a_day_apart(kind):
+    data = CRASH.assign(first=1.0 * (CRASH.index >= 500), second=1.0 * (CRASH.index > 500))
+    fit = archcli.fit(data, column="r", mean_x=["first", "second"], covariance=kind)
+    assert fit.std_errors["mean_second"] == pytest.approx(fit.fit.variances[500] ** 0.5, rel=0.05)
+
+
 @pytest.mark.parametrize("family", ["ccc", "scalar-bekk"])
 def test_so_it_has_among_several_series(family):
     fit = archcli.fit(CRASH, column=["r", "other"], mean_x="crash", family=family)

@@ -109,7 +109,10 @@ def test_nor_from_the_cap_on_the_correlations():
 def test_nor_from_the_floor_under_the_intercept():
     fit = archcli.fit(RISING[::-1] * np.exp(np.linspace(0, -3, 1000)))
     assert "omega" in fit.fit.convergence.on_bound and fit.to_dict()["statistics"]["persistence"] < 1
-    assert fit.to_dict()["statistics"]["long_run_volatility"] is None
+    assert fit.to_dict()["statistics"]["long_run_volatility"] is None and "its floor" in " ".join(fit.notes)
+    for report in (fit.properties(), archcli.properties(None, fit)):
+        assert report.to_dict()["unconditional_variance"] is None
+    assert "floor" in " ".join(fit.simulate(5).notes)
 
 
 UNSTABLE = {"mu": 0.0, "omega": 0.15, "theta0": -0.75, "theta1": -0.2, "theta2": 0.2, "gamma0": -0.3}

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import archcli
-from tests.samples import DEM_GBP, SP500, garch
+from tests.samples import DEM_GBP, ROOT, SP500, garch
 
 DAYS = ["monday", "tuesday", "wednesday", "thursday", "friday"]
 DATES = pd.bdate_range("2018-01-01", periods=1000)
@@ -26,12 +26,18 @@ def test_the_fit_does_not_depend_on_the_weekday_that_is_left_out(family, effect)
     assert archcli.fit(WEEKLY, second).loglik == pytest.approx(second.loglik)
 
 
-def test_nor_on_the_origin_of_a_regressor():
-    x = np.random.default_rng(1).random(1000)
-    y = garch(1000) * np.sqrt(0.3 + x)
-    first, second = (archcli.fit({"y": y, "x": x + shift}, column="y", variance_x="x") for shift in (0, 10))
-    assert first.loglik == pytest.approx(second.loglik, abs=1e-5) and second.parameters["omega"] < 0
-    assert "omega is negative" in " ".join(second.notes)
+def test_the_intercept_keeps_its_floor_beside_a_regressor_that_is_no_dummy():
+    assert archcli.fit(ROOT / "sample_data/sp500.csv", variance_x="vix(-1)").parameters["omega"] > 0
+
+
+def test_a_negative_effect_is_said_only_if_it_can_do_harm():
+    def notes(data, **model):
+        return " ".join(archcli.fit(data, variance_x=DAYS[1:], **model).notes)
+
+    assert "nothing keeps it so" in notes(WEEKLY) and "negative" not in notes(WEEKLY, family="arch", arch=0)
+    assert "var_tuesday_1" in notes(
+        pd.concat([WEEKLY, WEEKLY[::-1].set_axis(DATES).rename("s")], axis=1), family="ccc"
+    )
 
 
 LAGGED = {"y": SP500[1:1500], "before": SP500[:1499]}
@@ -49,6 +55,7 @@ TYPED_GARCH = {"equation": "h = w + a*e(-1)^2 + b*h(-1)", "initial": {"w": 0.05,
         ({"ma": 1}, {"mean_equation": "y = c + b*e(-1)", "initial": {"c": 0, "b": 0}}),
         ({"in_mean": "variance"}, {"mean_equation": "y = c + b*h", "initial": {"c": 0, "b": 0}}),
         ({}, TYPED_GARCH),
+        ({"family": "egarch"}, {"family": "nelson-egarch"}),
     ],
 )
 def test_the_checks_do_not_depend_on_the_spelling(built_in, other):
@@ -66,10 +73,18 @@ def test_the_checks_do_not_depend_on_the_spelling(built_in, other):
     [
         ({"family": "gjr", "like": "eviews"}, "alpha1 is negative. The variance is positive on every day"),
         ({"arch": 2, "set": {"alpha2": -0.02}}, "alpha2 is negative, but"),
+        (
+            {
+                "equation": "h = w + a*e(-1)^2 + g*e(-1)^2*(e(-1) < 0) + b*h(-1)",
+                "initial": {"w": 0.02, "a": 0.01, "g": 0.1, "b": 0.9},
+            },
+            "a is negative. The",
+        ),
     ],
 )
 def test_a_negative_coefficient_is_said(model, words):
     assert words in " ".join(archcli.fit(SP500, **model).notes)
+    assert words in " ".join(archcli.compare(SP500, dist="normal,normal", **model).notes) or "but" in words
     assert "negative" not in " ".join(archcli.fit(DEM_GBP, like="eviews").notes)
 
 
@@ -96,6 +111,8 @@ def test_a_regressor_can_drive_the_variance_without_any_shock(refused):
     ahead, p = fit.forecast(2, future={"x": [1.0, 2.0]}).columns["variance"], fit.parameters
     assert ahead[1] == pytest.approx(p["omega"] + p["beta1"] * ahead[0] + 2 * p["var_x"])
     refused("fit sample_data/sp500.csv --arch 0 --variance-x monday:impulse", "no shock")
+    refused("fit sample_data/sp500.csv --arch 0 -f nelson-egarch --variance-x monday", "no form with arch 0")
+    refused("fit sample_data/sp500.csv --arch 0 -f arch", "no shock")
 
 
 def test_regressors_in_the_permanent_equation(refused):

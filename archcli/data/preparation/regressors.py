@@ -31,7 +31,6 @@ class Design:
     ) -> None:
         self.series, self.table, self.background, self.timeline = series, series.table, background, timeline
         self.notes: list[str] = []
-        self.built: list[Regressor] = []  # from dates
         self.y = series.transformed(background.numbers - 1, level_before)
         self.own_lags = tuple(map(self._own_lag, background.regressors))
         self.x = np.empty((len(self.y), len(self.own_lags)))
@@ -76,8 +75,7 @@ class Design:
             self.background.columns[regressor.label] = values
             return values
         if dummy:
-            self.built.append(regressor)
-            return self._dummy(dummy)
+            return self.background.dummies.setdefault(regressor.label, self._dummy(dummy))
         if (proxy := proxy_values(regressor.name, self.series, self.timeline)) is not None:
             self.background.columns[regressor.label] = proxy[self.background.numbers - 1]
             return self.background.columns[regressor.label]
@@ -92,14 +90,13 @@ class Design:
         )
 
     def _event(self, regressor: Regressor) -> np.ndarray:
-        self.built.append(regressor)
         dates, numbers = self.background.dates, self.background.numbers + self.background.offset
         values, unmatched = event_dummy(regressor, numbers if dates is None else dates)
         if unmatched:
             self.notes.append(
                 f"The event {shown(regressor.name)} has no observation on {abridged(unmatched)}."
             )
-        return values
+        return self.background.dummies.setdefault(regressor.label, values)
 
     def _dummy(self, name: str) -> np.ndarray:
         dates, calendar = self.background.dates, self.background.calendar
@@ -121,7 +118,7 @@ class Design:
     def check_variation(self, rows: np.ndarray) -> None:
         self.series.check_variation(self.y[rows])
         for regressor, values in zip(self.background.regressors, self.x[rows].T):
-            if regressor in self.built and values.min() == values.max():
+            if regressor.label in self.background.dummies and values.min() == values.max():
                 raise InputError(
                     f"the dummy {shown(regressor.label)} never varies in the sample (always {values[0]:g}), "
                     "so its effect cannot be estimated. Remove it, or widen the sample."

@@ -64,7 +64,7 @@ def edge_row(text: str, flag: str, table: Table, notes: list[str]) -> int:
     side, dates = int(flag == "--to"), table.dates
     is_count = text.strip().isdecimal() and len(text) < 18 and int(text) > 0
     if is_count and (dates is None or not period(text)):
-        return int(text) - 1 + side
+        return max(int(text) - 1 + side - table.offset, 0)
     if dates is None:
         raise InputError(
             f"{flag} is {shown(text)}, but the data have no dates. Give an observation number from 1."

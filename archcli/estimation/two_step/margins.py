@@ -14,6 +14,7 @@ from archcli.estimation.problem import Problem
 from archcli.estimation.result import SeriesResult
 from archcli.estimation.search import Convergence
 from archcli.estimation.targets import STEP
+from archcli.findings import Finding
 from archcli.models.multivariate.build import margin_spec
 from archcli.models.multivariate.system import System
 from archcli.models.univariate.build import series_model
@@ -28,6 +29,7 @@ class Sensitivity(NamedTuple):
     log_variances: np.ndarray
     jacobian: np.ndarray  # one row for each of `Margin.values`; NaN where there is no standard error
     unseen: np.ndarray  # what a dummy of a few days adds to the covariance of `Margin.values`
+    findings: tuple[Finding, ...] = ()  # on the scores
 
 
 class Margin(NamedTuple):
@@ -105,7 +107,10 @@ class FirstStep:
         found, theta = fit.covariances, fit.covariances.point.theta
         moved = [found.objective.series(theta + step) for step in STEP * np.eye(len(theta))]
         inverse, jacobian = found.inverse_information, found.jacobian
-        influence, unseen = found.scores @ inverse, jacobian @ inverse @ found.lacking @ inverse @ jacobian.T
+        influence, unseen = (
+            found.scores.rows @ inverse,
+            jacobian @ inverse @ found.scores.lacking @ inverse @ jacobian.T,
+        )
         for target in found.targets:
             moved.append(target.moved.series(theta))
             influence[:, : len(theta)] += np.outer(target.influence, inverse @ target.on_gradient)
@@ -117,5 +122,10 @@ class FirstStep:
         shocks = np.transpose([self._shocks(each) - self._shocks(fit.filtered.series) for each in moved])
         log_variances = np.log(np.transpose([each["variance"] / fit.variances for each in moved]))
         return Sensitivity(
-            influence, shocks / STEP, log_variances / STEP, jacobian, unseen[np.ix_(rows, rows)]
+            influence,
+            shocks / STEP,
+            log_variances / STEP,
+            jacobian,
+            unseen[np.ix_(rows, rows)],
+            tuple(found.scores.findings()),
         )

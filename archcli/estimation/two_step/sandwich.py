@@ -129,7 +129,7 @@ class Sandwich:
         return influence, variances
 
     def findings(self, kinds: Sequence[str], robust: str) -> Iterator[Finding]:
-        return iter(())
+        return iter(dict.fromkeys(found for each in self.first for found in each.findings))
 
     @cached_property
     def _unseen(self) -> dict[tuple[str, str], float]:

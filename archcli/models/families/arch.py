@@ -14,13 +14,13 @@ class Arch(Garch):
     weights: str
 
     def parameters(self) -> list[Parameter]:
-        omega, first, *later = super().parameters()
-        if self.weights == "free":
-            return [omega, first, *later]
+        if self.weights == "free" or not self.arch:
+            return super().parameters()
+        omega, first, *_ = super().parameters()
         return [omega, first._replace(label=f"DECLINING(RESID^2,{self.arch})")]
 
     def equation(self, p: Values, past: Past) -> Value:
-        if self.weights == "free":
+        if self.weights == "free" or not self.arch:
             return super().equation(p, past)
         order = self.arch
         shares = {i: (order + 1 - i) / (order * (order + 1) / 2) for i in range(1, order + 1)}

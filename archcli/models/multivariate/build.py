@@ -112,8 +112,7 @@ def _method(spec: Spec, family: Family) -> str:
         raise refusal(spec, "variance.likelihood", message)
     if method == "two-step" and spec.estimation.covariance not in (None, "robust"):
         message = (
-            "only a sandwich can account for the first of two steps. Use robust, "
-            "or --estimation-method joint."
+            "two steps have one covariance, a sandwich over both. Use robust, or --estimation-method joint."
         )
         raise refusal(spec, "estimation.covariance", message)
     return method

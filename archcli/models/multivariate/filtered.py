@@ -138,6 +138,11 @@ class SystemFiltered(Cached, Filtered):
         system, family, arrays = self.system, self.system.family, self.arrays
         if len(days := np.flatnonzero(self.least_pivots < _NEARLY_SINGULAR)):
             yield Finding("nearly-singular", (self.sample.stamps()[days[0]],), (len(days), self.sample.nobs))
+        for series, (margin, names) in enumerate(zip(self._margins, system.margin_names), 1):
+            for found in margin.findings():
+                yield found._replace(
+                    names=tuple(names.get(x, f"{x} of series {series}") for x in found.names)
+                )
         loose = [
             g.label for g in system.family_groups if g.form == "definite" and _is_indefinite(arrays[g.name])
         ]

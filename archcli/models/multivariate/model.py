@@ -169,7 +169,7 @@ class SystemModel(System):
     ) -> np.ndarray:
         return information(at, moves, days)
 
-    def moments(self, p: Values, x: np.ndarray) -> SystemMoments:
+    def moments(self, p: Values, x: np.ndarray, variance: float | None = None) -> SystemMoments:
         return SystemMoments(self, p, x)
 
     def shocks(self, p: Values) -> SphericalShocks:

@@ -34,7 +34,10 @@ def _faults(spec: Spec, model: Structure) -> Iterator[tuple[str, str]]:
             yield "start", reason
     in_level = model.has_effect("additive") or model.has_effect("impulse")
     is_driven = model.has_effect("additive") or (model.variance_regressors and not family.garch)
-    if not (family.takes_shocks or is_driven or isinstance(family, HiddenState)):
+    needs_shocks = not (family.takes_shocks or isinstance(family, HiddenState))
+    if needs_shocks and any(x.carries_news for x in listed):
+        yield "variance", f"{name} has no form with arch 0. Use --arch 1, or --family garch."
+    if needs_shocks and not is_driven:
         reason = (
             "with arch 0 no shock reaches the variance. Use --arch 1, --variance-x, or --family constant."
         )

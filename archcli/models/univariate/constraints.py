@@ -1,11 +1,9 @@
 """The admissible region under each `constraints` setting."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import replace
 
 from archcli.compiler import Value
-from archcli.findings import Finding
 from archcli.models.distributions.base import Distribution
 from archcli.models.equations.past import Day, Term
 from archcli.models.equations.scales import LOG
@@ -54,19 +52,6 @@ def broken_conditions(model: Structure, p: Values) -> list[str]:
     below = [x.name for x in model.blocks["variance"] if p[x.name] < 0 <= limits(x, model.constraints)[0]]
     failing = [name for name, slack in conditions(model, model.distribution(p)).items() if slack < -1e-8]
     return list(dict.fromkeys(below + failing))
-
-
-def sign_findings(model: Structure, p: Values) -> Iterator[Finding]:
-    """On negative coefficients in an equation that is not in logs."""
-    if model.family.in_logs:
-        return
-    broken = broken_conditions(model, p) if model.constraints == "none" else []
-    negative = [x for x in model.blocks["variance"] if p[x.name] < 0 and x.name not in broken]
-    effects = {f"var_{x.key}" for x in model.variance_regressors if x.effect != "multiplicative"}
-    if names := (*broken, *(x.name for x in negative if x.role == "level" or x.name in effects)):
-        yield Finding("may-turn-negative", names)
-    elif names := tuple(x.name for x in negative if x.role in ("news", "memory") and x.lag):
-        yield Finding("negative-but-sound", names)
 
 
 def _as_arch_counts(term: Term, day: Day) -> Value:

@@ -1,7 +1,7 @@
 """A model of one series with known parameters, run over the data."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Self
 
 import numpy as np
@@ -9,11 +9,13 @@ import numpy as np
 from archcli.cached import Cached, attribute
 from archcli.data import Sample
 from archcli.errors import InputError
+from archcli.findings import Finding
 from archcli.models.families.abilities import ExtraSeries, Realized, window_length
 from archcli.models.model import Filtered
 from archcli.models.parameters import Values
 from archcli.models.univariate.moments import SeriesMoments
 from archcli.models.univariate.paths import SeriesState, history_lengths
+from archcli.models.univariate.signs import sign_findings
 from archcli.models.univariate.structure import TARGET, Structure
 
 
@@ -90,6 +92,10 @@ class SeriesFiltered(Cached, Filtered):
         history = {name: [*before.get(name, ()), *series[name][-n:].tolist()][-n:] for name, n in lengths}
         return SeriesState("history", history)
 
+    def findings(self) -> Iterator[Finding]:
+        x = self.sample.x[self.sample.lead :]
+        return sign_findings(self.model, self.p, x, float(self.variances.mean()))
+
     def influences(self) -> dict[str, np.ndarray]:
         """A surprise in e^2 also moves the later variances, and so counts again in their mean (Francq,
         Horvath and Zakoian 2011)."""
@@ -104,7 +110,9 @@ class SeriesFiltered(Cached, Filtered):
         }
 
     def followed_by(self, later: Self, whole: Sample) -> Self:
-        series = {name: np.concatenate((self.series[name], rest)) for name, rest in later.series.items()}
+        series = {
+            k: np.concatenate((self.series[k], later.series[k])) for k in later.series if k in self.series
+        }
         joined = type(self)(self.model, whole, self.p, self.loglik + later.loglik, series)
         joined.state = later.state
         return joined

@@ -15,12 +15,13 @@ from archcli.models.families.abilities import Measured, window_length
 from archcli.models.model import ROWS_PER_PARAMETER, Before, Hazards, Run
 from archcli.models.parameters import Values
 from archcli.models.starts import Guess, Unknowns
-from archcli.models.univariate.constraints import conditions, sign_findings
+from archcli.models.univariate.constraints import conditions
 from archcli.models.univariate.filtered import SeriesFiltered
 from archcli.models.univariate.moments import SeriesMoments
 from archcli.models.univariate.paths import SeriesPaths, SeriesState, history_lengths, observed_path
 from archcli.models.univariate.presample import Presample
 from archcli.models.univariate.regression import first_guess
+from archcli.models.univariate.signs import harmful_terms
 from archcli.models.univariate.special_steps import step_type
 from archcli.models.univariate.starts import SeriesStarts
 from archcli.models.univariate.step import Delays, Earlier, Step
@@ -89,8 +90,8 @@ class SeriesModel(Structure):
         p.typical_size = sizes[0] if sizes else 1.0
         return conditions(self, self.distribution(p), p.typical_size)
 
-    def may_turn_negative(self, p: Values) -> bool:
-        return any(found.kind == "may-turn-negative" for found in sign_findings(self, p))
+    def may_turn_negative(self, p: Values, sample: Sample) -> bool:
+        return bool(harmful_terms(self, p, sample.x[sample.lead :], float(sample.y.var())))
 
     def initial_state(self, p: Values, before: Before, loop: Loop) -> Recursion:
         errors = self.distribution(p)
@@ -128,8 +129,8 @@ class SeriesModel(Structure):
         own = [x for x in self.blocks["variance"] if x.role and not self.has_return]
         return [[x.name for x in self.blocks["mean"] + own]]
 
-    def moments(self, p: Values, x: np.ndarray) -> SeriesMoments:
-        return SeriesMoments(self, p, x)
+    def moments(self, p: Values, x: np.ndarray, variance: float | None = None) -> SeriesMoments:
+        return SeriesMoments(self, p, x, variance)
 
     def shocks(self, p: Values) -> Distribution:
         return self.distribution(p)

@@ -29,7 +29,6 @@ from archcli.models.families.abilities import (
 from archcli.models.half_life import half_life
 from archcli.models.model import Moments
 from archcli.models.parameters import Values, is_on_cap
-from archcli.models.univariate.constraints import sign_findings
 from archcli.models.univariate.paths import SeriesState, history_lengths
 from archcli.models.univariate.persistence import (
     expected_level,
@@ -44,16 +43,20 @@ _ROUNDING = 1e-12  # an integrated model's weights sum to one only this closely
 _MOST_TERMS = 50_000
 _MOST_ROOTS = 100
 _CHUNK = 512
+_FLOORED = 1e-8  # an intercept, as a share of a typical level; its floor is lower, but relative to another
 
 
 class SeriesMoments(Moments):
-    """`x` holds typical values of the regressors. A property is None where it does not exist.
+    """`x` holds typical values of the regressors, and `variance` one of the sample, if there is one.
+
+    A property is None where it does not exist.
 
     If the equation is not `linear`, the long-run level is the one that is expected to repeat itself,
     and the weights are slopes near it. If not even those can be had, persistence is NaN.
     """
 
-    def __init__(self, model: Structure, p: Values, x: np.ndarray):
+    def __init__(self, model: Structure, p: Values, x: np.ndarray, variance: float | None = None):
+        self.variance = variance
         self.model, self.p, self.x, self.family = model, p, x, model.family
         self.errors = model.distribution(p)
         self.scale = model.family.scale(p)
@@ -95,6 +98,13 @@ class SeriesMoments(Moments):
     def is_capped(self) -> bool:
         return is_on_cap(abs(self.persistence))
 
+    @attribute
+    def is_floored(self) -> bool:
+        level = self.model.with_role("level")
+        if not (self.variance and level and level.bounds[0] > 0) or self.model.variance_regressors:
+            return False
+        return 0 < self.p[level.name] < _FLOORED * self.scale.level(self.variance)
+
     @cached_property
     def half_life(self) -> float | None:
         """With long memory, a shock fades at no one rate."""
@@ -105,11 +115,14 @@ class SeriesMoments(Moments):
         if len(self.weights) == 1:
             return half_life(self.decay)
         with np.errstate(all="ignore"):
-            news = self.news(np.array([2.0, -2.0, 0.0]), self.typical_variance or 1.0)
-        # Of a shock's size or, if only its sign counts, of that.
-        of_size, of_sign = news @ [0.5, 0.5, -1], news @ [0.5, -0.5, 0]
-        by_lag = of_size if abs(of_size).max() > 1e-9 * abs(of_sign).max() else of_sign
+            by_lag = self.news_weights(self.typical_variance or self.variance or 1.0)
         return half_life(self.decay, partial(impulse_response, by_lag.tolist(), self.weights.tolist()))
+
+    def news_weights(self, h: float) -> np.ndarray:
+        """By lag, the effect of a shock's size or, if only its sign counts, of that."""
+        news = self.news(np.array([2.0, -2.0, 0.0]), h)
+        of_size, of_sign = news @ [0.5, 0.5, -1], news @ [0.5, -0.5, 0]
+        return of_size if abs(of_size).max() > 1e-9 * abs(of_sign).max() else of_sign
 
     def _next_level(self, level: float, mean_of: Callable[[Term, Day], Value] = mean_of_term) -> float:
         """Its mean when every lag is at this level."""
@@ -156,7 +169,7 @@ class SeriesMoments(Moments):
     @cached_property
     def typical_variance(self) -> float | None:
         """The variance at the mean level: E h itself only if the equation is in h."""
-        if self.long_run_level is None or math.isnan(self.persistence) or self.is_capped:
+        if self.long_run_level is None or math.isnan(self.persistence) or self.is_capped or self.is_floored:
             return None
         level = self.long_run_level + self.model.effect("impulse", self.p, self.x)
         with np.errstate(all="ignore"):
@@ -203,7 +216,6 @@ class SeriesMoments(Moments):
         }
 
     def findings(self, identified: bool) -> Iterator[Finding]:
-        yield from sign_findings(self.model, self.p)
         if identified:
             yield from self._on_variance()
         for kind, roots in self.model.mean.roots(self.p).items():
@@ -216,8 +228,8 @@ class SeriesMoments(Moments):
             yield Finding("unknown-persistence")
         elif self.decay >= 1 or self.persistence == 1:
             yield Finding("integrated" if self.persistence == 1 else "explosive", detail="variance")
-        elif self.is_capped:
-            yield Finding("capped")
+        elif self.is_capped or self.is_floored:
+            yield Finding("capped" if self.is_capped else "floored")
         elif self.typical_variance is None:
             yield Finding("no-long-run")
         elif length := window_length(self.family):

@@ -12,7 +12,7 @@ from archcli.models.families.abilities import HiddenLevel, HiddenState, Realized
 from archcli.models.families.base import Family
 from archcli.models.model import Model
 from archcli.models.options import lags_name
-from archcli.models.parameters import ANYWHERE, NON_NEGATIVE, POSITIVE, Parameter, Values, in_units
+from archcli.models.parameters import NON_NEGATIVE, POSITIVE, Parameter, Values, in_units
 from archcli.models.univariate.mean import Mean
 from archcli.models.univariate.persistence import lag_weights
 from archcli.spec.schema import Regressor
@@ -98,9 +98,6 @@ class Structure(Cached, Model):
         if self.follows_arch_package:
             positive = ("memory",) if self.family.in_logs else ("memory", "news")
             own = [x._replace(bounds=NON_NEGATIVE) if x.role in positive else x for x in own]
-        if self.has_effect("additive") or self.has_effect("impulse"):
-            # The intercept is that of the days when all regressors are zero, which depends on their spelling.
-            own = [x._replace(bounds=ANYWHERE) if x.role == "level" else x for x in own]
         if not self.is_targeted:
             return own
         (level,) = (x for x in own if x.role == "level")

@@ -8,7 +8,7 @@ import numpy as np
 
 from archcli.cached import attribute
 from archcli.estimation.result import Result
-from archcli.estimation.saved import resolved_spec, saved_model
+from archcli.estimation.saved import check_update, resolved_spec, saved_model
 from archcli.files import replacing
 from archcli.report.base import Figure, Report
 from archcli.report.blocks import Block
@@ -81,6 +81,8 @@ class FitReport(Report):
         """Write the model as YAML, for use as a spec."""
         from archcli.spec.yaml_text import dump_yaml
 
+        if self.inputs.get(os.path.realpath(path)):
+            check_update(self.fit)
         with replacing(path, self.inputs, is_model=True) as file:
             file.write(dump_yaml(self.saved_model()))
 

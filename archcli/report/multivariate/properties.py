@@ -41,7 +41,7 @@ class SystemPropertiesReport(Report):
 
     def _caveats(self) -> Iterator[str]:
         moments, family = self.moments, self.moments.family
-        if self.covariance is None and self.is_stationary:
+        if self.covariance is None and self.is_stationary and not moments.is_capped:
             yield "These parameters imply no positive definite long-run covariance."
         if family.has_margins:
             own = "" if family.name == "ccc" else ", and the approximate one of the correlations"

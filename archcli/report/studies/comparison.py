@@ -7,11 +7,12 @@ from typing import Any, TextIO
 
 from archcli.cached import attribute
 from archcli.data import Sample
-from archcli.errors import InputError, listed
+from archcli.errors import InputError, listed, some
 from archcli.models.build import model_of
 from archcli.models.registry import is_multivariate
 from archcli.report.base import Figure, Report, format_named
 from archcli.report.blocks import Block, Cell, Fixed, Heading, Lines, Table, hypothesis, probability, table
+from archcli.report.notes import sentences
 from archcli.report.parts import sample_lines, told_apart
 from archcli.report.records import Records
 from archcli.report.studies.side_by_side import side_by_side
@@ -85,6 +86,11 @@ class ComparisonReport(Report):
                 "A two-step fit does not maximise its likelihood, so it ranks lower than it could. "
                 "--estimation-method joint puts all on one footing."
             )
+        concerned: dict[str, list[str]] = {}
+        for rank, entry in enumerate(self.entries, 1):
+            for sentence in (text for found in entry.findings * entry.converged for text in sentences(found)):
+                concerned.setdefault(sentence, []).append(f"({rank})")
+        notes += [f"For {some(ranks)}: {sentence}" for sentence, ranks in concerned.items()]
         warned: dict[str, list[str]] = {}
         for small, large, test in self.nested:
             if test.warning:

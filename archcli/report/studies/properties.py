@@ -36,6 +36,7 @@ _RETOLD: set[Kind] = {
     "nonlinear",
     "no-unconditional-variance",
     "capped",
+    "floored",
 }
 _DIFFUSION = {name: name for name in ("intercept", "speed", "volatility", "correlation")}
 

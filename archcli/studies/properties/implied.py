@@ -56,8 +56,6 @@ def closed_forms(moments: SeriesMoments, lags: int, aggregate: int | None) -> di
         "half_life": moments.half_life,
         "unconditional_variance": variance,
     }
-    if moments.is_capped:
-        return {"persistence": moments.persistence}
     if aggregate and variance:
         values["aggregate_variance"] = aggregate * variance
     if propagates(moments):
@@ -69,6 +67,10 @@ def closed_forms(moments: SeriesMoments, lags: int, aggregate: int | None) -> di
         values |= {
             f"aggregate_{k}": value
             for k, value in (_aggregated(found, aggregate) if aggregate else {}).items()
+        }
+    if moments.is_capped or moments.is_floored:  # these would follow from the limit
+        values = {
+            name: value for name, value in values.items() if not name.startswith(("aggregate", "diffusion"))
         }
     return {
         name: float(value) for name, value in values.items() if value is not None and not math.isnan(value)
@@ -149,7 +151,9 @@ class Implied:
             values = {name: value for name, value in values.items() if name in _FORMAL}
 
         def moved(p: dict[str, float]) -> np.ndarray:
-            found = closed_forms(SeriesMoments(self.model, Values(p), moments.x), self.lags, self.aggregate)
+            found = closed_forms(
+                SeriesMoments(self.model, Values(p), moments.x, moments.variance), self.lags, self.aggregate
+            )
             return np.array([found.get(name, math.nan) for name in values])
 
         errors = np.zeros(len(values))
@@ -187,12 +191,14 @@ class Implied:
 
     def _fill(self, names: list[str], order: int, m: int, first: int) -> None:
         """Those of `names` that lack a closed form; they start at position `first` of the simulated ones."""
-        if all(name in self.quantities for name in names) or self.dies_out or self.moments.is_capped:
+        if all(name in self.quantities for name in names) or self.dies_out:
             return
         if self.has_moment[order] is False:
             self.quantities |= {
                 name: Quantity(math.inf, CLOSED) for name in names if "autocorrelation" not in name
             }
+        elif self.moments.is_capped or self.moments.is_floored:
+            return
         elif self.has_moment[order] or self.moments.long_run_level is not None or self.is_strictly_stationary:
             values, errors = self._long_run.of_sums(m, max(first + len(names) - 2, 0))
             for name, value, error in zip(names, values[first:].tolist(), errors[first:].tolist()):
