@@ -13,10 +13,12 @@ from archcli.estimation.estimate import Mapper, estimate
 from archcli.estimation.result import Result
 from archcli.estimation.saved import as_changed_by_flags, for_refit
 from archcli.models.registry import family_named, is_multivariate
+from archcli.options.types import flag
+from archcli.options.usage import ignored, used
 from archcli.spec.keys import OPTIONS
 from archcli.spec.load import load_spec
 from archcli.spec.schema import Spec
-from archcli.spec.values import comma_list, flag, several
+from archcli.spec.values import comma_list, several
 
 NEEDS_MANY = "needs many series (--all-columns or --by). Leave it out."
 NEEDS_SEVERAL = "needs a multivariate family. Leave it out."
@@ -40,7 +42,20 @@ def spec_from(source: Any, options: Mapping[str, Any], one_at_a_time: bool = Fal
         spec = replace(spec, variance=replace(spec.variance, family="latent-factor"))
     if spec.fit and not options.keys().isdisjoint(("family", "dist", "distribution", "transform")):
         spec = as_changed_by_flags(spec, load_spec(source))
-    return for_refit(spec) if refit else spec
+    if spec.mean.equation:
+        ignored("since the typed mean says whether there is a constant", "no_constant", "constant")
+    if not refit:
+        return spec
+    if (freed := for_refit(spec)) != spec:
+        used("refit")
+    return freed
+
+
+def is_initial(start: Any) -> bool:
+    """Whether `start` holds names with values, and so is another name for `initial`, rather than a date."""
+    if isinstance(start, str):
+        return "=" in start
+    return hasattr(start, "items") or isinstance(start, list | tuple) or getattr(start, "ndim", 0) == 1
 
 
 def check_keywords(given: Iterable[str], known: Collection[str], also: Collection[str] = ()) -> None:
@@ -79,6 +94,12 @@ def refuse_without_data(options: Mapping[str, Any], but: Sequence[str] = ()) -> 
             raise InputError(f"{flag(name)} needs data. Name a file, or leave it out.")
 
 
+def note_without_data(spec: Spec) -> None:
+    ignored("beyond the meaning and the limits of the given values, since there are no data", "like")
+    if spec.fit:
+        ignored("since the saved model names its series", "column")
+
+
 def _mapper(spec: Spec, options: dict[str, Any]) -> Mapper:
     """Workers share out the univariate fits of the margins."""
     if not options:
@@ -108,10 +129,17 @@ def rows_for(data: Any, spec: Spec) -> Sample:
     if spec.fit and is_given_in_full(spec):
         from archcli.api.later_rows import LaterRows
 
-        return LaterRows(data, spec).sample()
+        sample = LaterRows(data, spec).sample()
+        used("continue_")
+        if (sample.history or sample).follows_saved:
+            ignored("since the filter goes on from the saved state", "presample")
+        return sample
     if spec.data.continues:
         raise InputError(
             f"{spec.where('data.continue')}only a saved model with nothing to estimate can go on from its "
             "state. Give one from fit --save as --spec, without --refit."
         )
+    mean, variance = spec.mean, spec.variance
+    if variance.family == "constant" and not (variance.regressors or mean.ma or mean.equation):
+        ignored("since a constant variance needs no presample", "presample")
     return sample_from(data, spec)

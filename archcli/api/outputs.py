@@ -14,9 +14,9 @@ from archcli.files import (
     recording_inputs,
     replacing,
 )
+from archcli.options.types import flag
 from archcli.spec.load import load_spec
 from archcli.spec.schema import Spec
-from archcli.spec.values import flag
 
 # keyword: the method of the result that writes the file
 WRITERS = {

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable, Mapping, Sequence
 from datetime import date
+from functools import partial
 from typing import Any, Literal, NamedTuple, Protocol, TypeAlias
 
 
@@ -31,22 +32,31 @@ Regressors: TypeAlias = Texts | Sequence[Mapping[str, Any]]
 Method: TypeAlias = Literal["auto", "analytic", "simulation", "bootstrap", "cornish-fisher"]
 
 
+def flag(keyword: str) -> str:
+    return "--" + keyword.strip("_").replace("_", "-")
+
+
 class Flag(NamedTuple):
     """`usage` is such as `--column -c NAME`. A switch ends with no value, and an argument has no dashes."""
 
     panel: str | None
     usage: str
     help: str
+    by_series: bool = False  # its list has one item for each series
 
     @property
     def is_repeatable(self) -> bool:
         return self.help.endswith("Repeatable.")
+
+    @property
+    def is_list(self) -> bool:
+        return self.usage.endswith(" LIST")
 
     def __repr__(self) -> str:
         """As `help()` shows it in a signature."""
         return repr(self.help)
 
 
-def panel(title: str | None) -> Callable[[str, str], Flag]:
+def panel(title: str | None) -> Callable[..., Flag]:
     """Declares flags for one panel of the help."""
-    return lambda usage, help: Flag(title, usage, help)
+    return partial(Flag, title)

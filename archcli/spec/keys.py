@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 from archcli.errors import InputError, suggest
+from archcli.options.types import flag
 from archcli.spec import values as read
 from archcli.spec.values import Wrong
 
@@ -129,7 +130,7 @@ def keyed(options: Mapping[str, Any]) -> Iterator[tuple[str, str, str, Any]]:
             for key, item in _family_options(value):
                 yield name, f"variance.{key}", f"--option {key}", item
         elif name in OPTIONS:
-            yield name, OPTIONS[name], read.flag(name), value
+            yield name, OPTIONS[name], flag(name), value
         else:
             raise InputError(f"unknown option '{name}'. {suggest(name, [*OPTIONS, 'option'])}")
 

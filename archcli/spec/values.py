@@ -9,6 +9,7 @@ from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
 
 from archcli.errors import InputError, suggest
+from archcli.options.types import flag
 
 MOST_LAG = 1000
 T = TypeVar("T")
@@ -20,10 +21,6 @@ class Wrong(Exception):
 
 class Bare(str):
     """Unquoted YAML text, whose type depends on the key: `no` may be a column, `1e-6` is a number."""
-
-
-def flag(keyword: str) -> str:
-    return "--" + keyword.strip("_").replace("_", "-")
 
 
 def argument(keyword: str, reader: Callable[[Any], T], value: Any) -> T:
