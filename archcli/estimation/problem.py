@@ -13,12 +13,22 @@ from archcli.models.given import check_conditions, held_values, named_bounds, na
 from archcli.models.model import Model
 from archcli.models.parameters import Values
 from archcli.models.starts import Guess
+from archcli.options.usage import used
 from archcli.spec.schema import Spec
 
 
 def given_variance(spec: Spec) -> float | None:
     """The presample, if it is a number."""
     return spec.estimation.presample if isinstance(spec.estimation.presample, float) else None
+
+
+def note_search(spec: Spec) -> None:
+    """Something of this spec is estimated, so the options of the search count."""
+    used("max_iterations", "bounds", "constraints", "estimation_method")
+    if spec.start:
+        free = {name.lower() for name in spec.start} - {name.lower() for name in spec.parameters}
+        if any(spec.where(f"start.{name}").startswith("--") for name in free):
+            used("initial")
 
 
 @np.errstate(all="ignore")
@@ -37,6 +47,7 @@ class Problem:
         self.presample = given_variance(spec)
         if unknown:  # a saved state is that of the saved parameters
             self.sample = sample.on_its_own()
+            note_search(spec)
 
     @property
     def rows_needed(self) -> int:

@@ -4,6 +4,7 @@ import numpy as np
 
 from archcli.data.calendars.timeline import DAY, MONTHS_IN, Timeline
 from archcli.data.calendars.trading_days import Calendar, trading_days, unknown_holidays
+from archcli.options.usage import used
 
 
 def _days_after(days: np.busdaycalendar, last: np.datetime64, count: int) -> np.ndarray:
@@ -62,13 +63,19 @@ def dates_after(timeline: Timeline, calendar: Calendar, count: int) -> np.ndarra
 def steps_between(timeline: Timeline, calendar: Calendar, date: np.datetime64, most: int) -> int:
     """How many observations are due after the timeline's last and before this date, up to `most`."""
     due = dates_after(timeline, calendar, most + 1)
-    return 0 if due is None else int(abs(due - date.astype(due.dtype)).argmin())
+    if due is None:
+        return 0
+    used("calendar")
+    return int(abs(due - date.astype(due.dtype)).argmin())
 
 
 def schedule_notes(timeline: Timeline, calendar: Calendar, dates: np.ndarray) -> list[str]:
     """On dates that `dates_after` or `date_before` gave, if holidays could have moved them."""
     skips_holidays = timeline.frequency in ("daily", "intraday") or timeline.anchor.endswith("weekday")
-    return unknown_holidays(calendar, dates) if skips_holidays else []
+    if not skips_holidays:
+        return []
+    used("calendar")
+    return unknown_holidays(calendar, dates)
 
 
 def date_before(timeline: Timeline, calendar: Calendar, first: np.datetime64) -> np.datetime64:
