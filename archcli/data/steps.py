@@ -10,7 +10,7 @@ from archcli.data.calendars.dummies import CLOSURES, calendar_dummy, dummy_name,
 from archcli.data.calendars.schedule import date_before, dates_after, schedule_notes
 from archcli.data.calendars.timeline import Timeline, infer_timeline
 from archcli.data.calendars.trading_days import Calendar
-from archcli.data.phrases import counted, shown
+from archcli.data.phrases import abridged, counted, shown
 from archcli.data.table import Table
 from archcli.errors import InputError
 from archcli.spec.schema import Regressor
@@ -63,6 +63,7 @@ class Steps:
         listed = None if self.table is None else self.table.dates
         if listed is not None and (past is not None or not timeline.number):
             later = listed
+        self.read: set[int] = set()  # the table's columns that gave a value
         self.given = 0 if later is None else len(later)
         self.dates = self._dates(later)  # one more than the horizon, for `pre_holiday`
 
@@ -109,6 +110,11 @@ class Steps:
                 x[:, i] = self._values(regressor, known.get(regressor.label))
         if self.table is not None and not regressors and self.table.dates is None:
             raise InputError("the model has no regressors, so it cannot use --future. Remove it.")
+        if unread := self._unread():
+            self.notes.append(
+                f"The {'columns' if unread[1:] else 'column'} {abridged(unread)} of --future "
+                f"{'are' if unread[1:] else 'is'} not used: no regressor takes its values from there."
+            )
         stamps: Sequence[str] | None = None
         if self.dates is not None:
             self.notes += schedule_notes(self.timeline, self.calendar, self.dates[self.given : self.horizon])
@@ -118,14 +124,27 @@ class Steps:
             self.notes.append("The data's dates are irregular, so the steps ahead have no dates.")
         return Future(stamps, x, tuple(dict.fromkeys(self.notes)))
 
+    def _unread(self) -> list[str]:
+        if (table := self.table) is None:
+            return []
+        others = (i for i in range(len(table.columns)) if i not in self.read and i not in table.labels)
+        return [shown(table.name(i)) for i in others if not table.is_counter(i)]
+
     def _values(self, regressor: Regressor, known: Sequence[float] | None) -> np.ndarray:
         given = self.table is not None and any(
             self.table.find(name) is not None for name in (regressor.name, regressor.key, regressor.label)
         )
         dummy = dummy_name(regressor)
+        is_built = regressor.is_event or (dummy and known is None)
+        if self.table is not None and not given:
+            source = "its dates" if regressor.is_event else "the calendar" if is_built else "the data"
+            self.notes.append(
+                f"--future has no column {shown(regressor.name)}, so the values of {shown(regressor.label)} "
+                f"come from {source}."
+            )
         if regressor.is_event and not given:
             return self._event(regressor)
-        if dummy and known is None and not given:
+        if dummy and is_built and not given:
             return self._dummy(dummy, regressor.lag)
         return self._column(regressor, np.array([] if known is None else known[: self.horizon], float))
 
@@ -167,6 +186,7 @@ class Steps:
             ]
             if direct:
                 values = table.numbers(direct[0])
+                self.read.add(direct[0])
             elif (position := table.find(regressor.name)) is not None:
                 if len(values) < min(lag, self.horizon):
                     raise InputError(
@@ -174,6 +194,12 @@ class Steps:
                         f"Give it a column {shown(regressor.key)}, with one value a step."
                     )
                 values = np.concatenate((values[:lag], table.numbers(position)))
+                if lag < self.horizon:
+                    self.read.add(position)
+                else:
+                    self.notes.append(
+                        f"The values of {shown(regressor.label)} come from the data, given its lag."
+                    )
         gaps = np.flatnonzero(np.isnan(values))
         have = gaps[0] if len(gaps) else len(values)
         if have < self.horizon:
