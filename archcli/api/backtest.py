@@ -8,10 +8,9 @@ import numpy as np
 
 from archcli.api.candidates import specs_from
 from archcli.api.command import command
-from archcli.api.inputs import NEEDS_SEVERAL, NOT_FOR_SEVERAL, refuse
-from archcli.api.many import is_initial
-from archcli.api.requests import request_from, weights_from
-from archcli.api.rolling import design_from, foresight, hindsight, starting_at, tracks_of
+from archcli.api.inputs import NEEDS_SEVERAL, NOT_FOR_SEVERAL, is_initial, refuse
+from archcli.api.requests import note_closed_form, request_from, weights_from
+from archcli.api.rolling import design_from, foresight, hindsight, is_closed_form, starting_at, tracks_of
 from archcli.api.samples import common_samples, reader_of, sample_from, source_from
 from archcli.data import PROXIES, Sample, Series, Table, is_realized, proxy_values, read_table, with_realized
 from archcli.errors import InputError, listed, suggest
@@ -20,6 +19,7 @@ from archcli.models.build import data_needs, model_of
 from archcli.models.registry import is_multivariate
 from archcli.options.shared import Data, Estimation, Later, Many, Model, Output, Plot, Reading
 from archcli.options.types import DataSource, Method, Moment, Named, Numbers, Path, SpecSource, Texts
+from archcli.options.usage import ignored, is_given
 from archcli.report.parts import told_apart
 from archcli.report.studies.backtest import BacktestReport
 from archcli.spec import values
@@ -99,6 +99,10 @@ def backtest(
         for each in zip(_names(specs, samples), specs, samples, common_ends(samples, design, first))
     ]
     notes += hindsight(rollers)
+    if is_given("seed", "paths", "method") and all(map(is_closed_form, rollers)):
+        note_closed_form(request)
+    if design.horizon == 1:
+        ignored("since the horizon is one step", "cumulative")
     tracks = tracks_of(rollers, [_proxy(proxy, each, table) for each in rollers], workers, monitor)
     with monitor.concluding():
         return BacktestReport(label, design, tracks, list(dict.fromkeys(notes)), proxy)

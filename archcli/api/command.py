@@ -1,18 +1,20 @@
 """What every call does besides its own work: shared keywords, many series, and output files."""
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import wraps
 from typing import Annotated, Any, TypeVar, cast
 
-from archcli.api.inputs import check_keywords
+from archcli.api.inputs import check_keywords, is_initial
 from archcli.api.outputs import PATHS, check_paths, inherited_inputs, write_beside, write_result
 from archcli.errors import InputError
 from archcli.files import recording_inputs
 from archcli.keywords import named_keywords
+from archcli.options import usage
 from archcli.options.shared import Data, Estimation, Later, Many, Model, Output, Plot, Reading
 from archcli.options.types import Columns, Named
 from archcli.spec.keys import OPTIONS
+from archcli.spec.pipes import keeping_pipes
 
 Call = TypeVar("Call", bound=Callable[..., Any])
 # The library words its own refusal of these.
@@ -32,6 +34,15 @@ class WithoutData(Model, Estimation, Output, total=False):
     columns: Columns
 
 
+def _usage_of(given: Mapping[str, Any]) -> usage.Usage:
+    aliases = {"no_header": "header", "columns": "column", "start": "initial"}
+    # A switch that is off was not given.
+    names = [name for name, value in given.items() if value is not False or name in ("header", "constant")]
+    if "start" in given and not is_initial(given["start"]):
+        del aliases["start"]
+    return usage.Usage({aliases.get(name, name): name for name in names})
+
+
 def command(call: Call) -> Call:
     """A keyword that is None counts as not given."""
     own = inspect.signature(call).parameters
@@ -46,13 +57,19 @@ def command(call: Call) -> Call:
         given = {name: value for name, value in keywords.items() if value is not None}
         check_keywords(given, known, _ALSO_KNOWN)
         given.update(zip(positional, arguments))
+        outer = usage.current()  # a call within a call leaves the notes to that one
+        record = outer or _usage_of(given)
         paths = {name: given.pop(name) for name in outputs if name in given}
         format = given.pop("format", None)
         if format and "output" not in paths:
             raise InputError(
                 "format says how to write the file that output names. Add that, or use render()."
             )
-        with recording_inputs(*inherited_inputs(given)) as inputs:
+        with recording_inputs(*inherited_inputs(given)) as inputs, keeping_pipes(), usage.recording(record):
+            if not outer and (
+                foreign := [name for name, typed in record.given.items() if typed not in known]
+            ):
+                usage.ignored(f"in {call.__name__}", *foreign)
             if paths:
                 check_paths(paths, given)
             if given.get("all_columns") or given.get("by"):
@@ -63,7 +80,11 @@ def command(call: Call) -> Call:
                 result = for_each_series(run, own, given)
             else:
                 result = call(**given)
+            if "save" in paths:  # for the dates of later forecasts
+                usage.used("calendar")
         result.inputs = inputs
+        if record.idle and not outer:
+            result.notes = [*result.notes, *record.notes()]
         write_beside(result, paths)
         if "output" in paths:
             write_result(result, paths["output"], format)

@@ -3,16 +3,19 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
+from itertools import filterfalse
 from typing import Any, Literal, Unpack
 
 from archcli.api.candidates import candidates
 from archcli.api.command import OnData, command
 from archcli.api.results import FitResult
-from archcli.api.samples import common_samples, reader_of, source_from
+from archcli.api.samples import common_samples, is_given_in_full, reader_of, source_from
 from archcli.data import read_table
 from archcli.errors import InputError
 from archcli.estimation.estimate import estimate
+from archcli.estimation.problem import note_search
 from archcli.options.types import DataSource, Path, SpecSource
+from archcli.options.usage import ignored, used
 from archcli.report.studies.comparison import ComparisonReport
 from archcli.spec.values import argument, choice, whole
 from archcli.studies.comparison import CRITERIA, Comparison
@@ -66,10 +69,16 @@ def compare(
     workers = workers_from(jobs, scheduler)
     if any(each.estimation.covariance == "all" for each in specs):
         raise InputError(
-            "compare shows one standard error a coefficient. Choose --covariance opg, hessian or robust."
+            "compare shows one standard error a coefficient. "
+            "Choose --covariance opg, hessian, robust, bw, information or hac."
         )
     reader = reader_of(data, specs)
     table = read_table(source_from(data, reader), reader.data)
     specs = [replace(each, data=replace(each.data, file=None)) for each in specs]
     comparison = Comparison(specs, common_samples(table, specs), ranked_by, workers, progress)
+    for spec_fitted in filterfalse(is_given_in_full, specs):  # perhaps by workers, who keep no record
+        note_search(spec_fitted)
+        used("covariance")
+    if len(specs) <= _FEW:
+        ignored(f"since up to {_FEW} models are tested against each other anyway", "lr")
     return ComparisonResult(comparison, top, lr or len(specs) <= _FEW)

@@ -10,6 +10,7 @@ from archcli.diagnostics.alternatives import alternative
 from archcli.diagnostics.battery import Battery, Plan
 from archcli.models.registry import is_multivariate
 from archcli.options.types import DataSource, Orders, SpecSource, Texts
+from archcli.options.usage import used
 from archcli.report.base import Report
 from archcli.report.tests.diagnosis import DiagnosisReport
 from archcli.report.tests.restrictions import RestrictionTests
@@ -44,11 +45,14 @@ def diagnose(
     plan = Plan(orders, bds_settings(dimension, distance), None, bool(simulation))
     fit = estimated_fit(data, chosen, std_errors=wald is not None)
     restrictions = RestrictionTests(fit, wald, lr)
+    if restrictions.walds:
+        used("covariance")
     if fit.model.is_multivariate:
         from archcli.diagnostics.multivariate.battery import SystemBattery
         from archcli.report.multivariate.tests import SystemTestsReport
 
         return SystemTestsReport(SystemBattery(fit.spec, fit.sample, orders, fit), restrictions)
+    used("presample")  # the tests of added terms filter the rows afresh
     if add is not None:
         terms = dict.fromkeys(argument("add", text, each) for each in several(add))
         wider = [

@@ -8,6 +8,7 @@ from archcli.api.inputs import fit_from, spec_and_mapper
 from archcli.api.results import FitResult
 from archcli.options.own import FitFiles
 from archcli.options.types import DataSource, SpecSource, Texts
+from archcli.options.usage import used
 
 
 class Options(OnMany, FitFiles):
@@ -33,9 +34,12 @@ def fit(
         chosen.data.file if data is None else os.fspath(data) if isinstance(data, str | os.PathLike) else None
     )
     if wald is None and lr is None:
-        return FitResult(fit_from(data, chosen, mapper), source=source)
-    from archcli.api.checks import estimated_fit
-    from archcli.report.tests.restrictions import RestrictionTests
+        found, tests = fit_from(data, chosen, mapper), None
+    else:
+        from archcli.api.checks import estimated_fit
+        from archcli.report.tests.restrictions import RestrictionTests
 
-    found = estimated_fit(data, chosen, mapper)
-    return FitResult(found, RestrictionTests(found, wald, lr), source)
+        tests = RestrictionTests(found := estimated_fit(data, chosen, mapper), wald, lr)
+    if found.errors:
+        used("covariance")
+    return FitResult(found, tests, source)

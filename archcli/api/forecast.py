@@ -10,12 +10,13 @@ from archcli.api.inputs import (
     NEEDS_MANY,
     NEEDS_SEVERAL,
     fit_from,
+    note_without_data,
     refuse,
     refuse_without_data,
     rows_for,
     spec_and_mapper,
 )
-from archcli.api.requests import level_from, request_from, weights_from
+from archcli.api.requests import level_from, note_closed_form, request_from, weights_from
 from archcli.api.samples import table_of
 from archcli.data import Sample, Timeline, asked_range
 from archcli.data.ahead import future as future_of
@@ -36,6 +37,7 @@ from archcli.forecasting.request import MOST_HORIZON
 from archcli.forecasting.uncertainty import DRAWS, drawn_origins
 from archcli.models.registry import is_multivariate
 from archcli.options.types import DataSource, Method, Moment, Numbers, SpecSource
+from archcli.options.usage import ignored, is_given, used
 from archcli.report.forecast import Context, ForecastReport
 from archcli.report.layouts import forecast_report
 from archcli.report.notes import notes_on, saved_fit_notes
@@ -98,6 +100,8 @@ def forecast(
                 "--from, --to and --origin choose rows of the data, and no data were given. Name the file."
             )
         refuse_without_data(options, but=("column", "columns"))
+        note_without_data(chosen)
+        ignored("since the forecast starts from the saved state", "presample")
         start = _from_saved(chosen, steps, future)
     else:
         start = _from_data(fit_from(data, chosen, mapper, parameter_uncertainty), origin, steps, future)
@@ -113,7 +117,10 @@ def forecast(
     if parameter_uncertainty:
         alternatives, note = _alternatives(start, request.seed)
         context = context._replace(notes=[*context.notes, note])
-    return forecast_report(forecast_from(start.origin, start.x, request, context.past, alternatives), context)
+    found = forecast_from(start.origin, start.x, request, context.past, alternatives)
+    if not (found.simulated or is_given("plot")):  # a fan chart has bands
+        note_closed_form(request)
+    return forecast_report(found, context)
 
 
 def _periods(given: Any, timeline: Timeline) -> float:
@@ -134,7 +141,9 @@ def _alternatives(start: _Start, seed: int) -> tuple[Any, str]:
     if fit is None or start.context.past is None:
         raise InputError("--parameter-uncertainty filters the data with each draw. Name the file.")
     covariance, kind = fit.covariance(), fit.covariance_kind
-    if not fit.free and fit.spec.fit:
+    if fit.free:
+        used("covariance")
+    elif fit.spec.fit:
         covariance = saved_covariance(fit.spec, len(fit.parameters))
         kind = recorded(fit.spec, "covariance_kind", str)
     if covariance is None:

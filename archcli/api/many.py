@@ -9,12 +9,13 @@ from typing import Any
 from numpy.linalg import LinAlgError
 
 from archcli.api.candidates import specs_from
-from archcli.api.inputs import spec_from
+from archcli.api.inputs import is_initial, spec_from
 from archcli.api.samples import source_from
 from archcli.data import Table, read_bytes, read_table, source_columns
 from archcli.errors import InputError
 from archcli.models.build import build_model, data_needs
 from archcli.models.registry import is_multivariate
+from archcli.options import usage
 from archcli.report.base import Report
 from archcli.report.studies.many import Entry, ManyReport, Panel, entry_of
 from archcli.spec import values
@@ -46,7 +47,8 @@ def for_each_series(
     else:
         series, notes = _columns(table, specs, str(own.get("proxy", "")))
         specs = [replace(each, data=replace(each.data, columns=("1",))) for each in specs]
-    task = partial(_entry, partial(call, spec=specs if specs[1:] else specs[0], **own), series, all_steps)
+    each_call = partial(call, spec=specs if specs[1:] else specs[0], **own)
+    task = partial(_entry, each_call, series, all_steps, usage.handed_over())
     panel = Panel([name for name, _ in series], monitor.show)
 
     def identity() -> Iterator[Any]:
@@ -56,13 +58,6 @@ def for_each_series(
     monitor.run(Work("Series", task, range(len(series)), identity), workers, panel.add)
     with monitor.concluding():
         return ManyReport(call.__name__, panel, notes)
-
-
-def is_initial(start: Any) -> bool:
-    """Whether `start` holds names with values, and so is another name for `initial`, rather than a date."""
-    if isinstance(start, str):
-        return "=" in start
-    return hasattr(start, "items") or isinstance(start, list | tuple) or getattr(start, "ndim", 0) == 1
 
 
 def _specs(call: Callable, spec: Any, options: Mapping[str, Any]) -> list[Spec]:
@@ -107,9 +102,17 @@ def _columns(table: Table, specs: Sequence[Spec], proxy: str) -> tuple[list[tupl
     return [(names[i], narrow(i)) for i in chosen], notes
 
 
-def _entry(call: partial[Report], series: Sequence[tuple[str, Table]], all_steps: bool, index: int) -> Entry:
+def _entry(
+    call: partial[Report],
+    series: Sequence[tuple[str, Table]],
+    all_steps: bool,
+    so_far: usage.Usage,
+    index: int,
+) -> Entry:
     try:
-        return entry_of(call.func.__name__, call(series[index][1]), all_steps)
+        with usage.recording(record := so_far.copy()):
+            entry = entry_of(call.func.__name__, call(series[index][1]), all_steps)
+        return entry._replace(notes=[*entry.notes, *record.notes()])
     except InputError as error:
         return Entry([], [], str(error), False)
     except (ArithmeticError, LinAlgError) as error:

@@ -9,9 +9,12 @@ from archcli.api.inputs import spec_from
 from archcli.api.requests import level_from
 from archcli.api.simulate import simulate
 from archcli.errors import InputError, suggest
+from archcli.estimation.problem import note_search
+from archcli.forecasting.request import level_cautions
 from archcli.models.build import build_model
 from archcli.models.given import held_values
 from archcli.options.types import DataSource, Moment, Path, SpecSource, Texts
+from archcli.options.usage import ignored, used
 from archcli.report.studies.montecarlo import MonteCarloReport, Setting
 from archcli.spec import values
 from archcli.spec.values import argument, comma_list, whole
@@ -85,6 +88,11 @@ def montecarlo(
     # The shape of another distribution is no true value, even under the same name.
     others = {x.name for x in fitted.blocks["distribution"] if fitted.distribution is not model.distribution}
 
+    note_search(fitting)
+    used("like")
+    if not model.regressors:
+        ignored("since the model has no regressor that depends on the dates", "start", "calendar", "future")
+
     experiment, found = Experiment(simulation, fitting, lead, names), list[Replication]()
     identity = [chosen, fitting, count, coverage, start, simulation.x, simulation.burn, simulation.seed]
     work = Work("Replications", experiment.replicate, range(count), lambda: identity)
@@ -93,5 +101,5 @@ def montecarlo(
     setting = Setting(model.name, fitted.name, rows, simulation.seed, coverage)
     with monitor.concluding():
         report = MonteCarloReport(setting, {n: math.nan if n in others else truth[n] for n in names}, found)
-    report.notes = [*paths.notes, *report.notes]
+    report.notes = [*paths.notes, *report.notes, *level_cautions(coverage)]
     return report

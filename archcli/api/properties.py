@@ -9,6 +9,7 @@ from archcli.api.checks import estimated_fit
 from archcli.api.command import OnData, command
 from archcli.api.inputs import (
     NOT_FOR_SEVERAL,
+    note_without_data,
     refuse,
     refuse_without_data,
     spec_from,
@@ -21,13 +22,14 @@ from archcli.forecasting.origin import given_model, series_names
 from archcli.models.build import build_model
 from archcli.models.registry import is_multivariate
 from archcli.options.types import DataSource, SpecSource
+from archcli.options.usage import NOTHING_RANDOM, ignored, used
 from archcli.report.base import Report
 from archcli.report.notes import notes_on, saved_fit_notes, sentences
 from archcli.report.studies.properties import PropertiesReport
 from archcli.spec import values
 from archcli.spec.schema import Spec
 from archcli.spec.values import argument, whole
-from archcli.studies.properties.implied import Implied
+from archcli.studies.properties.implied import SIMULATED, Implied
 
 
 def _without_data(spec: Spec) -> tuple[Any, Any]:
@@ -76,10 +78,17 @@ def properties(
     if data is None and chosen.data.file is None:
         refuse_without_data(options, but=("column", "columns") * is_system)
         model, moments = _without_data(chosen)
+        note_without_data(chosen)
+        ignored("since no property depends on the constant", "no_constant", "constant")
         names, converged = series_names(chosen, model), has_converged(chosen)
     else:
         fit = estimated_fit(data, chosen, std_errors=False)
         moments, names, converged = fit.moments, fit.sample.names, fit.converged
+    # Without a long-run level, the curves start from a variance that the presample may give or move.
+    has_level = is_system or moments.typical_variance
+    gives_start = fit or (given_variance(chosen) and not chosen.fit)
+    if not (fit and fit.free) and (has_level or not gives_start):
+        ignored("since these properties follow from the parameters alone", "presample")
     if is_system:
         from archcli.report.multivariate.properties import SystemPropertiesReport
 
@@ -92,5 +101,9 @@ def properties(
         covariance, variance = fit.covariance() if fit.free else None, float(np.mean(fit.residuals**2))
     else:
         covariance, variance = _saved(chosen, len(moments.p))
+    if fit and fit.free:
+        used("covariance")
     implied = Implied(moments, covariance, variance, lags, aggregate, seed)
+    if all(each.method != SIMULATED for each in implied.quantities.values()):
+        ignored(NOTHING_RANDOM, "seed")
     return PropertiesReport(implied, fit, converged, has_sample=bool(fit or chosen.fit))

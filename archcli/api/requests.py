@@ -1,11 +1,14 @@
 """Arguments that forecasts, backtests and Monte Carlo studies share."""
 
+import warnings
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 from archcli.data import in_order_of
-from archcli.errors import InputError, some
+from archcli.errors import Caution, InputError, some
 from archcli.forecasting.request import METHODS, Request
+from archcli.options.repeats import Repeated, notes_on_last
+from archcli.options.usage import NOTHING_RANDOM, ignored
 from archcli.spec import values
 from archcli.spec.values import argument, comma_list, whole
 
@@ -23,15 +26,35 @@ def request_from(var: Any, method: Any, paths: Any, seed: Any, cumulative: bool)
     )
 
 
+def note_closed_form(request: Request) -> None:
+    """For forecasts in which nothing was simulated."""
+    ignored(NOTHING_RANDOM, "seed", "paths", *["method"] * (request.method == "simulation"))
+
+
 def level_from(given: Any) -> float:
     given = 95 if given is None else given
     if (level := argument("level", values.percent, given)) < 1:
-        raise InputError(f"--level is in percent. Write --level {100 * level:g}.")
+        raise InputError(f"--level is in percent. Write --level {100 * max(level, 1 - level):g}.")
     return level
 
 
+def _is_equal(weights: str) -> bool:
+    return weights.strip().lower() == "equal"
+
+
+def _of_repeats(lists: Repeated, count: int) -> str:
+    """They add up, unless the last is complete by itself."""
+    if not (_is_equal(lists[-1]) or len(comma_list(lists[-1])) == count):
+        return ",".join(lists)
+    for note in notes_on_last("--weights", lists):
+        warnings.warn(note, Caution, stacklevel=2)
+    return lists[-1]
+
+
 def weights_from(given: Any, names: Sequence[str]) -> tuple[float, ...]:
-    if isinstance(given, str) and given.strip().lower() == "equal":
+    if isinstance(given, Repeated):
+        given = _of_repeats(given, len(names))
+    if isinstance(given, str) and _is_equal(given):
         return (1 / len(names),) * len(names)
     labelled = dict(given.items()) if hasattr(given, "items") else {}
     items = list(labelled.values()) if isinstance(given, Mapping) else given

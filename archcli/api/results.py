@@ -164,7 +164,7 @@ class FitResult(FitReport, Fitted):
     def summary(self) -> FitReport:
         """The estimation table, which shows as text or, in a notebook, as HTML."""
         table = FitReport(self.fit, self.layout, self.tests)
-        table.inputs = self.inputs
+        table.inputs, table.notes = self.inputs, self.notes
         return table
 
     @named_keywords

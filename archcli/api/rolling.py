@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
+from numpy.linalg import LinAlgError
 
 from archcli.api.samples import table_of
 from archcli.data import Sample, edge_row
@@ -11,7 +12,10 @@ from archcli.data.cells.periods import required_period
 from archcli.errors import InputError
 from archcli.estimation.problem import Problem
 from archcli.estimation.saved import estimation_record, has_converged, saved_timeline
+from archcli.forecasting.forecast import forecast_from
+from archcli.forecasting.origin import after_fit
 from archcli.forecasting.request import MOST_HORIZON, Request
+from archcli.options.usage import ignored
 from archcli.report.notes import saved_fit_notes
 from archcli.report.studies.backtest import track_records
 from archcli.spec import values
@@ -99,6 +103,8 @@ def foresight(samples: Sequence[Sample], design: Design, known_ahead: Any) -> li
     if unused := known - {x.name.casefold() for x in columns}:
         raise InputError(f"--known-ahead {min(unused)} names no regressor that is a column. Leave it out.")
     ahead = [x for x in columns if x.lag < design.horizon]
+    if not ahead:
+        ignored("since the forecasts need no value from after their origins", "known_ahead")
     for x in ahead:
         if x.name.casefold() not in known:
             raise InputError(
@@ -123,6 +129,15 @@ def hindsight(rollers: Sequence[Roller]) -> Iterator[str]:
                 f"{which}The saved model was fitted on data up to {last}, after {seen} of the "
                 f"{len(roller.ends)} origins, which flatters it. Choose a later --start, or add --refit."
             )
+
+
+def is_closed_form(roller: Roller) -> bool:
+    """Whether its forecasts simulate nothing. The workers do not tell, so the first one is tried here."""
+    try:
+        fit, x = roller.refit(0, {}, []), np.tile(roller.data.typical_x, (roller.design.horizon, 1))
+        return not forecast_from(after_fit(fit), x, roller.request._replace(paths=100), fit).simulated
+    except (InputError, ArithmeticError, LinAlgError):  # the run itself reports it
+        return False
 
 
 def tracks_of(

@@ -3,7 +3,7 @@
 from typing import Unpack
 
 from archcli.api.command import WithoutData, command
-from archcli.api.inputs import refuse, spec_from
+from archcli.api.inputs import note_without_data, refuse, spec_from
 from archcli.data import read_numbers
 from archcli.data.ahead import future_without_data
 from archcli.errors import InputError
@@ -12,6 +12,7 @@ from archcli.estimation.saved import has_converged
 from archcli.forecasting.origin import ForecastOrigin, given_model, saved_future, saved_origin, series_names
 from archcli.forecasting.simulation import Simulation
 from archcli.options.types import DataSource, Moment, SpecSource
+from archcli.options.usage import used
 from archcli.report.notes import saved_fit_notes
 from archcli.report.simulation import SimulationReport
 from archcli.spec import values
@@ -41,6 +42,7 @@ def simulate(
     """
     chosen = spec_from(spec, options)
     model, p = given_model(chosen)
+    note_without_data(chosen)
     steps, given = None if nobs is None else argument("nobs", whole(1, _MOST_STEPS), nobs), None
     if shocks is not None:
         reason = "does not go with --shocks, which gives every shock of one path. Leave one out."
@@ -58,6 +60,7 @@ def simulate(
             raise InputError(
                 "--continue needs a saved model. Make one with fit --save, and give it as --spec."
             )
+        used("continue_")
         ahead, origin = saved_future(chosen, model, steps, future), saved_origin(chosen, model, p)
     else:
         first = None if start is None else argument("start", values.text, start)

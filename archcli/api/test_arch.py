@@ -11,6 +11,7 @@ from archcli.diagnostics.arch_battery import TESTS, USUAL, ArchPlan, arch_batter
 from archcli.errors import InputError
 from archcli.models.registry import is_multivariate
 from archcli.options.types import DataSource, Orders, SpecSource, Texts
+from archcli.options.usage import used
 from archcli.report.base import Report
 from archcli.report.tests.arch_effects import ArchTestReport
 from archcli.spec.schema import Spec, VarianceSpec
@@ -76,6 +77,8 @@ def test_arch(
     orders = () if tests == ("bds",) else argument("lags", lag_list, 5 if lags is None else lags)
     plan = ArchPlan(tests, orders, bds_settings(dimension, distance), after_fit, not simulation)
     fit = estimated_fit(data, chosen if after_fit else replace(chosen, variance=VarianceSpec("constant")))
+    if simulation and after_fit:
+        used("presample")  # each simulated sample is filtered afresh
     battery = arch_battery(fit, plan)
     experiment = Experiment(lambda each: arch_battery(each, plan).outcomes, resampled=True)
     return ArchTestReport(fit, plan, battery, simulation and bootstrap_tests(fit, [experiment], *simulation))

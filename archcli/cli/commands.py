@@ -22,6 +22,7 @@ from archcli.options.own import (
     Study,
 )
 from archcli.options.shared import (
+    ESTIMATION,
     FORECAST,
     MANY,
     MODEL,
@@ -43,7 +44,7 @@ from archcli.options.shared import (
     Steps,
     Workers,
 )
-from archcli.options.types import Flag, Named, Path, Texts
+from archcli.options.types import Flag, Named, Orders, Path, Texts
 
 _MODELS_A_PROCESS = 6  # fewer do not repay its start
 
@@ -187,7 +188,7 @@ def describe(**options: Unpack[Describe]) -> int:
     Examples:
       archcli describe sample_data/sp500.csv
     """
-    return run(archcli.describe, options)
+    return run(archcli.describe, options, unshown={"csv": ["lags"]})
 
 
 class Diagnose(
@@ -215,6 +216,16 @@ def _jobs(given: Mapping[str, Any]) -> int:
 
 
 class Compare(Data, Ranking, Specs, Models, Estimation, Workers, Output, Plot, Reading, total=False):
+    arch: Annotated[Orders, MODEL("--arch LIST", "Lags of the shock, such as 1,2.")]
+    garch: Annotated[Orders, MODEL("--garch LIST", "Lags of the variance.")]
+    asymmetry: Annotated[Orders, MODEL("--asymmetry LIST", "Lags of the asymmetric term.")]
+    ar: Annotated[Orders, MODEL("--ar LIST", "AR orders.")]
+    ma: Annotated[Orders, MODEL("--ma LIST", "MA orders.")]
+    in_mean: Annotated[Texts, MODEL("--in-mean LIST", "Of none, std, variance and log-variance.")]
+    estimation_method: Annotated[
+        Literal["joint", "two-step"],
+        ESTIMATION("--estimation-method LIST", "Of joint and two-step, for a multivariate family."),
+    ]
     jobs: Annotated[
         int, MANY("--jobs -j N", "Local processes (default: one for every 6 models, up to the cores).")
     ]
@@ -233,7 +244,8 @@ def compare(**options: Unpack[Compare]) -> int:
     """
     if options["jobs"] is None and options["scheduler"] is None:
         options["jobs"] = _jobs(options)
-    return run(archcli.compare, options, progress="Fitting")
+    unshown = {"csv": ["top", "lr", "covariance"], "json": ["top"]}
+    return run(archcli.compare, options, progress="Fitting", unshown=unshown)
 
 
 class Backtesting(

@@ -2,7 +2,7 @@
 
 import sys
 import warnings
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, nullcontext, suppress
 from typing import TYPE_CHECKING, Any
 
@@ -10,6 +10,8 @@ from archcli.cli.progress import progress_bar
 from archcli.cli.streams import joins_errors, tell
 from archcli.errors import Caution
 from archcli.files import replacing
+from archcli.options.usage import Usage
+from archcli.spec.pipes import keeping_pipes
 
 if TYPE_CHECKING:
     from archcli.report.base import Report
@@ -28,16 +30,19 @@ def _cautions() -> Iterator[list[str]]:
         yield found
 
 
+@keeping_pipes()
 def run(
     call: Callable[..., "Report"],
     flags: Mapping[str, Any],
     is_long: bool = False,
     progress: str | None = None,
     needs_data: bool = True,
+    unshown: Mapping[str, Sequence[str]] = {},
 ) -> int:
     """Call with the flags that were used, write the report and its notes, and give the exit code.
 
     A call that `is_long`, or that takes many series, gets a `monitor`. `progress` titles a progress bar.
+    `unshown` holds, by format, the options that shape only what that format leaves out.
     """
     from archcli.api.outputs import PATHS, check_paths, format_of
     from archcli.report.base import format_named
@@ -68,6 +73,9 @@ def run(
         report = call(**given, progress=advance) if progress else call(**given)
 
     format = format or report.default_format
+    if paths.keys() <= {"output"}:  # another file might show it
+        idle = dict.fromkeys(unshown.get(format, ()), f"on the {format.upper()}, which leaves that part out")
+        cautions += Usage({name: name for name in given}, idle).notes()
     if not (monitor and monitor.has_streamed):
         # A reader that has left, as `head` does, changes neither the notes nor the exit code.
         with suppress(BrokenPipeError), replacing(output) if output else nullcontext(sys.stdout) as file:

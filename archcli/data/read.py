@@ -9,6 +9,7 @@ import numpy as np
 
 from archcli.data.calendars.trading_days import Calendar, check_name
 from archcli.data.cells.periods import required_period
+from archcli.data.columns import TextColumn
 from archcli.data.dates.dating import with_dates
 from archcli.data.phrases import abridged, shown
 from archcli.data.readers.decoding import to_utf8
@@ -16,9 +17,16 @@ from archcli.data.readers.delimited import read_delimited
 from archcli.data.readers.source import format_of, read_bytes, unpack
 from archcli.data.table import Table
 from archcli.errors import InputError, some
+from archcli.options.usage import used
 from archcli.spec.schema import CalendarSpec, DataSpec
 
 _DEFAULTS = DataSpec()
+_FOR_TEXT, _FOR_LINES = ("delimiter", "encoding"), ("skip", "header")
+
+
+def _note_use(spec: DataSpec, *fields: str) -> None:
+    """A file beside the data is read without most of their options."""
+    used(*(field for field in fields if getattr(spec, field) is not None))
 
 
 def _read_file(source: Any, spec: DataSpec) -> Table:
@@ -28,6 +36,7 @@ def _read_file(source: Any, spec: DataSpec) -> Table:
     if spec.sheet and form not in ("xlsx", "xls") and "zip" not in packings:
         raise InputError(f"{origin} is not a workbook, so it has no sheets. Remove --sheet.")
     facts = {"format": " in ".join([form, *reversed(packings)])}
+    _note_use(spec, "sheet", *_FOR_TEXT * (form == "text"), *_FOR_LINES * (form in ("text", "xlsx", "xls")))
     if form == "text":
         raw, facts["encoding"] = to_utf8(raw, origin, spec.encoding)
         table = read_delimited(raw, origin, spec)
@@ -50,7 +59,12 @@ def read_table(source: Any, spec: DataSpec = _DEFAULTS) -> Table:
     """From a path, `-` for standard input, bytes, an array, a list, a mapping or a pandas object."""
     if isinstance(source, Table):
         return source
-    return with_dates(_read_source(source, spec), spec)
+    table = with_dates(_read_source(source, spec), spec)
+    if spec.decimal and any(
+        isinstance(each, TextColumn) for i, each in enumerate(table.columns) if i not in table.labels
+    ):
+        used("decimal")
+    return table
 
 
 def in_order_of(series: Sequence[str], labels: Sequence[Any], what: str) -> list[int]:

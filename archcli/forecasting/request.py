@@ -9,6 +9,14 @@ METHODS = ("auto", "analytic", "simulation", "bootstrap", "cornish-fisher")
 MOST_HORIZON = 10_000
 
 
+def level_cautions(level: float) -> Iterator[str]:
+    if level < 50:
+        yield (
+            f"--level is the coverage, so these intervals miss {100 - level:g}% of the time. "
+            f"For intervals that miss {level:g}% of the time, use --level {100 - level:g}."
+        )
+
+
 class Request(NamedTuple):
     level: float = 95.0  # of the interval and the bands, in percent
     var: tuple[float, ...] = (1.0, 5.0)  # tail probabilities, in percent
@@ -51,8 +59,7 @@ class Request(NamedTuple):
 
     def cautions(self, paths: int | None) -> Iterator[str]:
         """`paths` is None if nothing was simulated."""
-        if self.paths and not paths:
-            yield "Nothing in this forecast is simulated, so --paths has no effect."
+        yield from level_cautions(self.level)
         if (highest := max(self.var, default=0)) > 50:
             yield (
                 f"The VaR at {highest:g}% is a quantile of gains. "
@@ -62,6 +69,12 @@ class Request(NamedTuple):
             yield (
                 f"--var is in percent, so {lowest:g} means 1 in {100 / lowest:,.0f}. "
                 f"For 1 in {1 / lowest:,.0f}, use --var {100 * lowest:g}."
+            )
+        if shares := [percent for percent in self.var if 0.5 < percent < 1]:  # 0.5 is a usual tail
+            share = max(shares)
+            yield (
+                f"--var is a tail probability in percent, so {share:g} means 1 in {100 / share:.0f}. "
+                f"For a loss with {100 * share:g}% confidence, use --var {100 - 100 * share:g}."
             )
         if paths and self.farthest * paths < 50:
             yield "Fewer than 50 paths lie beyond the farthest quantile, so it is rough. Raise --paths."

@@ -199,7 +199,10 @@ class Risk(TypedDict, total=False):
     ]
     paths: Annotated[int, FORECAST("--paths N", "Paths, where a forecast needs simulation (default 50,000).")]
     weights: Annotated[
-        Numbers, FORECAST("--weights LIST", "Portfolio weights, one a column of a multivariate model.")
+        Numbers,
+        FORECAST(
+            "--weights LIST", "Portfolio weights, one a column of a multivariate model.", by_series=True
+        ),
     ]
 
 

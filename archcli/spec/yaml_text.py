@@ -8,6 +8,7 @@ import yaml
 
 from archcli.errors import InputError, printable
 from archcli.files import note_input
+from archcli.spec.pipes import read_once
 from archcli.spec.values import Bare
 
 _MOST_BYTES = 2 * 2**20
@@ -84,8 +85,7 @@ def _compose(path: str, text: str) -> Any:
 def read_yaml(path: str) -> tuple[Any, dict[str, str]]:
     """The content, and where each dotted key (in lower case) stands."""
     try:
-        with open(path, "rb") as file:
-            raw = file.read(_MOST_BYTES + 1)
+        raw = read_once(path, lambda file: file.read(_MOST_BYTES + 1))
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or "not a valid file name"
         raise InputError(f"cannot read the spec '{path}': {reason}. Check the path.") from None

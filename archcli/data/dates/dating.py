@@ -15,6 +15,7 @@ from archcli.data.dates.finding import find_dates, guessed_numeric_form, is_writ
 from archcli.data.phrases import shown
 from archcli.data.table import Table
 from archcli.errors import InputError
+from archcli.options import usage
 from archcli.spec.schema import DataSpec
 
 
@@ -150,5 +151,7 @@ def with_dates(table: Table, spec: DataSpec) -> Table:
         dates, used = _read(table, position, form)
     except BadCell as bad:
         raise table.complaint(position, bad) from None
+    if form:
+        usage.used("date_format")
     table = replace(table, dates=dates.values, labels=used, notes=table.notes + dates.notes)
     return _in_order(table, f"{', '.join(map(table.name, used))} ({dates.form})")

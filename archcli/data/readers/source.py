@@ -3,12 +3,13 @@
 import io
 import os
 import sys
-from typing import Any
+from typing import Any, BinaryIO
 
 from archcli.data import limits
 from archcli.data.phrases import abridged, first_line, shown
 from archcli.errors import InputError
 from archcli.files import note_input
+from archcli.spec.pipes import read_once
 
 _PACKINGS = {b"\x1f\x8b": "gzip", b"PK\x03\x04": "zip", b"\xfd7zXZ\0": "xz"}
 _FORMATS = {b"PK\x03\x04": "xlsx", b"\xd0\xcf\x11\xe0": "xls", b"PAR1": "parquet", b"<stata_dta>": "stata"}
@@ -46,11 +47,14 @@ def read_bytes(source: Any) -> tuple[bytes, str]:
     origin = f"'{path}'" if path.isprintable() else shown(path)
     if path.startswith(("http://", "https://", "ftp://")):
         raise InputError(f"{origin} is a web address. Download the file, then give its path.")
+
+    def read(file: BinaryIO) -> bytes:
+        if os.fstat(file.fileno()).st_size > limits.MOST_BYTES:
+            raise _too_large(origin)
+        return _read_all(file, origin)
+
     try:
-        with open(os.path.expanduser(path), "rb") as file:
-            if os.fstat(file.fileno()).st_size > limits.MOST_BYTES:
-                raise _too_large(origin)
-            return _read_all(file, origin), origin
+        return read_once(os.path.expanduser(path), read), origin
     except InputError:
         raise
     except (OSError, ValueError) as error:
