@@ -44,6 +44,8 @@ def for_each_series(
     table = read_table(source, specs[0].data)
     if by:
         series, notes = list(table.groups(values.argument("by", values.text, by))), list[str]()
+        if series[1:]:  # a saved state is that of one group at most
+            specs = [replace(x, data=replace(x.data, continues=bool(x.data.continues))) for x in specs]
     else:
         series, notes = _columns(table, specs, str(own.get("proxy", "")))
         specs = [replace(each, data=replace(each.data, columns=("1",))) for each in specs]

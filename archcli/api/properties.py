@@ -16,7 +16,7 @@ from archcli.api.inputs import (
 )
 from archcli.errors import InputError
 from archcli.estimation.problem import given_variance
-from archcli.estimation.saved import has_converged, recorded, saved_covariance
+from archcli.estimation.saved import has_converged, recorded, saved_covariance, saved_variance
 from archcli.findings import Finding
 from archcli.forecasting.origin import given_model, series_names
 from archcli.models.build import build_model
@@ -44,7 +44,7 @@ def _without_data(spec: Spec) -> tuple[Any, Any]:
     x = np.zeros(len(model.regressors))
     if spec.fit:
         x = recorded(spec, "regressor_means", lambda means: np.array(means, dtype=float).reshape(x.shape))
-    return model, model.moments(p, x)
+    return model, model.moments(p, x, saved_variance(spec))
 
 
 def _saved(spec: Spec, size: int) -> tuple[np.ndarray | None, float]:
@@ -53,8 +53,7 @@ def _saved(spec: Spec, size: int) -> tuple[np.ndarray | None, float]:
     if not spec.fit:
         return None, variance
     is_changed = any(spec.where(f"parameters.{name}").startswith("--") for name in spec.parameters)
-    last = recorded(spec, "state", lambda state: float(state.get("variance", [variance])[-1]))
-    return None if is_changed else saved_covariance(spec, size), last
+    return None if is_changed else saved_covariance(spec, size), saved_variance(spec) or variance
 
 
 @command

@@ -8,7 +8,7 @@ from archcli.data import read_numbers
 from archcli.data.ahead import future_without_data
 from archcli.errors import InputError
 from archcli.estimation.problem import given_variance
-from archcli.estimation.saved import has_converged
+from archcli.estimation.saved import has_converged, saved_variance
 from archcli.forecasting.origin import ForecastOrigin, given_model, saved_future, saved_origin, series_names
 from archcli.forecasting.simulation import Simulation
 from archcli.options.types import DataSource, Moment, SpecSource
@@ -67,7 +67,10 @@ def simulate(
         ahead = future_without_data(
             model.regressors, model.own_lags, chosen.calendar, steps, start=first, source=future
         )
-        moments, variance = model.moments(p, ahead.x.mean(axis=0)), given_variance(chosen)
+        moments, variance = (
+            model.moments(p, ahead.x.mean(axis=0), saved_variance(chosen)),
+            given_variance(chosen),
+        )
         if variance is None and "presample" in options:
             raise InputError("a simulation has no data for a presample rule. Give --presample a number.")
         if variance is None and not moments.has_long_run:
@@ -77,10 +80,11 @@ def simulate(
             )
         if burn and not (moments.has_long_run or model.is_multivariate):
             raise InputError("this model has no long-run level for a burn-in to reach. Leave out --burn.")
-        if variance is None and moments.is_capped:
+        if variance is None and (moments.is_capped or moments.is_floored):
+            limit = "Persistence sits on its cap" if moments.is_capped else "The intercept sits on its floor"
             notes.append(
-                "Persistence sits on its cap, so the long-run level that these paths start from means "
-                "nothing. Use --continue, or --presample NUMBER."
+                f"{limit}, so the long-run level that these paths start from means nothing. "
+                "Use --continue, or --presample NUMBER."
             )
         origin = ForecastOrigin(model, p, moments.fresh_state(variance))
         usual_burn = _BURN * (variance is None and given is None)

@@ -84,8 +84,12 @@ def test_the_checks_do_not_depend_on_the_spelling(built_in, other):
 )
 def test_a_negative_coefficient_is_said(model, words):
     assert words in " ".join(archcli.fit(SP500, **model).notes)
-    assert words in " ".join(archcli.compare(SP500, dist="normal,normal", **model).notes) or "but" in words
     assert "negative" not in " ".join(archcli.fit(DEM_GBP, like="eviews").notes)
+
+
+def test_compare_says_so_too():
+    notes = " ".join(archcli.compare(SP500, family="garch,gjr", like="eviews").notes)
+    assert "For (1): alpha1 is negative" in notes
 
 
 @pytest.mark.parametrize("start", [400, 1600])
