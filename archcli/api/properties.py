@@ -53,7 +53,8 @@ def _saved(spec: Spec, size: int) -> tuple[np.ndarray | None, float]:
     if not spec.fit:
         return None, variance
     is_changed = any(spec.where(f"parameters.{name}").startswith("--") for name in spec.parameters)
-    return None if is_changed else saved_covariance(spec, size), saved_variance(spec) or variance
+    last = recorded(spec, "state", lambda state: float(state.get("variance", [variance])[-1]))
+    return None if is_changed else saved_covariance(spec, size), last
 
 
 @command

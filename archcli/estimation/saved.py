@@ -20,7 +20,10 @@ from archcli.spec.schema import CalendarSpec, Spec, VarianceSpec
 
 T = TypeVar("T")
 # What a run that only moves the state on must keep.
-_OF_THE_FIT, _OF_THE_ESTIMATES = ("converged", "regressor_means"), ("covariance_kind", "covariance")
+_OF_THE_FIT, _OF_THE_ESTIMATES = (
+    ("converged", "regressor_means", "mean_variance"),
+    ("covariance_kind", "covariance"),
+)
 
 
 def resolved_spec(fit: Result) -> Spec:
@@ -61,6 +64,7 @@ def saved_model(fit: Result) -> dict[str, Any]:
         "state": fit.model.state_record(fit.filtered.state),
         "own_lags": list(sample.own_lags),
         "regressor_means": sample.typical_x.tolist(),
+        "mean_variance": float(fit.variances.mean()),
         "known_values": sample.known_values(),
         "timeline": asdict(sample.timeline),
         "last_rows": sample.last_rows(),
@@ -131,12 +135,8 @@ def has_converged(spec: Spec) -> bool:
 
 
 def saved_variance(spec: Spec) -> float | None:
-    """The last, of a saved model of one series that remembers it."""
-    return (
-        recorded(spec, "state", lambda state: float(state.get("variance", [0])[-1]) or None)
-        if spec.fit
-        else None
-    )
+    """The mean over a saved model's sample. Release 0.1 saved none."""
+    return recorded(spec, "mean_variance", float) if "mean_variance" in (spec.fit or {}) else None
 
 
 def saved_timeline(spec: Spec) -> Timeline:
