@@ -212,6 +212,8 @@ class Sample:
             raise IndexError(f"rows {start} to {stop} are not within a sample of {self.nobs}")
         dates = None if self.dates is None else self.dates[start:stop]
         saved, number = self.saved, self.numbers[stop - 1] + self.background.offset
+        if saved and not (start + (saved.record is None) <= saved.rows <= stop):
+            saved = None
         return replace(
             self,
             observed=self.observed[start : stop + self.lead],
@@ -220,7 +222,7 @@ class Sample:
             dates=dates,
             timeline=self.timeline.ending(number, None if dates is None else dates[-1]),
             history=None if start else self.history,
-            saved=saved._replace(rows=saved.rows - start) if saved and start <= saved.rows <= stop else None,
+            saved=saved._replace(rows=saved.rows - start) if saved else None,
         )
 
     def narrowed(self, regressors: tuple[Regressor, ...], lead: int) -> "Sample":

@@ -14,7 +14,7 @@ from archcli.findings import Finding
 from archcli.optimize import Point
 
 _FEW_DAYS = 5
-_STEEP = 3.0  # a mean square of the scores of the mean, where least squares has 1
+_STEEP = 3.0  # the squared scores of the mean, as a multiple of those of weighted least squares
 _NO_DAYS = np.zeros(0, int)
 
 
@@ -23,9 +23,13 @@ def _off_any_cusp(objective: Objective, peak: Point) -> Point:
     taken about a tenth of a standard error away."""
 
     def size(point: Point) -> float:
-        return max(point.outer.diagonal()[objective.in_mean].tolist(), default=0.0) / objective.terms
+        return max(point.outer.diagonal()[objective.in_mean].tolist(), default=0.0)
 
-    if not (objective.has_kinks and size(peak) > _STEEP):
+    if not objective.has_kinks:
+        return peak
+    variances = objective.series(peak.theta).get("variance")
+    usual = objective.terms if variances is None else objective.guess.sizes[0] ** 2 * np.sum(1 / variances)
+    if not size(peak) > _STEEP * usual:
         return peak
     moves = np.outer([-0.1, -0.05, 0.05, 0.1], objective.in_mean / math.sqrt(objective.terms))
     near = min(

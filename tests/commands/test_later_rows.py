@@ -134,12 +134,13 @@ def test_rows_that_it_has_seen_do_not_change_the_later_ones(first):
     assert again.columns["variance"] == pytest.approx(expected[:1], rel=1e-12)
 
 
-@pytest.mark.parametrize("first", [0, 200])
-def test_rows_before_from_are_history(first):
+@pytest.mark.parametrize("first", [0, 100, 200])
+@pytest.mark.parametrize("start", [200, 203])
+def test_rows_before_from_are_history(first, start):
     saved = archcli.fit(RETURNS[:200], set=GARCH)
-    later = archcli.fit(RETURNS[first:], saved, from_=DAYS[203].date())
-    h, e = recursion(saved.fit.variances[-1], RETURNS.r[199:])[4:-1], RETURNS.r.values[203:]
-    assert later.nobs == 197 and later.series["date"][0] == str(DAYS[203].date())
+    later = archcli.fit(RETURNS[first:], saved, from_=DAYS[start].date())
+    h, e = recursion(saved.fit.variances[-1], RETURNS.r[199:])[start - 199 : -1], RETURNS.r.values[start:]
+    assert later.nobs == 400 - start and later.series["date"][0] == str(DAYS[start].date())
     assert later.loglik == pytest.approx(-0.5 * np.sum(np.log(2 * np.pi * h) + e**2 / h), rel=1e-12)
 
 

@@ -62,7 +62,7 @@ def test_under_the_true_model_the_information_is_the_hessian(family, errors):
     found = archcli.fit(y, family=family, dist=errors).fit.errors
     information, hessian = found.matrix("information"), found.matrix("hessian")
     sizes = np.sqrt(hessian.diagonal())
-    assert abs((information - hessian) / np.outer(sizes, sizes)).max() < 0.06
+    assert 1e-3 < abs((information - hessian) / np.outer(sizes, sizes)).max() < 0.06
     assert abs(hessian[0, 1:] / sizes[0] / sizes[1:]).max() > 0.15
 
 
@@ -71,6 +71,7 @@ def test_so_it_is_for_several_series(nu):
     y = simulated("scalar-bekk", 30_000, nu).returns
     found = archcli.fit(y, family="scalar-bekk", dist="t" if nu else "normal").fit.errors
     assert found.std_errors("information") == pytest.approx(found.std_errors("hessian"), rel=0.05)
+    assert found.std_errors("information") != pytest.approx(found.std_errors("hessian"), rel=1e-3)
 
 
 def test_a_mixture_over_regimes_has_no_expected_information(refused):
