@@ -124,7 +124,7 @@ class LaterRows:
             if not self.is_asked:
                 return None
         sample = self._rows(0, tail=self._tail())
-        if not (self.is_asked or self._has_its_names(sample)):
+        if not (self.is_asked or (self._has_its_names(sample) and self._has_state_for(sample))):
             return None
         self.notes.append(f"The filter goes on from the saved state, at {self.last_stamp}.")
         if seen:
@@ -148,7 +148,7 @@ class LaterRows:
         agrees = self._ends_as_saved(sample.window(0, rows)) if rows and self.is_asked is None else False
         is_whole = self.first is not None and (self.dates is not None or agrees is not False)
         is_same = self.dates is not None and rows < _FEW if agrees is None else agrees
-        if is_same and not is_changed_by_flags(self.spec):
+        if is_same and not is_changed_by_flags(self.spec) and self._has_state_for(sample):
             sample = self._with_state(sample, rows, None if is_whole else recorded(self.spec, "state", dict))
         history = int(np.searchsorted(sample.numbers, self.start, "right"))
         if history < _FEW and (history or not is_whole):
@@ -200,6 +200,12 @@ class LaterRows:
                 f"no observation of {self.table.origin} is left from --from on. Choose an earlier one."
             )
         return sample
+
+    def _has_state_for(self, sample: Sample) -> bool:
+        """A flag may have added a term that the saved model knows nothing of."""
+        with suppress(InputError):
+            return bool(self._with_state(sample, 0, recorded(self.spec, "state", dict)))
+        return False
 
     def _with_state(self, sample: Sample, rows: int, record: dict | None) -> Sample:
         model = model_of(self.spec, sample)

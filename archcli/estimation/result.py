@@ -169,7 +169,7 @@ def regression_statistics(y: np.ndarray, residuals: np.ndarray, coefficients: in
         "adj_r_squared": 1 - (ssr / spare) / (total / (n - 1)) if total and spare else None,
         "se_regression": math.sqrt(ssr / spare) if spare else None,
         "ssr": ssr,
-        "durbin_watson": float(np.sum(np.diff(residuals) ** 2)) / ssr if ssr else None,
+        "durbin_watson": float(np.sum(np.diff(residuals) ** 2)) / ssr if ssr and n > 1 else None,
         "mean_dependent": float(y.mean()),
         "sd_dependent": math.sqrt(total / (n - 1)) if n > 1 else None,
     }

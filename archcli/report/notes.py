@@ -216,8 +216,8 @@ _SENTENCES: dict[Kind, str | Callable[[Finding], str | list[str]]] = {
         f"(for {found.names[0]}), so these are too small. Use --covariance {found.detail}."
     ),
     "cusp": (
-        "The peak is a cusp, at which a residual is zero. The scores were taken just beside it, so the "
-        "standard errors of the mean are rough."
+        "The scores of the mean are erratic at this peak, as at a cusp. They were taken just beside it, so "
+        "the standard errors of the mean are rough."
     ),
     "rare-days": (
         "A dummy fits a few observations ({names}) too closely for them to show their own spread, so the "

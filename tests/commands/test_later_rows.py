@@ -172,6 +172,12 @@ def test_corrected_rows_outweigh_the_saved_state(first):
     assert ahead.columns["variance"] == pytest.approx(recursion(1.0, RETURNS.r[:300])[-1])
 
 
+def test_a_term_that_the_state_lacks_starts_afresh():
+    later = archcli.fit(RETURNS[200:], archcli.fit(RETURNS[:200], set=GARCH), ma=1, set={"ma1": 0.1})
+    assert later.loglik == pytest.approx(archcli.fit(RETURNS[200:], ma=1, set=GARCH | {"ma1": 0.1}).loglik)
+    assert "afresh" in " ".join(later.notes)
+
+
 def test_a_restated_price_is_said():
     saved = archcli.fit(PRICES[:200], set=GARCH)
     later = archcli.fit(PRICES[199:] / 2, saved)
