@@ -6,6 +6,7 @@ Kind = Literal[
     # the data
     "other-units",
     "other-size",
+    "other-state",
     "outlier",
     "many-zeros",
     # the search

@@ -143,6 +143,8 @@ class LaterRows:
                     f"the saved model has seen these rows: it ends at {self.last_stamp}. "
                     "Give later ones, or leave out the data."
                 ) from None
+            if self.dates is not None and len(self.table) < _RHYTHM:
+                raise self._too_few() from None
             sample = sample_from(self.table, self.spec)
         rows = int(np.searchsorted(sample.numbers, self.seen, "right"))
         agrees = self._ends_as_saved(sample.window(0, rows)) if rows and self.is_asked is None else False
@@ -150,6 +152,8 @@ class LaterRows:
         is_same = self.dates is not None and rows < _FEW if agrees is None else agrees
         if is_same and not is_changed_by_flags(self.spec) and self._has_state_for(sample):
             sample = self._with_state(sample, rows, None if is_whole else recorded(self.spec, "state", dict))
+        if sample.nobs < 2 and not sample.saved:
+            raise self._too_few()
         history = int(np.searchsorted(sample.numbers, self.start, "right"))
         if history < _FEW and (history or not is_whole):
             note = f"The filter starts afresh at {sample.first_stamp}, so its first variances are rough"
@@ -162,6 +166,13 @@ class LaterRows:
                 )
             self.notes.append(f"{note}.")
         return sample
+
+    def _too_few(self) -> InputError:
+        return InputError(
+            "these rows are too few to start afresh, and their dates, values or column names do not follow "
+            f"on from the saved sample, which ends at {self.last_stamp}. Give the whole file or, if they are "
+            "new rows of that series, add --continue."
+        )
 
     def _check_join(self, later: Sample) -> None:
         """Of the saved sample and the rows that go on from it."""
@@ -179,8 +190,8 @@ class LaterRows:
             if (is_price & (abs(own - saved) > 1e-4 * abs(saved))).any():
                 self.notes.append(
                     f"The price at {self.last_stamp} is not the saved one, so the next return is taken from "
-                    "this file's. That is right if the prices were restated, and wrong if they are of "
-                    "another series."
+                    "this file's. That is right if all earlier prices were restated. If only that one was "
+                    "corrected, give the whole file."
                 )
 
     def _rows(self, start: int, stop: int | None = None, tail: Tail | None = None) -> Sample:

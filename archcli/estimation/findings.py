@@ -8,13 +8,15 @@ from typing import Any
 
 import numpy as np
 
+from archcli.data import SavedState
 from archcli.errors import InputError
+from archcli.estimation.problem import result_at
 from archcli.estimation.result import Result
 from archcli.estimation.saved import recorded
 from archcli.findings import Finding
 from archcli.models.parameters import limits
 
-_MANY_ZEROS, _OUTLIER = 0.08, 25.0
+_MANY_ZEROS, _OUTLIER, _APART = 0.08, 25.0, 0.01
 # From so many rows on: how many times smaller, and larger, data may be than the model expects.
 _RATIOS = {30: (6, 6), 5: (8, 10), 3: (12, 12), 2: (20, 15), 1: (40, 20)}
 
@@ -45,6 +47,8 @@ def _data(fit: Result) -> Iterator[Finding]:
         yield Finding("other-units", (str(spec.fit.get("label")), sample.label))
     elif not fit.free:
         yield from _sizes(fit, 0 if not sample.saved or sample.saved.rows == fit.nobs else sample.saved.rows)
+    if sample.saved and sample.saved.record and sample.saved.rows:
+        yield from _join(fit, sample.saved)
     actual, squares = (each.reshape(fit.nobs, -1).T for each in (fit.actual, fit.residuals**2))
     names = sample.names if fit.model.n > 1 else [""]
     for name, y, e2 in zip(names, actual, squares):
@@ -55,6 +59,15 @@ def _data(fit: Result) -> Iterator[Finding]:
             yield Finding("outlier", (day,), (y[largest], math.sqrt(e2[largest] / others)), name)
         if (zeros := 1 - np.count_nonzero(y) / fit.nobs) >= _MANY_ZEROS and fit.free:
             yield Finding("many-zeros", (), (zeros,), name)
+
+
+def _join(fit: Result, saved: SavedState) -> Iterator[Finding]:
+    """The rows that a saved model has seen may lead elsewhere than its state: they are few, or corrected."""
+    seen = result_at(fit.spec, fit.model, fit.parameters, fit.sample.window(0, saved.rows).on_its_own())
+    states = seen.filtered.state, fit.model.state_from(saved.record or {})
+    own, kept = (np.array(fit.moments.variances_in(state)) for state in states)
+    if (gaps := np.nan_to_num(abs(own / kept - 1))).max() > _APART:
+        yield Finding("other-state", (seen.sample.last_stamp,), (own[gaps.argmax()], kept[gaps.argmax()]))
 
 
 def _sizes(fit: Result, first: int) -> Iterator[Finding]:
@@ -86,7 +99,8 @@ def _search(fit: Result) -> Iterator[Finding]:
     if fit.is_unconverged_copy:
         yield Finding("saved-not-converged")
     elif not found.converged:
-        cause = "capped" if fit.spec.estimation.max_iterations else model.hazards.instead
+        most = fit.spec.estimation.max_iterations
+        cause = "capped" if most and (found.iterations >= most or found.failed) else model.hazards.instead
         if not cause and model.may_turn_negative(fit.parameters, fit.sample):
             cause = "negative" if model.constraints == "none" else "regressors" * bool(model.variance_columns)
         yield Finding("not-converged", found.failed, detail=cause)

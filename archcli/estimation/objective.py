@@ -13,7 +13,7 @@ from archcli.compiler import BoundKernel, Expr, Output, symbol
 from archcli.data import Sample
 from archcli.errors import InputError
 from archcli.estimation.kernels import LANES, Kernels, kernels_of
-from archcli.models.likelihood import fixed_inputs, free_intercepts
+from archcli.models.likelihood import fixed_inputs, usual_day
 from archcli.models.model import Filtered, Model
 from archcli.models.parameters import Values
 from archcli.models.starts import Guess, Start
@@ -42,13 +42,13 @@ class Objective(Cached):
         kernels, self.guess = self.kernels, guess or model.first_guess(sample, held)
         self.free, self.condition_names = kernels.free, list(kernels.graph.conditions)
         self.lower, self.upper, self.terms = kernels.lower, kernels.upper, sample.nobs
-        if unfloored := free_intercepts(model, sample):
-            self.lower = np.where(np.isin(self.free, unfloored), -math.inf, self.lower)
+        if (usual := usual_day(model, sample)).unfloored:
+            self.lower = np.where(np.isin(self.free, usual.unfloored), -math.inf, self.lower)
         self.has_kinks = bool(self.free) and kernels.has_kinks
         self.has_cheap_hessian = len(self.free) <= _FEW and not model.hazards.long_memory
         known = self.guess if presample is None else self.guess._replace(variance=presample)
         self._inputs = np.array(
-            [*[0.0] * len(self.free), *fixed_inputs(model, list(self.held.values()), known, sample)]
+            [*[0.0] * len(self.free), *fixed_inputs(list(self.held.values()), known, sample, usual)]
         )
         self._cut = 1 + len(self.condition_names)
         self._flat = np.zeros((self._cut - 1, len(self.free), len(self.free)))  # the constraints, at order 1

@@ -200,6 +200,10 @@ class Search:
             with suppress(InputError):
                 theta = Search(within, self.starts.given, None).run()[0].point.theta
                 found.offer(self.local(np.clip(theta, objective.lower, objective.upper)))
+        if found.best_converged is None and (objective.lower < objective.kernels.lower).any():
+            lower, objective.lower = objective.lower, np.maximum(objective.lower, objective.kernels.lower)
+            found.search_from(chain([self.first_start()], self.every_start()))  # with the intercept's floor
+            objective.lower = objective.lower if found.best_converged else lower
         peak = found.best_converged
         return (
             peak if peak and math.isfinite(peak.value) and not objective.is_degenerate(peak.point) else None

@@ -70,6 +70,6 @@ def check_variances(variances: np.ndarray, steps_before: int, doing: str) -> Non
         )
     raise InputError(
         f"the {doing} variance falls to zero or below {where}, because of a negative coefficient, "
-        "a regressor "
-        "or a lack of any constant. Use --constraints positive, a multiplicative effect, or --family egarch."
+        "a regressor or a lack of any constant. Use --family egarch; for a regressor, a multiplicative "
+        "effect; or for a negative weight on a shock, --constraints positive."
     )

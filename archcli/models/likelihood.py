@@ -1,10 +1,11 @@
 """The log likelihood of any model as a program for the compiler."""
 
 from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from archcli.compiler import Loop, Value, symbol
+from archcli.compiler import Loop, Value, symbol, where_less
 from archcli.data import Sample
 from archcli.models.model import Before, Model
 from archcli.models.starts import Guess
@@ -25,10 +26,20 @@ class Likelihood:
             symbol(),
         )
         lead_rows = [cell for row in (*observed, *x) for cell in row]
-        self.fixed = [*given.values(), *before.sizes, before.variance, limit, *lead_rows, *before.usual_x]
+        self.fixed = [
+            *given.values(),
+            *before.sizes,
+            before.variance,
+            limit,
+            *lead_rows,
+            *before.usual_x,
+            takes_floor := symbol(),
+        ]
 
         self.parameters = p = model.in_data_units(standard, given, before.sizes)
         self.conditions = model.conditions(p, before.sizes, limit)
+        for name, intercept in model.usual_intercepts(p, before.usual_x, before.sizes).items():
+            self.conditions[name] = where_less(0.5, takes_floor, intercept, 1.0)
         self.loop = loop = Loop("y", model.lead)
         state = model.initial_state(p, before, loop)
         prediction = model.predict(p, state, [loop.column(i, "x") for i in range(columns)])
@@ -36,32 +47,29 @@ class Likelihood:
         self.total, self.outputs = loop.total(self.term), prediction.outputs()
 
 
-def _dummies(model: Model, sample: Sample) -> list[int]:
-    return [i for i in model.variance_columns if np.isin(sample.x[sample.lead :, i], (0, 1)).all()]
+class UsualDay(NamedTuple):
+    """The commonest kind of day, the same whichever of a set of dummies in the variance is left out."""
+
+    x: Sequence[float] = ()  # zero for the other regressors
+    unfloored: Sequence[str] = ()  # intercepts that are not this day's, or not most days', and have no floor
+    takes_floor: bool = False  # whether most days are of this kind, and the floor passes to its intercept
 
 
-def free_intercepts(model: Model, sample: Sample) -> list[str]:
-    """Those that have no floor. Beside a dummy, an intercept is that of whichever days it leaves out."""
-    return model.shifted_intercepts(_dummies(model, sample)) if model.variance_columns else []
-
-
-def _usual_x(model: Model, sample: Sample) -> list[float]:
-    """The commonest kind of day is the same whichever of a set of dummies is left out."""
+def usual_day(model: Model, sample: Sample) -> UsualDay:
+    if not model.regressors:
+        return UsualDay()
     usual, x = np.zeros(len(model.regressors)), sample.x[sample.lead :]
-    if dummies := _dummies(model, sample):
-        kinds, first, counts = np.unique(x[:, dummies], axis=0, return_index=True, return_counts=True)
-        usual[dummies] = kinds[np.lexsort((first, -counts))[0]]
-    return usual.tolist()
+    if not (dummies := [i for i in model.variance_columns if np.isin(x[:, i], (0, 1)).all()]):
+        return UsualDay(usual.tolist())
+    kinds, first, counts = np.unique(x[:, dummies], axis=0, return_index=True, return_counts=True)
+    usual[dummies] = kinds[np.lexsort((first, -counts))[0]]
+    # A run of days with a negative intercept takes the variance below zero; one such day in a week does not.
+    is_most = bool(2 * counts.max() > len(x))
+    unfloored = model.shifted_intercepts(np.flatnonzero(usual).tolist() if is_most else dummies)
+    return UsualDay(usual.tolist(), unfloored, is_most and bool(unfloored))
 
 
-def fixed_inputs(model: Model, held: Sequence[float], guess: Guess, sample: Sample) -> list[float]:
+def fixed_inputs(held: Sequence[float], guess: Guess, sample: Sample, usual: UsualDay) -> list[float]:
     """The values of `Likelihood.fixed`."""
     lead_rows = [*sample.observed[: sample.lead].flat, *sample.x[: sample.lead].flat] if sample.lead else []
-    return [
-        *held,
-        *guess.sizes,
-        guess.variance,
-        guess.limit,
-        *lead_rows,
-        *(_usual_x(model, sample) if model.regressors else ()),
-    ]
+    return [*held, *guess.sizes, guess.variance, guess.limit, *lead_rows, *usual.x, float(usual.takes_floor)]

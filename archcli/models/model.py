@@ -178,6 +178,9 @@ class Model(Protocol):
     def conditions(self, p: Values, sizes: Sequence[Value] = (), limit: Value = None) -> dict[str, Value]:
         """What must not be negative, by the words in which a note names it. `limit` is that of a `Guess`."""
 
+    def usual_intercepts(self, p: Values, x: Sequence[Value], sizes: Sequence[Value]) -> dict[str, Value]:
+        """As `conditions`: the intercept of each variance equation on a day with these regressors."""
+
     def may_turn_negative(self, p: Values, sample: Sample) -> bool:
         """Whether some shock or regressor could take a variance of one series below zero."""
         return False

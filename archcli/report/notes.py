@@ -84,6 +84,10 @@ _SENTENCES: dict[Kind, str | Callable[[Finding], str | list[str]]] = {
         f"{found.values[1]:.2g}. If they are in other units (decimals for percent, or the reverse), every "
         "number here is wrong: convert them with --scale, or --refit."
     ),
+    "other-state": (
+        "On their own the rows lead to a variance of {0:.4g} at {names}, where the saved state has {1:.4g}, "
+        "which is used. If any of them has been corrected, give the whole file."
+    ),
     "outlier": lambda found: (
         f"The value{_of(found)} at {found.names[0]} ({found.values[0]:.4g}) is "
         f"{_ratio(found.values[1], '', 0)} times the usual size, and sways the fit. Check it for a bad price "

@@ -172,6 +172,19 @@ def test_corrected_rows_outweigh_the_saved_state(first):
     assert ahead.columns["variance"] == pytest.approx(recursion(1.0, RETURNS.r[:300])[-1])
 
 
+def test_an_older_correction_is_said():
+    wrong = RETURNS[:300].copy()
+    wrong.iloc[-33] = 20.0
+    for saved, is_said in ((wrong, True), (RETURNS[:300], False)):
+        notes = archcli.fit(RETURNS[100:], archcli.fit(saved, set=GARCH)).notes
+        assert ("has been corrected" in " ".join(notes)) == is_said
+
+
+def test_one_corrected_row_asks_for_the_whole_file():
+    with pytest.raises(archcli.InputError, match="Give the whole file"):
+        archcli.fit(RETURNS[199:200] + 1, archcli.fit(RETURNS[:200], set=GARCH))
+
+
 def test_a_term_that_the_state_lacks_starts_afresh():
     later = archcli.fit(RETURNS[200:], archcli.fit(RETURNS[:200], set=GARCH), ma=1, set={"ma1": 0.1})
     assert later.loglik == pytest.approx(archcli.fit(RETURNS[200:], ma=1, set=GARCH | {"ma1": 0.1}).loglik)

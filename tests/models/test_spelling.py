@@ -26,6 +26,21 @@ def test_the_fit_does_not_depend_on_the_weekday_that_is_left_out(family, effect)
     assert archcli.fit(WEEKLY, second).loglik == pytest.approx(second.loglik)
 
 
+def test_the_floor_is_on_the_intercept_of_most_days_however_they_are_spelled():
+    data = pd.read_csv(ROOT / "sample_data/dem_gbp.csv").assign(ordinary=lambda x: 1 - x.after_closure)
+    first, second = (archcli.fit(data, column="return", variance_x=x) for x in ("after_closure", "ordinary"))
+    assert first.fit.convergence.on_bound == ("omega",) and second.fit.convergence.binding
+    assert second.loglik == pytest.approx(first.loglik, abs=1e-6)
+
+
+def test_without_a_peak_below_it_the_floor_comes_back():
+    """So steep a week lets the second day's variance fall to zero, where the likelihood has no limit."""
+    y = pd.Series(garch(1000) * np.array([1.6, 0.7, 1, 1, 1])[DATES.day_of_week], DATES)
+    fit = archcli.fit(y, variance_x=[day for day in DAYS if day != "tuesday"])
+    assert fit.converged and fit.fit.convergence.on_bound == ("omega",) and fit.fit.variances.min() > 0.1
+    assert "proper peak" in " ".join(fit.notes)
+
+
 def test_the_intercept_keeps_its_floor_beside_a_regressor_that_is_no_dummy():
     assert archcli.fit(ROOT / "sample_data/sp500.csv", variance_x="vix(-1)").parameters["omega"] > 0
 

@@ -136,6 +136,16 @@ class SystemModel(System):
             found |= {f"{name} of series {i + 1}": slack for name, slack in own.items()}
         return found
 
+    def usual_intercepts(self, p: Values, x: Sequence[Value], sizes: Sequence[Value]) -> dict[str, Value]:
+        return {
+            f"{name} of series {i + 1}": intercept
+            for i in range(len(self.margin_names))
+            if self.margin
+            for name, intercept in self.margin.usual_intercepts(
+                self.margin_values(p, i), self.of_margins(x), [sizes[i]]
+            ).items()
+        }
+
     def singular_factors(self, standard: Mapping[str, float]) -> dict[str, list[str]]:
         """A singular matrix has a row of zeros in its factor."""
         found: dict[str, list[str]] = {}

@@ -11,7 +11,7 @@ from archcli.compiler import Loop, Value
 from archcli.data import Sample
 from archcli.models.days import Batches
 from archcli.models.distributions.base import Distribution
-from archcli.models.families.abilities import Measured, window_length
+from archcli.models.families.abilities import Measured, own_states, window_length
 from archcli.models.model import ROWS_PER_PARAMETER, Before, Hazards, Run
 from archcli.models.parameters import Values
 from archcli.models.starts import Guess, Unknowns
@@ -89,6 +89,13 @@ class SeriesModel(Structure):
         p = Values(p)
         p.typical_size = sizes[0] if sizes else 1.0
         return conditions(self, self.distribution(p), p.typical_size)
+
+    def usual_intercepts(self, p: Values, x: Sequence[Value], sizes: Sequence[Value]) -> dict[str, Value]:
+        if self.constraints == "none" or own_states(self.family) or not self.has_effect("additive"):
+            return {}
+        effect, unit = self.effect("additive", p, x), self.family.scale(p).unit(sizes[0])
+        names = self.shifted_intercepts(self.variance_columns)
+        return {f"{name} plus the dummies of most days": (p[name] + effect) / unit for name in names}
 
     def may_turn_negative(self, p: Values, sample: Sample) -> bool:
         return bool(harmful_terms(self, p, sample.x[sample.lead :], float(sample.y.var())))
