@@ -54,7 +54,7 @@ class _Pruner:
                 )
         options = [(k, v) for k, v in variance.options if self._keep(spec, f"variance.{k}", k in known)]
         for key, value in options:
-            if spec.where(f"variance.{key}").startswith("--") and key in family.options:
+            if spec.is_set_by_flag(f"variance.{key}") and key in family.options:
                 family.check_option(key, value)
         variance = replace(variance, family=family.name, options=tuple(options))
         spec = replace(spec, variance=variance, distribution=distribution.name)

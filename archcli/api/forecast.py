@@ -23,7 +23,13 @@ from archcli.data.ahead import future as future_of
 from archcli.errors import InputError
 from archcli.estimation.estimate import filtered
 from archcli.estimation.result import Result
-from archcli.estimation.saved import has_converged, recorded, saved_covariance, saved_timeline
+from archcli.estimation.saved import (
+    has_converged,
+    recorded,
+    saved_covariance,
+    saved_last_stamp,
+    saved_timeline,
+)
 from archcli.forecasting.forecast import check_method, forecast_from
 from archcli.forecasting.origin import (
     ForecastOrigin,
@@ -207,7 +213,5 @@ def _from_saved(spec: Spec, steps: int, future: Any) -> _Start:
     ahead, converged = saved_future(spec, model, steps, future), has_converged(spec)
     notes = [*ahead.notes, *saved_fit_notes(converged)]
     names = series_names(spec, model), recorded(spec, "label", str)
-    context = Context(
-        *names, recorded(spec, "sample", lambda rows: str(rows["to"])), ahead.stamps, notes, converged
-    )
+    context = Context(*names, saved_last_stamp(spec), ahead.stamps, notes, converged)
     return _Start(saved_origin(spec, model, p), ahead.x, context, saved_timeline(spec))

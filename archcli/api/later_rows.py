@@ -22,8 +22,10 @@ from archcli.estimation.saved import (
     estimation_record,
     is_changed_by_flags,
     recorded,
+    saved_last_stamp,
     saved_names,
     saved_timeline,
+    saved_typical_x,
     saved_values_ahead,
 )
 from archcli.models.build import build_model, model_of
@@ -52,7 +54,7 @@ class LaterRows:
     def __init__(self, data: Any, spec: Spec):
         table, self.timeline = _table_of(data, spec), saved_timeline(spec)
         self.timeline.check()
-        if table.headings == ("",) and not spec.where("data.column").startswith("--"):  # bare numbers
+        if table.headings == ("",) and not spec.is_set_by_flag("data.column"):  # bare numbers
             spec = replace(spec, data=replace(spec.data, columns=()))
         self.spec, self.is_asked = spec, spec.data.continues  # None leaves it to the data
         self.dates = table.dates if self.timeline.last else None  # if they can be set beside the saved ones
@@ -64,7 +66,7 @@ class LaterRows:
             replace(table, offset=self.timeline.number) if self.is_asked and table.dates is None else table
         )
         self.start, self.stop, self.notes = asked_range(self.table, spec.data)
-        self.last_stamp = recorded(spec, "sample", lambda rows: str(rows["to"]))
+        self.last_stamp = saved_last_stamp(spec)
         self.first, self.has_its_rhythm = self._first_row(), self._check_frequency()
 
     def _first_row(self) -> int | None:
@@ -224,11 +226,7 @@ class LaterRows:
             recorded(self.spec, "state", model.state_from)
         typical = sample.typical_x
         if record is not None and len(typical):
-            typical = recorded(
-                self.spec,
-                "regressor_means",
-                lambda means: np.array(means, float).reshape(len(model.regressors)),
-            )
+            typical = saved_typical_x(self.spec, len(model.regressors))
         return replace(sample, saved=SavedState(rows, record, typical))
 
     def _last_rows(self, key: str, *shape: int) -> np.ndarray | None:

@@ -16,7 +16,13 @@ from archcli.api.inputs import (
 )
 from archcli.errors import InputError
 from archcli.estimation.problem import given_variance
-from archcli.estimation.saved import has_converged, recorded, saved_covariance, saved_variance
+from archcli.estimation.saved import (
+    has_converged,
+    recorded,
+    saved_covariance,
+    saved_typical_x,
+    saved_variance,
+)
 from archcli.findings import Finding
 from archcli.forecasting.origin import given_model, series_names
 from archcli.models.build import build_model
@@ -41,9 +47,7 @@ def _without_data(spec: Spec) -> tuple[Any, Any]:
         # The report names what is broken.
         spec = replace(spec, estimation=replace(spec.estimation, constraints="none"))
     model, p = given_model(spec)
-    x = np.zeros(len(model.regressors))
-    if spec.fit:
-        x = recorded(spec, "regressor_means", lambda means: np.array(means, dtype=float).reshape(x.shape))
+    x = saved_typical_x(spec, len(model.regressors)) if spec.fit else np.zeros(len(model.regressors))
     return model, model.moments(p, x, saved_variance(spec))
 
 
@@ -52,9 +56,8 @@ def _saved(spec: Spec, size: int) -> tuple[np.ndarray | None, float]:
     variance = given_variance(spec) or 1.0
     if not spec.fit:
         return None, variance
-    is_changed = any(spec.where(f"parameters.{name}").startswith("--") for name in spec.parameters)
     last = recorded(spec, "state", lambda state: float(state.get("variance", [variance])[-1]))
-    return None if is_changed else saved_covariance(spec, size), last
+    return None if spec.parameters_set_by_flag() else saved_covariance(spec, size), last
 
 
 @command

@@ -80,7 +80,7 @@ def simulate(
             )
         if burn and not (moments.has_long_run or model.is_multivariate):
             raise InputError("this model has no long-run level for a burn-in to reach. Leave out --burn.")
-        if variance is None and (moments.is_capped or moments.is_floored):
+        if variance is None and moments.limit:
             limit = "Persistence sits on its cap" if moments.is_capped else "The intercept sits on its floor"
             notes.append(
                 f"{limit}, so the long-run level that these paths start from means nothing. "

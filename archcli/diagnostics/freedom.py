@@ -16,11 +16,14 @@ _MOST_LAG = 100
 
 def _rank(weights: Callable[[Values], np.ndarray], fit: SeriesResult, names: Sequence[str]) -> int:
     """In how many ways these parameters move the weights, which have no units."""
+    if not names:
+        return 0
     p, rows = fit.parameters, []
     with np.errstate(all="ignore"):
+        unmoved = weights(p)
         for name in names:
             step = _STEP * max(abs(p[name]), 1e-3)
-            move = np.nan_to_num(weights(Values(p | {name: p[name] + step})) - weights(p))
+            move = np.nan_to_num(weights(Values(p | {name: p[name] + step})) - unmoved)
             rows += [move / np.linalg.norm(move)] if np.linalg.norm(move) > 1e-11 else []
     return int(np.linalg.matrix_rank(np.array(rows), 1e-3)) if rows else 0
 
@@ -28,9 +31,10 @@ def _rank(weights: Callable[[Values], np.ndarray], fit: SeriesResult, names: Seq
 def _lags_of_series(fit: SeriesResult) -> list[int]:
     """As `own_lags`, but also for a column that merely holds the series' earlier values."""
     y, lags = fit.sample.y, range(1, min(_MOST_LAG, fit.nobs // 2))
+    tolerance = 1e-3 * y.std()
 
     def lag_of(column: np.ndarray) -> int:
-        return next((k for k in lags if np.allclose(column[k:], y[:-k], 1e-3, 1e-3 * y.std())), 0)
+        return next((k for k in lags if np.allclose(column[k:], y[:-k], 1e-3, tolerance)), 0)
 
     return [lag or lag_of(column) for lag, column in zip(fit.model.own_lags, fit.sample.x.T)]
 

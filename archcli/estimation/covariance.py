@@ -14,6 +14,7 @@ import numpy as np
 
 from archcli.cached import Cached
 from archcli.estimation.expected import expected_information
+from archcli.estimation.newey_west import long_run_sum, newey_west_lags
 from archcli.estimation.objective import Objective
 from archcli.estimation.scores import Scores
 from archcli.estimation.targets import Target, targets_of
@@ -47,19 +48,6 @@ class StandardErrors(Protocol):
 
     def findings(self, kinds: Sequence[str], robust: str) -> Iterator[Finding]:
         """`robust` is the kind that OPG errors are checked against."""
-
-
-def newey_west_lags(nobs: int) -> int:
-    """Newey and West's (1994) rule of thumb."""
-    return int(4 * (nobs / 100) ** (2 / 9))
-
-
-def _products(rows: np.ndarray, lags: int) -> np.ndarray:
-    """Of each day's row with itself and, with Bartlett's weights, with those up to `lags` days away."""
-    earlier = np.zeros_like(rows)
-    for lag in range(1, lags + 1):
-        earlier[lag:] += (1 - lag / (lags + 1)) * rows[:-lag]
-    return rows.T @ (rows + earlier) + earlier.T @ rows
 
 
 class _Covariance(NamedTuple):
@@ -188,7 +176,7 @@ class Covariances(Cached):
         lags = newey_west_lags(self.objective.sample.nobs) * (meat == "nearby days")
         inverse, (reach, varies) = matrix, self._reach
         if meat:
-            products = _products(self.scores.rows, lags) if lags else self.scores.point.outer
+            products = long_run_sum(self.scores.rows, lags) if lags else self.scores.point.outer
             matrix = inverse @ (products + self.scores.lacking) @ inverse
         matrix = self.jacobian @ matrix @ self.jacobian.T
         if self.targets:
@@ -200,7 +188,7 @@ class Covariances(Cached):
             rows = np.transpose([x.influence for x in self.targets]) @ slopes
             if meat:  # without it the distribution is taken to be right, which makes the two uncorrelated
                 own = self.scores.rows @ inverse @ self.jacobian.T
-                matrix = matrix + _products(own + rows, lags) - _products(own, lags)
+                matrix = matrix + long_run_sum(own + rows, lags) - long_run_sum(own, lags)
             else:
                 matrix = matrix + rows.T @ rows
             varies = varies | np.array([abs(x.on_parameters) > 0 for x in self.targets]).any(axis=0)

@@ -42,7 +42,7 @@ def _errors(fit: Result) -> Iterator[Finding]:
 
 def _data(fit: Result) -> Iterator[Finding]:
     spec, sample = fit.spec, fit.sample
-    is_changed = any(spec.where(f"data.{key}").startswith("--") for key in ("scale", "transform"))
+    is_changed = any(spec.is_set_by_flag(f"data.{key}") for key in ("scale", "transform"))
     if spec.fit and is_changed and spec.fit.get("label") != sample.label:
         yield Finding("other-units", (str(spec.fit.get("label")), sample.label))
     elif not fit.free:
@@ -75,7 +75,7 @@ def _sizes(fit: Result, first: int) -> Iterator[Finding]:
     or in the long run. The fewer the rows, the more of that is chance."""
     moments, expected, nobs = fit.moments, [], fit.nobs - first
     with suppress(InputError), np.errstate(all="ignore"):
-        if moments.has_long_run and not (moments.is_capped or moments.is_floored):
+        if moments.has_long_run and not moments.limit:
             expected.append(moments.variances_in(moments.fresh_state(None)))
         if fit.spec.fit:
             expected.append(moments.variances_in(recorded(fit.spec, "state", fit.model.state_from)))

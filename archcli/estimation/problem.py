@@ -27,7 +27,7 @@ def note_search(spec: Spec) -> None:
     used("max_iterations", "bounds", "constraints", "estimation_method")
     if spec.start:
         free = {name.lower() for name in spec.start} - {name.lower() for name in spec.parameters}
-        if any(spec.where(f"start.{name}").startswith("--") for name in free):
+        if any(spec.is_set_by_flag(f"start.{name}") for name in free):
             used("initial")
 
 

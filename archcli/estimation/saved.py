@@ -20,10 +20,8 @@ from archcli.spec.schema import CalendarSpec, Spec, VarianceSpec
 
 T = TypeVar("T")
 # What a run that only moves the state on must keep.
-_OF_THE_FIT, _OF_THE_ESTIMATES = (
-    ("converged", "regressor_means", "mean_variance"),
-    ("covariance_kind", "covariance"),
-)
+_OF_THE_FIT = ("converged", "regressor_means", "mean_variance")
+_OF_THE_ESTIMATES = ("covariance_kind", "covariance")
 
 
 def resolved_spec(fit: Result) -> Spec:
@@ -72,7 +70,7 @@ def saved_model(fit: Result) -> dict[str, Any]:
     if order := _date_order(sample) or (spec.fit or {}).get("date_order"):
         record["date_order"] = order
     if spec.fit and not fit.free:
-        changed = [name for name in fit.held if spec.where(f"parameters.{name}").startswith("--")]
+        changed = [name for name in fit.held if spec.is_set_by_flag(f"parameters.{name}")]
         kept = _OF_THE_FIT + _OF_THE_ESTIMATES * (not is_changed_by_flags(spec))
         record |= {key: spec.fit[key] for key in kept if key in spec.fit}
         record["held"] = list(dict.fromkeys([*recorded(spec, "held", list), *changed]))
@@ -125,8 +123,7 @@ def estimation_record(spec: Spec) -> dict[str, Any]:
 
 def is_changed_by_flags(spec: Spec) -> bool:
     """Whether a saved model's parameters or start-up are no longer those of its fit."""
-    keys = ["estimation.presample", *(f"parameters.{name}" for name in spec.parameters)]
-    return any(spec.where(key).startswith("--") for key in keys)
+    return spec.is_set_by_flag("estimation.presample") or bool(spec.parameters_set_by_flag())
 
 
 def has_converged(spec: Spec) -> bool:
@@ -137,6 +134,14 @@ def has_converged(spec: Spec) -> bool:
 def saved_variance(spec: Spec) -> float | None:
     """The mean over a saved model's sample. Release 0.1 saved none."""
     return recorded(spec, "mean_variance", float) if "mean_variance" in (spec.fit or {}) else None
+
+
+def saved_typical_x(spec: Spec, size: int) -> np.ndarray:
+    return recorded(spec, "regressor_means", lambda means: np.array(means, float).reshape(size))
+
+
+def saved_last_stamp(spec: Spec) -> str:
+    return recorded(spec, "sample", lambda rows: str(rows["to"]))
 
 
 def saved_timeline(spec: Spec) -> Timeline:
@@ -165,7 +170,7 @@ def for_refit(spec: Spec) -> Spec:
     a flag.
     """
     kept = set(recorded(spec, "held", list)) if spec.fit else set()
-    kept |= {name for name in spec.parameters if spec.where(f"parameters.{name}").startswith("--")}
+    kept |= set(spec.parameters_set_by_flag())
 
     def part(is_kept: bool) -> Mapping[str, float]:
         return {name: value for name, value in spec.parameters.items() if (name in kept) == is_kept}
@@ -175,11 +180,7 @@ def for_refit(spec: Spec) -> Spec:
 
 def as_changed_by_flags(spec: Spec, saved: Spec) -> Spec:
     """Drop what belongs to a part that a flag replaced: nu is one thing in a t and another in a GED."""
-
-    def is_flag(key: str) -> bool:
-        return spec.where(key).startswith("--")
-
-    if spec.data.transform != saved.data.transform and not is_flag("data.scale"):
+    if spec.data.transform != saved.data.transform and not spec.is_set_by_flag("data.scale"):
         spec = replace(spec, data=replace(spec.data, scale=None))
     if any(registry.is_multivariate(each.variance.family) for each in (spec, saved)):
         return spec
@@ -188,12 +189,12 @@ def as_changed_by_flags(spec: Spec, saved: Spec) -> Spec:
         stale |= {parameter.name for parameter in old.distribution.parameters}
     if registry.family_named(spec.variance.family or "garch") is not type(old.family):
         stale |= {parameter.name for parameter in (*old.blocks["variance"], *old.family.parameters())}
-        options = tuple(pair for pair in spec.variance.options if is_flag(f"variance.{pair[0]}"))
+        options = tuple(pair for pair in spec.variance.options if spec.is_set_by_flag(f"variance.{pair[0]}"))
         bounds = {name: ends for name, ends in spec.bounds.items() if name not in stale}
         spec = replace(spec, variance=replace(spec.variance, options=options), bounds=bounds)
     kept = {
         name: value
         for name, value in spec.parameters.items()
-        if name not in stale or is_flag(f"parameters.{name}")
+        if name not in stale or spec.is_set_by_flag(f"parameters.{name}")
     }
     return replace(spec, parameters=kept)

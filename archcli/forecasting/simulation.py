@@ -48,7 +48,7 @@ class Simulation(NamedTuple):
         """On which a variance that ran away was held."""
         if not self.origin.model.hazards.runaway_paths:
             return 0
-        return sum(int(days.at_limit.sum()) for *_, days in self.pieces() if days.at_limit is not None)
+        return sum(piece.days.steps_at_limit for piece in self.pieces())
 
 
 def with_own_lags(x: np.ndarray, own_lags: Sequence[int], y: np.ndarray) -> np.ndarray:

@@ -20,6 +20,10 @@ class Days(NamedTuple):
     at_limit: np.ndarray | None = None  # where a variance that ran away was held at a limit
 
     @property
+    def steps_at_limit(self) -> int:
+        return 0 if self.at_limit is None else int(self.at_limit.sum())
+
+    @property
     def observed(self) -> np.ndarray:
         """As the columns of a sample."""
         return np.dstack([self.returns] if self.measures is None else [self.returns, self.measures])

@@ -10,7 +10,7 @@ import numpy as np
 
 from archcli.compiler import Loop, Value
 from archcli.data import Sample
-from archcli.findings import Finding
+from archcli.findings import Finding, Kind
 from archcli.models.days import Batches, Paths, Shocks
 from archcli.models.distributions.base import Distribution
 from archcli.models.options import FamilyBase
@@ -97,6 +97,11 @@ class Moments(Protocol):
     @property
     def is_capped(self) -> bool:
         """Whether persistence sits on its cap, just below one."""
+
+    @property
+    def limit(self) -> Kind | None:
+        """The limit of a search, if any, from which the long run would follow in place of the data."""
+        return "capped" if self.is_capped else "floored" if self.is_floored else None
 
     def statistics(self, identified: bool) -> dict[str, float | None]: ...
 

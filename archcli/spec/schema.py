@@ -105,3 +105,9 @@ class Spec:
         """A prefix for errors about a dotted key: its file and line, or the flag that set it."""
         origin = self.origins.get(key.lower())
         return f"{origin}: " if origin else ""
+
+    def is_set_by_flag(self, key: str) -> bool:
+        return self.where(key).startswith("--")
+
+    def parameters_set_by_flag(self) -> list[str]:
+        return [name for name in self.parameters if self.is_set_by_flag(f"parameters.{name}")]

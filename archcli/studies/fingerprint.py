@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from archcli.spec.schema import Spec
+from archcli.version import fingerprint as source_fingerprint
 
 _LIBRARIES = ("numpy", "scipy", "llvmlite", "holidays")
 
@@ -27,11 +28,7 @@ def fingerprint(parts: Iterable[Any]) -> str:
 
 @cache
 def _program() -> bytes:
-    """The sources, since they can change under one version number."""
-    digest = hashlib.sha256(repr(list(map(_version, _LIBRARIES))).encode())
-    for source in sorted(Path(__file__).parents[1].rglob("*.py")):
-        digest.update(source.read_bytes())
-    return digest.digest()
+    return repr([source_fingerprint(), *map(_version, _LIBRARIES)]).encode()
 
 
 def _version(library: str) -> str:

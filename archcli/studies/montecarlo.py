@@ -32,9 +32,10 @@ class Experiment(NamedTuple):
     def sample(self, number: int) -> Sample:
         # A stream of its own for each replication, whichever worker runs it.
         seed = int(np.random.SeedSequence([self.simulation.seed, number]).generate_state(1, np.uint64)[0])
-        if (simulation := self.simulation._replace(seed=seed)).steps_at_limit():
+        pieces = [piece.days for piece in self.simulation._replace(seed=seed).pieces()]
+        if any(days.steps_at_limit for days in pieces):
             raise InputError("the simulated variance ran away. Use --family egarch.")
-        observed = np.concatenate([piece.days.observed[0] for piece in simulation.pieces()])
+        observed = np.concatenate([days.observed[0] for days in pieces])
         model = self.simulation.origin.model
         x = with_own_lags(self.simulation.x, model.own_lags, observed[:, 0])
         lost = max(model.own_lags, default=0)

@@ -135,3 +135,8 @@ def test_general_egarch_simulates_within_limits_and_says_so():
     )
     assert wild.variances.max() == pytest.approx(1e4 * np.exp(0.15)) and "ran away" in wild.notes[0]
     assert not tame.notes
+
+
+def test_a_replication_that_ran_away_is_left_out():
+    report = archcli.montecarlo(family="general-egarch", set=UNSTABLE, nobs=1500, replications=6, seed=1)
+    assert any("left out. The first: the simulated variance ran away" in note for note in report.notes)

@@ -169,7 +169,7 @@ class SeriesMoments(Moments):
     @cached_property
     def typical_variance(self) -> float | None:
         """The variance at the mean level: E h itself only if the equation is in h."""
-        if self.long_run_level is None or math.isnan(self.persistence) or self.is_capped or self.is_floored:
+        if self.long_run_level is None or math.isnan(self.persistence) or self.limit:
             return None
         level = self.long_run_level + self.model.effect("impulse", self.p, self.x)
         with np.errstate(all="ignore"):
@@ -228,8 +228,8 @@ class SeriesMoments(Moments):
             yield Finding("unknown-persistence")
         elif self.decay >= 1 or self.persistence == 1:
             yield Finding("integrated" if self.persistence == 1 else "explosive", detail="variance")
-        elif self.is_capped or self.is_floored:
-            yield Finding("capped" if self.is_capped else "floored")
+        elif self.limit:
+            yield Finding(self.limit)
         elif self.typical_variance is None:
             yield Finding("no-long-run")
         elif length := window_length(self.family):

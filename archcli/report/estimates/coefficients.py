@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from archcli.estimation.covariance import newey_west_lags
+from archcli.estimation.newey_west import newey_west_lags
 from archcli.estimation.result import Result
 from archcli.report.blocks import Cell, Section, Table, probability
 

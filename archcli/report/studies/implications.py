@@ -63,8 +63,8 @@ def caveats(implied: Implied, has_sample: bool) -> Iterator[str]:
             )
     if SIMULATED in methods:
         yield "The error beside a simulated value is that of the simulation, not of the estimates."
-    if implied.moments.is_capped or implied.moments.is_floored:
-        yield from sentences(Finding("capped" if implied.moments.is_capped else "floored"))
+    if implied.moments.limit:
+        yield from sentences(Finding(implied.moments.limit))
     if LOCAL in methods:
         yield "The equation is not linear, so persistence and half-life are slopes near its steady level."
     if window_length(implied.model.family):

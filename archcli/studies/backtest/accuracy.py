@@ -6,6 +6,8 @@ from collections.abc import Callable
 import numpy as np
 from scipy.special import stdtr
 
+from archcli.estimation.newey_west import long_run_sum, newey_west_lags
+
 # Of the proxy v and the forecast h. The Handbook's L1 to L4 are mse, hmse, qlike and log_squared.
 LOSSES: dict[str, Callable[[np.ndarray, np.ndarray], np.ndarray]] = {
     "mse": lambda v, h: (v - h) ** 2,
@@ -30,19 +32,6 @@ def quantile_loss(actual: np.ndarray, var: np.ndarray, rate: float) -> np.ndarra
     return (actual - var) * (rate - (actual < var))
 
 
-def newey_west_lags(nobs: int, horizon: int) -> int:
-    """Their rule of thumb, beyond the lags at which forecasts overlap."""
-    return int(4 * (nobs / 100) ** (2 / 9)) + horizon - 1
-
-
-def _long_run_sum(scores: np.ndarray, lags: int) -> np.ndarray:
-    total = scores.T @ scores
-    for lag in range(1, min(lags + 1, len(scores))):
-        cross = scores[lag:].T @ scores[:-lag]
-        total = total + (1 - lag / (lags + 1)) * (cross + cross.T)
-    return total
-
-
 def mincer_zarnowitz(proxy: np.ndarray, variance: np.ndarray, horizon: int) -> dict[str, float]:
     """proxy = intercept + slope * variance, and a Wald test of (0, 1) with Newey-West errors."""
     names = (
@@ -61,7 +50,7 @@ def mincer_zarnowitz(proxy: np.ndarray, variance: np.ndarray, horizon: int) -> d
     solver = np.linalg.pinv(design)
     coefficients = solver @ y
     residuals, gap = y - design @ coefficients, coefficients - (0, 1)
-    covariance = _long_run_sum((solver * residuals).T, newey_west_lags(len(y), horizon))
+    covariance = long_run_sum((solver * residuals).T, newey_west_lags(len(y), horizon))
     wald = float(gap @ np.linalg.pinv(covariance) @ gap)
     scaled = [*coefficients * (unit, 1), *np.sqrt(covariance.diagonal()) * (unit, 1)]
     return dict(
@@ -74,7 +63,7 @@ def diebold_mariano(differences: np.ndarray, horizon: int) -> dict[str, float]:
     n, mean, statistic = len(differences), average(differences), math.nan
     scaled = differences / _size(differences)
     if n >= 10 and scaled.std() > 0:
-        spread = _long_run_sum((scaled - scaled.mean())[:, None], newey_west_lags(n, horizon))
+        spread = long_run_sum((scaled - scaled.mean())[:, None], newey_west_lags(n, horizon))
         statistic = float(scaled.mean()) * n / math.sqrt(spread[0, 0])
     return {"difference": mean, "statistic": statistic, "p_value": float(2 * stdtr(n - 1, -abs(statistic)))}
 

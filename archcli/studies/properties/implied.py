@@ -68,7 +68,7 @@ def closed_forms(moments: SeriesMoments, lags: int, aggregate: int | None) -> di
             f"aggregate_{k}": value
             for k, value in (_aggregated(found, aggregate) if aggregate else {}).items()
         }
-    if moments.is_capped or moments.is_floored:  # these would follow from the limit
+    if moments.limit:  # these would follow from the limit
         values = {
             name: value for name, value in values.items() if not name.startswith(("aggregate", "diffusion"))
         }
@@ -197,7 +197,7 @@ class Implied:
             self.quantities |= {
                 name: Quantity(math.inf, CLOSED) for name in names if "autocorrelation" not in name
             }
-        elif self.moments.is_capped or self.moments.is_floored:
+        elif self.moments.limit:
             return
         elif self.has_moment[order] or self.moments.long_run_level is not None or self.is_strictly_stationary:
             values, errors = self._long_run.of_sums(m, max(first + len(names) - 2, 0))
