@@ -11,6 +11,7 @@ Kind = Literal[
     "many-zeros",
     # the search
     "not-converged",
+    "no-maximum",
     "saved-not-converged",
     "ignores-shocks",
     "unstable-filter",

@@ -3,12 +3,18 @@ import io
 import json
 import os
 import sys
+import tempfile
 from pathlib import Path
 from typing import NamedTuple
 
 import pytest
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+if (
+    "PYTEST_XDIST_WORKER" not in os.environ
+):  # one run's processes share their machine code, and leave the user's alone
+    _CACHE = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
+    os.environ["ARCHCLI_CACHE"] = _CACHE.name
 
 from archcli.cli.main import run
 

@@ -1,5 +1,6 @@
 """Symbols, their derivatives, and machine code for loops over them. Knows no econometrics."""
 
+from archcli.compiler.emit.frame import OUTER, ROWS
 from archcli.compiler.functions import (
     asinh,
     exp,
@@ -16,16 +17,26 @@ from archcli.compiler.functions import (
 )
 from archcli.compiler.graph import Expr, Loop, Value, Window, symbol
 from archcli.compiler.kernel import BoundKernel, Kernel, Output
+from archcli.compiler.procedures.procedure import Procedure
+from archcli.compiler.procedures.records import Indices, Matrix, Record, Routine, Vector
 from archcli.compiler.program import Program
 
 __all__ = [
+    "OUTER",
+    "ROWS",
     "BoundKernel",
     "Expr",
+    "Indices",
     "Kernel",
     "Loop",
+    "Matrix",
     "Output",
+    "Procedure",
     "Program",
+    "Record",
+    "Routine",
     "Value",
+    "Vector",
     "Window",
     "asinh",
     "exp",

@@ -1,6 +1,7 @@
 """Elementary functions of a float, an array or a symbol, and their derivatives."""
 
 import math
+import sys
 from collections.abc import Callable
 
 import numpy as np
@@ -62,7 +63,7 @@ def power(base: Value, exponent: Value) -> Value:
             return base ** int(exponent)
     if not isinstance(base, Expr):
         return exp(exponent * log(base)) if base != 0 else 0.0
-    return where_less(abs(base), 5e-324, 0.0, exp(exponent * log(base)))
+    return where_less(abs(base), sys.float_info.min, 0.0, exp(exponent * log(base)))
 
 
 def logistic(x: Value) -> Value:
@@ -76,7 +77,7 @@ def asinh(x: Value) -> Value:
 
 
 # Of each one-argument operation: (argument, result) -> (first, second derivative), as expressions.
-# Sums, products and selections have no entry: their rules are the emitter's vector arithmetic.
+# Sums, products and selections have no entry.
 DERIVATIVES: dict[str, Callable[[Expr, Expr], tuple[Value, Value]]] = {
     "square": lambda x, y: (x + x, 2.0),
     "reciprocal": lambda x, y: (-(y**2), 2 * y**3),

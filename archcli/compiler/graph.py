@@ -121,6 +121,7 @@ class Loop:
     ):
         self.table, self.skip, self.limit, self.reverse, self.data = table, skip, limit, reverse, data
         self.updates: dict[Expr, Expr] = {}
+        self.sums: dict[Expr, Expr] = {}  # the states that only add up a term, with that term
 
     def column(self, index: int = 0, table: str | None = None, lag: int = 0) -> Expr:
         if index < 0 or not 0 <= lag <= self.skip:
@@ -146,6 +147,7 @@ class Loop:
     def total(self, term: Value) -> Expr:
         running = self.state(0.0)
         self.update(running, running + term)
+        self.sums[running] = as_expr(term)
         return self.final(running)
 
 
@@ -162,19 +164,25 @@ class Window:
     def __init__(self, loop: Loop, length: int):
         self.loop, self.length, self.rows = loop, length, self.padded(length)
         self.lags = Loop(f"lags {self.rows}", data=np.arange(1.0, self.rows + 1))
-        self.lag = self.lags.column()
+        self.lag, self.starts_empty = self.lags.column(), False
+        self._base: Value = 0.0
 
     @classmethod
     def padded(cls, length: int) -> int:
         return -(-length // cls.BLOCK) * cls.BLOCK
 
-    def total(self, weight: Value, initial: Value) -> Expr:
-        args = node("where_less", self.length, self.lag, 0.0, weight), as_expr(initial)
-        if args[1].loop not in (self.lags, None):
+    def total(self, weight: Value, initial: Value) -> Value:
+        weight, first = node("where_less", self.length, self.lag, 0.0, weight), as_expr(initial)
+        if first.loop not in (self.lags, None):
             raise ValueError("a window's first values vary only with the lag")
-        return Expr("window", args, self, self.loop)
+        if first.loop:
+            return Expr("window", (weight, first), self, self.loop)
+        # With the first values taken off, a row needs only the lags that lie within the table.
+        self.starts_empty, self._base = True, initial
+        return Expr("window", (weight, as_expr(0.0)), self, self.loop) + self.lags.total(weight) * initial
 
     def push(self, value: Value) -> None:
-        self.pushed = as_expr(value)
+        """After `total`."""
+        self.pushed = as_expr(value - self._base)
         if self.pushed.loop not in (self.loop, None):
             raise ValueError("a window is fed within its own loop")

@@ -1,14 +1,16 @@
-"""The only door to compiled code, which reads raw memory: every array is checked and kept alive here."""
+"""The door to a compiled program, which reads raw memory: every array is checked and kept alive here."""
 
 import ctypes
+from array import array as c_array
 from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
 
-from archcli.compiler.emit import emit
-from archcli.compiler.jit import MachineCode
-from archcli.compiler.layout import Layout
+from archcli.compiler.emit.frame import OUTER, ROWS, SCORES, Slot
+from archcli.compiler.emit.function import emit
+from archcli.compiler.emit.layout import Layout
+from archcli.compiler.machine.jit import MachineCode
 from archcli.compiler.program import Program
 
 _NOTHING = np.zeros(0)
@@ -20,27 +22,40 @@ class Output(NamedTuple):
     values: np.ndarray  # (results,)
     gradients: np.ndarray  # (results, variables)
     hessians: np.ndarray  # (results, variables, variables)
-    outer: np.ndarray  # (variables, variables)
-    rows: np.ndarray  # (series, rows); at order 1 each series is followed by its derivatives
+    outer: np.ndarray  # (variables, variables), at order 1
+    rows: np.ndarray  # (series, rows)
 
 
 class Kernel:
     """A program compiled with derivatives up to `order`."""
 
     def __init__(self, program: Program, order: int = 0):
-        if order == 2 and program.rows:
-            raise ValueError("row outputs carry first derivatives at most")
         self.program = program
-        self.layout = Layout(len(program.variables), order)
-        source, self.scratch = emit(program, self.layout)
+        self.layout = layout = Layout(len(program.variables), order)
+        source, self.scratch = emit(program, layout)
         self.code = MachineCode(source)
-        outer_records = 0 if program.outer is None else (0, self.layout.variables, 1)[self.layout.order]
-        self.records = len(program.results) + outer_records
-        self.positions = self.layout.positions(self.records)
+        self.positions = layout.positions(len(program.results)) if layout.order == 2 else ()
         self.own_tables = {loop.table: loop.data for loop in program.states if loop.data is not None}
         # What each binding checks: the rows that a loop skips, and the tables that a loop reads.
         self.skips = {(loop.table, loop.skip) for loop in program.states}
         self.reads = {(column.detail[0], column.loop.table) for column in program.columns if column.loop}
+
+    def cost(self, rows: int) -> float:
+        """Roughly the nanoseconds of a run, with so many rows in each table that the caller binds."""
+        total, chunks = 0.0, 1 + self.layout.lanes / 8
+        for expr in self.program.nodes:
+            if loop := expr.loop:
+                each = (
+                    3.0
+                    if expr.op in ("log", "exp")
+                    else min(expr.detail.rows, rows) / 4
+                    if expr.op == "window"
+                    else 0.15
+                )
+                total += (
+                    each * chunks * (min(rows, loop.limit or rows) if loop.data is None else len(loop.data))
+                )
+        return total + 1000 + self.layout.variables**2 * (rows / 25 + 30)
 
     def bind(self, tables: Mapping[str, np.ndarray], runs: int | None = None) -> "BoundKernel":
         """Attach tables, each (rows,) or (rows, columns). In a batch, (runs, rows, columns) differs by
@@ -50,17 +65,18 @@ class Kernel:
 
 
 class BoundKernel:
-    """A kernel with its tables. It reuses its buffers, so it belongs to one thread."""
+    """A kernel with its tables. It reuses its buffers, so it belongs to one thread.
+
+    Other compiled code may fill `inputs`, call `address` with what it wants and with `context`, and then read
+    `results` and `outer`.
+    """
 
     def __init__(self, kernel: Kernel, tables: Mapping[str, np.ndarray], runs: int | None):
         program, layout = kernel.program, kernel.layout
         if runs is not None and (runs < 1 or layout.order):
             raise ValueError("a batch has at least one run, and no derivatives")
-        self._kernel, self._batch = kernel, runs is not None
-        self._runs = runs or len(layout.passes)
-        checked = {
-            name: _checked(tables[name], columns, runs or 1) for name, columns in program.tables.items()
-        }
+        self._kernel, self._batch, copies = kernel, runs is not None, runs or 1
+        checked = {name: _checked(tables[name], columns, copies) for name, columns in program.tables.items()}
         for table, skip in kernel.skips:
             if checked[table].shape[1] <= skip:
                 raise ValueError("a loop needs at least one row")
@@ -68,55 +84,69 @@ class BoundKernel:
             if checked[table].shape[1] < checked[looped].shape[1]:
                 raise ValueError("a table is shorter than the loop that reads it")
 
-        length = 0
+        length, runs, lanes = 0, runs or len(layout.passes), layout.lanes
         if program.loop:
             length = checked[program.loop.table].shape[1] - program.loop.skip
             length = min(length, program.loop.limit or length)
-        series = len(program.rows) * (1 + layout.variables if layout.order and program.row_slopes else 1)
-        inputs = np.zeros((runs or 1, 1, len(program.inputs)))
-        self._results = np.zeros((self._runs, kernel.records, layout.record))
-        self._rows = np.empty((self._runs, series, length))
-        scratch = _aligned_zeros(kernel.scratch)
-        self._arrays = [inputs, layout.seeds, self._results, self._rows, scratch, *checked.values()]
-        # Views are made once, since a search runs the kernel many times.
-        self._inputs, self._first_rows = inputs[:, 0], self._rows[0]
-        self._records = self._results[0, :, : 1 + layout.variables]
-        sizes = []
-        for array in self._arrays:
-            copies, rows, width = array.shape
-            sizes += [rows * width if copies > 1 else 0, rows, width]
-        self._sizes = (ctypes.c_int64 * len(sizes))(*sizes)
-        self._addresses = (ctypes.c_void_p * len(self._arrays))(*map(_address, self._arrays))
+        # One allocation: scratch space on a cache line, then the outer product, the inputs and the results.
+        width, record = len(program.inputs), len(program.results) * layout.record
+        space = np.zeros(8 + kernel.scratch + lanes * lanes + copies * width + runs * record)
+        base = address_of(space)
+        scratch = -base % 64 // 8
+        outer = scratch + kernel.scratch
+        inputs = outer + lanes * lanes
+        results = inputs + copies * width
+        self.outer = space[outer:inputs].reshape(lanes, lanes)[: layout.variables, : layout.variables]
+        self.inputs = space[inputs:results].reshape(copies, width)
+        self.results = space[results : results + runs * record].reshape(
+            runs, -1 if record else 0, layout.record
+        )
+        self._rows = np.empty((runs, len(program.rows), length))
+        self._tables = checked
 
-    def __call__(self, inputs: np.ndarray | list[float]) -> Output:
+        cells = [runs, base + 8 * inputs, width * (copies > 1), 0, 0]
+        cells += [address_of(layout.seeds) if layout.order == 2 else 0, layout.variables * lanes, 0, 0]
+        cells += [base + 8 * results, record, 0, 0, base + 8 * scratch, 0, 0, 0, base + 8 * outer, 0, 0, 0]
+        cells += [address_of(self._rows), len(program.rows) * length, 0, 0, 0, 0, 0, 0]
+        for each in checked.values():
+            own, rows, columns = each.shape
+            cells += [address_of(each), rows * columns * (own > 1), rows, columns]
+        self._table = c_array("q", cells)
+        self.address, self.context = kernel.code.address, self._table.buffer_info()[0]
+
+    def _run(self, inputs: np.ndarray | list[float], wanted: int) -> None:
+        shape = inputs.shape if isinstance(inputs, np.ndarray) else np.shape(inputs)
+        if shape[-1] != self.inputs.shape[-1]:
+            raise ValueError("wrong number of inputs")
+        self.inputs[...] = inputs
+        self._kernel.code.call(wanted, self.context)
+
+    def __call__(self, inputs: np.ndarray | list[float], wanted: int = OUTER | ROWS) -> Output:
         """Run. `rows` is a view that the next call overwrites."""
         kernel = self._kernel
-        shape = inputs.shape if isinstance(inputs, np.ndarray) else np.shape(inputs)
-        if shape[-1] != self._inputs.shape[-1]:
-            raise ValueError("wrong number of inputs")
-        self._inputs[...] = inputs
-        kernel.code.call(self._runs, self._addresses, self._sizes)
+        self._run(inputs, wanted & ~SCORES)
         if self._batch:
-            return Output(self._results[:, :, 0].copy(), _NOTHING, _NOTHING, _NOTHING, self._rows)
-        order, results = kernel.layout.order, len(kernel.program.results)
-        if order < 2:
-            records = self._records.copy()
-            return Output(
-                records[:results, 0], records[:results, 1:], _NOTHING, records[results:, 1:], self._first_rows
-            )
-        values, gradients, hessians = map(self._results.take, kernel.positions)
-        outer = hessians[results] if len(hessians) > results else _NOTHING
-        return Output(values[:results], gradients[:results], hessians[:results], outer, self._first_rows)
+            return Output(self.results[:, :, 0].copy(), _NOTHING, _NOTHING, _NOTHING, self._rows)
+        if kernel.layout.order == 2:
+            values, gradients, hessians = map(self.results.take, kernel.positions)
+            return Output(values, gradients, hessians, _NOTHING, self._rows[0])
+        records = self.results[0, :, : 1 + kernel.layout.variables].copy()
+        return Output(records[:, 0], records[:, 1:], _NOTHING, self.outer.copy(), self._rows[0])
+
+    def scores(self, inputs: np.ndarray | list[float]) -> np.ndarray:
+        """At order 1, the gradient of the program's term: (rows, variables)."""
+        layout = self._kernel.layout
+        scores = np.zeros((self._rows.shape[2], layout.lanes))
+        self._table[1 + 4 * Slot.SCORES] = address_of(scores)
+        self._run(inputs, SCORES)
+        return scores[:, : layout.variables]
 
 
-def _address(array: np.ndarray) -> int:
-    return array.__array_interface__["data"][0]  # quicker than `array.ctypes`
-
-
-def _aligned_zeros(size: int) -> np.ndarray:
-    """Starting on a cache line, so that no vector load straddles two."""
-    space = np.zeros((1, 1, size + 8))
-    return space[:, :, -_address(space) % 64 // 8 :] if size else space
+def address_of(array: np.ndarray) -> int:
+    """Both ways are quicker than `array.ctypes`."""
+    if array.flags.carray and array.size:
+        return ctypes.addressof(ctypes.c_char.from_buffer(array.data))
+    return array.__array_interface__["data"][0]
 
 
 def _checked(table: np.ndarray, columns: int, runs: int) -> np.ndarray:

@@ -132,7 +132,9 @@ class Sample:
 
     @property
     def typical_x(self) -> np.ndarray:
-        return self.saved.typical_x if self.saved else self.x[self.lead :].mean(axis=0)
+        if self.saved:
+            return self.saved.typical_x
+        return self.x[self.lead :].mean(axis=0) if self.x.size else np.zeros(0)
 
     @property
     def nobs(self) -> int:

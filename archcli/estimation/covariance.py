@@ -5,6 +5,7 @@ A binding constraint is taken as given, so the estimates vary only along it.
 """
 
 import math
+from bisect import bisect
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from itertools import compress
@@ -19,7 +20,7 @@ from archcli.estimation.objective import Objective
 from archcli.estimation.scores import Scores
 from archcli.estimation.targets import Target, targets_of
 from archcli.findings import Finding
-from archcli.optimize import Solution, null_space
+from archcli.optimize import Solution
 
 KINDS = ("opg", "hessian", "robust")  # those of `all`
 _ROUGH = "roughly robust"  # from the curvature that the search ended with, good enough for a warning
@@ -52,7 +53,16 @@ class StandardErrors(Protocol):
 
 class _Covariance(NamedTuple):
     matrix: np.ndarray
+    std_errors: list[float]
     singular: tuple[str, ...]  # the parameters that lack a standard error because the matrix is singular
+
+
+def _null_space(rows: np.ndarray) -> np.ndarray:
+    """Orthonormal columns for the directions along which no row changes."""
+    if not rows.any():
+        return np.eye(rows.shape[1])
+    _, sizes, vectors = np.linalg.svd(rows / (np.linalg.norm(rows, axis=1, keepdims=True) + 1e-300))
+    return vectors[np.count_nonzero(sizes > 1e-9) :].T
 
 
 class Covariances(Cached):
@@ -74,19 +84,18 @@ class Covariances(Cached):
         fixed = self.pinned | np.isin(objective.free, still) if still else self.pinned
         self.scale = np.sqrt(self.scores.outer.diagonal())
         self.scale[~(self.scale > 0)] = 1.0
-        if solution.active.any():
+        if len(solution.multipliers) and solution.active.any():
             normals = np.concatenate([self.point.slack_gradients[solution.active], identity[fixed]])
-            self.directions = null_space(normals / self.scale)
+            self.directions = _null_space(normals / self.scale)
         else:
-            self.directions = identity[:, ~fixed]
+            self.directions = identity[:, ~fixed] if pinned or still else identity
         self.basis = self.directions / self.scale[:, None]
         self.is_smoothed = False
         self._found: dict[str, _Covariance] = {}
 
     def _of(self, kind: str) -> _Covariance:
         if kind not in self._found:
-            with np.errstate(all="ignore"):
-                self._found[kind] = self._estimate(kind)
+            self._found[kind] = self._estimate(kind)
         return self._found[kind]
 
     def matrix(self, kind: str, names: Sequence[str] = ()) -> np.ndarray:
@@ -95,7 +104,7 @@ class Covariances(Cached):
         return whole[np.ix_(places, places)] if places else whole
 
     def std_errors(self, kind: str) -> dict[str, float]:
-        return dict(zip(self.objective.model.parameters, np.sqrt(abs(self.matrix(kind).diagonal())).tolist()))
+        return dict(zip(self.objective.model.parameters, self._of(kind).std_errors))
 
     def findings(self, kinds: Sequence[str], robust: str) -> Iterator[Finding]:
         for kind in dict.fromkeys(_RECIPES[kind][0] for kind in kinds):
@@ -141,18 +150,21 @@ class Covariances(Cached):
         """Minus the Hessian."""
         return self.scores.steadied(self._observed_curvature())
 
+    @cached_property
+    def _exact_curvature(self) -> np.ndarray:
+        """Of the Lagrangian."""
+        hessians = self.objective.hessians(self.point.theta)
+        return -hessians[0] - np.tensordot(self.solution.multipliers, hessians[1:], 1)
+
     def _observed_curvature(self) -> np.ndarray:
         """Kinks make its entries for the mean erratic; those are then averaged."""
-        exact, objective, theta = self.solution.curvature, self.objective, self.point.theta
-        if not self.solution.is_exact:
-            point = objective.at(theta, 2)
-            exact = -point.hessian - np.tensordot(self.solution.multipliers, point.slack_hessians, 1)
+        exact, objective, theta = self._exact_curvature, self.objective, self.point.theta
         if not objective.has_kinks:
             return exact
         averaged = exact.copy()
         for i in np.flatnonzero(objective.in_mean):
             move = np.eye(len(theta))[i] * 2 / self.scale[i]
-            below, above = objective.evaluate(np.array([theta - move, theta + move]))
+            below, above = objective.at(theta - move), objective.at(theta + move)
             if np.isfinite(slope := (below.gradient - above.gradient) / (2 * move[i])).all():
                 averaged[i] = averaged[:, i] = slope
         self.is_smoothed = bool((abs(exact - averaged) > _ERRATIC * np.outer(self.scale, self.scale)).any())
@@ -165,23 +177,26 @@ class Covariances(Cached):
             return self.curvature
         return self.scores.outer if name == "opg" else self.solution.curvature
 
+    @np.errstate(all="ignore")
     def _estimate(self, kind: str) -> _Covariance:
         bread, meat = _RECIPES[kind]
         matrix = self._bread(bread)
-        information = self.basis.T @ matrix @ self.basis
-        values, vectors = np.linalg.eigh(np.where(np.isfinite(information), information, 0.0))
-        sound = values > _SINGULAR
-        axes = self.basis @ vectors[:, sound]
-        matrix = (axes / values[sound]) @ axes.T
-        lags = newey_west_lags(self.objective.sample.nobs) * (meat == "nearby days")
+        information = self.basis.T.dot(matrix).dot(self.basis)  # at these sizes `dot` is quicker than `@`
+        if not math.isfinite(information.sum()):
+            information = np.where(np.isfinite(information), information, 0.0)
+        values, vectors = np.linalg.eigh(information)
+        unsound = bisect(values.tolist(), _SINGULAR)  # they come first
+        axes = self.basis.dot(vectors[:, unsound:])
+        matrix = (axes / values[unsound:]).dot(axes.T)
+        lags = newey_west_lags(self.objective.sample.nobs) if meat == "nearby days" else 0
         inverse, (reach, varies) = matrix, self._reach
         if meat:
             products = long_run_sum(self.scores.rows, lags) if lags else self.scores.point.outer
-            matrix = inverse @ (products + self.scores.lacking) @ inverse
-        matrix = self.jacobian @ matrix @ self.jacobian.T
+            matrix = inverse.dot(products + self.scores.lacking).dot(inverse)
+        matrix = self.jacobian.dot(matrix).dot(self.jacobian.T)
         if self.targets:
             # The estimates answer a change in a target as the Hessian says, whatever the kind.
-            answer = inverse if bread == "hessian" else self._inverse(self.solution.curvature)
+            answer = inverse if bread == "hessian" else self._inverse(self._exact_curvature)
             slopes = np.array(
                 [x.on_parameters + self.jacobian @ answer @ x.on_gradient for x in self.targets]
             )
@@ -194,13 +209,13 @@ class Covariances(Cached):
             varies = varies | np.array([abs(x.on_parameters) > 0 for x in self.targets]).any(axis=0)
 
         missing, singular = ~varies, tuple[str, ...]()
-        if not sound.all():
-            is_singular = varies & (np.linalg.norm(reach @ vectors[:, ~sound], axis=1) > 1e-4)
+        if unsound:
+            is_singular = varies & (np.linalg.norm(reach @ vectors[:, :unsound], axis=1) > 1e-4)
             missing = missing | is_singular
             singular = tuple(compress(self.objective.model.parameters, is_singular))
         if missing.any():
             matrix[missing] = matrix[:, missing] = math.nan
-        return _Covariance(matrix, singular)
+        return _Covariance(matrix, [math.sqrt(abs(x)) for x in matrix.diagonal().tolist()], singular)
 
     @cached_property
     def _reach(self) -> tuple[np.ndarray, np.ndarray]:

@@ -15,8 +15,9 @@ from archcli.estimation.result import Result
 from archcli.estimation.saved import recorded
 from archcli.findings import Finding
 from archcli.models.parameters import limits
+from archcli.models.starts import MANY_ZEROS
 
-_MANY_ZEROS, _OUTLIER, _APART = 0.08, 25.0, 0.01
+_OUTLIER, _APART = 25.0, 0.01
 # From so many rows on: how many times smaller, and larger, data may be than the model expects.
 _RATIOS = {30: (6, 6), 5: (8, 10), 3: (12, 12), 2: (20, 15), 1: (40, 20)}
 
@@ -57,7 +58,7 @@ def _data(fit: Result) -> Iterator[Finding]:
         if fit.nobs >= 50 and e2[largest] > _OUTLIER**2 * others > 0:
             day = sample.window(largest, largest + 1).first_stamp
             yield Finding("outlier", (day,), (y[largest], math.sqrt(e2[largest] / others)), name)
-        if (zeros := 1 - np.count_nonzero(y) / fit.nobs) >= _MANY_ZEROS and fit.free:
+        if (zeros := 1 - np.count_nonzero(y != 0) / fit.nobs) >= MANY_ZEROS and fit.free:
             yield Finding("many-zeros", (), (zeros,), name)
 
 
@@ -103,13 +104,20 @@ def _search(fit: Result) -> Iterator[Finding]:
         cause = "capped" if most and (found.iterations >= most or found.failed) else model.hazards.instead
         if not cause and model.may_turn_negative(fit.parameters, fit.sample):
             cause = "negative" if model.constraints == "none" else "regressors" * bool(model.variance_columns)
-        yield Finding("not-converged", found.failed, detail=cause)
+        if found.no_maximum and not model.is_multivariate and cause != "capped":
+            calmest = int(fit.variances.argmin())
+            day = (fit.sample.window(calmest, calmest + 1).first_stamp,) * (found.no_maximum == "vanishing")
+            yield Finding("no-maximum", day, detail=cause or "zeros" * bool(day and fit.actual[calmest] == 0))
+        else:
+            yield Finding("not-converged", found.failed, detail=cause)
     if fit.ignores_shocks and fit.free and not found.unidentified:
         yield Finding("ignores-shocks")
     if found.met_instability:
         yield Finding("unstable-filter", values=(found.converged,), detail="dcc" if model.n > 1 else "gjr")
     if found.ran_off:
-        yield Finding("runaway")
+        yield Finding(
+            "runaway", detail="negative coefficients" if model.hazards.vanishing_days else "the coefficients"
+        )
     if found.has_other_maxima and found.converged and not found.unidentified:
         yield Finding("other-maxima")
     if not found.unidentified:

@@ -53,9 +53,7 @@ def jointly(problem: Problem, guess: Guess | None = None) -> Result:
     calmest = int(filtered.variances.argmin())
     least = _COLLAPSED * min(objective.guess.sizes[: problem.model.n]) ** 2
     if filtered.actual.flat[calmest] == 0 and filtered.variances.flat[calmest] < least:
-        convergence = convergence._replace(
-            converged=False
-        )  # the likelihood has no limit as that variance falls
+        convergence = convergence._replace(converged=False, no_maximum="vanishing")
     parts = p, filtered, objective.free, convergence, covariances, problem.measured
     return _held_out(Result(problem.spec, problem.model, problem.sample, *parts))
 

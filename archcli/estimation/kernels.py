@@ -1,20 +1,14 @@
 """The compiled forms of one likelihood. Each is built when it is first needed."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Container, Sequence
 from functools import cached_property, lru_cache
 
 import numpy as np
 
-from archcli.compiler import Kernel, Program, Value, symbol
+from archcli.compiler import Kernel, Program, symbol
 from archcli.models.likelihood import Likelihood
 from archcli.models.model import Model
 from archcli.models.parameters import limits
-
-LANES = 16  # wider gradients outgrow the processor's first cache, and take far longer to compile
-
-
-def _results(graph: Likelihood) -> list[Value]:
-    return [graph.total, *graph.conditions.values(), *graph.parameters.values()]
 
 
 class Kernels:
@@ -25,49 +19,52 @@ class Kernels:
         self.free = tuple(name for name, x in model.parameters.items() if name not in held and not x.derive)
         bounds = [limits(model.parameters[name], model.constraints) for name in self.free]
         self.lower, self.upper = np.array(bounds).reshape(-1, 2).T
+        roles = [model.parameters[name].role for name in self.free]
+
+        def among(each: Sequence[str], chosen: Container[str]) -> np.ndarray:
+            return np.array([x in chosen for x in each], bool)
+
+        self.in_mean, in_errors = (
+            among(self.free, {x.name for x in model.blocks[name]}) for name in ("mean", "distribution")
+        )
+        self.in_variance, self.in_skew = ~(self.in_mean | in_errors), among(roles, ["skew"])
+        self.in_news = among(roles, ["news", "asymmetry"])
+        self.level_and_memory = np.flatnonzero(among(roles, ["level", "memory"]))
+        # The likelihood is nearly flat in large degrees of freedom, but not in their reciprocal.
+        self.inverted = among(roles, ["tail"]) & (self.lower > 0) & (self.upper > 1)
+        self.powers = [x for x in model.parameters.values() if x.is_power]
         self._theta = [symbol() for _ in self.free]
         self.graph = Likelihood(model, dict(zip(self.free, self._theta)), held)
-        self._outputs = list(self.graph.outputs.values())
 
-    def _program(self, rows: list[Value], outer: Value = None, row_slopes: bool = False) -> Program:
+    @cached_property
+    def _program(self) -> Program:
         graph = self.graph
-        return Program(self._theta, graph.fixed, _results(graph), graph.loop, rows, outer, row_slopes)
+        results = [graph.total, *graph.conditions.values(), *graph.parameters.values()]
+        return Program(
+            self._theta, graph.fixed, results, graph.loop, list(graph.outputs.values()), graph.term
+        )
 
     @cached_property
     def value(self) -> Kernel:
-        return Kernel(self._program(self._outputs))
+        graph = self.graph
+        return Kernel(Program([], [*self._theta, *graph.fixed], [graph.total], graph.loop, term=graph.term))
 
     @cached_property
     def gradient(self) -> Kernel:
-        """It is the filter too, so that most fits compile nothing else."""
-        return Kernel(self._program(self._outputs, self.graph.term), 1)
+        """It gives the filter and the scores too, so that most fits compile nothing else."""
+        return Kernel(self._program, 1)
 
     @cached_property
     def hessian(self) -> Kernel:
         graph = self.graph
-        results = [graph.total, *graph.conditions.values()]
-        return Kernel(Program(self._theta, graph.fixed, results, graph.loop, outer=graph.term), 2)
-
-    @cached_property
-    def passes(self) -> np.ndarray:
-        """`scores` runs once for each row of this, which comes before its other inputs."""
-        runs = -(-len(self.free) // LANES)
-        return np.hstack([np.zeros((runs, min(len(self.free), LANES))), np.eye(runs)])
-
-    @cached_property
-    def scores(self) -> Kernel:
-        """Each pass gives the derivatives in as many parameters as there are lanes."""
-        nudges, switches = [symbol() for _ in self.free[:LANES]], [symbol() for _ in self.passes]
-        # Each nudge is zero; the switches decide which parameter it moves, and so what its lane follows.
-        nudged = [value + switches[i // LANES] * nudges[i % LANES] for i, value in enumerate(self._theta)]
-        graph = Likelihood(self.model, dict(zip(self.free, nudged)), self.held)
-        fixed = [*switches, *self._theta, *graph.fixed]
-        return Kernel(Program(nudges, fixed, _results(graph), graph.loop, [graph.term]), 1)
+        return Kernel(
+            Program(self._theta, graph.fixed, [graph.total, *graph.conditions.values()], graph.loop), 2
+        )
 
     @cached_property
     def has_kinks(self) -> bool:
         """Whether an absolute value, a maximum or a power of what can be zero depends on the parameters."""
-        varying = (expr for expr in self._program([]).varying() if expr.loop is self.graph.loop)
+        varying = (expr for expr in self._program.support if expr.loop is self.graph.loop)
         return any(
             x.op == "abs" or (x.op == "where_less" and set(x.args[:2]) == set(x.args[2:])) for x in varying
         )

@@ -8,21 +8,21 @@ from typing import Any
 
 import numpy as np
 
-from archcli.cached import Cached
-from archcli.compiler import BoundKernel, Expr, Output, symbol
+from archcli.cached import Cached, attribute
+from archcli.compiler import OUTER, ROWS, BoundKernel, Expr, symbol
 from archcli.data import Sample
 from archcli.errors import InputError
-from archcli.estimation.kernels import LANES, Kernels, kernels_of
+from archcli.estimation.kernels import Kernels, kernels_of
 from archcli.models.likelihood import fixed_inputs, usual_day
 from archcli.models.model import Filtered, Model
 from archcli.models.parameters import Values
 from archcli.models.starts import Guess, Start
-from archcli.optimize import Point, difference_hessians
+from archcli.optimize import Evaluator, Point
 
-_FEW = 4  # parameters whose Hessian fits two vector registers
-_MOST_EXACT = 40  # beyond, the exact Hessian takes several times as long as differences
+_MOST_EXACT = 16  # parameters, beyond which the exact Hessian takes far longer than central differences
 _ALL_THE_SCORE = 0.9999
-_PLUNGE = math.log(1e6)  # from one day's variance to the next
+_BEYOND_DOUBT = 1e4
+_PLUNGE = 1e6  # from one day's variance to the next
 _NOTHING = np.zeros(0)
 
 
@@ -44,14 +44,14 @@ class Objective(Cached):
         self.lower, self.upper, self.terms = kernels.lower, kernels.upper, sample.nobs
         if (usual := usual_day(model, sample)).unfloored:
             self.lower = np.where(np.isin(self.free, usual.unfloored), -math.inf, self.lower)
+        self.inverted, self.in_mean, self.in_variance = kernels.inverted, kernels.in_mean, kernels.in_variance
         self.has_kinks = bool(self.free) and kernels.has_kinks
-        self.has_cheap_hessian = len(self.free) <= _FEW and not model.hazards.long_memory
         known = self.guess if presample is None else self.guess._replace(variance=presample)
         self._inputs = np.array(
             [*[0.0] * len(self.free), *fixed_inputs(list(self.held.values()), known, sample, usual)]
         )
+        self._tables = {"y": sample.observed, "x": sample.x}
         self._cut = 1 + len(self.condition_names)
-        self._flat = np.zeros((self._cut - 1, len(self.free), len(self.free)))  # the constraints, at order 1
 
     @cached_property
     def kernels(self) -> Kernels:
@@ -65,88 +65,99 @@ class Objective(Cached):
     def _last(self) -> dict[bytes, tuple]:
         return {}
 
-    @cached_property
-    def in_mean(self) -> np.ndarray:
-        names = {parameter.name for parameter in self.model.blocks["mean"]}
-        return np.array([name in names for name in self.free], dtype=bool)
+    @attribute
+    def most_outer(self) -> np.ndarray:
+        """In logs the scores have no units, so only a filter that amplifies its errors makes them huge.
+        Elsewhere a small variance can too."""
+        hazards, most = self.model.hazards, self.terms * max(1e7, self.terms**2)
+        most *= 1 if hazards.unstable_filter else _BEYOND_DOUBT if hazards.vanishing_days else math.inf
+        return np.where(self.in_variance, most, math.inf)
 
-    def _run(self, kernel: str, theta: np.ndarray, switches: np.ndarray | None = None) -> Output:
-        if kernel not in self._bound:
-            tables = {"y": self.sample.observed, "x": self.sample.x}
-            self._bound[kernel] = getattr(self.kernels, kernel).bind(tables)
+    @property
+    def cost(self) -> float:
+        """About the nanoseconds that a gradient takes. It is counted, not timed, so that results repeat."""
+        return self.kernels.gradient.cost(self.terms)
+
+    def _kernel(self, name: str) -> BoundKernel:
+        if name not in self._bound:
+            self._bound[name] = getattr(self.kernels, name).bind(self._tables)
+        return self._bound[name]
+
+    def _with(self, theta: np.ndarray) -> np.ndarray:
         self._inputs[: len(theta)] = theta
-        return self._bound[kernel](
-            self._inputs if switches is None else np.concatenate([switches, self._inputs])
-        )
+        return self._inputs
 
-    def _by_passes(self, theta: np.ndarray) -> Output:
-        """Its rows are the scores, one a parameter."""
-        gradients, rows = [], []
-        for switches in self.kernels.passes:
-            output = self._run("scores", theta, switches)
-            gradients.append(output.gradients)
-            rows.append(output.rows[1:].copy())
-        scores = np.vstack(rows)[: len(theta)]
-        return Output(
-            output.values, np.hstack(gradients)[:, : len(theta)], _NOTHING, scores @ scores.T, scores
-        )
+    @attribute
+    def evaluator(self) -> Evaluator:
+        bound = self._kernel("gradient")
+        bound.inputs[0] = self._inputs
+        call, results = self.kernels.gradient.code.call, bound.results[0, : self._cut]
+        return Evaluator(bound.inputs[0], results, bound.outer, call, bound.address, bound.context)
 
-    def _first_order(self, theta: np.ndarray) -> Output:
-        return self._run("gradient", theta) if len(theta) <= LANES else self._by_passes(theta)
-
-    def at(self, theta: np.ndarray, order: int = 1) -> Point:
-        if order == 2 and len(theta) > _MOST_EXACT and not self.has_kinks:
-            return difference_hessians(self, self.at(theta), central=True)
-        output = self._first_order(theta) if order == 1 else self._run("hessian", theta)
-        values, gradients, hessians, outer, _ = output
-        cut = self._cut
-        value, *slack = values.tolist()[:cut]
-        check = value + sum(slack) + sum(outer.diagonal().tolist()) + (order == 2 and hessians.sum())
+    def at(self, theta: np.ndarray) -> Point:
+        values, gradients, _, outer, _ = self._kernel("gradient")(self._with(theta), OUTER)
+        value, *slack = values.tolist()[: (cut := self._cut)]
+        is_finite = math.isfinite(value + sum(slack) + sum(outer.diagonal().tolist()))
         return Point(
-            theta,
-            value if math.isfinite(check) else -math.inf,
-            gradients[0],
-            -outer if order == 1 else hessians[0],
-            outer,
-            values[1:cut],
-            gradients[1:cut],
-            self._flat if order == 1 else hessians[1:],
+            theta, value if is_finite else -math.inf, gradients[0], outer, values[1:cut], gradients[1:cut]
         )
 
-    def evaluate(self, points: np.ndarray, order: int = 1) -> list[Point]:
-        return [self.at(theta, order) for theta in points]
+    def value(self, theta: np.ndarray) -> float:
+        """With no other kernel than a search needs."""
+        evaluator = self.evaluator
+        evaluator.theta[: len(theta)] = theta
+        evaluator.run(0, evaluator.context)
+        return evaluator.results.item(0, 0) if math.isfinite(evaluator.results.sum()) else -math.inf
+
+    def hessians(self, theta: np.ndarray) -> np.ndarray:
+        """That of the likelihood, then that of each condition."""
+        if len(theta) <= _MOST_EXACT:
+            return self._kernel("hessian")(self._with(theta)).hessians
+        kernel, slopes = self._kernel("gradient"), []
+        steps = np.minimum(1e-3 / np.sqrt(self.at(theta).outer.diagonal() + 1e-300), 1e-5 * (1 + abs(theta)))
+        for step, move in zip(steps, np.diag(steps)):
+            above, below = (
+                kernel(self._with(x), 0).gradients[: self._cut] for x in (theta + move, theta - move)
+            )
+            slopes.append((above - below) / (2 * step))
+        return (np.transpose(slopes, (1, 0, 2)) + np.transpose(slopes, (1, 2, 0))) / 2
 
     def values(self, points: np.ndarray) -> np.ndarray:
-        found = np.array([self._run("value", theta).values[0] for theta in points])
+        inputs = np.tile(self._inputs, (len(points), 1))
+        inputs[:, : len(self.free)] = points
+        found = self.kernels.value.bind(self._tables, len(points))(inputs, 0).values[:, 0]
         return np.where(np.isfinite(found), found, -math.inf)
 
     def scores(self, theta: np.ndarray) -> np.ndarray:
         """One row an observation."""
-        return self._by_passes(theta).rows.T
+        return self._kernel("gradient").scores(self._with(theta))
 
     def is_degenerate(self, point: Point) -> bool:
+        return bool(self.degeneracy(point))
+
+    def degeneracy(self, point: Point, is_stuck: bool = False) -> str:
+        """Why no maximum lies ahead: one day's matrix turns `singular`, or its variance is `vanishing`, or
+        the filter is `amplifying` its own errors. Less evidence will do where a search `is_stuck`."""
         hazards = self.model.hazards
-        if hazards.singular_days:  # the day whose matrix turns singular then has all the score
+        if not math.isfinite(point.value):
+            return ""
+        if hazards.singular_days:  # that day then has all the score
             sizes = np.sum(self.scores(point.theta) ** 2, axis=1)
-            return bool(sizes.max() > _ALL_THE_SCORE * sizes.sum())
-        if hazards.vanishing_days and math.isfinite(point.value):
-            return bool(abs(np.diff(np.log(self.series(point.theta)["variance"]))).max(initial=0.0) > _PLUNGE)
-        # In logs the scores have no units, so only a filter that amplifies its errors makes them huge.
-        sizes, limit = point.outer.diagonal(), self.terms * max(1e7, self.terms**2)
-        if not (hazards.unstable_filter and max(sizes.tolist()) > limit and math.isfinite(point.value)):
-            return False
-        return any(
-            x.name in self.free and sizes[self.free.index(x.name)] > limit
-            for x in self.model.blocks["variance"]
-        )
+            return "singular" * bool(sizes.max() > _ALL_THE_SCORE * sizes.sum())
+        if (h := self.series(point.theta).get("variance")) is not None and h.max() > _PLUNGE * h.min():
+            falls, rises = h[:-1] > _PLUNGE * h[1:], h[1:] > _PLUNGE * h[:-1]
+            # With no negative coefficient, a variance that falls so far may only be that after an outlier.
+            if (falls | rises if hazards.vanishing_days else falls & (np.median(h) > _PLUNGE * h[1:])).any():
+                return "vanishing"
+        most = self.most_outer / (_BEYOND_DOUBT if is_stuck and not hazards.unstable_filter else 1)
+        return "amplifying" * bool((point.outer.diagonal() > most).any())
 
     def _outcome(self, theta: np.ndarray) -> tuple[float, Values, np.ndarray, dict[str, np.ndarray]]:
         if (key := theta.tobytes()) not in self._last:
-            output, names = self._first_order(theta), self.kernels.graph.outputs
-            rows = (output if len(theta) <= LANES or not names else self._run("value", theta)).rows
+            output, names = self._kernel("gradient")(self._with(theta), ROWS), self.kernels.graph.outputs
             p = Values(zip(self.model.parameters, output.values[self._cut :].tolist()))
             self._last.clear()
-            series = dict(zip(names, rows.copy()))
+            series = dict(zip(names, output.rows.copy()))
             self._last[key] = float(output.values[0]), p, output.gradients[self._cut :], series
         return self._last[key]
 

@@ -136,7 +136,7 @@ class Result(Cached, Generic[M, F, L]):
 
     @cached_property
     def moments(self) -> L:
-        return self.model.moments(self.parameters, self.sample.typical_x, float(self.variances.mean()))  # type: ignore[return-value]
+        return self.model.moments(self.parameters, self.sample.typical_x, self.filtered.mean_variance)  # type: ignore[return-value]
 
     @cached_property
     def statistics(self) -> dict[str, float | None]:
@@ -162,14 +162,17 @@ def information_criteria(loglik: float, estimated: int, nobs: int) -> dict[str, 
 
 
 def regression_statistics(y: np.ndarray, residuals: np.ndarray, coefficients: int) -> dict[str, float | None]:
-    n, ssr = len(y), float(np.sum(residuals**2))
-    total, spare = float(np.sum((y - y.mean()) ** 2)), n - coefficients
+    n, mean = len(y), float(y.sum()) / len(y)
+    ssr, total, steps = (
+        float(np.einsum("i,i", x, x)) for x in (residuals, y - mean, residuals[1:] - residuals[:-1])
+    )
+    spare = n - coefficients
     return {
         "r_squared": 1 - ssr / total if total else None,
         "adj_r_squared": 1 - (ssr / spare) / (total / (n - 1)) if total and spare else None,
         "se_regression": math.sqrt(ssr / spare) if spare else None,
         "ssr": ssr,
-        "durbin_watson": float(np.sum(np.diff(residuals) ** 2)) / ssr if ssr and n > 1 else None,
-        "mean_dependent": float(y.mean()),
+        "durbin_watson": steps / ssr if ssr and n > 1 else None,
+        "mean_dependent": mean,
         "sd_dependent": math.sqrt(total / (n - 1)) if n > 1 else None,
     }

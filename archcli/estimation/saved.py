@@ -62,7 +62,7 @@ def saved_model(fit: Result) -> dict[str, Any]:
         "state": fit.model.state_record(fit.filtered.state),
         "own_lags": list(sample.own_lags),
         "regressor_means": sample.typical_x.tolist(),
-        "mean_variance": float(fit.variances.mean()),
+        "mean_variance": fit.filtered.mean_variance,
         "known_values": sample.known_values(),
         "timeline": asdict(sample.timeline),
         "last_rows": sample.last_rows(),

@@ -33,9 +33,19 @@ def _off_any_cusp(objective: Objective, peak: Point) -> Point:
         return peak
     moves = np.outer([-0.1, -0.05, 0.05, 0.1], objective.in_mean / math.sqrt(objective.terms))
     near = min(
-        (x for x in objective.evaluate(peak.theta + moves) if x.value > -math.inf), key=size, default=peak
+        (x for x in map(objective.at, peak.theta + moves) if x.value > -math.inf), key=size, default=peak
     )
     return near if 2 * size(near) < size(peak) else peak
+
+
+def _is_on_tip(objective: Objective, peak: Point) -> bool:
+    """Of a cusp, so exactly that the day's score is taken to be zero."""
+    if not (objective.kernels.powers and objective.in_mean.any()):
+        return False
+    p, residuals = objective.parameters(peak.theta), objective.series(peak.theta).get("residual")
+    return (
+        residuals is not None and any(p[x.name] < 1 for x in objective.kernels.powers) and not residuals.all()
+    )
 
 
 def rare_days(sample: Sample) -> np.ndarray:
@@ -55,7 +65,7 @@ class Scores(Cached):
     def __init__(self, objective: Objective, peak: Point):
         self.objective, self.point = objective, _off_any_cusp(objective, peak)
         self.is_off_peak, self.days = self.point is not peak, rare_days(objective.sample)
-        self.outer, self.lacking = self.point.outer, np.zeros_like(peak.outer)
+        self.outer, self.lacking = self.point.outer, np.zeros(peak.outer.shape)
         if len(self.days):
             with np.errstate(all="ignore"):
                 self._expected = np.nan_to_num(information_of(objective, self.point.theta, self.days))
@@ -83,5 +93,5 @@ class Scores(Cached):
         if len(self.days):
             sample = self.objective.sample
             yield Finding("rare-days", tuple(sample.window(i, i + 1).first_stamp for i in self.days.tolist()))
-        if self.is_off_peak:
+        if self.is_off_peak or _is_on_tip(self.objective, self.point):
             yield Finding("cusp")

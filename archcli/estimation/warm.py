@@ -10,10 +10,11 @@ from archcli.estimation.estimate import estimate
 from archcli.estimation.problem import Problem
 from archcli.estimation.result import Result
 from archcli.estimation.search import CLEAR_ARCH, Convergence, Search
+from archcli.estimation.search.scan import irregular
 from archcli.models.model import Model
 from archcli.models.parameters import Values
 from archcli.models.starts import Start
-from archcli.optimize import maximize_nearby
+from archcli.optimize import MultiStart, maximize_nearby
 
 # From here up to a clear ARCH effect, other maxima are rare and distinct, so a few probes find them.
 _FAINT_ARCH = 15.0
@@ -36,7 +37,7 @@ class Refitter:
     def __init__(self, problem: Problem):
         self.problem, self._may_go_warm = problem, not needs_full_search(problem.model)
         self._last: Values | None = None
-        self._hessian: np.ndarray | None = None
+        self._curvature: np.ndarray | None = None
 
     def __call__(self, sample: Sample) -> Result:
         fit = self._nearest_maximum(sample, self._last) if self._last else None
@@ -48,22 +49,23 @@ class Refitter:
     def _nearest_maximum(self, sample: Sample, last: Values) -> Result | None:
         problem = copy.copy(self.problem)
         problem.sample = sample
-        objective, hessian, self._hessian = problem.objective({}), self._hessian, None
+        objective, curvature, self._curvature = problem.objective({}), self._curvature, None
         search = Search(objective, {}, problem.spec.estimation.max_iterations)
         start, most = objective.theta(Start({}, last)), search.max_iterations
         solution = (
-            search.local(start) if hessian is None else maximize_nearby(objective, start, most, hessian)
+            search.local(start) if curvature is None else maximize_nearby(objective, start, most, curvature)
         )
         if not (solution.converged and math.isfinite(solution.value)):
             return None
         evidence = search.evidence(solution)
-        if evidence <= _FAINT_ARCH or next(search.known_starts(), None) is not None:
+        if evidence <= _FAINT_ARCH or irregular(objective, solution) is not None:
             return None
+        found = MultiStart(search.local, solution)
         if evidence <= CLEAR_ARCH:
-            found = search.multistart(solution)
-            found.screen_from(map(objective.theta, search.starts.probes(last)))
-            if found.best is not solution:
-                return None
-        self._hessian, theta = -solution.curvature, solution.point.theta
+            found.search_from(search.starting.probes(solution))
+        search.explore(found, math.inf)
+        if found.best is not solution:
+            return None
+        self._curvature, theta = solution.curvature, solution.point.theta
         parts = objective.parameters(theta), objective.filter(theta), objective.free
         return Result(problem.spec, problem.model, sample, *parts, Convergence(True, solution.iterations))

@@ -29,7 +29,7 @@ class Hazards(NamedTuple):
     unstable_filter: bool = False  # a filter in logs can amplify its own errors
     singular_days: bool = False  # it has no bound where one day's covariance matrix turns singular
     vanishing_days: bool = False  # nor where negative coefficients take one day's variance to zero
-    long_memory: bool = False  # which makes the Hessian dear
+    long_memory: bool = False  # which makes each simulated path dear
     runaway_paths: bool = False  # news grows with the level, so that a few simulated paths may explode
     most_iterations: int = 200
     instead: str = ""  # what to use if nothing keeps the matrices definite and the search fails
@@ -75,6 +75,10 @@ class Filtered(Protocol):
     def std_residuals(self) -> np.ndarray:
         """Each over its own standard deviation. Those of several series are still correlated."""
         return self.residuals / np.sqrt(self.variances)
+
+    @property
+    def mean_variance(self) -> float:
+        return float(self.variances.sum()) / self.variances.size
 
     def findings(self) -> Iterator[Finding]:
         return iter(())

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
+from functools import lru_cache
 from typing import Any, Literal, NamedTuple, Protocol
 
 import numpy as np
@@ -35,8 +36,13 @@ class Values(dict[str, Value]):
 
     def lags(self, stem: str) -> list[tuple[int, Value]]:
         """(1, alpha1), (2, alpha2) and so on."""
-        cut = len(stem)
-        return [(int(k[cut:]), v) for k, v in self.items() if k.startswith(stem) and k[cut:].isdigit()]
+        return [(lag, self[name]) for lag, name in _lag_names(tuple(self), stem)]
+
+
+@lru_cache(maxsize=1024)
+def _lag_names(names: tuple[str, ...], stem: str) -> list[tuple[int, str]]:
+    cut = len(stem)
+    return [(int(name[cut:]), name) for name in names if name.startswith(stem) and name[cut:].isdigit()]
 
 
 # (unit-free parameters, size of a typical residual) -> (factor, shift): value = factor * standard + shift

@@ -8,6 +8,7 @@ import numpy as np
 from archcli.models.parameters import Values
 
 SHORT_SAMPLE = 2500  # rows, up to which minor maxima and cusps are worth searching for
+MANY_ZEROS = 0.08  # a share of the values that can give the likelihood spikes
 Changes = Mapping[str, float]  # in standard units
 
 
@@ -17,6 +18,7 @@ class Guess(NamedTuple):
     sizes: list[float]  # of a typical residual of each series, then of each regressor
     variance: float  # before the sample, for the rules that take it as given
     limit: float = 0.0  # a constant of the conditions that symbols cannot compute
+    zeros: float = 0.0  # the share of the values that are exactly zero
 
 
 class Start(NamedTuple):
@@ -48,11 +50,11 @@ class Starts:
     def __init__(self, unknowns: Unknowns):
         self.guess, self.free, self.held, self.given = unknowns
 
-    def first(self) -> list[list[Start]]:
+    def first(self) -> Iterable[list[Start]]:
         """As `candidates`."""
         return self.candidates({})
 
-    def candidates(self, changes: Changes) -> list[list[Start]]:
+    def candidates(self, changes: Changes) -> Iterable[list[Start]]:
         """Lists in order of preference. A search takes the best of the first that has a finite likelihood."""
         raise NotImplementedError
 
@@ -66,6 +68,10 @@ class Starts:
 
     def extra(self) -> Iterable[Start]:
         """Near the other local maxima that this kind of model is known to have."""
+        return ()
+
+    def faint(self) -> Iterable[Start]:
+        """Near the maxima that chance makes where there is little ARCH."""
         return ()
 
     def probes(self, last: Values) -> Iterable[Start]:
@@ -91,7 +97,10 @@ class Starts:
         return None
 
     def evidence(self, peak: Peak) -> float:
-        """About the rise in the log likelihood that news brings. If it is low, other maxima are common."""
+        """About the rise in the log likelihood that news brings. If it is low, other maxima are common.
+
+        It is minus infinity for data that can give any model many maxima.
+        """
         raise NotImplementedError
 
     def is_identified(self, p: Values, ratio: float | None) -> bool:

@@ -1,20 +1,19 @@
 """Bounded, constrained maximisation from one start or many. Knows no model."""
 
-from archcli.optimize.hessians import difference_hessians
 from archcli.optimize.local import maximize, maximize_nearby, screen
 from archcli.optimize.multistart import MultiStart, better
-from archcli.optimize.newton import null_space
-from archcli.optimize.problem import Objective, Point, Solution
+from archcli.optimize.problem import Evaluator, Objective, Point, Rivals, Solution, python_evaluator
 
 __all__ = [
+    "Evaluator",
     "MultiStart",
     "Objective",
     "Point",
+    "Rivals",
     "Solution",
     "better",
-    "difference_hessians",
     "maximize",
     "maximize_nearby",
-    "null_space",
+    "python_evaluator",
     "screen",
 ]

@@ -1,103 +1,94 @@
-"""Hessians from gradients alone: by differences, and by BFGS updates."""
+"""Minus the Hessian of the Lagrangian from gradients alone: by BFGS updates, and by differences."""
 
 import math
 
 import numpy as np
+from numpy import sqrt
 
-from archcli.optimize.problem import Objective, Point, squared_distance
+from archcli.compiler import Matrix, Record, Vector
+from archcli.optimize.algebra import add_multiple, copy, copy_rows, dot, fill, multiply, squared_distance
+from archcli.optimize.iterate import Function, Iterate
 
-# Distances are squared, as `squared_distance` measures them.
+# Distances are squared, and measured by the outer product.
 _FAR = 3.0  # after a longer move the updates no longer hold, and the outer product replaces them (BHHH)
 _WILD = 100.0  # a fall in the value
 _STALE = 0.1
-_FORWARD_STEP, _CENTRAL_STEP = 1e-5, 1e-3
+_STEP = 1e-5
+_KINK = 10.0  # a curvature of so many times the outer product's
 
 
-def difference_hessians(
-    objective: Objective, point: Point, frozen: np.ndarray | None = None, central: bool = False
-) -> Point:
-    """The point, with the Hessians of the objective and of the constraints from differences of gradients."""
-    theta, size = point.theta, len(point.theta)
-    moving = np.arange(size) if frozen is None else np.flatnonzero(~frozen)
-    steps = (_CENTRAL_STEP if central else _FORWARD_STEP) / np.sqrt(point.outer.diagonal() + 1e-300)
-    steps = np.minimum(steps, _FORWARD_STEP * (1 + abs(theta)))
-    steps[theta + steps > objective.upper] *= -1
+class Curvature(Record):
+    matrix: Matrix
+    is_measured: bool  # by differences, at the `origin`
+    origin: Vector
+    slopes: Matrix
+    move: Vector
+    change: Vector
+    bend: Vector
 
-    def gradients(points: list[Point]) -> np.ndarray:
-        return np.array([[each.gradient, *each.slack_gradients] for each in points])
+    def __init__(self, n: int):
+        super().__init__()
+        self.matrix, self.slopes = np.zeros((2, n, n))
+        self.origin, self.move, self.change, self.bend = np.zeros((4, n))
 
-    moves = np.diag(steps)[moving]
-    behind = gradients(objective.evaluate(theta - moves) if central else [point])
-    slopes = np.zeros((size, *behind.shape[1:]))
-    if len(moving):
-        changes = gradients(objective.evaluate(theta + moves)) - behind
-        slopes[moving] = changes / ((1 + central) * steps[moving, None, None])
-    hessians = (slopes.transpose(1, 0, 2) + slopes.transpose(1, 2, 0)) / 2
-    return point.with_hessians(hessians[0], hessians[1:])
+    def _compare(self, old: Iterate, new: Iterate, multipliers: Vector) -> None:
+        """The `move` from one to the other, and minus the `change` in the gradient."""
+        n = old.n
+        for j in range(n):
+            self.move[j], self.change[j] = new.theta[j] - old.theta[j], old.gradient[j] - new.gradient[j]
+        for i in range(old.m):
+            if multipliers[i] > 0:
+                for j in range(n):
+                    self.change[j] += multipliers[i] * (old.slack_gradients[i, j] - new.slack_gradients[i, j])
 
+    def update(self, old: Iterate, new: Iterate, multipliers: Vector, is_taken: bool) -> None:
+        """BFGS, from any trial that is not too wild."""
+        if not (is_taken or new.value > old.value - _WILD):
+            return
+        n, matrix, move, change, bend = old.n, self.matrix, self.move, self.change, self.bend
+        self._compare(old, new, multipliers)
+        multiply(bend, matrix, move, n)
+        if is_taken and dot(move, bend, n) > _FAR:
+            copy_rows(matrix, new.outer, n, n)
+            multiply(bend, matrix, move, n)
+            self.is_measured = False
+        expected, found = dot(move, bend, n), dot(move, change, n)
+        # A short move tells nothing if it is lost in rounding, or crosses a kink.
+        if expected > 1e-14 and found > 0.05 * expected and (found < 10 * expected or expected > _STALE):
+            less, more = 1.0 / expected, 1.0 / found
+            for i in range(n):
+                for j in range(n):
+                    matrix[i, j] += change[i] * change[j] * more - bend[i] * bend[j] * less
 
-class Bfgs:
-    """Evaluates to first order, and gives each point the current approximation of the Hessian.
+    def measure(self, function: Function, point: Iterate, trial: Iterate, multipliers: Vector) -> None:
+        """By differences, unless they are not finite."""
+        n, slopes = point.n, self.slopes
+        for i in range(n):
+            fill(slopes[i], 0.0, n)
+            if function.frozen[i] != 0:
+                continue
+            theta, size, least = point.theta[i], point.outer[i, i], math.inf
+            step = _STEP * min(1.0 / sqrt(size + 1e-300), 1 + abs(theta))
+            for side in range(2):  # a bound, an edge or a kink may lie on the first
+                copy(trial.theta, point.theta, n)
+                trial.theta[i] += step if side == 0 else -step
+                if function.lower[i] <= trial.theta[i] <= function.upper[i]:
+                    function.evaluate(trial, False)
+                    self._compare(point, trial, multipliers)
+                    if trial.value > -math.inf and abs(self.change[i]) < least:
+                        least = abs(self.change[i])
+                        fill(slopes[i], 0.0, n)
+                        add_multiple(slopes[i], 1.0 / self.move[i], self.change, n)
+                        if not function.has_kinks or least < _KINK * size * step:
+                            break
+            if least == math.inf:
+                return
+        for i in range(n):
+            for j in range(n):
+                self.matrix[i, j] = (slopes[i, j] + slopes[j, i]) / 2
+        copy(self.origin, point.theta, n)
+        self.is_measured = True
 
-    That is the outer product far from the maximum, and BFGS updates of it near it. A borrowed `hessian`
-    serves the first point instead, and the first higher one then gets its exact one.
-    """
-
-    def __init__(self, objective: Objective, hessian: np.ndarray | None = None):
-        self.objective, self._borrowed = objective, hessian
-        self._best: Point | None = None
-        self._refreshed_at: np.ndarray | None = None
-
-    def __call__(self, theta: np.ndarray) -> Point:
-        if self._best is not None and self._borrowed is not None:
-            (point,) = self.objective.evaluate(theta[None], 2)
-            if _is_higher(point, self._best):  # a trial that falls may lie anywhere
-                self._borrowed = None
-                self.refresh(point)
-            return point
-        (point,), best = self.objective.evaluate(theta[None]), self._best
-        if best is None:
-            self._best = (
-                point if self._borrowed is None else point.with_hessians(self._borrowed, point.slack_hessians)
-            )
-            return self._best
-        if not math.isfinite(point.value):
-            return point
-        is_higher = _is_higher(point, best)
-        hessian = _updated(best, point, is_higher)
-        if is_higher:
-            self._best = point.with_hessians(hessian, best.slack_hessians)
-            return self._best
-        if point.value > best.value - _WILD:
-            self._best = best.with_hessians(hessian, best.slack_hessians)
-        return point.with_hessians(best.hessian, best.slack_hessians)
-
-    def refresh(self, point: Point) -> bool:
-        """Go on from this point's Hessians, unless they are not finite."""
-        if not math.isfinite(point.hessian.sum() + point.slack_hessians.sum()):
-            return False
-        self._best, self._refreshed_at = point, point.theta
-        return True
-
-    def is_fresh(self, point: Point) -> bool:
-        """Whether the last refresh was so near that its Hessian holds here."""
-        return self._refreshed_at is not None and squared_distance(self._refreshed_at, point) < _STALE
-
-
-def _is_higher(point: Point, best: Point) -> bool:
-    """Or level with it, within rounding."""
-    return point.value > best.value - 1e-9
-
-
-def _updated(old: Point, new: Point, is_higher: bool) -> np.ndarray:
-    move, change, hessian = new.theta - old.theta, new.gradient - old.gradient, old.hessian
-    bend = hessian.dot(move)  # at these sizes `dot` takes half as long as `@`
-    expected, found = -float(move.dot(bend)), -float(move.dot(change))
-    if is_higher and expected > _FAR:
-        hessian = new.hessian
-        bend = hessian.dot(move)
-        expected = -float(move.dot(bend))
-    # A short move tells nothing if it is lost in rounding, or crosses a kink.
-    if expected > 1e-14 and found > 0.05 * expected and (found < 10 * expected or expected > _STALE):
-        return hessian + bend[:, None] * (bend / expected) - change[:, None] * (change / found)
-    return hessian
+    def is_fresh(self, point: Iterate) -> bool:
+        """Whether it was measured so near that it holds here."""
+        return self.is_measured and squared_distance(self.origin, point.theta, point.outer, point.n) < _STALE

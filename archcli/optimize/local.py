@@ -1,96 +1,115 @@
 """The local search from one start: sequential quadratic programming, with ever better Hessians."""
 
 import math
-from collections.abc import Callable
+import threading
+from itertools import count
 
 import numpy as np
 
-from archcli.optimize.bundle import Bundle
-from archcli.optimize.hessians import Bfgs, difference_hessians
-from archcli.optimize.line_search import LineSearch
-from archcli.optimize.newton import Box, lagrangian_curvature, newton_step, upward_curvature
-from archcli.optimize.problem import FEASIBLE, Objective, Point, Solution, squared_distance
+from archcli.compiler import Procedure
+from archcli.optimize.iteration import (
+    AT_ROUNDING,
+    CONVERGED,
+    DROPPED,
+    MEASURE,
+    MOST_KNOWN,
+    NEWTON,
+    PAUSED,
+    RESUME,
+    START,
+    START_NEARBY,
+    Iteration,
+)
+from archcli.optimize.problem import Objective, Point, Rivals, Solution
 
-# A step's gain is half the squared distance to the maximum, so these depend on no scale.
-SCREENED = 1e-3  # small enough to tell one maximum from another
-_NEWTON_PAYS = 2.0  # from here a cheap Hessian beats BFGS
-_CLOSE_ENOUGH = 1e-9
-_AT_ROUNDING = 1e-13  # the step that is then taken leaves a gain near 1e-20
+SCREENED = 1e-3  # a gain that is small enough to tell one maximum from another
+_NEWTON_PAYS = 2.0  # a gain below which measured curvatures need the fewest steps
 _LAST_NEARBY = 5e-11  # for a refit: a step of 1e-5 standard errors
 _BFGS_STEPS, _STEPS_A_REFRESH, _REFRESHES = 60, 15, 4
-_PATIENCE = 25
 _NEWTON_STEPS = 50  # between two checks that a maximum may still lie ahead
+_PAUSE = 10**8  # terms times variables times evaluations
+_MOST_KEPT = 8  # spaces
+_FEW = 15  # evaluations
+_NONE = Rivals()
 
 
-class _Iteration:
-    """Newton steps and line searches. `evaluate` gives each point its Hessian, exact or not."""
+class _Runner(threading.local):
+    """Python runs the first few steps, since one easy search is over before it could be compiled."""
+
+    procedure = Procedure(Iteration.advance)
+    allowance = 1500  # evaluations times variables squared
+
+    def __init__(self) -> None:
+        self.spaces: dict[tuple[int, int], Iteration] = {}
+
+    def space(self, n: int, m: int) -> Iteration:
+        if (n, m) not in self.spaces:
+            if len(self.spaces) == _MOST_KEPT:
+                self.spaces.clear()
+            self.spaces[n, m] = Iteration(n, m)
+        return self.spaces[n, m]
+
+    def __call__(self, iteration: Iteration, task: int, evaluations: int) -> int:
+        function, procedure = iteration.function, self.procedure
+        function.evaluations, iteration.pause = 0, evaluations
+        if not function.run.entry:
+            procedure.interpreted(iteration, task)
+        elif self.allowance < _FEW * (cost := iteration.point.n**2 or 1) or procedure.is_at_hand:
+            procedure.compiled(iteration, task)
+        else:
+            iteration.pause = self.allowance // cost
+            procedure.interpreted(iteration, task)
+            self.allowance -= function.evaluations * cost
+        return function.evaluations
+
+
+_advance = _Runner()
+
+
+class _Search:
+    """It borrows its thread's one space of that size, so it is finished before another begins."""
 
     def __init__(
-        self,
-        objective: Objective,
-        evaluate: Callable[[np.ndarray], Point],
-        start: np.ndarray,
-        frozen: np.ndarray | None,
+        self, objective: Objective, start: np.ndarray, frozen: np.ndarray | None, rivals: Rivals = _NONE
     ):
-        self.evaluate, self.point, self.count = evaluate, evaluate(start), 0
-        self.box, self.bundle = Box(objective.lower, objective.upper, frozen), Bundle()
-        self.multipliers = np.zeros(len(self.point.slack) + 2 * len(start))
-        self.noise = 1e-13 * (objective.terms + abs(self.point.value) * math.isfinite(self.point.value))
-        self.line_search = LineSearch(self.box, self.bundle, self.noise, objective.has_kinks)
+        self.iteration = iteration = _advance.space(len(start), len(objective.evaluator.results) - 1)
+        iteration.function.attach(objective, frozen)
+        known, iteration.floor, self.evaluations = rivals.maxima, rivals.floor, 0
+        iteration.patience = rivals.patience
+        iteration.start[:], iteration.terms, iteration.known = (
+            start,
+            objective.terms,
+            min(len(known), MOST_KNOWN),
+        )
+        for k, point in enumerate(known[:MOST_KNOWN]):
+            iteration.known_thetas[k], iteration.known_values[k] = point.theta, point.value
+        self.between_pauses = 2 + _PAUSE // (objective.terms * max(len(start), 1))
 
-    def restart(self, point: Point) -> None:
-        self.point = point
-        self.bundle.clear()
-
-    def run(self, max_iterations: int, enough: float = 0.0, last: float = _AT_ROUNDING) -> Solution:
-        """It stops early, unchecked, at a gain below `enough`. A later call goes on from there.
-
-        A step whose gain is below `last` ends the search.
-        """
-        previous_gain, checkpoint, converged = math.inf, math.nan, False
-        while math.isfinite(self.point.value):
-            try:
-                step = newton_step(self.point, self.box, self.multipliers, self.bundle)
-            except np.linalg.LinAlgError:  # derivatives too wild to model
+    def run(self, task: int, until: int, enough: float = 0.0, last: float = AT_ROUNDING) -> Solution:
+        iteration = self.iteration
+        iteration.until, iteration.enough, iteration.last = until, enough, last
+        while True:
+            self.evaluations += _advance(iteration, task, self.between_pauses)
+            if (status := iteration.status) != PAUSED:
                 break
-            self.multipliers, is_last = step.multipliers, self.count >= max_iterations
-            is_feasible = self.point.violation < FEASIBLE
-            if is_feasible and step.gain < enough:
-                break
-            is_close = is_feasible and step.gain < _CLOSE_ENOUGH + self.noise * step.on_kink
-            is_settled = step.gain < (last if step.is_concave else 1e-5 * _AT_ROUNDING)
-            if is_close and (is_settled or step.gain > previous_gain / 4 or is_last):
-                if converged := step.on_kink or step.is_concave or not self._leave_saddle():
-                    if step.is_concave:  # so short a step changes nothing else that is kept
-                        self.point = self.point._replace(theta=self.point.theta + step.direction)
-                    break
-            elif not is_last:
-                if (higher := self.line_search(self.evaluate, self.point, step)) is None:
-                    converged = is_close
-                    break
-                self.point = higher
-            if is_last:
-                break
-            if self.count % _PATIENCE == 0:
-                if abs(self.point.value - checkpoint) < self.noise:
-                    break
-                checkpoint = self.point.value
-            previous_gain, self.count = step.gain, self.count + 1
-        point, multipliers = self.point, self.multipliers[: len(self.point.slack)]
-        active = (multipliers > 0) | (point.slack < FEASIBLE)
-        curvature = lagrangian_curvature(point, multipliers)
-        return Solution(point, converged and not enough, self.count, active, multipliers, curvature)
-
-    def _leave_saddle(self) -> bool:
-        point, box = self.point, self.box
-        if (direction := upward_curvature(point, box, self.multipliers)) is None:
-            return False
-        for length in (1.0, -1.0, 0.1, -0.1, 0.01, -0.01, 1e-3, -1e-3):
-            trial = self.evaluate(np.clip(point.theta + length * direction, box.lower, box.upper))
-            if trial.value > point.value + 10 * self.noise and trial.violation < FEASIBLE:
-                self.point = trial
-                return True
-        return False
+            task = RESUME
+        found, slack, n = iteration.found.copy(), iteration.point.slack.copy(), len(iteration.start)
+        cut, multipliers = 2 + len(slack), iteration.step.multipliers[: len(slack)].copy()
+        point = Point(
+            found[0], float(iteration.point.value), found[1], found[cut : cut + n], slack, found[2:cut]
+        )
+        curvature = found[cut + n :]
+        converged = status == CONVERGED and iteration.is_fresh
+        return Solution(
+            point,
+            converged,
+            iteration.count,
+            multipliers,
+            curvature,
+            False,
+            status == DROPPED,
+            self.evaluations,
+        )
 
 
 def screen(
@@ -98,65 +117,49 @@ def screen(
     start: np.ndarray,
     frozen: np.ndarray | None = None,
     max_iterations: int = _BFGS_STEPS,
-    known: Point | None = None,
+    rivals: Rivals = _NONE,
 ) -> Solution:
     """Near enough to a maximum to know its value, with no checks. It gives up on reaching a `known` one."""
-    iteration = _Iteration(objective, Bfgs(objective), start, frozen)
-    while True:
-        limit = min(iteration.count + 2, max_iterations) if known else max_iterations
-        solution = iteration.run(limit, SCREENED)
-        if not known or iteration.count < limit or limit == max_iterations:
-            return solution
-        if squared_distance(solution.point.theta, known) < 1:
-            return solution
+    return _Search(objective, start, frozen, rivals).run(START, max_iterations, SCREENED)
 
 
 def maximize_nearby(
-    objective: Objective, start: np.ndarray, max_iterations: int, hessian: np.ndarray
+    objective: Objective, start: np.ndarray, max_iterations: int, curvature: np.ndarray
 ) -> Solution:
-    """From the maximum of a nearly equal objective, with its Hessian and its binding bounds."""
-    iteration = _Iteration(objective, bfgs := Bfgs(objective, hessian), start, None)
-    on_bounds = np.concatenate([start <= objective.lower, start >= objective.upper])
-    iteration.multipliers[len(iteration.point.slack) :] = on_bounds
-    solution = iteration.run(min(_STEPS_A_REFRESH, max_iterations), last=_LAST_NEARBY)
-    if solution.converged and bfgs.is_fresh(solution.point):
-        return solution._replace(is_exact=False)
-    return maximize(objective, solution.point.theta, max_iterations)
+    """From the maximum of a nearly equal objective, with its curvature."""
+    search = _Search(objective, start, None)
+    search.iteration.found[-len(start) :] = curvature
+    search.run(START_NEARBY, 1, SCREENED)
+    solution = search.run(MEASURE, min(_STEPS_A_REFRESH, max_iterations), last=_LAST_NEARBY)
+    return solution if solution.converged else maximize(objective, solution.point.theta, max_iterations)
 
 
 def maximize(
-    objective: Objective, start: np.ndarray, max_iterations: int, frozen: np.ndarray | None = None
+    objective: Objective,
+    start: np.ndarray,
+    max_iterations: int,
+    frozen: np.ndarray | None = None,
+    rivals: Rivals = _NONE,
 ) -> Solution:
     """A local maximum. It has converged only if it passes the first- and second-order checks.
 
     `frozen` marks the variables that stay at the start.
     """
-    bfgs = Bfgs(objective)
-    iteration = _Iteration(objective, bfgs, start, frozen)
-
-    def exact(theta: np.ndarray) -> Point:
-        return objective.evaluate(theta[None], 2)[0]
-
-    def may_go_on() -> bool:
-        return math.isfinite(iteration.point.value) and not objective.is_degenerate(iteration.point)
-
-    enough = _NEWTON_PAYS if objective.has_cheap_hessian else SCREENED
-    solution = iteration.run(min(_BFGS_STEPS, max_iterations), enough)
-    for _ in range(0 if objective.has_cheap_hessian else _REFRESHES):
-        if iteration.count == max_iterations or not may_go_on():
+    search = _Search(objective, start, frozen, rivals)
+    # Where few steps are allowed, each is made to count.
+    enough, refreshes = (SCREENED, _REFRESHES) if max_iterations >= _BFGS_STEPS else (_NEWTON_PAYS, 0)
+    solution = search.run(START, until := min(_BFGS_STEPS, max_iterations), enough)
+    is_screened = search.iteration.step.gain < SCREENED
+    if solution.point.value < rivals.floor and refreshes and (is_screened or rivals.patience < _BFGS_STEPS):
+        return solution._replace(is_dropped=solution.is_dropped or not is_screened)
+    for stage in count():
+        if solution.is_dropped or not math.isfinite(solution.point.value):
             break
-        point = iteration.point
-        fresh = difference_hessians(objective, point, frozen)
-        iteration.restart(fresh if bfgs.refresh(fresh) else point)
-        solution = iteration.run(min(iteration.count + _STEPS_A_REFRESH, max_iterations))
-        if solution.converged and bfgs.is_fresh(solution.point):
-            return solution._replace(is_exact=False)
-    if may_go_on():
-        iteration.evaluate = exact
-        iteration.restart(exact(iteration.point.theta))
-        while True:
-            until = min(iteration.count + _NEWTON_STEPS, max_iterations)
-            solution = iteration.run(until)
-            if solution.converged or iteration.count < until or until == max_iterations or not may_go_on():
-                break
-    return solution._replace(is_degenerate=not solution.converged and objective.is_degenerate(solution.point))
+        if (stage or not is_screened) and objective.is_degenerate(solution.point):
+            return solution._replace(converged=False, is_degenerate=True)
+        is_stuck = stage > refreshes and solution.iterations < until
+        if solution.converged or is_stuck or (stage and solution.iterations >= max_iterations):
+            break
+        task, steps = (MEASURE, _STEPS_A_REFRESH) if stage < refreshes else (NEWTON, _NEWTON_STEPS)
+        solution = search.run(task, until := min(solution.iterations + steps, max_iterations))
+    return solution

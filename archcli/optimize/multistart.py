@@ -2,70 +2,84 @@
 
 import math
 from collections.abc import Callable, Iterable
+from typing import NamedTuple
 
 import numpy as np
 
-from archcli.optimize.local import SCREENED, screen
-from archcli.optimize.problem import Objective, Solution, squared_distance
+from archcli.optimize.problem import Rivals, Solution
 
 _SAME_MAXIMUM = 1e-7
-_SAME_VALUE, _COMPARABLE = 1e-3, 5.0
-_PROMISING = 0.5  # how far below the best a screened start may end, and still get a full search
-_MOST_FAILURES = 4
+_SAME_VALUE, _DISTINCT, _COMPARABLE = 1e-3, 0.02, 5.0
+
+
+class _Effort(NamedTuple):
+    margin: float  # how far below the best a search may be heading, and still be finished
+    patience: float  # as in `Rivals`
+    reach: float  # maxima so far below the best count as signs of more
+
+
+_USUAL, _RUGGED = _Effort(0.5, 30, _COMPARABLE), _Effort(3.0, 200, 25.0)
 
 
 class MultiStart:
-    """`search` is the local search, and `best` the best of all that it has found."""
+    """`search` is the local search, and `best` the best of all that it has found.
+
+    A rugged objective has many maxima, and searches that are slow to reach them.
+    """
 
     def __init__(
-        self,
-        objective: Objective,
-        search: Callable[[np.ndarray], Solution],
-        first: Solution,
-        max_iterations: int,
+        self, search: Callable[[np.ndarray, Rivals], Solution], first: Solution, is_rugged: bool = False
     ):
-        self.objective, self.search, self.max_iterations = objective, search, max_iterations
-        self.best, self._values = first, list[float]()
-        self.highest_degenerate = -math.inf
+        self.effort = _RUGGED if is_rugged else _USUAL
+        self.search, self.best, self.searches, self.evaluations = search, first, 0, 0
+        self.ends: list[Solution] = []  # where searches ended, highest first; one for each value
+        self.degenerate: Solution | None = None  # the highest
         self.best_converged: Solution | None = None
+        self._rivals = Rivals()
         self.offer(first)
 
     @property
     def has_other_maxima(self) -> bool:
-        """Whether any search ended elsewhere, at a comparable value."""
-        return any(_SAME_VALUE < self.best.value - value < _COMPARABLE for value in self._values)
+        """Whether any search ended elsewhere, at a comparable value; or so many that more are likely."""
+        best = self.best.value
+        return any(_SAME_VALUE < best - end.value < _COMPARABLE for end in self.ends) or (
+            len(self.ends) > 2 and not self.is_thorough
+        )
+
+    @property
+    def is_thorough(self) -> bool:
+        """Boender and Rinnooy-Kan's (1987) rule: less than half a maximum is expected to be unseen."""
+        count, last = 0, math.inf
+        for end in self.ends:
+            if self.best.value - self.effort.reach < end.value < last - _DISTINCT:
+                count, last = count + 1, end.value
+        return self.searches > 2 * count * count + 3 * count + 2
 
     def offer(self, solution: Solution) -> None:
-        if solution.is_degenerate:
-            self.highest_degenerate = max(self.highest_degenerate, solution.value)
-        else:
-            self._values.append(solution.value)
-        self.best = better(self.best, solution)
+        self.searches, self.evaluations = self.searches + 1, self.evaluations + solution.evaluations
+        if solution.is_dropped:
+            return
+        self.best = best = better(self.best, solution)
         if solution.converged:
             self.best_converged = better(self.best_converged or solution, solution)
+        if solution.is_degenerate:
+            self.degenerate = max(self.degenerate or solution, solution, key=lambda x: x.value)
+        elif math.isfinite(value := solution.value):
+            same = [end for end in self.ends if abs(end.value - value) < _SAME_VALUE]
+            others = [end for end in self.ends if not abs(end.value - value) < _SAME_VALUE]
+            self.ends = sorted(
+                [*others, better(same[0], solution) if same else solution], key=lambda x: -x.value
+            )
+        floor = -math.inf if best.is_degenerate else (self.best_converged or best).value - self.effort.margin
+        self._rivals = Rivals(
+            [end.point for end in self.ends if end.converged or end.value < floor],
+            floor,
+            self.effort.patience,
+        )
 
-    def search_from(self, starts: Iterable[np.ndarray], tried: Iterable[np.ndarray] = ()) -> None:
-        """A full search from each new start, until a few have run out of iterations."""
-        seen, failures = {start.tobytes() for start in tried}, 0
+    def search_from(self, starts: Iterable[np.ndarray]) -> None:
         for start in starts:
-            if start.tobytes() not in seen:
-                seen.add(start.tobytes())
-                self.offer(solution := self.search(start))
-                if (failures := failures + (solution.iterations >= self.max_iterations)) == _MOST_FAILURES:
-                    return
-
-    def screen_from(self, starts: Iterable[np.ndarray]) -> None:
-        """A cheap search from each start, and a full one where that points to another maximum as high."""
-        for start in starts:
-            if not math.isfinite(self.best.value):
-                self.offer(self.search(start))
-                continue
-            best = self.best
-            other = screen(self.objective, start, known=best.point)
-            if other.value > best.value - _PROMISING and (
-                other.value > best.value + SCREENED or squared_distance(other.point.theta, best.point) > 1
-            ):
-                self.offer(self.search(other.point.theta))
+            self.offer(self.search(start, self._rivals))
 
 
 def better(best: Solution, other: Solution) -> Solution:

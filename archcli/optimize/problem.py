@@ -1,6 +1,7 @@
 """What the optimiser needs of an objective, and what it gives back."""
 
 import math
+from collections.abc import Callable, Sequence
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -14,21 +15,43 @@ class Point(NamedTuple):
     theta: np.ndarray
     value: float  # minus infinity wherever anything is not finite
     gradient: np.ndarray
-    hessian: np.ndarray
     outer: np.ndarray  # the sum of the outer products of the terms' gradients; it measures distances
     slack: np.ndarray  # of each constraint; negative where it is broken
     slack_gradients: np.ndarray
-    slack_hessians: np.ndarray
 
     @property
     def violation(self) -> float:
         """How far the worst constraint is broken."""
         return -min([*self.slack.tolist(), 0.0])
 
-    def with_hessians(self, hessian: np.ndarray, slack_hessians: np.ndarray) -> "Point":
-        """Quicker than `_replace`, which tells at each step of a search."""
-        theta, value, gradient, _, outer, slack, slack_gradients, _ = self
-        return Point(theta, value, gradient, hessian, outer, slack, slack_gradients, slack_hessians)
+
+class Evaluator(NamedTuple):
+    """`run(with_outer, context)` reads the first cells of `theta`, and writes the others.
+
+    `results` has a row for the objective and for each constraint: its value, then its gradient.
+    """
+
+    theta: np.ndarray
+    results: np.ndarray
+    outer: np.ndarray
+    run: Callable[[int, int], None]
+    entry: int = 0  # the address of `run`, if it is compiled
+    context: int = 0
+
+
+def python_evaluator(at: Callable[[np.ndarray], Point], variables: int, constraints: int) -> Evaluator:
+    theta, results, outer = (
+        np.zeros(variables),
+        np.zeros((1 + constraints, 1 + variables)),
+        np.zeros((variables,) * 2),
+    )
+
+    def run(with_outer: int, context: int) -> None:
+        point = at(theta.copy())
+        results[0, 0], results[1:, 0], outer[:] = point.value, point.slack, point.outer
+        results[0, 1:], results[1:, 1:] = point.gradient, point.slack_gradients
+
+    return Evaluator(theta, results, outer, run)
 
 
 class Objective(Protocol):
@@ -44,6 +67,14 @@ class Objective(Protocol):
     def upper(self) -> np.ndarray: ...
 
     @property
+    def inverted(self) -> np.ndarray:
+        """Marks the positive variables in whose reciprocals it is nearer to a quadratic."""
+
+    @property
+    def most_outer(self) -> np.ndarray:
+        """For each variable, the diagonal of `outer` beyond which a point is degenerate."""
+
+    @property
     def terms(self) -> int:
         """How many are summed, which sets the rounding error."""
 
@@ -52,13 +83,9 @@ class Objective(Protocol):
         """Whether the gradient may jump."""
 
     @property
-    def has_cheap_hessian(self) -> bool:
-        """Whether the exact Hessian costs no more than a few gradients."""
+    def evaluator(self) -> Evaluator: ...
 
     def values(self, points: np.ndarray) -> np.ndarray: ...
-
-    def evaluate(self, points: np.ndarray, order: int = 1) -> list[Point]:
-        """At order 1, minus `outer` stands in for the Hessian, and zero for those of the constraints."""
 
     def is_degenerate(self, point: Point) -> bool:
         """Whether the objective is chaotic or unbounded here, so that no maximum lies ahead."""
@@ -70,16 +97,37 @@ class Solution(NamedTuple):
     point: Point
     converged: bool
     iterations: int
-    active: np.ndarray  # for each constraint, whether it binds
     multipliers: np.ndarray  # of the constraints
-    curvature: np.ndarray  # minus the Hessian of the Lagrangian
-    is_exact: bool = True  # whether the curvature is
+    curvature: np.ndarray  # minus the Hessian of the Lagrangian, roughly
     is_degenerate: bool = False
+    is_dropped: bool = False  # it was on its way to a maximum that was known, or had fallen behind
+    evaluations: int = 0
+
+    def after(self, earlier: "Solution") -> "Solution":
+        """With the work of the search that it went on from."""
+        return self._replace(
+            iterations=earlier.iterations + self.iterations,
+            evaluations=earlier.evaluations + self.evaluations,
+        )
+
+    @property
+    def active(self) -> np.ndarray:
+        """For each constraint, whether it binds."""
+        return (self.multipliers > 0) | (self.point.slack < FEASIBLE)
 
     @property
     def value(self) -> float:
         """Minus infinity outside the constraints."""
-        return self.point.value if self.point.violation < 1e3 * FEASIBLE else -math.inf
+        point = self.point
+        return point.value if not len(point.slack) or point.violation < 1e3 * FEASIBLE else -math.inf
+
+
+class Rivals(NamedTuple):
+    """What earlier searches have found."""
+
+    maxima: Sequence[Point] = ()
+    floor: float = -math.inf  # a maximum below this is of no use
+    patience: float = math.inf  # a search is dropped if, at its pace, it would need more steps to get there
 
 
 def squared_distance(theta: np.ndarray, point: Point) -> float:

@@ -33,6 +33,21 @@ def _not_converged(found: Finding) -> str:
     )
 
 
+def _no_maximum(found: Finding) -> str:
+    why = "it keeps rising where the weights on the past make the filter amplify its own errors"
+    if found.names:
+        why = f"it rises without limit as the variance at {found.names[0]} falls towards zero"
+    fixes = {
+        "negative": "Negative coefficients allow that. Add --constraints positive.",
+        "regressors": "A negative effect allows that. Use a :multiplicative effect, or --family egarch.",
+        "zeros": "Values that are exactly zero allow that. Drop those rows, or use a simpler model.",
+    }
+    return (
+        f"The fit did not converge, since the likelihood has no maximum: {why}. So do not rely on these "
+        f"values. {fixes.get(found.detail, 'Use a simpler model, or more data.')}"
+    )
+
+
 def _no_arch(found: Finding) -> str:
     evidence = "".join(
         f" (likelihood ratio {ratio:.2f} against a constant variance)" for ratio in found.values
@@ -98,6 +113,7 @@ _SENTENCES: dict[Kind, str | Callable[[Finding], str | list[str]]] = {
         "describes. That biases shape parameters, and can give the likelihood spikes."
     ),
     "not-converged": _not_converged,
+    "no-maximum": _no_maximum,
     "saved-not-converged": "The saved fit did not converge, so do not rely on these results.",
     "ignores-shocks": (
         "No shock reaches the variance: it only drifts from its presample value, "
@@ -113,7 +129,7 @@ _SENTENCES: dict[Kind, str | Callable[[Finding], str | list[str]]] = {
         )
     ),
     "runaway": (
-        "The likelihood is higher, but has no maximum, where negative coefficients let a variance fall "
+        "The likelihood is higher, but has no maximum, where {detail} let a variance fall "
         "towards zero. This is the highest proper peak."
     ),
     "other-maxima": (
@@ -220,8 +236,8 @@ _SENTENCES: dict[Kind, str | Callable[[Finding], str | list[str]]] = {
         f"(for {found.names[0]}), so these are too small. Use --covariance {found.detail}."
     ),
     "cusp": (
-        "The scores of the mean are erratic at this peak, as at a cusp. They were taken just beside it, so "
-        "the standard errors of the mean are rough."
+        "The scores of the mean are erratic at this peak, as at a cusp, so the standard errors of the mean "
+        "are rough."
     ),
     "rare-days": (
         "A dummy fits a few observations ({names}) too closely for them to show their own spread, so the "

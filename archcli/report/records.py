@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
+from types import NoneType
 from typing import Any, TextIO
 
 from archcli.errors import printable
@@ -11,12 +12,18 @@ Records = tuple[Sequence[str], Iterable[Sequence[Any]]]  # a header and rows
 
 def plain(value: Any) -> Any:
     """Only what JSON can hold."""
+    if (kind := type(value)) is float:
+        return value if math.isfinite(value) else None
+    if kind is dict:
+        return {str(key): plain(item) for key, item in value.items()}
+    if kind in (str, int, bool, NoneType):
+        return value
     if hasattr(value, "tolist"):
         value = value.tolist()
     if hasattr(value, "_asdict"):
         value = value._asdict()
     if isinstance(value, Mapping):
-        return {str(key): plain(item) for key, item in value.items()}
+        return plain(dict(value))
     if isinstance(value, list | tuple):
         return [plain(item) for item in value]
     return None if isinstance(value, float) and not math.isfinite(value) else value

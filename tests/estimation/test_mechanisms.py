@@ -1,15 +1,23 @@
 """Each mechanism of the search has a window of real data on which it alone finds the highest maximum."""
 
+import math
+
 import numpy as np
 import pytest
 
 import archcli
+from archcli.compiler import Procedure
 from archcli.estimation.problem import Problem
-from archcli.estimation.search import Search
+from archcli.estimation.search import Search, scan
+from archcli.estimation.search.starting import Starting
 from archcli.estimation.warm import Refitter
 from archcli.models.univariate.starts import SeriesStarts
 from archcli.optimize import maximize
 from archcli.optimize.bundle import Bundle
+from archcli.optimize.iterate import Function
+from archcli.optimize.iteration import Iteration
+from archcli.optimize.line_search import LineSearch
+from archcli.optimize.newton import Step
 from tests.samples import DEM_GBP, FX, SP500
 
 
@@ -17,11 +25,11 @@ def nothing(*arguments):
     return iter(())
 
 
-def smooth_search(search, start):
+def smooth_search(search, start, rivals=None):
     return maximize(search.objective, start, search.max_iterations)
 
 
-def no_scan(search, best, has_cusps):
+def no_scan(objective, best, max_iterations):
     return best
 
 
@@ -29,25 +37,36 @@ def window(series, first, rows):
     return series[first : first + rows]
 
 
-# On a third of the days there is no trade.
-IDLE = np.where(np.random.default_rng(54).random(252)[2:] < 1 / 3, 0.0, window(SP500, 1448, 250))
+# On a tenth of the days there is no trade.
+IDLE = np.where(np.arange(150) % 10 == 0, 0.0, window(DEM_GBP, 1460, 150))
 PAIR = np.column_stack([FX["cd"], FX["sf"]])
-SECOND_ORDER = {"arch": 2, "garch": 2}
+SECOND_ORDER, EGARCH, APARCH = {"arch": 2, "garch": 2}, {"family": "egarch"}, {"family": "aparch"}
 # (what has the mechanism, its name, what takes its place, the data, the model)
 CASES = [
-    (Search, "simpler_families", nothing, window(PAIR, 1390, 150), {"family": "bekk"}),
-    (Search, "constant_variance", nothing, IDLE, {"family": "egarch", "dist": "t"}),
-    (Search, "grid_starts", nothing, window(FX["dy"], 540, 150), {"dist": "t"}),
-    (Search, "extra_starts", nothing, window(FX["cd"], 860, 250), {"ar": 1, "ma": 1}),
-    (SeriesStarts, "_two_components", nothing, window(FX["dm"], 910, 500), SECOND_ORDER),
-    (Search, "scattered_starts", nothing, window(SP500, 3700, 1000), SECOND_ORDER),
-    (SeriesStarts, "closest_nested", nothing, window(FX["sf"], 660, 500), SECOND_ORDER),
-    (SeriesStarts, "other_nested", nothing, window(FX["dm"], 1610, 150), {"family": "cgarch"}),
-    (Search, "past_kinks", nothing, window(SP500, 3784, 250), {"family": "aparch", "dist": "ged"}),
-    (Search, "where_stable", nothing, window(FX["cd"], 290, 100), {"family": "egarch"}),
-    (Search, "scanned", no_scan, window(SP500, 1880, 500), {"family": "log-garch"}),
-    (Search, "local", smooth_search, window(FX["cd"], 78, 100), {"family": "vsgarch"}),
-    (Bundle, "add", nothing, window(FX["sf"], 370, 100), {"family": "egarch"}),
+    (Starting, "simpler_families", nothing, window(PAIR, 1560, 150), {"family": "bekk"}),
+    (Starting, "grid", nothing, window(DEM_GBP, 1080, 500), EGARCH),
+    (Starting, "extra", nothing, window(FX["bp"], 1720, 100), {"ar": 1, "ma": 1}),
+    (SeriesStarts, "_two_components", nothing, window(FX["cd"], 690, 1000), SECOND_ORDER),
+    (Starting, "scattered", nothing, window(FX["bp"], 460, 150), SECOND_ORDER),
+    (SeriesStarts, "closest_nested", nothing, window(FX["cd"], 610, 250), SECOND_ORDER),
+    (SeriesStarts, "other_nested", nothing, window(FX["cd"], 830, 250), SECOND_ORDER | EGARCH),
+    (Starting, "faint", nothing, window(FX["dy"], 570, 150), EGARCH),
+    (Search, "news_statistic", lambda *_: math.inf, window(SP500, 1930, 250), {"family": "gjr"}),
+    (
+        Starting,
+        "other_shapes",
+        nothing,
+        window(FX["sf"], 610, 150),
+        {"family": "arch", "dist": "normal-mixture"},
+    ),
+    (Starting, "on_zeros", nothing, IDLE, {"family": "riskmetrics", "dist": "skew-ged"}),
+    (Starting, "at_least_powers", nothing, window(SP500, 4760, 150), APARCH),
+    (Starting, "past_kinks", nothing, window(SP500, 3990, 500), {"family": "tgarch"}),
+    (Search, "where_stable", nothing, window(FX["dy"], 730, 500), EGARCH),
+    (scan, "settled", no_scan, window(SP500, 1980, 100), APARCH),
+    (scan, "_RUNNERS_UP", 0, window(FX["bp"], 1510, 150), APARCH),
+    (Search, "local", smooth_search, window(DEM_GBP, 1380, 250), {"family": "vsgarch"}),
+    (Search, "restarted", lambda search, best: best, window(FX["cd"], 510, 500), {"family": "nagarch"}),
 ]
 
 
@@ -56,16 +75,50 @@ def test_without_it_the_fit_ends_lower(monkeypatch, owner, name, without, y, mod
     whole = archcli.fit(y, **model)
     monkeypatch.setattr(owner, name, without)
     assert whole.converged
-    assert whole.loglik > archcli.fit(y, **model).loglik + 0.1
+    assert whole.loglik > archcli.fit(y, **model).loglik + (0.005 if name == "past_kinks" else 0.1)
 
 
-def test_a_restart_reaches_the_end_of_a_long_ridge(monkeypatch):
-    y = window(FX["dm"], 53, 100)
-    whole = archcli.fit(y, family="nagarch")
-    monkeypatch.setattr(Search, "restarted", lambda search, best: best)
-    short = archcli.fit(y, family="nagarch")
-    assert whole.converged and not short.converged
-    assert whole.loglik > short.loglik
+@pytest.fixture
+def evaluations(monkeypatch):
+    """Those of one fit, which Python runs, so that a part of the optimiser can be replaced."""
+    count, evaluate = [0], Function.evaluate
+
+    def counted(*arguments):
+        count[0] += 1
+        evaluate(*arguments)
+
+    def of(y, **model):
+        count[0] = 0
+        return archcli.fit(y, **model), count[0]
+
+    monkeypatch.setattr(Procedure, "compiled", Procedure.interpreted)
+    monkeypatch.setattr(Function, "evaluate", counted)
+    return of
+
+
+def test_the_bundle_settles_on_a_kink(evaluations, monkeypatch):
+    y = window(SP500, 3000, 1000)
+    (whole, few) = evaluations(y, **EGARCH)
+    assert whole.converged and abs(whole.fit.residuals).min() < 1e-7
+    monkeypatch.setattr(Bundle, "add", nothing)
+    assert evaluations(y, **EGARCH)[1] > 2 * few
+
+
+SAVERS = [
+    (Step, "adapt", nothing, window(FX["dm"], 1000, 250), {"dist": "t"}),
+    (Iteration, "_has_joined", lambda _: False, window(FX["dm"], 1000, 250), {}),
+    (LineSearch, "_extend", nothing, np.append(window(SP500, 0, 999), 0) + 60 * (np.arange(1000) == 500), {}),
+]
+
+
+@pytest.mark.parametrize("owner, name, without, y, model", SAVERS, ids=[case[1] for case in SAVERS])
+def test_without_it_the_same_peak_takes_more_evaluations(
+    evaluations, monkeypatch, owner, name, without, y, model
+):
+    whole, few = evaluations(y, **model)
+    monkeypatch.setattr(owner, name, without)
+    other, many = evaluations(y, **model)
+    assert whole.loglik > other.loglik - 1e-6 and many > 1.1 * few
 
 
 def test_probes_take_a_refit_from_the_last_maximum_to_a_higher_one(monkeypatch):

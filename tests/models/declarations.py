@@ -35,6 +35,6 @@ def check_second_lags(family):
     )
     problem = Problem(spec, sample_from(DEM_GBP / DEM_GBP.std(), spec))
     objective = problem.objective(dict.fromkeys(problem.measured, 1.0))
-    theta = Search(objective, problem.starts, None).first_start() + 1e-3
+    theta = Search(objective, problem.starts, None).starting.first() + 1e-3
     idle = [name for name, size in zip(objective.free, objective.at(theta).outer.diagonal()) if not size]
     assert not idle, f"at order two, the equation leaves out {idle}"

@@ -52,7 +52,7 @@ def test_derivatives_equal_finite_differences(family, errors):
         model, sample_from(draw(full_spec(family, errors), 300), spec), held_values(spec, model)
     )
     theta = objective.theta(Start({}, truth))
-    point, moves = objective.at(theta, order=2), 1e-6 * np.eye(len(theta))
+    point, moves = objective.at(theta), 1e-6 * np.eye(len(theta))
     ends = [(objective.at(theta + move), objective.at(theta - move)) for move in moves]
 
     def differences(field):
@@ -60,14 +60,17 @@ def test_derivatives_equal_finite_differences(family, errors):
 
     scale = np.sqrt(point.outer.diagonal()) + 1
     assert point.gradient / scale == pytest.approx(differences("value") / scale, abs=1e-5)
-    assert point.hessian / np.outer(scale, scale) == pytest.approx(
+    assert objective.hessians(theta)[0] / np.outer(scale, scale) == pytest.approx(
         differences("gradient") / np.outer(scale, scale), rel=1e-4, abs=1e-5
     )
     assert (
         pytest.approx(differences("slack").reshape(len(theta), -1), rel=1e-5, abs=1e-6)
         == point.slack_gradients.T
     )
-    assert point.outer == pytest.approx(objective.at(theta).outer, rel=1e-9)
+    scores = objective.scores(theta)
+    assert scores.sum(axis=0) / scale == pytest.approx(point.gradient / scale, abs=1e-9)
+    assert point.outer == pytest.approx(scores.T @ scores, rel=1e-9, abs=1e-9)
+    assert objective.values(theta[None]) == pytest.approx([point.value], rel=1e-12)
 
 
 def test_filtering_a_simulated_path_returns_its_variances(family, errors):

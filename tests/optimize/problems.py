@@ -1,42 +1,47 @@
 """Textbook problems as objectives, with derivatives by hand."""
 
+import ctypes
 import math
 
 import numpy as np
 
-from archcli.optimize import Point
+from archcli.optimize import Point, python_evaluator
+
+CALLBACK = ctypes.CFUNCTYPE(None, ctypes.c_int64, ctypes.c_int64)
 
 
 class Problem:
-    """`function` gives the value, the gradient and the Hessian; so does each constraint, of its slack."""
+    """`function` gives the value, the gradient and the Hessian; so does each constraint, of its slack.
+
+    Only a `compiled` problem has an address, and so can be searched by machine code.
+    """
 
     terms = 1
 
     def __init__(self, function, size, lower=-math.inf, upper=math.inf, constraints=(), **traits):
         self.function, self.constraints = function, constraints
         self.lower, self.upper = np.broadcast_to(lower, size) + 0.0, np.broadcast_to(upper, size) + 0.0
-        self.has_kinks, self.has_cheap_hessian = traits.get("kinks", False), traits.get("cheap", False)
-        self.is_degenerate = traits.get("degenerate", lambda point: False)
-        self.calls = []  # the order and the number of points of each
+        self.has_kinks, self.inverted = (
+            traits.get("kinks", False),
+            np.array(traits.get("inverted", [False] * size)),
+        )
+        self.is_degenerate, self.most_outer = (
+            traits.get("degenerate", lambda point: False),
+            np.full(size, math.inf),
+        )
+        self.evaluations, self.evaluator = 0, python_evaluator(self.at, size, len(constraints))
+        if traits.get("compiled"):
+            self._callback = CALLBACK(self.evaluator.run)
+            self.evaluator = self.evaluator._replace(entry=ctypes.cast(self._callback, ctypes.c_void_p).value)
 
     def values(self, points):
-        self.calls.append((0, len(points)))
         return np.array([self.function(theta)[0] for theta in points])
 
-    def evaluate(self, points, order=1):
-        self.calls.append((order, len(points)))
-        return [self._point(theta, order) for theta in points]
-
-    def _point(self, theta, order):
-        size, parts = len(theta), [each(theta) for each in (self.function, *self.constraints)]
-        values, gradients, hessians = (np.array(each, dtype=float) for each in zip(*parts))
-        if order == 1:
-            hessians = np.zeros_like(hessians)
-            hessians[0] = -np.eye(size)
-        value = values[0] if math.isfinite(values[0]) else -math.inf
-        return Point(
-            theta, value, gradients[0], hessians[0], np.eye(size), values[1:], gradients[1:], hessians[1:]
-        )
+    def at(self, theta):
+        self.evaluations += 1
+        parts = [each(theta) for each in (self.function, *self.constraints)]
+        values, gradients, _ = (np.array(each, dtype=float) for each in zip(*parts))
+        return Point(theta, values[0], gradients[0], np.eye(len(theta)), values[1:], gradients[1:])
 
 
 def rosenbrock(theta):

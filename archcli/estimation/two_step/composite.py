@@ -6,6 +6,7 @@ from itertools import combinations
 
 import numpy as np
 
+from archcli.cached import attribute
 from archcli.data import Sample
 from archcli.estimation.objective import Objective
 from archcli.models.multivariate.matrices import correlation
@@ -13,7 +14,7 @@ from archcli.models.multivariate.model import SystemModel
 from archcli.models.multivariate.system import System
 from archcli.models.parameters import Values
 from archcli.models.starts import Guess
-from archcli.optimize import Point
+from archcli.optimize import Evaluator, Point, python_evaluator
 
 MOST_PAIRS = 300
 
@@ -63,12 +64,21 @@ class Composite(Objective):
         super().__init__(model, first.sample, first.held, presample, first.guess)
         self.terms *= len(self.pieces)
 
-    def at(self, theta: np.ndarray, order: int = 1) -> Point:
-        points = [piece.at(theta, order) for piece in self.pieces]
-        parts: dict = {
-            name: sum(getattr(point, name) for point in points) for name in ("gradient", "hessian", "outer")
-        }
+    @attribute
+    def evaluator(self) -> Evaluator:
+        if len(self.pieces) == 1:
+            return self.pieces[0].evaluator
+        return python_evaluator(self.at, len(self.free), len(self.condition_names))
+
+    def at(self, theta: np.ndarray) -> Point:
+        points = [piece.at(theta) for piece in self.pieces]
+        parts: dict = {name: sum(getattr(point, name) for point in points) for name in ("gradient", "outer")}
         return points[0]._replace(value=math.fsum(point.value for point in points), **parts)
+
+    def hessians(self, theta: np.ndarray) -> np.ndarray:
+        first, *others = (piece.hessians(theta) for piece in self.pieces)
+        first[0] += sum(each[0] for each in others)
+        return first
 
     def values(self, points: np.ndarray) -> np.ndarray:
         return np.sum([piece.values(points) for piece in self.pieces], axis=0)

@@ -18,6 +18,11 @@ class NormalMixture(Mixture):
     )
     several_maxima = True
     start = {"weight": 0.2, "ratio": 0.3, "skew": 0.0}
+    # One component may settle on a few residuals: the calm one on a cluster, or the wild one on a tail.
+    other_starts = (
+        *({"weight": 0.98, "ratio": 0.01, "skew": i / 4} for i in range(-19, 20)),
+        *({"weight": 0.01, "ratio": 0.9, "skew": skew} for skew in (-4.0, 4.0)),
+    )
 
     def raw_components(self) -> list[Component]:
         return [(1 - self.p.weight, 0.0, sqrt(self.p.ratio)), (self.p.weight, self.p.skew, 1.0)]

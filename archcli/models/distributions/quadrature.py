@@ -8,11 +8,12 @@ from functools import cache
 
 import numpy as np
 
-from archcli.compiler import Loop, Value, exp, maximum, minimum, where_less
+from archcli.compiler import Expr, Loop, Value, exp, maximum, minimum, where_less
 
 _STEP = 1 / 32
 _REACH = 5.0  # nodes run from 1e-51 to 1e50, far enough for the second moment of a t(2.1)
-_UNDERFLOW = -700.0
+_UNDERFLOW, _NEGLIGIBLE = -700.0, -50.0  # logs
+_TAYLOR, _CHUNK = 24, 512
 
 
 @cache
@@ -47,10 +48,30 @@ def expect_numbers(function: Callable[[Value], Value], z: np.ndarray, log_mass: 
     return np.sum(function(z[present]) * np.exp(log_mass[present]), axis=-1)
 
 
+@np.errstate(all="ignore")
+def log_mean_exp(weights: np.ndarray, values: np.ndarray, log_mass: np.ndarray) -> np.ndarray:
+    """ln E exp(w'v) for each row w of `weights`. `values` has a row for each v, a column for each node."""
+    largest = abs(weights).max(axis=0, initial=0.0)
+    matter = ~(log_mass + largest @ abs(values) < _NEGLIGIBLE)
+    values, log_mass = values[:, matter], log_mass[matter]
+    if len(values) == 1 and len(weights) > _TAYLOR:  # a power series in w then needs only the moments of v
+        terms = np.cumprod(
+            [np.exp(log_mass), *(largest * values[0] / np.arange(1, _TAYLOR)[:, None])], axis=0
+        )
+        if abs(terms[-1]).sum() < 1e-17 and abs(terms).sum() < 100:
+            return np.log(np.polyval(terms.sum(axis=1)[::-1], weights[:, 0] / (largest + 1e-300)))
+    parts = (np.exp(weights[i : i + _CHUNK] @ values + log_mass) for i in range(0, len(weights), _CHUNK))
+    return np.log(np.concatenate([[], *(each.sum(axis=1) for each in parts)]))
+
+
 def expect_symbols(
     function: Callable[[Value], Value], log_density: Callable[[Value], Value], kink: Value
 ) -> Value:
-    loop = Loop("quadrature", data=_rule())
+    rule = _rule()
+    if isinstance(kink, Expr) or kink:
+        loop = Loop("quadrature", data=rule)
+    else:  # the middle piece has no length
+        loop = Loop("quadrature of two pieces", data=rule[rule[:, 3] > 0])
     z, weight = _place([loop.column(i) for i in range(4)], kink)
     log_f = log_density(z)
     return loop.total(where_less(log_f * log_f, _UNDERFLOW**2, weight * exp(log_f) * function(z), 0.0))

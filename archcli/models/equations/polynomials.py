@@ -21,6 +21,8 @@ def product(a: np.ndarray, b: np.ndarray, length: int) -> np.ndarray:
 
 def reciprocal(a: np.ndarray, length: int) -> np.ndarray:
     """The first terms of 1 / a(L), for a[0] = 1. Each round doubles the number known."""
+    if len(a) == 2:
+        return np.cumprod(np.append(1.0, np.full(max(length - 1, 0), -a[1])))
     known = np.ones(1)
     while len(known) < length:
         more = min(len(known), length - len(known))

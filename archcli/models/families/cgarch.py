@@ -31,6 +31,8 @@ class Cgarch(OwnStates, ExtraSeries):
 
     def check(self) -> None:
         self.states = {"permanent": max(self.arch, self.asymmetry, self.garch, 1)}
+        # The threshold term is not zero at a shock of zero, so it jumps there.
+        self.traits = Traits(rough=bool(self.asymmetry), several_maxima=True)
 
     def parameters(self) -> list[Parameter]:
         # The search moves omega (1 - rho), which stays finite where q is a random walk with drift.

@@ -29,6 +29,7 @@ class GeneralEgarch(NelsonEgarch, SpecialCases):
 
     def news_parameters(self) -> list[Parameter]:
         shapes = {n: Parameter(n, domain=_RANGES[n], null=null, role="shape") for n, null in _NELSON.items()}
+        shapes["rho"] = shapes["rho"]._replace(is_power=True)
         sizes = {
             f"{s}1": Parameter(f"{s}1", unit=_grows_with(f"{s}0"), role="news", steadies=s == "gamma")
             for s in ("theta", "gamma")

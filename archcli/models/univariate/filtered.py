@@ -94,7 +94,7 @@ class SeriesFiltered(Cached, Filtered):
 
     def findings(self) -> Iterator[Finding]:
         x = self.sample.x[self.sample.lead :]
-        return sign_findings(self.model, self.p, x, float(self.variances.mean()))
+        return sign_findings(self.model, self.p, x, self.mean_variance)
 
     def influences(self) -> dict[str, np.ndarray]:
         """A surprise in e^2 also moves the later variances, and so counts again in their mean (Francq,

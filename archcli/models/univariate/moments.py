@@ -9,6 +9,7 @@ import numpy as np
 from archcli.cached import attribute
 from archcli.compiler import Value
 from archcli.findings import Finding
+from archcli.models.distributions.quadrature import log_mean_exp
 from archcli.models.equations.past import WINDOW, Day, Past, Term, mean_of_term
 from archcli.models.equations.polynomials import (
     impulse_response,
@@ -42,7 +43,6 @@ from archcli.models.univariate.structure import Structure
 _ROUNDING = 1e-12  # an integrated model's weights sum to one only this closely
 _MOST_TERMS = 50_000
 _MOST_ROOTS = 100
-_CHUNK = 512
 _FLOORED = 1e-8  # an intercept, as a share of a typical level; its floor is lower, but relative to another
 
 
@@ -196,6 +196,10 @@ class SeriesMoments(Moments):
             return self.typical_variance
         if not (self.has_closed_form and (terms := self.terms_needed(len(self.weights)))):
             return None
+        if (
+            self.scale is LOG and self._spreads(1)[0] >= 100
+        ):  # as with fat tails; the other terms only add to it
+            return None
         spread = float(self._spreads(terms).sum())
         if self.scale is LOG:
             return self.typical_variance * math.exp(spread) if spread < 100 else None
@@ -317,6 +321,4 @@ class SeriesMoments(Moments):
         responses = self.responses(len(news), terms)
         if self.scale is not LOG:
             return np.einsum("ki,ij,kj->k", responses, (news * np.exp(log_mass)) @ news.T, responses)
-        with np.errstate(over="ignore"):
-            parts = (np.exp(responses[i : i + _CHUNK] @ news + log_mass) for i in range(0, terms, _CHUNK))
-            return np.log(np.concatenate([[], *(each.sum(axis=1) for each in parts)]))
+        return log_mean_exp(responses, news, log_mass)

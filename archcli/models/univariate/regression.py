@@ -51,7 +51,7 @@ def _check_measure(sample: Sample) -> None:
 
 def first_guess(model: Structure, sample: Sample, held: Mapping[str, float]) -> Guess:
     mean, lead, y, x = model.mean, sample.lead, sample.y, sample.x
-    if not 1e-60 < float(np.abs(y).max()) < 1e60:
+    if not 1e-60 < max(y.max(), -y.min()) < 1e60:
         raise InputError(
             f"'{sample.name}' is too large or too small to compute with. Rescale it with --scale."
         )
@@ -94,6 +94,5 @@ def first_guess(model: Structure, sample: Sample, held: Mapping[str, float]) -> 
         / len(residuals)
     )
     variance = _arch_backcast(model, residuals) if model.presample == "arch" else size**2
-    return Guess(
-        values, residuals, [size, *(float(np.sqrt(np.mean(column**2))) or 1.0 for column in x.T)], variance
-    )
+    sizes = [size, *(float(np.sqrt(np.mean(column**2))) or 1.0 for column in x.T)]
+    return Guess(values, residuals, sizes, variance, zeros=np.count_nonzero(sample.y == 0) / len(sample.y))

@@ -2,23 +2,37 @@
 
 import math
 from collections.abc import Iterable, Iterator, Mapping
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
 from archcli.models.families.abilities import ExtraStarts, SpecialCases
-from archcli.models.families.base import START_GRID
+from archcli.models.families.base import START_GRID, Family
 from archcli.models.parameters import Parameter, Values
-from archcli.models.starts import SHORT_SAMPLE, Changes, Peak, Start, Starts, Unknowns
+from archcli.models.starts import MANY_ZEROS, SHORT_SAMPLE, Changes, Guess, Peak, Start, Starts, Unknowns
 from archcli.models.univariate.structure import Structure
 
 _QUICK = 3
 # Near-cancelling roots give several maxima.
 _ARMA = ((0.6, -0.55), (-0.6, 0.55), (0.95, -0.93), (-0.95, 0.93))
 _PROBES = ((0.09, 0.89), (0.3, 0.3), (0.01, 0.988))  # (news, memory): usual, short-lived, persistent
+_ALTERNATING = ((0.01, -0.96), (-0.01, -0.96), (1e-5, -0.99), (0.1, -0.8))  # (news, memory)
 _OUTLIER = 0.05  # one day's share of the squared standardised residuals
 _NO_ARCH = 5.99  # a likelihood ratio below the 5% point of chi-square(2)
 _NO_TREND = 20.0
+
+
+@lru_cache(maxsize=1024)
+def _family_start(family: Family, news: float, memory: float) -> Changes:
+    return family.start(news, memory)
+
+
+def _anywhere(parameter: Parameter, rng: "np.random.Generator") -> float:
+    """Around its null value at any distance, or else often near an end of its range."""
+    low, high = parameter.domain
+    if parameter.null is None:
+        return low + (high - low) * rng.beta(0.35, 0.35)
+    return parameter.null + rng.normal() * high * 2 ** rng.uniform(-4, -0.5)
 
 
 class SeriesStarts(Starts):
@@ -31,12 +45,12 @@ class SeriesStarts(Starts):
     @cached_property
     def _names(self) -> dict[tuple[str, int], str]:
         """By role and lag. Of several, the first that the family gives a start."""
-        usual = self.family.start(*START_GRID[0])
+        usual = _family_start(self.family, *START_GRID[0])
         ranked = sorted(self.model.parameters.values(), key=lambda x: x.name not in usual)
         return {(x.role, x.lag): x.name for x in reversed(ranked)}
 
     def at(self, cell: tuple[float, float], given: Mapping[str, float], changes: Changes) -> Start:
-        standard = {**self.family.start(*cell), **self.model.distribution.start, **changes}
+        standard = {**_family_start(self.family, *cell), **self.model.distribution.start, **changes}
         return Start(
             standard, {name: v for name, v in {**self.guess.values, **given}.items() if name not in changes}
         )
@@ -44,15 +58,23 @@ class SeriesStarts(Starts):
     def first(self) -> list[list[Start]]:
         return [[self.at(START_GRID[0], self.given, {})]]
 
-    def candidates(self, changes: Changes) -> list[list[Start]]:
-        starts = [self.at(cell, self.given, changes) for cell in START_GRID]
-        return [starts[:_QUICK], starts[_QUICK:]]
+    def candidates(self, changes: Changes) -> Iterator[list[Start]]:
+        for cells in (START_GRID[:_QUICK], START_GRID[_QUICK:]):
+            yield [self.at(cell, self.given, changes) for cell in cells]
 
     def grid(self) -> list[Start]:
         return [self.at(cell, self.typed, {}) for cell in START_GRID]
 
     def probes(self, last: Values) -> Iterable[Start]:
         return (self.at(cell, {name: last[name] for name in self.model.typed_names}, {}) for cell in _PROBES)
+
+    def faint(self) -> Iterator[Start]:
+        """A drift from the presample value; in logs, also a variance that alternates from day to day."""
+        memory = self._names.get(("memory", 1), "")
+        if memory in self.free:
+            yield self.at((1e-5, 0.99), self.typed, {})
+        if memory in self.free and self.family.in_logs:
+            yield from (self.at((news, 0.9), self.typed, {memory: beta}) for news, beta in _ALTERNATING)
 
     def extra(self) -> Iterator[Start]:
         mean, family = self.model.mean, self.family
@@ -81,6 +103,20 @@ class SeriesStarts(Starts):
 
     def scattered(self, count: int, seed: int = 0) -> Iterator[Start]:
         """Far and wide: a trend with no news, then random weights, intercepts and shapes."""
+        values = {**self.guess.values, **self.typed}
+        for start in self._scattered(self.model, tuple(self.free), tuple(self.typed), count, seed):
+            yield Start(start.standard, values, start.shrinkage)
+
+    @staticmethod
+    @lru_cache(maxsize=512)
+    def _scattered(
+        model: Structure, free: tuple[str, ...], typed: tuple[str, ...], count: int, seed: int
+    ) -> list[Start]:
+        """They do not depend on the data."""
+        unknowns = Unknowns(Guess({}, np.zeros(0), [], 0.0), free, {}, dict.fromkeys(typed, 0.0))
+        return list(SeriesStarts(model, unknowns)._drawn(count, seed))
+
+    def _drawn(self, count: int, seed: int) -> Iterator[Start]:
         family, rng = self.family, np.random.default_rng(seed)
         level, memory = self._names.get(("level", 0), ""), self._names.get(("memory", 1), "")
         yield self.at((0.0001, 0.9989), self.typed, {} if family.in_logs else {level: 1e-6})
@@ -94,6 +130,14 @@ class SeriesStarts(Starts):
                 for x in self._dynamic
                 if x.name not in usual and x.bounds[0] < 0 and rng.random() < 0.5
             }
+            if rng.random() < 0.5:
+                changes |= {
+                    x.name: usual[x.name] * 2 ** rng.uniform(-2.5, 1.5)
+                    for x in self._dynamic
+                    if x.role == "shape" and x.name in usual
+                }
+            if self.model.distribution.several_maxima and rng.random() < 0.7:
+                changes |= {x.name: _anywhere(x, rng) for x in self.model.distribution.parameters}
             if family.in_logs and memory in usual and rng.random() < 0.25:
                 changes[memory] = -usual[memory]
             elif (
@@ -104,7 +148,7 @@ class SeriesStarts(Starts):
             shrinkage = {name: factor for name, factor in factors if name in self.typed}
             yield self.at((news, total - news), self.typed, changes)._replace(shrinkage=shrinkage)
 
-    @property
+    @cached_property
     def _dynamic(self) -> list[Parameter]:
         return [x for x in self.block if x.carries_news or x.needs_news]
 
@@ -114,7 +158,7 @@ class SeriesStarts(Starts):
             return None
         if any(self.held.get(x.name, 0.0) != 0 for x in dynamic if x.carries_news):
             return None
-        first = self.family.start(*START_GRID[0])
+        first = _family_start(self.family, *START_GRID[0])
         idle = {x.name: first.get(x.name, 0.0) if x.domain[0] > 0 else 0.0 for x in dynamic}
         idle |= {x.name: x.null for x in dynamic if x.null is not None}
         return idle, {level: float(not self.family.in_logs)}
@@ -145,15 +189,20 @@ class SeriesStarts(Starts):
             return math.inf
         errors, series = self.model.distribution(peak.p), peak.series
         e, h = series["residual"], series["variance"]
-        if (e * e / h).max() > max(_OUTLIER * len(e), 64):  # one such day can make maxima of its own
-            return 0.0
-        if errors.tail_index < 3 and len(e) <= SHORT_SAMPLE:  # the variance barely exists
-            return 0.0
+        squares, nobs, is_short = e * e, len(e), len(e) <= SHORT_SAMPLE
+        if (squares / h).max() > max(_OUTLIER * nobs, 64):  # one such day can make maxima of its own
+            return -math.inf
+        if is_short and errors.tail_index < 3:  # the variance barely exists
+            return -math.inf
+        if is_short and self.guess.zeros >= MANY_ZEROS:
+            return -math.inf
         # With fat tails, the best constant variance lies nearer the median of these than their mean square.
-        sizes = [math.sqrt(e @ e / len(e))]
-        sizes += [math.sqrt(np.partition(h, len(h) // 2)[len(h) // 2])] if errors.parameters else []
+        sizes = [math.sqrt(squares.sum() / nobs)]
+        sizes += [math.sqrt(np.partition(h, nobs // 2)[nobs // 2])] if errors.parameters else []
         loglik = series["return_loglik"].sum() if self.model.measures else peak.loglik
-        return min(loglik - errors.log_density(e / s).sum() + len(e) * math.log(s) for s in sizes)
+        shocks = np.multiply.outer([1 / s for s in sizes], e).astype(np.float32)  # whose logs are far quicker
+        constant = errors.log_density(shocks).sum(axis=1, dtype=float).tolist()
+        return min(loglik - each + nobs * math.log(s) for each, s in zip(constant, sizes))
 
     def is_identified(self, p: Values, ratio: float | None) -> bool:
         # With no news at all, beta can still fit a trend from the presample; a steep one identifies it.

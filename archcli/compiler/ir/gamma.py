@@ -1,15 +1,14 @@
-"""The log of the gamma function and its two derivatives, compiled once and called by every kernel."""
+"""The log of the gamma function and its two derivatives."""
 
 import math
 from collections.abc import Callable
 from functools import cache
 from itertools import count
 
-from archcli.compiler.assembly import Block, Register, double
 from archcli.compiler.functions import log
 from archcli.compiler.graph import Expr, Value, symbol
-from archcli.compiler.jit import MachineCode
-from archcli.compiler.locks import COMPILING
+from archcli.compiler.ir.assembly import Block, Register
+from archcli.compiler.ir.operations import operate
 from archcli.compiler.program import reachable
 
 _SHIFT = 10  # Stirling's series reaches double precision from here on
@@ -46,31 +45,12 @@ def trigamma(x: Expr) -> Value:
 FUNCTIONS = {"lgamma": log_gamma, "digamma": digamma, "trigamma": trigamma}
 
 
-def _definition(name: str) -> str:
+@cache
+def definition(name: str) -> str:
     x, block = symbol(), Block(count())
     result, values = FUNCTIONS[name](x), {x: Register("double", "%x")}
     for expr in reachable([result]):
-        args = [values[arg] for arg in expr.args]
-        if expr.op == "constant":
-            values[expr] = double(expr.detail)
-        elif expr.op == "log":
-            values[expr] = block.call("log", *args)
-        elif expr.op == "reciprocal":
-            values[expr] = block.binary("fdiv", double(1), *args)
-        elif expr is not x:
-            values[expr] = block.binary("fmul" if expr.op == "square" else f"f{expr.op}", args[0], args[-1])
-    return "\n".join(
-        [f"define double @{name}.value(double %x) nounwind {{", *block.lines, f"ret {values[result]}\n}}"]
-    )
-
-
-@cache
-def _code(name: str) -> MachineCode:
-    """The cache keeps it alive for the kernels that hold its address."""
-    return MachineCode(f"declare double @llvm.log.f64(double)\n{_definition(name)}", f"{name}.value")
-
-
-def call(block: Block, name: str, x: Register) -> Register:
-    with COMPILING:  # a second copy would be dropped while a kernel points at it
-        address = _code(name).address
-    return block.assign("double", f"call double inttoptr (i64 {address} to ptr)({x})")
+        if expr is not x:
+            values[expr] = operate(block, expr, [values[arg] for arg in expr.args])
+    header = f"define internal double @{name}.value(double %x) nounwind {{"
+    return "\n".join([header, *block.lines, f"ret {values[result]}\n}}"])

@@ -1,0 +1,1 @@
+"""From a program to LLVM IR, with its derivatives."""

@@ -1,0 +1,103 @@
+"""A search without derivatives, in the parameters along which the likelihood has cusps or jumps."""
+
+import math
+from functools import partial
+
+import numpy as np
+
+from archcli.estimation.objective import Objective
+from archcli.models.starts import SHORT_SAMPLE
+from archcli.optimize import MultiStart, Point, Solution, better, screen
+from archcli.optimize.scan import Grid, coordinate_search, highest_top
+
+_REACH, _SHALLOW_REACH = 400, 30  # in hundredths of a standard error
+_REFINEMENTS = 15
+_RUNNERS_UP, _BEHIND = 2, 3.0  # how many other ends get a quick scan, and how far below the best they may be
+
+
+def irregular(objective: Objective, solution: Solution) -> np.ndarray | None:
+    """The variables, if any, in which derivatives mislead here.
+
+    A power of |e| below one has an infinite slope wherever the mean meets an observation. In a density,
+    its skew moves that place too.
+    """
+    is_rough, powers = objective.model.hazards.rough, objective.kernels.powers
+    if not ((is_rough or powers) and objective.in_mean.any()):
+        return None
+    values = objective.held | dict(zip(objective.free, solution.point.theta.tolist()))
+    low = [x for x in powers if values[x.name] < 1]
+    if any(x.role == "tail" for x in low):
+        return objective.in_mean | objective.kernels.in_skew
+    return objective.in_mean if low or is_rough else None
+
+
+def _grid(objective: Objective, point: Point, index: int) -> Grid:
+    model, nobs, is_rough = objective.model, objective.sample.nobs, objective.model.hazards.rough
+    # In a long sample the cusps of a power are shallow, so only those next to the maximum can matter.
+    is_shallow = nobs > SHORT_SAMPLE and not is_rough
+    reach, refinements = (_SHALLOW_REACH, 3) if is_shallow else (_REACH, _REFINEMENTS)
+    # The scores of a spike overstate the information, so the error is never taken below least squares'.
+    least = 1 / math.sqrt(nobs)
+    error = min(max((point.outer[index, index] + 1e-300) ** -0.5, least), 1.0)
+    # A fixed lattice, so that searches from different starts see the same hills.
+    step, here = least * 2 ** int(math.log2(error / least)) / 100, point.theta[index]
+    parameter, tips = model.parameters[objective.free[index]], np.zeros(0)
+    if parameter.role == "skew" and parameter.null is not None:
+        tips = np.array([parameter.null])
+    elif parameter.role == "constant" and "residual" in (series := objective.series(point.theta)):
+        shifts = series["residual"] / objective.guess.sizes[0]  # a cusp's tip is too narrow for any lattice
+        tips = here + np.unique(shifts[abs(shifts) < step * reach])
+        if not (is_rough or is_shallow):  # between the tips it is smooth
+            step, reach = 10 * step, reach // 10
+    values = np.append(here, step * (round(here / step) + np.arange(-reach, reach + 1)))
+    if is_rough:  # the highest point may lie on either side of a jump
+        return Grid(np.append(values, tips), step, refinements)
+    return Grid(values, step, refinements, tips)
+
+
+def quick_scan(objective: Objective, near: Solution, scanned: np.ndarray, frozen: np.ndarray) -> Solution:
+    """One coarse round, which tells whether this point deserves more."""
+    for index in np.flatnonzero(scanned).tolist():
+        grid = _grid(objective, near.point, index)._replace(refinements=2, tops=3)
+        near = highest_top(objective, near, index, grid, frozen)
+    return near
+
+
+def settled(objective: Objective, best: Solution, max_iterations: int) -> Solution:
+    """By a whole scan, where derivatives mislead or a search is stuck among kinks."""
+    scanned = irregular(objective, best)
+    is_stuck = not best.converged and objective.has_kinks and objective.in_mean.any()
+    if best.is_degenerate or (scanned is None and not is_stuck):
+        return best
+
+    def scan(start: np.ndarray) -> Solution:
+        chosen = objective.in_mean if scanned is None else scanned
+        return coordinate_search(objective, start, max_iterations, chosen, partial(_grid, objective)).after(
+            best
+        )
+
+    other = scan(best.point.theta)
+    if scanned is None:
+        return better(best, other)
+    # With several variables, a ridge of cusps may run across them.
+    if scanned.sum() > 1 and (along := screen(objective, other.point.theta)).value > other.value + 1e-4:
+        return better(other, scan(along.point.theta))
+    return other
+
+
+def best_after_scans(objective: Objective, found: MultiStart, max_iterations: int) -> Solution:
+    """A scan may raise one of the runners-up above it."""
+    raised: list[Solution] = []
+    for end in found.ends:
+        is_near = (
+            len(raised) < _RUNNERS_UP and end is not found.best and end.value > found.best.value - _BEHIND
+        )
+        if is_near and (scanned := irregular(objective, end)) is not None:
+            raised.append(quick_scan(objective, end, scanned, scanned))
+    best, other = (
+        settled(objective, found.best, max_iterations),
+        max(raised, key=lambda x: x.value, default=None),
+    )
+    if other and other.value > best.value - 0.1:
+        return better(best, settled(objective, other, max_iterations))
+    return best

@@ -1,0 +1,199 @@
+"""How many searches a likelihood gets, and what is done where they find no maximum."""
+
+import math
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import replace
+from itertools import chain
+
+import numpy as np
+
+from archcli.errors import InputError
+from archcli.estimation.objective import Objective
+from archcli.estimation.search.convergence import Convergence, judge
+from archcli.estimation.search.scan import best_after_scans, irregular, settled
+from archcli.estimation.search.starting import Starting
+from archcli.models.starts import SHORT_SAMPLE, Peak, Unknowns
+from archcli.optimize import MultiStart, Rivals, Solution, better, maximize, screen
+
+CLEAR_ARCH = 25.0  # a rise in the log likelihood over a constant variance that leaves no doubt
+_FAINT_NEWS = 9.0  # a Wald statistic
+_ROUGH_STEPS, _CUSP_STEPS = 8, 15
+_RESTART = 5  # times the usual number of steps
+_NO_RIVALS = Rivals()
+
+
+class Search:
+    """`given` holds the user's starting values, in the data's units."""
+
+    def __init__(self, objective: Objective, given: Mapping[str, float], max_iterations: int | None):
+        self.objective, self.model, self.hazards = objective, objective.model, objective.model.hazards
+        self.starts = self.model.starts(Unknowns(objective.guess, objective.free, objective.held, given))
+        self.starting = Starting(objective, self.starts)
+        self.is_capped = max_iterations is not None
+        self.max_iterations = max_iterations or self.hazards.most_iterations
+        self.is_rough = self.hazards.rough and bool(objective.in_mean.any())
+        self.is_short = objective.sample.nobs <= SHORT_SAMPLE
+        self.is_rugged = (
+            self.hazards.several_maxima or self.model.distribution.several_maxima or self.is_rough
+        )
+
+    def run(self) -> tuple[Solution, Convergence]:
+        objective, first = self.objective, self.local(self.starting.first())
+        if self.is_capped and first.iterations == self.max_iterations and not first.converged:
+            return first, judge(objective, self.starts, first, None)
+        evidence = self.evidence(first) if math.isfinite(first.value) and not first.is_degenerate else 0.0
+        self.is_rugged |= evidence == -math.inf
+        found = MultiStart(self.local, first, self.is_rugged)
+        without_news = self.explore(found, evidence if first.converged else min(evidence, 0.0))
+        if found.best.is_degenerate or (found.degenerate and found.degenerate.value > found.best.value):
+            self.where_stable(found)
+        if not math.isfinite(found.best.point.value):
+            fault = "a variance is not positive"
+            if self.model.is_multivariate:
+                fault = "a covariance matrix is not positive definite"
+            raise InputError(
+                f"the likelihood cannot be computed at any starting point: {fault}, "
+                "or overflows. Check the held and starting values."
+            )
+        best = found.best = self.restarted(best_after_scans(objective, found, self.max_iterations))
+        if best is not first and best.converged and objective.is_degenerate(best.point):
+            best = best._replace(converged=False)  # a spike that a scan settled on
+        higher, peak = found.degenerate if best.converged else best, None
+        is_open = not best.converged or self.model.constraints == "none"
+        if (
+            is_open
+            and higher
+            and higher.value >= best.value
+            and not (self.is_capped or self.model.is_multivariate)
+        ):
+            best = (peak := self.proper_peak(found, higher)) or higher
+        beyond = objective.degeneracy(higher.point, True) if higher and higher.value >= best.value else ""
+        is_unstable = self.hazards.unstable_filter and beyond not in ("", "vanishing")
+        return best, judge(objective, self.starts, best, without_news)._replace(
+            ran_off=best.converged
+            and bool(peak or beyond)
+            and not (is_unstable or self.model.is_multivariate),
+            has_other_maxima=irregular(objective, best) is not None or found.has_other_maxima,
+            met_instability=is_unstable,
+            no_maximum="" if best.converged else objective.degeneracy(best.point, True),
+        )
+
+    def explore(self, found: MultiStart, evidence: float) -> float | None:
+        """It gives the log likelihood of a constant variance, if that is nested and near enough to matter."""
+        objective, starting = self.objective, self.starting
+        without_news: float | None = -math.inf
+        if evidence > CLEAR_ARCH:
+            found.search_from(starting.known())
+            if self.is_short and self.news_statistic(found.best) < _FAINT_NEWS:
+                found.search_from(chain(starting.probes(found.best), starting.faint(found.best)))
+        else:
+            found.search_from(starting.every())
+            found.search_from(starting.faint(found.best))
+            constant = starting.constant_variance()
+            without_news = constant.value if constant else None
+            if constant and constant.value > found.best.value:  # it is nested
+                found.search_from([constant.point.theta])
+        if self.is_short:
+            found.search_from(starting.other_shapes(found.best))
+        found.search_from(starting.on_zeros(found.best))
+        is_doubtful = self.is_rugged or evidence <= CLEAR_ARCH or found.has_other_maxima
+        if (is_doubtful or irregular(objective, found.best) is not None) and (
+            self.is_short or not found.best.converged
+        ):
+            found.search_from(starting.scattered(found, self.is_rugged))
+        if self.is_short:
+            found.search_from(starting.at_least_powers(found.best))
+        if (
+            self.is_short
+            and objective.has_kinks
+            and found.best.converged
+            and irregular(objective, found.best) is None
+        ):
+            for start in starting.past_kinks(
+                found.best.point
+            ):  # too near the best to be told from it on the way
+                found.offer(self.local(start))
+        return without_news
+
+    def local(self, start: np.ndarray, rivals: Rivals = _NO_RIVALS) -> Solution:
+        objective, most = self.objective, self.max_iterations
+        if not (self.is_rough or (objective.kernels.powers and objective.in_mean.any())):
+            return maximize(objective, start, most, rivals=rivals)
+        # Newton steps bring the mean near its maximum but may not settle it; a scan does that at the end.
+        near = screen(
+            objective, start, None, min(most // 4, _ROUGH_STEPS if self.is_rough else _CUSP_STEPS), rivals
+        )
+        for _ in range(0 if near.is_dropped else 2):  # again if the cusps are gone by then
+            frozen = irregular(objective, near)
+            near = maximize(
+                objective, near.point.theta, max(most - near.iterations, 0), frozen, rivals
+            ).after(near)
+            if frozen is None or not near.converged or irregular(objective, near) is not None:
+                break
+        return near
+
+    def where_stable(self, found: MultiStart) -> None:
+        """Search again without the negative coefficients that make a filter in logs amplify its errors."""
+        objective, lower, best = self.objective, self.objective.lower, found.best
+        steadying = np.array([self.model.parameters[name].steadies for name in objective.free])
+        if self.model.constraints != "none" and steadying.any():
+            objective.lower = np.where(steadying & (objective.upper > 0), np.maximum(lower, 0.0), lower)
+            found.search_from(chain([self.starting.first()], self.starting.every()))
+            if self.is_rugged:
+                found.search_from(self.starting.scattered(found, True))
+            if found.best is best:
+                objective.lower = lower
+
+    def proper_peak(self, found: MultiStart, higher: Solution) -> Solution | None:
+        """Where a search has run off, as among negative coefficients: the highest that converged.
+
+        One that is below the fit with the usual constraints is of no use.
+        """
+        objective, point, least = self.objective, higher.point, -math.inf
+        may_turn_negative = self.model.may_turn_negative(objective.parameters(point.theta), objective.sample)
+        if not (may_turn_negative or objective.is_degenerate(point)):
+            return None
+        if self.model.constraints == "none":
+            model = replace(self.model, constraints="positive")  # type: ignore[type-var]
+            within = Objective(model, objective.sample, objective.held, objective.presample, objective.guess)
+            with suppress(InputError):
+                nested = Search(within, self.starts.given, None).run()[0]
+                found.offer(self.local(nested.point.theta))
+                least = nested.value - 1e-3 if nested.converged else least
+        if found.best_converged is None and (objective.lower < objective.kernels.lower).any():
+            lower, objective.lower = objective.lower, np.maximum(objective.lower, objective.kernels.lower)
+            for start in chain([self.starting.first()], self.starting.every()):  # with the intercept's floor
+                found.offer(self.local(start))
+            objective.lower = objective.lower if found.best_converged else lower
+        peak = found.best_converged and settled(objective, found.best_converged, self.max_iterations)
+        is_proper = peak and peak.converged and peak.value > least and not objective.is_degenerate(peak.point)
+        return peak if is_proper else None
+
+    def restarted(self, best: Solution) -> Solution:
+        """Steps along a curved ridge are short, so the best search gets more of them than the others had."""
+        if best.converged or best.is_degenerate or self.is_capped:
+            return best
+        return better(
+            best, maximize(self.objective, best.point.theta, _RESTART * self.max_iterations).after(best)
+        )
+
+    def evidence(self, solution: Solution) -> float:
+        objective, theta = self.objective, solution.point.theta
+        peak = Peak(
+            solution.value, objective.parameters(theta), theta, solution.point.outer, objective.series(theta)
+        )
+        return self.starts.evidence(peak)
+
+    def news_statistic(self, solution: Solution) -> float:
+        """Wald's, with any shapes taken as known. A variance that only drifts gives evidence without it."""
+        kernels, outer = self.objective.kernels, solution.point.outer
+        if self.model.is_multivariate or not (
+            len(others := kernels.level_and_memory) and kernels.in_news.any()
+        ):
+            return math.inf
+        news = solution.point.theta * kernels.in_news
+        tied = (whole := outer.dot(news)).take(others)
+        with suppress(np.linalg.LinAlgError):
+            return whole.dot(news) - tied.dot(np.linalg.solve(outer.take(others, 0).take(others, 1), tied))
+        return 0.0
