@@ -1,6 +1,6 @@
 """archcli beside arch, scivol and gretl, in one run: python benchmarks/speed.py
 
-One thread, standard errors included, the same model on both sides, best of several. scivol has no
+One thread, with standard errors and `to_dict()`, the same model on both sides, best of several. scivol has no
 constant in the mean, so it is set against our fit without one.
 """
 
@@ -10,7 +10,10 @@ import subprocess
 import sys
 import tempfile
 import time
+import timeit
+import tracemalloc
 import warnings
+from functools import partial
 from pathlib import Path
 
 os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"
@@ -76,7 +79,7 @@ def show(what, peer, ours, theirs):
 
 
 def ours(y, **options):
-    return lambda: archcli.fit(y, **options).std_errors
+    return lambda: archcli.fit(y, **options).to_dict()
 
 
 def warm_fits():
@@ -104,28 +107,81 @@ def warm_fits():
         )
 
 
+def passes():
+    """With the gradient and the outer product."""
+    for name, (options, *_) in MODELS.items():
+        evaluator = archcli.fit(Y, **options).fit.covariances.objective.evaluator
+        (best,) = race(lambda each=evaluator: each.run(1, each.context), seconds=1.0)
+        print(f"one pass, {name:24}{1e6 * best / len(Y):10.1f} ns a row", flush=True)
+
+
+def growth():
+    """In the second series, trading stops; the variance's derivatives then decay into subnormal numbers."""
+    model = {"omega": 0.02, "alpha1": 0.1, "beta1": 0.88}
+    whole = archcli.simulate(no_constant=True, set=model, nobs=500_000).returns
+    for rows in (5_000, 50_000, 500_000):
+        idle = np.where(np.arange(rows) < rows // 10, whole[:rows], 0.0)
+        found = []
+        for y, options in ((whole[:rows], {}), (idle, {"no_constant": True, "set": {"omega": 0.02}})):
+            tracemalloc.start()
+            objective = archcli.fit(y, **options).fit.covariances.objective
+            memory = tracemalloc.get_traced_memory()[1] / rows
+            tracemalloc.stop()
+            start = np.array([0.0, *model.values()])[-len(objective.free) :]
+            fit, one = race(ours(y, **options), lambda x=objective, at=start: x.at(at), seconds=1.0)
+            found.append(
+                f"fit {1e6 * fit / rows:6.0f} ns, pass {1e6 * one / rows:4.1f} ns, {memory:4.0f} bytes"
+            )
+        print(f"a row of {rows:7,}: {found[0]}; decaying: {found[1]}", flush=True)
+
+
+def slow_families():
+    for family in ("general-egarch", "figarch", "fiegarch"):
+        archcli.fit(Y[:250], family=family, dist="t")
+        samples = [Y[first : first + rows] for rows in (250, 500) for first in range(0, 4500, 750)]
+        times = [timeit.timeit(ours(y, family=family, dist="t"), number=1) for y in samples]
+        print(
+            f"{family}-t, 250 and 500 rows: mean {np.mean(times):.2f} s, longest {max(times):.2f} s",
+            flush=True,
+        )
+
+
 def whole_commands(folder):
+    """A cold one compiles all that it needs; a warm one finds it on disk."""
     script = Path(folder, "garch.inp")
     script.write_text(GRETL_SCRIPT)
+    fit = [shutil.which("archcli", path=Path(sys.executable).parent), "fit", FILE]
     commands = {
-        "archcli": [shutil.which("archcli", path=Path(sys.executable).parent), "fit", FILE],
-        "arch script": [sys.executable, "-c", ARCH_SCRIPT],
-        "import numpy": [sys.executable, "-c", "import numpy"],
+        "import numpy": ([sys.executable, "-c", "import numpy"], ""),
+        "arch script": ([sys.executable, "-c", ARCH_SCRIPT], ""),
+        **({"gretl": (["gretlcli", "-b", script], "")} if shutil.which("gretlcli") else {}),
     }
-    if shutil.which("gretlcli"):
-        commands["gretl"] = ["gretlcli", "-b", script]
+    for flags in ("", "--to 1999-12-31", "--ar 50", "--ar 100", "--arch 50"):
+        commands |= {
+            f"fit {flags} {how}": ([*fit, *flags.split()], cache)
+            for how, cache in (("cold", "off"), ("warm", folder))
+        }
     jobs = [
-        lambda line=line: subprocess.run(line, check=True, capture_output=True, cwd=folder)
-        for line in commands.values()
+        partial(
+            subprocess.run,
+            line,
+            check=True,
+            capture_output=True,
+            cwd=folder,
+            env=os.environ | {"ARCHCLI_CACHE": cache},
+        )
+        for line, cache in commands.values()
     ]
-    first, *others = race(*jobs, seconds=20)
-    for peer, theirs in zip(list(commands)[1:], others):
-        show("whole command, GARCH-normal", peer, first, theirs)
+    for name, best in zip(commands, times := race(*jobs, seconds=60)):
+        print(f"whole command, {name:28}{best:8.0f} ms {best / times[0]:6.2f} times import numpy", flush=True)
 
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
     print(f"{'':34}{'ours, ms':>10}   {'peer':14}{'ms':>10}{'ratio':>9}")
     warm_fits()
+    passes()
+    growth()
+    slow_families()
     with tempfile.TemporaryDirectory() as scratch:
         whole_commands(scratch)

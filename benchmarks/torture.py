@@ -21,6 +21,7 @@ import archcli
 from archcli.estimation.search import Search
 from archcli.models import registry
 from archcli.models.starts import Start
+from archcli.optimize import maximize
 
 DATA = Path(__file__).parents[1] / "sample_data"
 TOLERANCE, STARTS = 0.001, 24
@@ -99,10 +100,11 @@ def heavy_search(fit, rng):
         start *= rng.uniform(0.9, 1.0, len(fit.free))
         start += objective.in_mean * rng.normal(size=len(start)) / math.sqrt(fit.nobs)
         starts.append(np.clip(start, objective.lower, objective.upper))
+    found = list(map(search.local, starts))
+    if objective.kernels.powers and not search.is_rough:  # also with the mean left free to climb a cusp
+        found += [maximize(objective, start, search.max_iterations) for start in starts]
     # Where the filter is unstable there is no maximum; the docs put that region out of bounds.
-    return max(
-        (found.value for found in map(search.local, starts) if not found.is_degenerate), default=-math.inf
-    )
+    return max((each.value for each in found if not each.is_degenerate), default=-math.inf)
 
 
 def from_arch(y, fit, options):

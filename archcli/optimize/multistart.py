@@ -59,7 +59,7 @@ class MultiStart:
         self.searches, self.evaluations = self.searches + 1, self.evaluations + solution.evaluations
         if solution.is_dropped:
             return
-        self.best = best = better(self.best, solution)
+        self.best = better(self.best, solution)
         if solution.converged:
             self.best_converged = better(self.best_converged or solution, solution)
         if solution.is_degenerate:
@@ -70,7 +70,7 @@ class MultiStart:
             self.ends = sorted(
                 [*others, better(same[0], solution) if same else solution], key=lambda x: -x.value
             )
-        floor = -math.inf if best.is_degenerate else (self.best_converged or best).value - self.effort.margin
+        floor = self.best_converged.value - self.effort.margin if self.best_converged else -math.inf
         self._rivals = Rivals(
             [end.point for end in self.ends if end.converged or end.value < floor],
             floor,

@@ -59,6 +59,7 @@ CASES = [
         window(FX["sf"], 610, 150),
         {"family": "arch", "dist": "normal-mixture"},
     ),
+    (Starting, "probes", nothing, window(FX["cd"], 635, 250), {}),
     (Starting, "on_zeros", nothing, IDLE, {"family": "riskmetrics", "dist": "skew-ged"}),
     (Starting, "at_least_powers", nothing, window(SP500, 4760, 150), APARCH),
     (Starting, "past_kinks", nothing, window(SP500, 3990, 500), {"family": "tgarch"}),

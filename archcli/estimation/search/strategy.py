@@ -19,6 +19,7 @@ from archcli.optimize import MultiStart, Rivals, Solution, better, maximize, scr
 CLEAR_ARCH = 25.0  # a rise in the log likelihood over a constant variance that leaves no doubt
 _FAINT_NEWS = 9.0  # a Wald statistic
 _ROUGH_STEPS, _CUSP_STEPS = 8, 15
+_FAR_BELOW = 5.0
 _RESTART = 5  # times the usual number of steps
 _NO_RIVALS = Rivals()
 
@@ -148,7 +149,7 @@ class Search:
     def proper_peak(self, found: MultiStart, higher: Solution) -> Solution | None:
         """Where a search has run off, as among negative coefficients: the highest that converged.
 
-        One that is below the fit with the usual constraints is of no use.
+        One whose variance alternates from day to day is of no use if it is far below the usual fit.
         """
         objective, point, least = self.objective, higher.point, -math.inf
         may_turn_negative = self.model.may_turn_negative(objective.parameters(point.theta), objective.sample)
@@ -160,15 +161,20 @@ class Search:
             with suppress(InputError):
                 nested = Search(within, self.starts.given, None).run()[0]
                 found.offer(self.local(nested.point.theta))
-                least = nested.value - 1e-3 if nested.converged else least
+                least = nested.value - _FAR_BELOW if nested.converged else least
         if found.best_converged is None and (objective.lower < objective.kernels.lower).any():
             lower, objective.lower = objective.lower, np.maximum(objective.lower, objective.kernels.lower)
             for start in chain([self.starting.first()], self.starting.every()):  # with the intercept's floor
                 found.offer(self.local(start))
             objective.lower = objective.lower if found.best_converged else lower
         peak = found.best_converged and settled(objective, found.best_converged, self.max_iterations)
-        is_proper = peak and peak.converged and peak.value > least and not objective.is_degenerate(peak.point)
-        return peak if is_proper else None
+        if not (peak and peak.converged and math.isfinite(peak.value)) or objective.is_degenerate(peak.point):
+            return None
+        p = objective.parameters(peak.point.theta)
+        alternates = any(
+            x.role == "memory" and x.lag == 1 and p[x.name] < 0 for x in self.model.blocks["variance"]
+        )
+        return None if alternates and peak.value < least else peak
 
     def restarted(self, best: Solution) -> Solution:
         """Steps along a curved ridge are short, so the best search gets more of them than the others had."""
