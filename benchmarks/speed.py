@@ -111,7 +111,7 @@ def passes():
     """With the gradient and the outer product."""
     for name, (options, *_) in MODELS.items():
         evaluator = archcli.fit(Y, **options).fit.covariances.objective.evaluator
-        (best,) = race(lambda each=evaluator: each.run(1, each.context), seconds=1.0)
+        (best,) = race(lambda each=evaluator: each.run(1), seconds=1.0)
         print(f"one pass, {name:24}{1e6 * best / len(Y):10.1f} ns a row", flush=True)
 
 

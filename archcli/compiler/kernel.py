@@ -67,8 +67,8 @@ class Kernel:
 class BoundKernel:
     """A kernel with its tables. It reuses its buffers, so it belongs to one thread.
 
-    Other compiled code may fill `inputs`, call `address` with what it wants and with `context`, and then read
-    `results` and `outer`.
+    For the least overhead, fill `inputs`, `run`, and read `results` and `outer`. While this object lives,
+    compiled code may do the same by calling `address` with what it wants and with `context`.
     """
 
     def __init__(self, kernel: Kernel, tables: Mapping[str, np.ndarray], runs: int | None):
@@ -113,6 +113,9 @@ class BoundKernel:
             cells += [address_of(each), rows * columns * (own > 1), rows, columns]
         self._table = c_array("q", cells)
         self.address, self.context = kernel.code.address, self._table.buffer_info()[0]
+
+    def run(self, wanted: int) -> None:
+        self._kernel.code.call(wanted & ~SCORES, self.context)
 
     def _run(self, inputs: np.ndarray | list[float], wanted: int) -> None:
         shape = inputs.shape if isinstance(inputs, np.ndarray) else np.shape(inputs)

@@ -155,6 +155,8 @@ def _after(tail: Tail, rows: np.ndarray, every: list[Series]) -> tuple[np.ndarra
 def _incomplete_notes(
     table: Table, design: Design, rows: np.ndarray, kept: np.ndarray, complete: np.ndarray, spec: DataSpec
 ) -> list[str]:
+    if len(kept) == kept[-1] - kept[0] + 1:
+        return []
     lacking = kept[0] + np.flatnonzero(~complete[kept[0] : kept[-1]])
     absent = np.isnan(design.x[lacking]).any(axis=0)
     names = " or ".join(shown(each.label) for each, gone in zip(design.background.regressors, absent) if gone)

@@ -113,12 +113,22 @@ class Covariances(Cached):
         yield from (remarks := list(self.scores.findings()))
         if list(kinds) != ["opg"]:
             yield from [Finding("smoothed-hessian")] * self.is_smoothed
-        elif self.solution.converged:
+        elif self.solution.converged and not (robust == "robust" and self._is_sharp()):
             ratio, worst = self._largest_ratio(_ROUGH if robust == "robust" else robust)
             if ratio > (_MUCH_LARGER if remarks else _SUSPECT):  # it may be the rough curvature's doing
                 ratio, worst = self._largest_ratio(robust)
             if ratio > _MUCH_LARGER:
                 yield Finding("small-errors", (worst,), (ratio,), robust)
+
+    def _is_sharp(self) -> bool:
+        """A quick proof that no robust error is much larger: 2 H - G is positive definite."""
+        if self.measured or len(self.scores.days):
+            return False
+        margin = self.basis.T.dot(_MUCH_LARGER * self.solution.curvature - self.scores.outer).dot(self.basis)
+        try:
+            return math.isfinite(np.linalg.cholesky(margin).sum())
+        except np.linalg.LinAlgError:
+            return False
 
     def _largest_ratio(self, kind: str) -> tuple[float, str]:
         opg, other = self.std_errors("opg"), self.std_errors(kind)
@@ -189,7 +199,7 @@ class Covariances(Cached):
         axes = self.basis.dot(vectors[:, unsound:])
         matrix = (axes / values[unsound:]).dot(axes.T)
         lags = newey_west_lags(self.objective.sample.nobs) if meat == "nearby days" else 0
-        inverse, (reach, varies) = matrix, self._reach
+        inverse, varies = matrix, self._varies
         if meat:
             products = long_run_sum(self.scores.rows, lags) if lags else self.scores.point.outer
             matrix = inverse.dot(products + self.scores.lacking).dot(inverse)
@@ -210,7 +220,7 @@ class Covariances(Cached):
 
         missing, singular = ~varies, tuple[str, ...]()
         if unsound:
-            is_singular = varies & (np.linalg.norm(reach @ vectors[:, :unsound], axis=1) > 1e-4)
+            is_singular = varies & (np.linalg.norm(self._reach @ vectors[:, :unsound], axis=1) > 1e-4)
             missing = missing | is_singular
             singular = tuple(compress(self.objective.model.parameters, is_singular))
         if missing.any():
@@ -218,10 +228,15 @@ class Covariances(Cached):
         return _Covariance(matrix, [math.sqrt(abs(x)) for x in matrix.diagonal().tolist()], singular)
 
     @cached_property
-    def _reach(self) -> tuple[np.ndarray, np.ndarray]:
-        """How each parameter moves along the free directions, and whether it does at all."""
+    def _reach(self) -> np.ndarray:
+        """How each parameter moves along the free directions."""
         reach = self.jacobian / self.scale
-        reach = reach @ self.directions / (abs(reach).max(axis=1, keepdims=True) + 1e-300)
+        return reach.dot(self.directions) / (abs(reach).max(axis=1, keepdims=True) + 1e-300)
+
+    @cached_property
+    def _varies(self) -> np.ndarray:
+        if self.directions.shape[1] == len(self.scale):  # nothing is held
+            return self.jacobian.any(axis=1)
         pinned = set(compress(self.objective.free, self.pinned))
-        sizes = zip(self.objective.model.parameters, abs(reach).sum(axis=1).tolist())
-        return reach, np.array([size > 1e-7 and name not in pinned for name, size in sizes])
+        sizes = zip(self.objective.model.parameters, abs(self._reach).sum(axis=1).tolist())
+        return np.array([size > 1e-7 and name not in pinned for name, size in sizes])

@@ -91,8 +91,8 @@ class Objective(Cached):
     def evaluator(self) -> Evaluator:
         bound = self._kernel("gradient")
         bound.inputs[0] = self._inputs
-        call, results = self.kernels.gradient.code.call, bound.results[0, : self._cut]
-        return Evaluator(bound.inputs[0], results, bound.outer, call, bound.address, bound.context)
+        results = bound.results[0, : self._cut]
+        return Evaluator(bound.inputs[0], results, bound.outer, bound.run, bound.address, bound.context)
 
     def at(self, theta: np.ndarray) -> Point:
         values, gradients, _, outer, _ = self._kernel("gradient")(self._with(theta), OUTER)
@@ -106,7 +106,7 @@ class Objective(Cached):
         """With no other kernel than a search needs."""
         evaluator = self.evaluator
         evaluator.theta[: len(theta)] = theta
-        evaluator.run(0, evaluator.context)
+        evaluator.run(0)
         return evaluator.results.item(0, 0) if math.isfinite(evaluator.results.sum()) else -math.inf
 
     def hessians(self, theta: np.ndarray) -> np.ndarray:

@@ -26,7 +26,7 @@ class Point(NamedTuple):
 
 
 class Evaluator(NamedTuple):
-    """`run(with_outer, context)` reads the first cells of `theta`, and writes the others.
+    """`run(with_outer)` reads the first cells of `theta`, and writes the others.
 
     `results` has a row for the objective and for each constraint: its value, then its gradient.
     """
@@ -34,8 +34,8 @@ class Evaluator(NamedTuple):
     theta: np.ndarray
     results: np.ndarray
     outer: np.ndarray
-    run: Callable[[int, int], None]
-    entry: int = 0  # the address of `run`, if it is compiled
+    run: Callable[[int], None]
+    entry: int = 0  # if `run` is compiled: its address, which takes the `context` too
     context: int = 0
 
 
@@ -46,7 +46,7 @@ def python_evaluator(at: Callable[[np.ndarray], Point], variables: int, constrai
         np.zeros((variables,) * 2),
     )
 
-    def run(with_outer: int, context: int) -> None:
+    def run(with_outer: int) -> None:
         point = at(theta.copy())
         results[0, 0], results[1:, 0], outer[:] = point.value, point.slack, point.outer
         results[0, 1:], results[1:, 1:] = point.gradient, point.slack_gradients

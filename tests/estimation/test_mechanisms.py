@@ -67,7 +67,6 @@ CASES = [
     (scan, "settled", no_scan, window(SP500, 1980, 100), APARCH),
     (scan, "_RUNNERS_UP", 0, window(FX["bp"], 1510, 150), APARCH),
     (Search, "local", smooth_search, window(DEM_GBP, 1380, 250), {"family": "vsgarch"}),
-    (Search, "restarted", lambda search, best: best, window(FX["cd"], 510, 500), {"family": "nagarch"}),
 ]
 
 
@@ -77,6 +76,15 @@ def test_without_it_the_fit_ends_lower(monkeypatch, owner, name, without, y, mod
     monkeypatch.setattr(owner, name, without)
     assert whole.converged
     assert whole.loglik > archcli.fit(y, **model).loglik + (0.005 if name == "past_kinks" else 0.1)
+
+
+def test_a_restart_reaches_the_end_of_a_long_ridge(monkeypatch):
+    y = window(FX["sf"], 1170, 150)
+    whole = archcli.fit(y, family="nagarch")
+    monkeypatch.setattr(Search, "restarted", lambda search, best: best)
+    short = archcli.fit(y, family="nagarch")
+    assert whole.converged and not short.converged
+    assert whole.loglik > short.loglik
 
 
 @pytest.fixture

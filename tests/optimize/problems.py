@@ -31,7 +31,7 @@ class Problem:
         )
         self.evaluations, self.evaluator = 0, python_evaluator(self.at, size, len(constraints))
         if traits.get("compiled"):
-            self._callback = CALLBACK(self.evaluator.run)
+            self._callback = CALLBACK(lambda with_outer, context: self.evaluator.run(with_outer))
             self.evaluator = self.evaluator._replace(entry=ctypes.cast(self._callback, ctypes.c_void_p).value)
 
     def values(self, points):

@@ -78,14 +78,14 @@ class Record:
 class Routine(Record):
     """Other code, which a procedure calls with a whole number.
 
-    Python calls `function` with that number and the `context`. Compiled code calls the same at its `entry`.
+    Python calls `function`, which must keep that code alive. Machine code calls `entry`, with the `context`.
     """
 
     entry: int
     context: int
 
-    def point_at(self, function: Callable[[int, int], None], entry: int, context: int) -> None:
+    def point_at(self, function: Callable[[int], None], entry: int, context: int) -> None:
         self.function, self.entry, self.context = function, entry, context
 
     def __call__(self, argument: int) -> None:
-        self.function(argument, self.context)
+        self.function(argument)

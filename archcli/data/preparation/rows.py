@@ -90,6 +90,8 @@ def asked_range(table: Table, spec: DataSpec) -> tuple[int, int, list[str]]:
 def trading_rows(table: Table, every: list[Series]) -> np.ndarray:
     """All but the gaps in a series. Rows before its start and after its end stay, for lags and forecasts."""
     traded = np.logical_and.reduce([~np.isnan(series.levels) for series in every])
+    if len(traded) and traded.all():
+        return np.arange(len(traded))
     if not traded.any():
         names = abridged([shown(series.name) for series in every])
         raise InputError(f"{table.origin} has no row with a value for {names}. Choose another --column.")

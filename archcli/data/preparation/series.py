@@ -98,7 +98,9 @@ def level_warning(name: str, y: np.ndarray, lowest: float) -> tuple[str, ...]:
 
 def blank_missing_codes(values: np.ndarray, name: str) -> tuple[str, ...]:
     """Ken French writes -99.99 or -999 for a missing return. Among values as low, they are values."""
-    notes = []
+    notes = list[str]()
+    if not len(values) or values.min() > -99:
+        return ()
     for code, floor in ((-999.0, -500), (-99.99, -100)):
         marked = values == code
         if marked.any() and not (values[~marked] < floor).any():

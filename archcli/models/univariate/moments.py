@@ -43,6 +43,7 @@ from archcli.models.univariate.structure import Structure
 _ROUNDING = 1e-12  # an integrated model's weights sum to one only this closely
 _MOST_TERMS = 50_000
 _MOST_ROOTS = 100
+_FAR_OUT = np.array([-1e9, 1e9])
 _FLOORED = 1e-8  # an intercept, as a share of a typical level; its floor is lower, but relative to another
 
 
@@ -196,10 +197,8 @@ class SeriesMoments(Moments):
             return self.typical_variance
         if not (self.has_closed_form and (terms := self.terms_needed(len(self.weights)))):
             return None
-        if (
-            self.scale is LOG and self._spreads(1)[0] >= 100
-        ):  # as with fat tails; the other terms only add to it
-            return None
+        if self.scale is LOG and self.errors.tail_index < math.inf and self.news(_FAR_OUT)[0].max() > 1e3:
+            return None  # with tails that fall as a power, exp(c |z|) has no mean
         spread = float(self._spreads(terms).sum())
         if self.scale is LOG:
             return self.typical_variance * math.exp(spread) if spread < 100 else None

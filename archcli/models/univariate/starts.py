@@ -198,9 +198,11 @@ class SeriesStarts(Starts):
             return -math.inf
         # With fat tails, the best constant variance lies nearer the median of these than their mean square.
         sizes = [math.sqrt(squares.sum() / nobs)]
-        sizes += [math.sqrt(np.partition(h, nobs // 2)[nobs // 2])] if errors.parameters else []
+        if errors.parameters:
+            some = h[:: 1 + nobs // 300]
+            sizes.append(math.sqrt(np.partition(some, len(some) // 2)[len(some) // 2]))
         loglik = series["return_loglik"].sum() if self.model.measures else peak.loglik
-        shocks = np.multiply.outer([1 / s for s in sizes], e).astype(np.float32)  # whose logs are far quicker
+        shocks = np.array([e / s for s in sizes], np.float32)  # whose logs are far quicker
         constant = errors.log_density(shocks).sum(axis=1, dtype=float).tolist()
         return min(loglik - each + nobs * math.log(s) for each, s in zip(constant, sizes))
 
