@@ -19,11 +19,13 @@ import numpy as np
 
 import archcli
 from archcli.estimation.search import Search
+from archcli.estimation.search.scan import settled
 from archcli.models import registry
 from archcli.models.starts import Start
-from archcli.optimize import maximize
+from archcli.optimize import maximize, screen
 
 DATA = Path(__file__).parents[1] / "sample_data"
+NO_PEAK = "the higher point leads to no peak"
 TOLERANCE, STARTS = 0.001, 24
 KINDS = ["100 rows", "250 rows", "500 rows", "2000 rows", "white noise"]
 KINDS += ["near-integrated", "explosive", "outlier", "zeros", "scaled"]
@@ -89,7 +91,7 @@ def case(number):
 
 
 def heavy_search(fit, rng):
-    """The highest point that full local searches from random starts reach."""
+    """Where full local searches from random starts end."""
     objective = fit.covariances.objective
     search = Search(objective, fit.spec.start, None)
     starts = list(map(objective.theta, search.starts.scattered(STARTS // 2, seed=1 + rng.integers(10**9))))
@@ -100,15 +102,28 @@ def heavy_search(fit, rng):
         start *= rng.uniform(0.9, 1.0, len(fit.free))
         start += objective.in_mean * rng.normal(size=len(start)) / math.sqrt(fit.nobs)
         starts.append(np.clip(start, objective.lower, objective.upper))
-    found = list(map(search.local, starts))
-    if objective.kernels.powers and not search.is_rough:  # also with the mean left free to climb a cusp
-        found += [maximize(objective, start, search.max_iterations) for start in starts]
+    # Our own search holds the mean still at a cusp until its scan; this one is left to climb it.
+    local = (
+        search.local if search.is_rough else lambda start: maximize(objective, start, search.max_iterations)
+    )
     # Where the filter is unstable there is no maximum; the docs put that region out of bounds.
-    return max((each.value for each in found if not each.is_degenerate), default=-math.inf)
+    return [each for each in map(local, starts) if not each.is_degenerate]
+
+
+def highest_peak(fit, found):
+    """A search that is above ours but has not converged goes on, to a peak or out of bounds."""
+    objective = fit.covariances.objective
+    search, above = Search(objective, {}, None), (x for x in found if x.value > fit.covariances.point.value)
+    ends = (
+        x if x.converged else search.restarted(settled(objective, x, search.max_iterations)) for x in above
+    )
+    return max(
+        (x.value for x in ends if x.converged and not objective.is_degenerate(x.point)), default=-math.inf
+    )
 
 
 def from_arch(y, fit, options):
-    """Our likelihood at arch's estimates, or minus infinity if they lie outside our bounds."""
+    """arch's estimates as a point of our likelihood, unless they lie outside our bounds."""
     from arch import arch_model
 
     with warnings.catch_warnings():
@@ -118,8 +133,10 @@ def from_arch(y, fit, options):
         )
         theirs = model.fit(disp="off", show_warning=False).params.tolist()
     objective = fit.covariances.objective
-    point = objective.at(objective.theta(Start({}, dict(zip(fit.parameters, theirs, strict=True)))))
-    return point.value if point.slack.min(initial=0) > -1e-9 else -math.inf
+    end = screen(
+        objective, objective.theta(Start({}, dict(zip(fit.parameters, theirs, strict=True)))), None, 0
+    )
+    return [end] * bool(end.point.slack.min(initial=0) > -1e-9)
 
 
 def judge(number):
@@ -136,8 +153,8 @@ def judge(number):
     ours, objective = fit.covariances.point.value, fit.covariances.objective
     with np.errstate(all="ignore"):
         rng = np.random.default_rng(number)
-        highest = heavy_search(fit, rng)
-        highest = max(highest, from_arch(y, fit, options)) if "like" in options else highest
+        found = heavy_search(fit, rng) + (from_arch(y, fit, options) if "like" in options else [])
+        highest, peak = max((each.value for each in found), default=-math.inf), highest_peak(fit, found)
         # A peak has nothing higher close by, whatever the optimiser says.
         theta = fit.covariances.point.theta
         sizes = 1e-3 * np.minimum(1 / fit.covariances.scale, 1 + abs(theta))
@@ -158,7 +175,8 @@ def judge(number):
     verdict = "best" if gap <= TOLERANCE else "lower, flagged" if is_flagged else "lower, not flagged"
     if result.converged and rise > 1e-4:
         verdict = "falsely converged"
-    return number, kind, name, verdict, gap, seconds, "" if result.converged else "not converged"
+    remarks = ["not converged"] * (not result.converged) + [NO_PEAK] * (gap > TOLERANCE >= peak - ours)
+    return number, kind, name, verdict, gap, seconds, ", ".join(remarks)
 
 
 def main(fits=2000, processes=1, first=0):
@@ -174,10 +192,9 @@ def main(fits=2000, processes=1, first=0):
         print(
             f"{title:24}{len(chosen):5} fits  {counts['best'] / max(len(chosen), 1):7.2%} best ", dict(counts)
         )
-    print(
-        f"not converged: {sum(row[6] == 'not converged' for row in rows)}; CPU in our fits: "
-        f"{sum(row[5] for row in rows):.0f} s"
-    )
+    unconverged, no_peak = (sum(words in row[6] for row in rows) for words in ("not converged", NO_PEAK))
+    print(f"not converged: {unconverged}; lower, but {NO_PEAK}: {no_peak}")
+    print(f"CPU in our fits: {sum(row[5] for row in rows):.0f} s")
 
 
 if __name__ == "__main__":

@@ -236,7 +236,7 @@ class Covariances(Cached):
     @cached_property
     def _varies(self) -> np.ndarray:
         if self.directions.shape[1] == len(self.scale):  # nothing is held
-            return self.jacobian.any(axis=1)
+            return abs(self.jacobian).sum(axis=1) > 0
         pinned = set(compress(self.objective.free, self.pinned))
         sizes = zip(self.objective.model.parameters, abs(self._reach).sum(axis=1).tolist())
         return np.array([size > 1e-7 and name not in pinned for name, size in sizes])

@@ -46,7 +46,7 @@ class Iterate(Record):
 class Function(Record):
     """An objective with its bounds. The variables that are `frozen` stay where they are.
 
-    Of those that are `inverted`, the search sees the reciprocals: in `lower`, `upper` and each `Iterate`.
+    Of those that are `inverted`, the search sees -1 / x: in `lower`, `upper` and each `Iterate`.
     """
 
     has_kinks: bool

@@ -42,18 +42,21 @@ class MultiStart:
     def has_other_maxima(self) -> bool:
         """Whether any search ended elsewhere, at a comparable value; or so many that more are likely."""
         best = self.best.value
-        return any(_SAME_VALUE < best - end.value < _COMPARABLE for end in self.ends) or (
-            len(self.ends) > 2 and not self.is_thorough
-        )
+        is_close = any(_SAME_VALUE < best - end.value < _COMPARABLE for end in self.ends)
+        return is_close or (self._maxima > 1 and not self.is_thorough)
 
     @property
-    def is_thorough(self) -> bool:
-        """Boender and Rinnooy-Kan's (1987) rule: less than half a maximum is expected to be unseen."""
+    def _maxima(self) -> int:
         count, last = 0, math.inf
         for end in self.ends:
             if self.best.value - self.effort.reach < end.value < last - _DISTINCT:
                 count, last = count + 1, end.value
-        return self.searches > 2 * count * count + 3 * count + 2
+        return count
+
+    @property
+    def is_thorough(self) -> bool:
+        """Boender and Rinnooy-Kan's (1987) rule: less than half a maximum is expected to be unseen."""
+        return self.searches > 2 * (count := self._maxima) ** 2 + 3 * count + 2
 
     def offer(self, solution: Solution) -> None:
         self.searches, self.evaluations = self.searches + 1, self.evaluations + solution.evaluations

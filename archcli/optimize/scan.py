@@ -81,12 +81,17 @@ def coordinate_search(
     best = maximize(objective, start, max_iterations, scanned)
     iterations = best.iterations
     for _ in range(_ROUNDS if math.isfinite(best.point.value) else 0):
-        before = best
+        before, is_rising = best, False
         for index in np.flatnonzero(scanned).tolist():
             if (top := highest_top(objective, best, index, grid(best.point, index), scanned)) is not best:
                 other = maximize(objective, top.point.theta, max_iterations, scanned)
-                if not other.is_degenerate:
+                if other.is_degenerate:  # of no use, but it may lie on this very slope
+                    near = best.point.theta[index] + 1e-7 * _ZOOM
+                    is_rising |= (
+                        _along(objective, best.point.theta, index, near).max() > best.value + _SETTLED
+                    )
+                else:
                     best, iterations = other, iterations + top.iterations + other.iterations + 1
         if best is before:
-            return best._replace(iterations=iterations)
+            return best._replace(converged=best.converged and not is_rising, iterations=iterations)
     return best._replace(converged=False, iterations=iterations)

@@ -11,7 +11,7 @@ from archcli.optimize import MultiStart, Point, Solution, better, screen
 from archcli.optimize.scan import Grid, coordinate_search, highest_top
 
 _REACH, _SHALLOW_REACH = 400, 30  # in hundredths of a standard error
-_REFINEMENTS = 15
+_REFINEMENTS, _RIDGES = 15, 4
 _RUNNERS_UP, _BEHIND = 2, 3.0  # how many other ends get a quick scan, and how far below the best they may be
 
 
@@ -80,8 +80,10 @@ def settled(objective: Objective, best: Solution, max_iterations: int) -> Soluti
     if scanned is None:
         return better(best, other)
     # With several variables, a ridge of cusps may run across them.
-    if scanned.sum() > 1 and (along := screen(objective, other.point.theta)).value > other.value + 1e-4:
-        return better(other, scan(along.point.theta))
+    for _ in range(_RIDGES * (scanned.sum() > 1)):
+        if not (along := screen(objective, other.point.theta)).value > other.value + 1e-5:
+            break
+        other = better(other, scan(along.point.theta))
     return other
 
 

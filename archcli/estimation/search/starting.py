@@ -12,9 +12,9 @@ from archcli.models.starts import Changes, Start, Starts, Unknowns
 from archcli.optimize import MultiStart, Point, Rivals, Solution, screen
 
 _BATCH = 16
-_PLAIN, _RUGGED = (8, 16), (96, 400)  # the fewest and the most scattered starts
+_PLAIN, _LOOSE, _RUGGED = (8, 16), (48, 160), (96, 400)  # the fewest and the most scattered starts
 _BUDGET = 6e8  # for the scattered starts, in the objective's `cost`
-_FEW_STEPS = 10
+_FEW_STEPS, _FEW_ROWS = 10, 200
 _SOME_ZEROS, _SHARP = 0.02, 0.5  # a share of the values, and the power of a density with a cusp
 _SPIKE = 8.0  # the most that a cusp has been seen to add to the log likelihood
 
@@ -125,7 +125,9 @@ class Starting:
         in_mean, in_variance = objective.in_mean, objective.in_variance
         changed = [in_variance | in_mean, in_variance | True, in_variance]
         changed += [~in_variance] * (3 * self.model.distribution.several_maxima)
-        fewest, most = _RUGGED if is_rugged or self.model.typed_names else _PLAIN
+        fewest, most = (
+            _RUGGED if is_rugged or self.model.typed_names else _LOOSE if self._is_loose else _PLAIN
+        )
         budget, spread = (
             found.evaluations + _BUDGET / objective.cost,
             in_mean / math.sqrt(objective.sample.nobs),
@@ -138,6 +140,13 @@ class Starting:
             if found.best_converged:
                 theta = np.where(changed[i % len(changed)], theta, found.best_converged.point.theta)
             yield theta
+
+    @property
+    def _is_loose(self) -> bool:
+        """Whether the sample is very short, or the model has shapes to spare."""
+        blocks = self.model.blocks
+        has_shapes = any(x.role == "shape" and x.domain[1] > 5 for x in blocks["variance"])
+        return has_shapes or len(blocks["distribution"]) > 1 or self.objective.sample.nobs < _FEW_ROWS
 
     def past_kinks(self, peak: Point) -> Iterator[np.ndarray]:
         """Points near a maximum from which the likelihood rises away from it: a kink lies between."""

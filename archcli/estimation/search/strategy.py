@@ -13,7 +13,7 @@ from archcli.estimation.objective import Objective
 from archcli.estimation.search.convergence import Convergence, judge
 from archcli.estimation.search.scan import best_after_scans, irregular, settled
 from archcli.estimation.search.starting import Starting
-from archcli.models.starts import SHORT_SAMPLE, Peak, Unknowns
+from archcli.models.starts import MANY_ZEROS, SHORT_SAMPLE, Peak, Unknowns
 from archcli.optimize import MultiStart, Rivals, Solution, better, maximize, screen
 
 CLEAR_ARCH = 25.0  # a rise in the log likelihood over a constant variance that leaves no doubt
@@ -44,7 +44,7 @@ class Search:
         if self.is_capped and first.iterations == self.max_iterations and not first.converged:
             return first, judge(objective, self.starts, first, None)
         evidence = self.evidence(first) if math.isfinite(first.value) and not first.is_degenerate else 0.0
-        self.is_rugged |= evidence == -math.inf
+        self.is_rugged |= evidence == -math.inf or (self.is_short and objective.guess.zeros >= MANY_ZEROS)
         found = MultiStart(self.local, first, self.is_rugged)
         without_news = self.explore(found, evidence if first.converged else min(evidence, 0.0))
         if found.best.is_degenerate or (found.degenerate and found.degenerate.value > found.best.value):
@@ -98,7 +98,9 @@ class Search:
         if self.is_short:
             found.search_from(starting.other_shapes(found.best))
         found.search_from(starting.on_zeros(found.best))
-        is_doubtful = self.is_rugged or evidence <= CLEAR_ARCH or found.has_other_maxima
+        is_doubtful = (
+            self.is_rugged or self.hazards.long_memory or evidence <= CLEAR_ARCH or found.has_other_maxima
+        )
         if (is_doubtful or irregular(objective, found.best) is not None) and (
             self.is_short or not found.best.converged
         ):
