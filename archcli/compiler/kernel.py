@@ -2,6 +2,7 @@
 
 import ctypes
 from array import array as c_array
+from collections import defaultdict
 from collections.abc import Mapping
 from typing import NamedTuple
 
@@ -10,10 +11,12 @@ import numpy as np
 from archcli.compiler.emit.frame import OUTER, ROWS, SCORES, Slot
 from archcli.compiler.emit.function import emit
 from archcli.compiler.emit.layout import Layout
+from archcli.compiler.graph import Loop
 from archcli.compiler.machine.jit import MachineCode
 from archcli.compiler.program import Program
 
 _NOTHING = np.zeros(0)
+_COSTS = {"log": 3.0, "exp": 3.0, "window": 0.25}
 
 
 class Output(NamedTuple):
@@ -36,26 +39,25 @@ class Kernel:
         self.code = MachineCode(source)
         self.positions = layout.positions(len(program.results)) if layout.order == 2 else ()
         self.own_tables = {loop.table: loop.data for loop in program.states if loop.data is not None}
+        self._work: dict[tuple[Loop, int], float] = defaultdict(
+            float
+        )  # a row, by loop and by a window's lags
+        for expr in program.nodes:
+            if expr.loop:
+                self._work[expr.loop, expr.detail.rows if expr.op == "window" else 0] += _COSTS.get(
+                    expr.op, 0.15
+                )
         # What each binding checks: the rows that a loop skips, and the tables that a loop reads.
         self.skips = {(loop.table, loop.skip) for loop in program.states}
         self.reads = {(column.detail[0], column.loop.table) for column in program.columns if column.loop}
 
     def cost(self, rows: int) -> float:
         """Roughly the nanoseconds of a run, with so many rows in each table that the caller binds."""
-        total, chunks = 0.0, 1 + self.layout.lanes / 8
-        for expr in self.program.nodes:
-            if loop := expr.loop:
-                each = (
-                    3.0
-                    if expr.op in ("log", "exp")
-                    else min(expr.detail.rows, rows) / 4
-                    if expr.op == "window"
-                    else 0.15
-                )
-                total += (
-                    each * chunks * (min(rows, loop.limit or rows) if loop.data is None else len(loop.data))
-                )
-        return total + 1000 + self.layout.variables**2 * (rows / 25 + 30)
+        total = 1000 + self.layout.variables**2 * (rows / 25 + 30)
+        for (loop, lags), each in self._work.items():
+            length = min(rows, loop.limit or rows) if loop.data is None else len(loop.data)
+            total += each * (1 + self.layout.lanes / 8) * length * (min(lags, rows) or 1)
+        return total
 
     def bind(self, tables: Mapping[str, np.ndarray], runs: int | None = None) -> "BoundKernel":
         """Attach tables, each (rows,) or (rows, columns). In a batch, (runs, rows, columns) differs by

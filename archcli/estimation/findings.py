@@ -15,9 +15,8 @@ from archcli.estimation.result import Result
 from archcli.estimation.saved import recorded
 from archcli.findings import Finding
 from archcli.models.parameters import limits
-from archcli.models.starts import MANY_ZEROS
 
-_OUTLIER, _APART = 25.0, 0.01
+_MANY_ZEROS, _OUTLIER, _APART = 0.08, 25.0, 0.01
 # From so many rows on: how many times smaller, and larger, data may be than the model expects.
 _RATIOS = {30: (6, 6), 5: (8, 10), 3: (12, 12), 2: (20, 15), 1: (40, 20)}
 
@@ -34,7 +33,8 @@ def findings_of(fit: Result, std_errors: bool = True) -> list[Finding]:
 def _errors(fit: Result) -> Iterator[Finding]:
     like, found = fit.spec.estimation.like, fit.convergence
     assert fit.errors
-    yield from fit.errors.findings(fit.covariance_kinds, fit.robust_kind)
+    remarks = fit.errors.findings(fit.covariance_kinds, fit.robust_kind)
+    yield from (each for each in remarks if each.kind != "cusp" or not found.no_maximum)
     if fit.robust_kind != "robust" and "robust" in fit.covariance_kinds:
         yield Finding("other-sandwich")
     if like and (found.on_bound or found.binding or found.unidentified):
@@ -58,7 +58,7 @@ def _data(fit: Result) -> Iterator[Finding]:
         if fit.nobs >= 50 and e2[largest] > _OUTLIER**2 * others > 0:
             day = sample.window(largest, largest + 1).first_stamp
             yield Finding("outlier", (day,), (y[largest], math.sqrt(e2[largest] / others)), name)
-        if (zeros := 1 - np.count_nonzero(y != 0) / fit.nobs) >= MANY_ZEROS and fit.free:
+        if (zeros := 1 - np.count_nonzero(y != 0) / fit.nobs) >= _MANY_ZEROS and fit.free:
             yield Finding("many-zeros", (), (zeros,), name)
 
 
@@ -101,22 +101,29 @@ def _search(fit: Result) -> Iterator[Finding]:
         yield Finding("saved-not-converged")
     elif not found.converged:
         most = fit.spec.estimation.max_iterations
-        cause = "capped" if most and (found.iterations >= most or found.failed) else model.hazards.instead
+        cause = (
+            "capped"
+            if most and (found.iterations >= most or found.failed or found.no_maximum)
+            else model.hazards.instead
+        )
         if not cause and model.may_turn_negative(fit.parameters, fit.sample):
             cause = "negative" if model.constraints == "none" else "regressors" * bool(model.variance_columns)
         if found.no_maximum and not model.is_multivariate and cause != "capped":
             calmest = int(fit.variances.argmin())
             day = (fit.sample.window(calmest, calmest + 1).first_stamp,) * (found.no_maximum == "vanishing")
+            cause = cause or "negative" * (model.constraints == "none")
+            cause = "noninvertible" if found.no_maximum == "noninvertible" else cause
             yield Finding("no-maximum", day, detail=cause or "zeros" * bool(day and fit.actual[calmest] == 0))
         else:
             yield Finding("not-converged", found.failed, detail=cause)
     if fit.ignores_shocks and fit.free and not found.unidentified:
         yield Finding("ignores-shocks")
-    if found.met_instability:
+    if found.met_instability and not (found.no_maximum and not model.is_multivariate):
         yield Finding("unstable-filter", values=(found.converged,), detail="dcc" if model.n > 1 else "gjr")
-    if found.ran_off:
+    if found.ran_off and found.converged:
         yield Finding(
-            "runaway", detail="negative coefficients" if model.hazards.vanishing_days else "the coefficients"
+            "runaway",
+            detail=found.ran_off if model.hazards.vanishing_days or found.ran_off == "noninvertible" else "",
         )
     if found.has_other_maxima and found.converged and not found.unidentified:
         yield Finding("other-maxima")

@@ -13,6 +13,7 @@ from archcli.compiler import OUTER, ROWS, BoundKernel, Expr, symbol
 from archcli.data import Sample
 from archcli.errors import InputError
 from archcli.estimation.kernels import Kernels, kernels_of
+from archcli.models.equations.polynomials import inverted_roots, polynomial
 from archcli.models.likelihood import fixed_inputs, usual_day
 from archcli.models.model import Filtered, Model
 from archcli.models.parameters import Values
@@ -73,7 +74,7 @@ class Objective(Cached):
         most *= 1 if hazards.unstable_filter else _BEYOND_DOUBT if hazards.vanishing_days else math.inf
         return np.where(self.in_variance, most, math.inf)
 
-    @property
+    @attribute
     def cost(self) -> float:
         """About the nanoseconds that a gradient takes. It is counted, not timed, so that results repeat."""
         return self.kernels.gradient.cost(self.terms)
@@ -111,15 +112,23 @@ class Objective(Cached):
 
     def hessians(self, theta: np.ndarray) -> np.ndarray:
         """That of the likelihood, then that of each condition."""
-        if len(theta) <= _MOST_EXACT:
-            return self._kernel("hessian")(self._with(theta)).hessians
+        # Differences could straddle a kink.
+        if (
+            len(theta) > _MOST_EXACT
+            and not self.has_kinks
+            and np.isfinite(found := self._differences(theta)).all()
+        ):
+            return found
+        return self._kernel("hessian")(self._with(theta)).hessians
+
+    def _differences(self, theta: np.ndarray) -> np.ndarray:
+        """Central ones, but at a bound."""
         kernel, slopes = self._kernel("gradient"), []
         steps = np.minimum(1e-3 / np.sqrt(self.at(theta).outer.diagonal() + 1e-300), 1e-5 * (1 + abs(theta)))
-        for step, move in zip(steps, np.diag(steps)):
-            above, below = (
-                kernel(self._with(x), 0).gradients[: self._cut] for x in (theta + move, theta - move)
-            )
-            slopes.append((above - below) / (2 * step))
+        for move in np.diag(steps):
+            ends = np.clip([theta + move, theta - move], self.lower, self.upper)
+            above, below = (kernel(self._with(end), 0).gradients[: self._cut] for end in ends)
+            slopes.append((above - below) / (ends[0] - ends[1]).sum())
         return (np.transpose(slopes, (1, 0, 2)) + np.transpose(slopes, (1, 2, 0))) / 2
 
     def values(self, points: np.ndarray) -> np.ndarray:
@@ -137,7 +146,10 @@ class Objective(Cached):
 
     def degeneracy(self, point: Point, is_stuck: bool = False) -> str:
         """Why no maximum lies ahead: one day's matrix turns `singular`, or its variance is `vanishing`, or
-        the filter is `amplifying` its own errors. Less evidence will do where a search `is_stuck`."""
+        the filter is `amplifying` its own errors.
+
+        Where a search `is_stuck`, less evidence will do, and so will a `noninvertible` moving average.
+        """
         hazards = self.model.hazards
         if not math.isfinite(point.value):
             return ""
@@ -149,6 +161,10 @@ class Objective(Cached):
             # With no negative coefficient, a variance that falls so far may only be that after an outlier.
             if (falls | rises if hazards.vanishing_days else falls & (np.median(h) > _PLUNGE * h[1:])).any():
                 return "vanishing"
+        if is_stuck and (moving := [x for x in self.model.parameters.values() if x.role == "ma"]):
+            p = self.parameters(point.theta)
+            if max(abs(inverted_roots(polynomial((x.lag, p[x.name]) for x in moving)))) > 1:
+                return "noninvertible"
         most = self.most_outer / (_BEYOND_DOUBT if is_stuck and not hazards.unstable_filter else 1)
         return "amplifying" * bool((point.outer.diagonal() > most).any())
 

@@ -61,7 +61,7 @@ class Refitter:
         if evidence <= _FAINT_ARCH or irregular(objective, solution) is not None:
             return None
         found = MultiStart(search.local, solution)
-        if evidence <= CLEAR_ARCH:
+        if evidence <= CLEAR_ARCH or search.has_many_zeros:
             found.search_from(search.starting.probes(solution))
         search.explore(found, math.inf)
         if found.best is not solution:

@@ -8,7 +8,6 @@ import numpy as np
 from archcli.models.parameters import Values
 
 SHORT_SAMPLE = 2500  # rows, up to which minor maxima and cusps are worth searching for
-MANY_ZEROS = 0.08  # a share of the values that can give the likelihood spikes
 Changes = Mapping[str, float]  # in standard units
 
 
@@ -72,6 +71,9 @@ class Starts:
 
     def faint(self) -> Iterable[Start]:
         """Near the maxima that chance makes where there is little ARCH."""
+        return ()
+
+    def after_outlier(self) -> Iterable[Start]:
         return ()
 
     def probes(self, last: Values) -> Iterable[Start]:

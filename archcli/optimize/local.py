@@ -27,7 +27,7 @@ _NEWTON_PAYS = 2.0  # a gain below which measured curvatures need the fewest ste
 _LAST_NEARBY = 5e-11  # for a refit: a step of 1e-5 standard errors
 _BFGS_STEPS, _STEPS_A_REFRESH, _REFRESHES = 60, 15, 4
 _NEWTON_STEPS = 50  # between two checks that a maximum may still lie ahead
-_PAUSE = 10**8  # terms times variables times evaluations
+_PAUSE = 1e8  # nanoseconds
 _MOST_KEPT = 8  # spaces
 _FEW = 15  # evaluations
 _NONE = Rivals()
@@ -83,7 +83,7 @@ class _Search:
         )
         for k, point in enumerate(known[:MOST_KNOWN]):
             iteration.known_thetas[k], iteration.known_values[k] = point.theta, point.value
-        self.between_pauses = 2 + _PAUSE // (objective.terms * max(len(start), 1))
+        self.between_pauses = 2 + int(_PAUSE / objective.cost)
 
     def run(self, task: int, until: int, enough: float = 0.0, last: float = AT_ROUNDING) -> Solution:
         iteration = self.iteration

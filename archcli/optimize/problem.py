@@ -79,6 +79,10 @@ class Objective(Protocol):
         """How many are summed, which sets the rounding error."""
 
     @property
+    def cost(self) -> float:
+        """About the nanoseconds that an evaluation takes."""
+
+    @property
     def has_kinks(self) -> bool:
         """Whether the gradient may jump."""
 
@@ -128,9 +132,3 @@ class Rivals(NamedTuple):
     maxima: Sequence[Point] = ()
     floor: float = -math.inf  # a maximum below this is of no use
     patience: float = math.inf  # a search is dropped if, at its pace, it would need more steps to get there
-
-
-def squared_distance(theta: np.ndarray, point: Point) -> float:
-    """For a likelihood, in standard errors."""
-    move = theta - point.theta
-    return float(move @ point.outer @ move)

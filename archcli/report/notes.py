@@ -34,10 +34,11 @@ def _not_converged(found: Finding) -> str:
 
 
 def _no_maximum(found: Finding) -> str:
-    why = "it keeps rising where the weights on the past make the filter amplify its own errors"
+    why = "it keeps rising where the coefficients make the filter amplify its own errors"
     if found.names:
         why = f"it rises without limit as the variance at {found.names[0]} falls towards zero"
     fixes = {
+        "noninvertible": "The moving average is not invertible there. Use fewer MA terms.",
         "negative": "Negative coefficients allow that. Add --constraints positive.",
         "regressors": "A negative effect allows that. Use a :multiplicative effect, or --family egarch.",
         "zeros": "Values that are exactly zero allow that. Drop those rows, or use a simpler model.",
@@ -46,6 +47,13 @@ def _no_maximum(found: Finding) -> str:
         f"The fit did not converge, since the likelihood has no maximum: {why}. So do not rely on these "
         f"values. {fixes.get(found.detail, 'Use a simpler model, or more data.')}"
     )
+
+
+def _runaway(found: Finding) -> str:
+    where = f"{'negative' if found.detail else 'the'} coefficients let a variance fall towards zero"
+    if found.detail == "noninvertible":
+        where = "the moving average is not invertible"
+    return f"The likelihood is higher, but has no maximum, where {where}. This is the highest proper peak."
 
 
 def _no_arch(found: Finding) -> str:
@@ -128,10 +136,7 @@ _SENTENCES: dict[Kind, str | Callable[[Finding], str | list[str]]] = {
             else f"Try --family {found.detail}, or more data."
         )
     ),
-    "runaway": (
-        "The likelihood is higher, but has no maximum, where {detail} let a variance fall "
-        "towards zero. This is the highest proper peak."
-    ),
+    "runaway": _runaway,
     "other-maxima": (
         "The likelihood has several peaks of similar height. This is the highest found, "
         "but a higher may exist."
@@ -236,8 +241,7 @@ _SENTENCES: dict[Kind, str | Callable[[Finding], str | list[str]]] = {
         f"(for {found.names[0]}), so these are too small. Use --covariance {found.detail}."
     ),
     "cusp": (
-        "The scores of the mean are erratic at this peak, as at a cusp, so the standard errors of the mean "
-        "are rough."
+        "The scores of the mean are erratic here, as at a cusp, so the standard errors of the mean are rough."
     ),
     "rare-days": (
         "A dummy fits a few observations ({names}) too closely for them to show their own spread, so the "

@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -62,7 +63,7 @@ def test_it_is_private_and_is_not_used_once_others_can_write_to_it(folder, compi
     assert compiles() and compiles(4.0) and list(folder.iterdir()) == [file]
 
 
-@pytest.mark.parametrize("setting", ["off", "a file"])
+@pytest.mark.parametrize("setting", ["off", "0", "a file"])
 def test_without_a_folder_it_compiles_each_time(tmp_path, compiles, monkeypatch, setting):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "a file").touch()
@@ -87,6 +88,14 @@ def test_a_procedure_is_compiled_again_if_a_constant_changes(folder, monkeypatch
     assert Procedure(test_procedures.Sample.work).is_at_hand
     monkeypatch.setattr(test_procedures, "LIMIT", 3.5)
     assert not Procedure(test_procedures.Sample.work).is_at_hand
+
+
+def test_source_that_changes_under_a_process_is_neither_compiled_nor_saved(folder, monkeypatch):
+    procedure = Procedure(test_procedures.Sample.work)
+    monkeypatch.setattr(Path, "read_text", lambda *_: "a newer release")
+    (record := test_procedures.Sample()).count = 7
+    procedure.compiled(record, 0)
+    assert (record.count, procedure._code, folder.exists()) == (0, None, False)
 
 
 def test_processes_that_fill_it_at_once_print_what_one_without_it_does(folder):

@@ -128,6 +128,16 @@ def test_a_cusp_does_not_shrink_the_error_of_the_mean():
     assert "cusp" in " ".join(fit.notes)
 
 
+@pytest.mark.parametrize(
+    "model", [{}, {"family": "tgarch", "set": {"mu": 0}}, {"family": "aparch", "dist": "ged"}]
+)
+def test_many_parameters_have_the_errors_of_the_exact_hessian(model, monkeypatch):
+    errors = archcli.fit(SP500[:1000], ar=14, covariance="hessian", **model).std_errors
+    monkeypatch.setattr("archcli.estimation.objective._MOST_EXACT", 99)
+    exact = archcli.fit(SP500[:1000], ar=14, covariance="hessian", **model).std_errors
+    assert errors["ar10"] > 0 and errors == pytest.approx(exact, rel=1e-5, nan_ok=True)
+
+
 def test_no_note_prints_an_absurd_ratio():
     assert "over 100 times" in sentences(Finding("small-errors", ("mu",), (551387.0,), "robust"))[0]
     y = np.append(1e-7 * garch(99), 5.0)

@@ -11,6 +11,7 @@ from archcli.estimation.problem import Problem
 from archcli.estimation.search import Search, scan
 from archcli.estimation.search.starting import Starting
 from archcli.estimation.warm import Refitter
+from archcli.models.univariate import starts
 from archcli.models.univariate.starts import SeriesStarts
 from archcli.optimize import maximize
 from archcli.optimize.bundle import Bundle
@@ -18,7 +19,8 @@ from archcli.optimize.iterate import Function
 from archcli.optimize.iteration import Iteration
 from archcli.optimize.line_search import LineSearch
 from archcli.optimize.newton import Step
-from tests.samples import DEM_GBP, FX, SP500
+from archcli.optimize.scan import Grid
+from tests.samples import DEM_GBP, FX, ROOT, SP500
 
 
 def nothing(*arguments):
@@ -29,8 +31,8 @@ def smooth_search(search, start, rivals=None):
     return maximize(search.objective, start, search.max_iterations)
 
 
-def no_scan(objective, best, max_iterations):
-    return best
+def no_scan(objective, point, index):
+    return Grid(point.theta[index : index + 1], 0.0, 0)
 
 
 def window(series, first, rows):
@@ -39,18 +41,19 @@ def window(series, first, rows):
 
 # On a tenth of the days there is no trade.
 IDLE = np.where(np.arange(150) % 10 == 0, 0.0, window(DEM_GBP, 1460, 150))
+SPIKED = np.where(np.arange(1000) == 500, 40.0, window(FX["cd"], 213, 1000))
 PAIR = np.column_stack([FX["cd"], FX["sf"]])
 SECOND_ORDER, EGARCH, APARCH = {"arch": 2, "garch": 2}, {"family": "egarch"}, {"family": "aparch"}
 # (what has the mechanism, its name, what takes its place, the data, the model)
 CASES = [
     (Starting, "simpler_families", nothing, window(PAIR, 1560, 150), {"family": "bekk"}),
     (Starting, "grid", nothing, window(DEM_GBP, 1080, 500), EGARCH),
-    (Starting, "extra", nothing, window(FX["bp"], 1720, 100), {"ar": 1, "ma": 1}),
+    (Starting, "extra", nothing, window(FX["dy"], 610, 500), {"ar": 1, "ma": 1}),
     (SeriesStarts, "_two_components", nothing, window(FX["cd"], 690, 1000), SECOND_ORDER),
     (Starting, "scattered", nothing, window(FX["bp"], 460, 150), SECOND_ORDER),
     (SeriesStarts, "closest_nested", nothing, window(FX["cd"], 610, 250), SECOND_ORDER),
     (SeriesStarts, "other_nested", nothing, window(FX["cd"], 830, 250), SECOND_ORDER | EGARCH),
-    (Starting, "faint", nothing, window(FX["dy"], 570, 150), EGARCH),
+    (Starting, "faint", nothing, window(DEM_GBP, 1090, 250), EGARCH),
     (Search, "news_statistic", lambda *_: math.inf, window(SP500, 1930, 250), {"family": "gjr"}),
     (
         Starting,
@@ -60,11 +63,13 @@ CASES = [
         {"family": "arch", "dist": "normal-mixture"},
     ),
     (Starting, "probes", nothing, window(FX["cd"], 635, 250), {}),
+    (Starting, "after_outlier", nothing, SPIKED, {"family": "gjr"}),
+    (starts, "_NEAR_UNIT_ROOT", (), window(FX["dm"], 719, 250), {"ar": 1, "ma": 1}),
     (Starting, "on_zeros", nothing, IDLE, {"family": "riskmetrics", "dist": "skew-ged"}),
     (Starting, "at_least_powers", nothing, window(SP500, 4760, 150), APARCH),
     (Starting, "past_kinks", nothing, window(SP500, 3990, 500), {"family": "tgarch"}),
     (Search, "where_stable", nothing, window(FX["dy"], 730, 500), EGARCH),
-    (scan, "settled", no_scan, window(SP500, 1980, 100), APARCH),
+    (scan, "_grid", no_scan, window(SP500, 1880, 500), {"family": "log-garch"}),
     (scan, "_RUNNERS_UP", 0, window(FX["bp"], 1510, 150), APARCH),
     (Search, "local", smooth_search, window(DEM_GBP, 1380, 250), {"family": "vsgarch"}),
 ]
@@ -141,3 +146,10 @@ def test_probes_take_a_refit_from_the_last_maximum_to_a_higher_one(monkeypatch):
     assert refitted() == pytest.approx(after.loglik, abs=1e-6)
     monkeypatch.setattr(SeriesStarts, "probes", nothing)
     assert refitted() < after.loglik - 1
+
+
+def test_prices_taken_for_returns_get_starts_with_other_means():
+    """The likelihood has a peak wherever the mean meets a level at which prices stayed for a while."""
+    prices = np.loadtxt(ROOT / "sample_data/fx.csv", delimiter=",", skiprows=1, usecols=2)[:600]
+    held = [archcli.fit(prices, set={"mu": mu}).loglik for mu in np.linspace(prices.min(), prices.max(), 15)]
+    assert archcli.fit(prices).loglik > max(held)

@@ -14,7 +14,10 @@ WINDOWS = [
 
 @pytest.mark.parametrize("model", [{"family": "qtarch"}, {"family": "cgarch", "asymmetry": 1}])
 def test_a_likelihood_with_jumps_converges(model):
-    assert [archcli.fit(y, **model).converged for y in WINDOWS] == [True] * len(WINDOWS)
+    """Unless a step of the variance holds one day alone, which the mean can then fit exactly."""
+    failed = [fit for fit in (archcli.fit(y, **model) for y in WINDOWS) if not fit.converged]
+    assert len(failed) <= (model["family"] == "qtarch")
+    assert all("no maximum: it rises without limit" in fit.notes[0] for fit in failed)
 
 
 def test_without_constraints_each_fit_is_a_peak_or_says_why_not():
@@ -50,6 +53,23 @@ def test_the_day_whose_variance_vanishes_is_named():
         variances = fit.fit.variances
         assert f"the variance at {variances.argmin() + 1} falls" in " ".join(fit.notes)
         assert variances.min() < 1e-5 * np.median(variances)
+
+
+def test_a_moving_average_that_runs_off_does_not_hide_the_proper_peak():
+    fit = archcli.fit(SP500[309:559], ar=1, ma=1)
+    assert fit.converged and abs(fit.parameters["ma1"]) < 1
+    assert "no maximum, where the moving average is not invertible" in " ".join(fit.notes)
+
+
+def test_a_cap_on_the_steps_does_not_hide_the_stable_peak():
+    y, model = FX["dy"][749:1249], {"family": "egarch", "dist": "t"}
+    capped = archcli.fit(y, max_iterations=30, **model)
+    assert capped.converged and capped.loglik == pytest.approx(archcli.fit(y, **model).loglik, abs=1e-6)
+
+
+def test_the_lack_of_a_maximum_is_said_once():
+    notes = " ".join(archcli.fit(FX["dm"][50:300], family="egarch", like="eviews").notes)
+    assert notes.count("no maximum") == 1 and "--constraints positive" in notes and "cusp" not in notes
 
 
 def test_zeros_that_let_a_variance_vanish_do_not_hide_the_proper_peak():

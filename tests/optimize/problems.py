@@ -16,7 +16,7 @@ class Problem:
     Only a `compiled` problem has an address, and so can be searched by machine code.
     """
 
-    terms = 1
+    terms = cost = 1
 
     def __init__(self, function, size, lower=-math.inf, upper=math.inf, constraints=(), **traits):
         self.function, self.constraints = function, constraints

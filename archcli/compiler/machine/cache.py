@@ -16,7 +16,7 @@ _SUFFIX = ".code"
 
 def _folder() -> str | None:
     chosen = os.environ.get("ARCHCLI_CACHE", "").strip()
-    if chosen.lower() == "off":
+    if chosen.lower() in ("off", "0", "no", "false"):
         return None
     base = os.environ.get("LOCALAPPDATA" if os.name == "nt" else "XDG_CACHE_HOME", "")
     base = base if os.path.isabs(base) else os.path.expanduser("~/.cache")

@@ -50,13 +50,10 @@ class Procedure:
     def __init__(self, method: Callable[[Any, int], None]):
         self.method = method
         self._code: MachineCode | None = None
-
-    @cached_property
-    def _text(self) -> str:
-        """Empty in an installation without its source, where the method can only be interpreted."""
+        # Read now, while the files are those that were imported. Without them it can only be interpreted.
+        self._text = ""
         with suppress(OSError, ValueError):
-            return _sources(self.method)
-        return ""
+            self._text = _sources(method)
 
     @cached_property
     def _is_on_disk(self) -> bool:
@@ -83,10 +80,17 @@ class Procedure:
         with COMPILING:
             try:
                 self._code = self._code or MachineCode(self._text, self._translated)
-            except OSError:  # the source has changed under this process
+            except (OSError, ValueError):
                 self._text = ""
 
     def _translated(self) -> str:
+        self._check_source()
         from archcli.compiler.procedures.statements import translate
 
-        return translate(self.method)
+        found = translate(self.method)
+        self._check_source()
+        return found
+
+    def _check_source(self) -> None:
+        if _sources(self.method) != self._text:
+            raise OSError("the source has changed since it was imported")

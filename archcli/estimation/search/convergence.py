@@ -18,7 +18,7 @@ class Convergence(NamedTuple):
     arch_likelihood_ratio: float | None = None  # against a constant variance, where that was in doubt
     has_other_maxima: bool = False  # other starts ended elsewhere, so a higher one may have been missed
     met_instability: bool = False  # the likelihood is higher where the filter is unstable
-    ran_off: bool = False  # it is higher, with no maximum, where nothing keeps the variance from zero
+    ran_off: str = ""  # it is higher elsewhere, with no maximum, because of this `Objective.degeneracy`
     singular: tuple[str, ...] = ()  # the matrices that ended on the edge of the semi-definite ones
     failed: tuple[str, ...] = ()  # in two steps, the series whose own fit did not converge
     pairs: int = 0  # the terms of a composite likelihood

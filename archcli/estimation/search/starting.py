@@ -92,6 +92,9 @@ class Starting:
         for start in self._beside(near, self.starts.faint()):
             yield screen(self.objective, start, self.objective.kernels.in_news, _FEW_STEPS).point.theta
 
+    def after_outlier(self) -> Iterator[np.ndarray]:
+        return map(self.objective.theta, self.starts.after_outlier())
+
     def other_shapes(self, near: Solution) -> Iterator[np.ndarray]:
         return (self._changed(near.point.theta, shape) for shape in self.model.distribution.other_starts)
 
@@ -136,7 +139,9 @@ class Starting:
         for i, start in enumerate(starts):
             if (i >= fewest and found.is_thorough) or (i >= _PLAIN[0] and found.evaluations > budget):
                 return
-            theta = objective.theta(start) + spread * rng.normal(size=len(spread))
+            theta = objective.theta(start) + (in_mean if is_rugged and i % 7 == 6 else spread) * rng.normal(
+                size=len(spread)
+            )
             if found.best_converged:
                 theta = np.where(changed[i % len(changed)], theta, found.best_converged.point.theta)
             yield theta

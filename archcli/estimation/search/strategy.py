@@ -13,13 +13,14 @@ from archcli.estimation.objective import Objective
 from archcli.estimation.search.convergence import Convergence, judge
 from archcli.estimation.search.scan import best_after_scans, irregular, settled
 from archcli.estimation.search.starting import Starting
-from archcli.models.starts import MANY_ZEROS, SHORT_SAMPLE, Peak, Unknowns
+from archcli.models.starts import SHORT_SAMPLE, Peak, Unknowns
 from archcli.optimize import MultiStart, Rivals, Solution, better, maximize, screen
 
 CLEAR_ARCH = 25.0  # a rise in the log likelihood over a constant variance that leaves no doubt
 _FAINT_NEWS = 9.0  # a Wald statistic
 _ROUGH_STEPS, _CUSP_STEPS = 8, 15
 _FAR_BELOW = 5.0
+_MANY_ZEROS = 0.2  # a share of the values
 _RESTART = 5  # times the usual number of steps
 _NO_RIVALS = Rivals()
 
@@ -35,6 +36,7 @@ class Search:
         self.max_iterations = max_iterations or self.hazards.most_iterations
         self.is_rough = self.hazards.rough and bool(objective.in_mean.any())
         self.is_short = objective.sample.nobs <= SHORT_SAMPLE
+        self.has_many_zeros = self.is_short and objective.guess.zeros >= _MANY_ZEROS
         self.is_rugged = (
             self.hazards.several_maxima or self.model.distribution.several_maxima or self.is_rough
         )
@@ -44,9 +46,13 @@ class Search:
         if self.is_capped and first.iterations == self.max_iterations and not first.converged:
             return first, judge(objective, self.starts, first, None)
         evidence = self.evidence(first) if math.isfinite(first.value) and not first.is_degenerate else 0.0
-        self.is_rugged |= evidence == -math.inf or (self.is_short and objective.guess.zeros >= MANY_ZEROS)
-        found = MultiStart(self.local, first, self.is_rugged)
-        without_news = self.explore(found, evidence if first.converged else min(evidence, 0.0))
+        is_contaminated = evidence == -math.inf or self.has_many_zeros
+        self.is_rugged |= is_contaminated
+        roles = {x.role for x in self.model.blocks["mean"]}
+        found = MultiStart(self.local, first, self.is_rugged or {"ar", "ma"} <= roles)
+        if is_contaminated:
+            found.search_from(self.starting.after_outlier())
+        without_news = self.explore(found, evidence if first.converged and not is_contaminated else 0.0)
         if found.best.is_degenerate or (found.degenerate and found.degenerate.value > found.best.value):
             self.where_stable(found)
         if not math.isfinite(found.best.point.value):
@@ -61,20 +67,13 @@ class Search:
         if best is not first and best.converged and objective.is_degenerate(best.point):
             best = best._replace(converged=False)  # a spike that a scan settled on
         higher, peak = found.degenerate if best.converged else best, None
-        is_open = not best.converged or self.model.constraints == "none"
-        if (
-            is_open
-            and higher
-            and higher.value >= best.value
-            and not (self.is_capped or self.model.is_multivariate)
-        ):
+        is_open = not (self.model.is_multivariate or (best.converged and self.model.constraints != "none"))
+        if is_open and higher and higher.value >= best.value:
             best = (peak := self.proper_peak(found, higher)) or higher
         beyond = objective.degeneracy(higher.point, True) if higher and higher.value >= best.value else ""
-        is_unstable = self.hazards.unstable_filter and beyond not in ("", "vanishing")
+        is_unstable = self.hazards.unstable_filter and beyond in ("amplifying", "singular")
         return best, judge(objective, self.starts, best, without_news)._replace(
-            ran_off=best.converged
-            and bool(peak or beyond)
-            and not (is_unstable or self.model.is_multivariate),
+            ran_off=(beyond or "vanishing" * bool(peak)) * (not (is_unstable or self.model.is_multivariate)),
             has_other_maxima=irregular(objective, best) is not None or found.has_other_maxima,
             met_instability=is_unstable,
             no_maximum="" if best.converged else objective.degeneracy(best.point, True),
@@ -151,11 +150,11 @@ class Search:
     def proper_peak(self, found: MultiStart, higher: Solution) -> Solution | None:
         """Where a search has run off, as among negative coefficients: the highest that converged.
 
-        One whose variance alternates from day to day is of no use if it is far below the usual fit.
+        One that is far below the usual fit is of no use, least of all if its variance alternates.
         """
         objective, point, least = self.objective, higher.point, -math.inf
         may_turn_negative = self.model.may_turn_negative(objective.parameters(point.theta), objective.sample)
-        if not (may_turn_negative or objective.is_degenerate(point)):
+        if not ((may_turn_negative and not self.is_capped) or objective.degeneracy(point, True)):
             return None
         if self.model.constraints == "none":
             model = replace(self.model, constraints="positive")  # type: ignore[type-var]
@@ -163,7 +162,7 @@ class Search:
             with suppress(InputError):
                 nested = Search(within, self.starts.given, None).run()[0]
                 found.offer(self.local(nested.point.theta))
-                least = nested.value - _FAR_BELOW if nested.converged else least
+                least = nested.value if nested.converged else least
         if found.best_converged is None and (objective.lower < objective.kernels.lower).any():
             lower, objective.lower = objective.lower, np.maximum(objective.lower, objective.kernels.lower)
             for start in chain([self.starting.first()], self.starting.every()):  # with the intercept's floor
@@ -176,7 +175,7 @@ class Search:
         alternates = any(
             x.role == "memory" and x.lag == 1 and p[x.name] < 0 for x in self.model.blocks["variance"]
         )
-        return None if alternates and peak.value < least else peak
+        return None if peak.value < least - (_FAR_BELOW if alternates else CLEAR_ARCH) else peak
 
     def restarted(self, best: Solution) -> Solution:
         """Steps along a curved ridge are short, so the best search gets more of them than the others had."""

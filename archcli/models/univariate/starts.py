@@ -3,18 +3,20 @@
 import math
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property, lru_cache
+from itertools import product
 
 import numpy as np
 
 from archcli.models.families.abilities import ExtraStarts, SpecialCases
 from archcli.models.families.base import START_GRID, Family
 from archcli.models.parameters import Parameter, Values
-from archcli.models.starts import MANY_ZEROS, SHORT_SAMPLE, Changes, Guess, Peak, Start, Starts, Unknowns
+from archcli.models.starts import SHORT_SAMPLE, Changes, Guess, Peak, Start, Starts, Unknowns
 from archcli.models.univariate.structure import Structure
 
 _QUICK = 3
 # Near-cancelling roots give several maxima.
 _ARMA = ((0.6, -0.55), (-0.6, 0.55), (0.95, -0.93), (-0.95, 0.93))
+_NEAR_UNIT_ROOT = ((0.8, -0.99), (0.95, -1.0), (-0.8, 0.99), (-0.95, 1.0))  # in a short sample
 _PROBES = ((0.09, 0.89), (0.3, 0.3), (0.01, 0.988))  # (news, memory): usual, short-lived, persistent
 _ALTERNATING = ((0.01, -0.96), (-0.01, -0.96), (1e-5, -0.99), (0.1, -0.8))  # (news, memory)
 _OUTLIER = 0.05  # one day's share of the squared standardised residuals
@@ -76,11 +78,19 @@ class SeriesStarts(Starts):
         if memory in self.free and self.family.in_logs:
             yield from (self.at((news, 0.9), self.typed, {memory: beta}) for news, beta in _ALTERNATING)
 
+    def after_outlier(self) -> Iterator[Start]:
+        """A huge weight on news, of either sign or both, can make an outlier look usual."""
+        news, tilt = (self._names.get((role, 1), "") for role in ("news", "asymmetry"))
+        if news in self.free and not self.family.in_logs:
+            for weight, (even, odd) in product((10.0, 300.0), ((1, 0), (1, -1), (0, 1))[: 3 if tilt else 1]):
+                yield self.at((0.5, 0.05), self.typed, {news: even * weight, tilt: odd * weight})
+
     def extra(self) -> Iterator[Start]:
         mean, family = self.model.mean, self.family
         changes = family.extra_starts() if isinstance(family, ExtraStarts) else list(self._two_components())
         for lag in sorted(set(mean.ar) & set(mean.ma))[:1]:
-            changes += [{self._names["ar", lag]: ar, self._names["ma", lag]: ma} for ar, ma in _ARMA]
+            pairs = _ARMA + _NEAR_UNIT_ROOT * (len(self.guess.residuals) <= SHORT_SAMPLE)
+            changes += [{self._names["ar", lag]: ar, self._names["ma", lag]: ma} for ar, ma in pairs]
         yield from (self.at(START_GRID[0], self.typed, each) for each in changes)
         if len(self.given) > len(self.typed):  # the user's own start may lead astray
             yield self.at(START_GRID[0], self.typed, {})
@@ -194,7 +204,7 @@ class SeriesStarts(Starts):
             return -math.inf
         if is_short and errors.tail_index < 3:  # the variance barely exists
             return -math.inf
-        if is_short and self.guess.zeros >= MANY_ZEROS:
+        if is_short and np.einsum("i,i", e[1:], e[:-1]) > 0.8 * squares.sum():  # so any mean fits for a while
             return -math.inf
         # With fat tails, the best constant variance lies nearer the median of these than their mean square.
         sizes = [math.sqrt(squares.sum() / nobs)]
