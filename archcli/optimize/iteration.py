@@ -23,7 +23,6 @@ AT_ROUNDING = 1e-13  # the step that is then taken leaves a gain near 1e-20
 _STALLED = 25  # steps that change nothing
 _SETTLING = 8  # steps, before which a search is not judged
 _MEMORY = 0.7  # of the pace
-_SAME_HILL, _JUST_BELOW = 1.0, 0.5  # a squared distance from a known maximum, and a fall from it
 
 
 class Iteration(Record):
@@ -37,6 +36,7 @@ class Iteration(Record):
     floor: float  # it gives up if it is too slow to reach this
     patience: float  # within so many steps
     known: int  # how many maxima have been found before, on reaching which it gives up
+    radius: float  # a squared distance that counts as reaching one
     known_thetas: Matrix
     known_values: Vector
 
@@ -168,9 +168,9 @@ class Iteration(Record):
     def _has_joined(self) -> bool:
         point = self.point
         for k in range(self.known):
-            if not 0 <= self.known_values[k] - point.value < _JUST_BELOW:
+            if not 0 <= self.known_values[k] - point.value < self.radius / 2:
                 continue
-            if squared_distance(self.known_thetas[k], point.theta, point.outer, point.n) < _SAME_HILL:
+            if squared_distance(self.known_thetas[k], point.theta, point.outer, point.n) < self.radius:
                 return True
         return False
 

@@ -75,7 +75,7 @@ class _Search:
         self.iteration = iteration = _advance.space(len(start), len(objective.evaluator.results) - 1)
         iteration.function.attach(objective, frozen)
         known, iteration.floor, self.evaluations = rivals.maxima, rivals.floor, 0
-        iteration.patience = rivals.patience
+        iteration.patience, iteration.radius = rivals.patience, rivals.radius
         iteration.start[:], iteration.terms, iteration.known = (
             start,
             objective.terms,

@@ -14,11 +14,12 @@ _SAME_VALUE, _DISTINCT, _COMPARABLE = 1e-3, 0.02, 5.0
 
 class _Effort(NamedTuple):
     margin: float  # how far below the best a search may be heading, and still be finished
-    patience: float  # as in `Rivals`
+    patience: float  # these two as in `Rivals`
+    radius: float
     reach: float  # maxima so far below the best count as signs of more
 
 
-_USUAL, _RUGGED = _Effort(0.5, 30, _COMPARABLE), _Effort(3.0, 200, 25.0)
+_USUAL, _RUGGED = _Effort(0.5, 30, 1.0, _COMPARABLE), _Effort(3.0, 200, 0.05, 25.0)
 
 
 class MultiStart:
@@ -78,6 +79,7 @@ class MultiStart:
             [end.point for end in self.ends if end.converged or end.value < floor],
             floor,
             self.effort.patience,
+            self.effort.radius,
         )
 
     def search_from(self, starts: Iterable[np.ndarray]) -> None:

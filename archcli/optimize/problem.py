@@ -132,3 +132,4 @@ class Rivals(NamedTuple):
     maxima: Sequence[Point] = ()
     floor: float = -math.inf  # a maximum below this is of no use
     patience: float = math.inf  # a search is dropped if, at its pace, it would need more steps to get there
+    radius: float = 1.0  # or if it comes within this squared distance of one of the maxima

@@ -39,6 +39,14 @@ def window(series, first, rows):
     return series[first : first + rows]
 
 
+def explosive(seed):
+    h, found = 1.0, []
+    for z in np.random.default_rng(seed).standard_normal(500):
+        found.append(z * h**0.5)
+        h = 0.01 + (0.15 * z * z + 0.88) * h
+    return np.array(found)
+
+
 # On a tenth of the days there is no trade.
 IDLE = np.where(np.arange(150) % 10 == 0, 0.0, window(DEM_GBP, 1460, 150))
 SPIKED = np.where(np.arange(1000) == 500, 40.0, window(FX["cd"], 213, 1000))
@@ -65,11 +73,12 @@ CASES = [
     (Starting, "probes", nothing, window(FX["cd"], 635, 250), {}),
     (Starting, "after_outlier", nothing, SPIKED, {"family": "gjr"}),
     (starts, "_NEAR_UNIT_ROOT", (), window(FX["dm"], 719, 250), {"ar": 1, "ma": 1}),
+    (Search, "has_sharp_kinks", lambda *_: False, explosive(), {"family": "tgarch"}),
     (Starting, "on_zeros", nothing, IDLE, {"family": "riskmetrics", "dist": "skew-ged"}),
     (Starting, "at_least_powers", nothing, window(SP500, 4760, 150), APARCH),
     (Starting, "past_kinks", nothing, window(SP500, 3990, 500), {"family": "tgarch"}),
     (Search, "where_stable", nothing, window(FX["dy"], 730, 500), EGARCH),
-    (scan, "_grid", no_scan, window(SP500, 1880, 500), {"family": "log-garch"}),
+    (scan, "_grid", no_scan, window(FX["sf"], 420, 500), APARCH),
     (scan, "_RUNNERS_UP", 0, window(FX["bp"], 1510, 150), APARCH),
     (Search, "local", smooth_search, window(DEM_GBP, 1380, 250), {"family": "vsgarch"}),
 ]

@@ -21,6 +21,7 @@ _FAINT_NEWS = 9.0  # a Wald statistic
 _ROUGH_STEPS, _CUSP_STEPS = 8, 15
 _FAR_BELOW = 5.0
 _MANY_ZEROS = 0.2  # a share of the values
+_WIDE_RANGE = 400.0
 _RESTART = 5  # times the usual number of steps
 _NO_RIVALS = Rivals()
 
@@ -100,6 +101,7 @@ class Search:
         is_doubtful = (
             self.is_rugged or self.hazards.long_memory or evidence <= CLEAR_ARCH or found.has_other_maxima
         )
+        is_doubtful = is_doubtful or self.has_sharp_kinks(found.best)
         if (is_doubtful or irregular(objective, found.best) is not None) and (
             self.is_short or not found.best.converged
         ):
@@ -191,6 +193,13 @@ class Search:
             solution.value, objective.parameters(theta), theta, solution.point.outer, objective.series(theta)
         )
         return self.starts.evidence(peak)
+
+    def has_sharp_kinks(self, solution: Solution) -> bool:
+        """Where the variance ranges widely, the kinks of a few calm days can each make a peak in the mean."""
+        if not (self.is_short and self.objective.has_kinks and math.isfinite(solution.value)):
+            return False
+        variances = self.objective.series(solution.point.theta).get("variance")
+        return variances is not None and variances.max() > _WIDE_RANGE * variances.min()
 
     def news_statistic(self, solution: Solution) -> float:
         """Wald's, with any shapes taken as known. A variance that only drifts gives evidence without it."""
