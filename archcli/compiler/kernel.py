@@ -39,9 +39,8 @@ class Kernel:
         self.code = MachineCode(source)
         self.positions = layout.positions(len(program.results)) if layout.order == 2 else ()
         self.own_tables = {loop.table: loop.data for loop in program.states if loop.data is not None}
-        self._work: dict[tuple[Loop, int], float] = defaultdict(
-            float
-        )  # a row, by loop and by a window's lags
+        # Of a row, by loop and by a window's lags.
+        self._work: dict[tuple[Loop, int], float] = defaultdict(float)
         for expr in program.nodes:
             if expr.loop:
                 self._work[expr.loop, expr.detail.rows if expr.op == "window" else 0] += _COSTS.get(

@@ -41,7 +41,7 @@ def window(series, first, rows):
 
 def explosive(seed):
     h, found = 1.0, []
-    for z in np.random.default_rng(seed).standard_normal(500):
+    for z in np.random.default_rng(seed).standard_t(8, 500) * 0.75**0.5:
         found.append(z * h**0.5)
         h = 0.01 + (0.15 * z * z + 0.88) * h
     return np.array(found)
@@ -67,13 +67,13 @@ CASES = [
         Starting,
         "other_shapes",
         nothing,
-        window(FX["sf"], 610, 150),
-        {"family": "arch", "dist": "normal-mixture"},
+        window(FX["sf"], 757, 100),
+        {"family": "narch", "dist": "normal-mixture"},
     ),
     (Starting, "probes", nothing, window(FX["cd"], 635, 250), {}),
     (Starting, "after_outlier", nothing, SPIKED, {"family": "gjr"}),
     (starts, "_NEAR_UNIT_ROOT", (), window(FX["dm"], 719, 250), {"ar": 1, "ma": 1}),
-    (Search, "has_sharp_kinks", lambda *_: False, explosive(), {"family": "tgarch"}),
+    (Search, "has_sharp_kinks", lambda *_: False, explosive(924), {"family": "tgarch"}),
     (Starting, "on_zeros", nothing, IDLE, {"family": "riskmetrics", "dist": "skew-ged"}),
     (Starting, "at_least_powers", nothing, window(SP500, 4760, 150), APARCH),
     (Starting, "past_kinks", nothing, window(SP500, 3990, 500), {"family": "tgarch"}),

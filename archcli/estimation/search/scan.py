@@ -11,7 +11,8 @@ from archcli.optimize import MultiStart, Point, Solution, better, screen
 from archcli.optimize.scan import Grid, coordinate_search, highest_top
 
 _REACH, _SHALLOW_REACH = 400, 30  # in hundredths of a standard error
-_REFINEMENTS, _RIDGES = 15, 4
+_REFINEMENTS = 15
+_RIDGES, _POLLS, _RISE = 4, 64, 1e-5
 _RUNNERS_UP, _BEHIND = 2, 3.0  # how many other ends get a quick scan, and how far below the best they may be
 
 
@@ -63,6 +64,18 @@ def quick_scan(objective: Objective, near: Solution, scanned: np.ndarray, frozen
     return near
 
 
+def _along_ridge(objective: Objective, top: Solution, rise: float = _RISE) -> np.ndarray | None:
+    """A higher point, by a free search or in a random direction: a ridge of cusps may run across the axes."""
+    theta, free = top.point.theta, screen(objective, top.point.theta)
+    if free.value > top.value + rise:
+        return free.point.theta
+    sizes = 1e-3 * np.minimum((top.point.outer.diagonal() + 1e-300) ** -0.5, 1 + abs(theta))
+    moves = sizes * np.random.default_rng(0).normal(size=(_POLLS, len(theta)))
+    points = np.clip(theta + moves, objective.lower, objective.upper)
+    heights = objective.values(points)
+    return next((x for x in points[heights > top.value + rise] if not objective.at(x).violation), None)
+
+
 def settled(objective: Objective, best: Solution, max_iterations: int) -> Solution:
     """By a whole scan, where derivatives mislead or a search is stuck among kinks."""
     scanned = irregular(objective, best)
@@ -79,12 +92,13 @@ def settled(objective: Objective, best: Solution, max_iterations: int) -> Soluti
     other = scan(best.point.theta)
     if scanned is None:
         return better(best, other)
-    # With several variables, a ridge of cusps may run across them.
-    for _ in range(_RIDGES * (scanned.sum() > 1)):
-        if not (along := screen(objective, other.point.theta)).value > other.value + 1e-5:
-            break
-        other = better(other, scan(along.point.theta))
-    return other
+    if scanned.sum() == 1:
+        return other
+    for _ in range(_RIDGES):
+        if (higher := _along_ridge(objective, other)) is None:
+            return other
+        other = better(other, scan(higher))
+    return other._replace(converged=other.converged and _along_ridge(objective, other, 10 * _RISE) is None)
 
 
 def best_after_scans(objective: Objective, found: MultiStart, max_iterations: int) -> Solution:

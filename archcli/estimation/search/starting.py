@@ -16,6 +16,7 @@ _PLAIN, _LOOSE, _RUGGED = (8, 16), (48, 160), (96, 400)  # the fewest and the mo
 _BUDGET = 6e8  # for the scattered starts, in the objective's `cost`
 _FEW_STEPS, _FEW_ROWS = 10, 200
 _SOME_ZEROS, _SHARP = 0.02, 0.5  # a share of the values, and the power of a density with a cusp
+_MOVES, _MANY_MOVES = (-0.4, -0.15, -0.05, 0.05, 0.15, 0.4), np.linspace(-1, 1, 60)  # in standard errors
 _SPIKE = 8.0  # the most that a cusp has been seen to add to the log likelihood
 
 
@@ -153,12 +154,12 @@ class Starting:
         has_shapes = any(x.role == "shape" and x.domain[1] > 5 for x in blocks["variance"])
         return has_shapes or len(blocks["distribution"]) > 1 or self.objective.sample.nobs < _FEW_ROWS
 
-    def past_kinks(self, peak: Point) -> Iterator[np.ndarray]:
+    def past_kinks(self, peak: Point, are_sharp: bool) -> Iterator[np.ndarray]:
         """Points near a maximum from which the likelihood rises away from it: a kink lies between."""
         objective, covariance = self.objective, np.linalg.pinv(peak.outer, hermitian=True)
         for i in np.flatnonzero(objective.in_mean & (covariance.diagonal() > 0)):
             moves = np.outer(
-                [-0.4, -0.15, -0.05, 0.05, 0.15, 0.4], covariance[i] / math.sqrt(covariance[i, i])
+                _MANY_MOVES if are_sharp else _MOVES, covariance[i] / math.sqrt(covariance[i, i])
             )
             for point in map(objective.at, np.clip(peak.theta + moves, objective.lower, objective.upper)):
                 if point.gradient @ (point.theta - peak.theta) > 0 or point.value > peak.value + 1e-6:

@@ -98,27 +98,24 @@ class Search:
         if self.is_short:
             found.search_from(starting.other_shapes(found.best))
         found.search_from(starting.on_zeros(found.best))
-        is_doubtful = (
-            self.is_rugged or self.hazards.long_memory or evidence <= CLEAR_ARCH or found.has_other_maxima
-        )
-        is_doubtful = is_doubtful or self.has_sharp_kinks(found.best)
-        if (is_doubtful or irregular(objective, found.best) is not None) and (
-            self.is_short or not found.best.converged
+        if (self.is_short or not found.best.converged) and (
+            evidence <= CLEAR_ARCH or self.is_in_doubt(found)
         ):
             found.search_from(starting.scattered(found, self.is_rugged))
-        if self.is_short:
-            found.search_from(starting.at_least_powers(found.best))
-        if (
-            self.is_short
-            and objective.has_kinks
-            and found.best.converged
-            and irregular(objective, found.best) is None
-        ):
-            for start in starting.past_kinks(
-                found.best.point
-            ):  # too near the best to be told from it on the way
+        if not self.is_short:
+            return without_news
+        found.search_from(starting.at_least_powers(found.best))
+        if objective.has_kinks and (best := found.best).converged and irregular(objective, best) is None:
+            # These are too near the best to be told from it on the way, so they get no rivals.
+            for start in starting.past_kinks(best.point, self.has_sharp_kinks(best)):
                 found.offer(self.local(start))
         return without_news
+
+    def is_in_doubt(self, found: MultiStart) -> bool:
+        """However clear the ARCH effect."""
+        if self.is_rugged or self.hazards.long_memory or found.has_other_maxima:
+            return True
+        return irregular(self.objective, found.best) is not None or self.has_sharp_kinks(found.best)
 
     def local(self, start: np.ndarray, rivals: Rivals = _NO_RIVALS) -> Solution:
         objective, most = self.objective, self.max_iterations
