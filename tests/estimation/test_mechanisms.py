@@ -63,13 +63,6 @@ CASES = [
     (SeriesStarts, "other_nested", nothing, window(FX["cd"], 830, 250), SECOND_ORDER | EGARCH),
     (Starting, "faint", nothing, window(DEM_GBP, 1090, 250), EGARCH),
     (Search, "news_statistic", lambda *_: math.inf, window(SP500, 1930, 250), {"family": "gjr"}),
-    (
-        Starting,
-        "other_shapes",
-        nothing,
-        window(FX["sf"], 757, 100),
-        {"family": "narch", "dist": "normal-mixture"},
-    ),
     (Starting, "probes", nothing, window(FX["cd"], 635, 250), {}),
     (Starting, "after_outlier", nothing, SPIKED, {"family": "gjr"}),
     (starts, "_NEAR_UNIT_ROOT", (), window(FX["dm"], 719, 250), {"ar": 1, "ma": 1}),
@@ -90,6 +83,14 @@ def test_without_it_the_fit_ends_lower(monkeypatch, owner, name, without, y, mod
     monkeypatch.setattr(owner, name, without)
     assert whole.converged
     assert whole.loglik > archcli.fit(y, **model).loglik + (0.005 if name == "past_kinks" else 0.1)
+
+
+def test_a_mixtures_own_starts_find_a_peak_that_scattered_ones_find_only_by_luck(monkeypatch):
+    y, model = window(FX["sf"], 610, 150), {"family": "arch", "dist": "normal-mixture"}
+    monkeypatch.setattr(Starting, "scattered", nothing)
+    whole = archcli.fit(y, **model)
+    monkeypatch.setattr(Starting, "other_shapes", nothing)
+    assert whole.converged and whole.loglik > archcli.fit(y, **model).loglik + 0.1
 
 
 def test_a_restart_reaches_the_end_of_a_long_ridge(monkeypatch):

@@ -19,7 +19,7 @@ _ARMA = ((0.6, -0.55), (-0.6, 0.55), (0.95, -0.93), (-0.95, 0.93))
 _NEAR_UNIT_ROOT = ((0.8, -0.99), (0.95, -1.0), (-0.8, 0.99), (-0.95, 1.0))  # in a short sample
 _PROBES = ((0.09, 0.89), (0.3, 0.3), (0.01, 0.988))  # (news, memory): usual, short-lived, persistent
 _ALTERNATING = ((0.01, -0.96), (-0.01, -0.96), (1e-5, -0.99), (0.1, -0.8))  # (news, memory)
-_OUTLIER = 0.05  # one day's share of the squared standardised residuals
+_OUTLIER, _GROSS = 0.05, 0.2  # one day's share of the squared standardised residuals
 _NO_ARCH = 5.99  # a likelihood ratio below the 5% point of chi-square(2)
 _NO_TREND = 20.0
 
@@ -200,10 +200,12 @@ class SeriesStarts(Starts):
         errors, series = self.model.distribution(peak.p), peak.series
         e, h = series["residual"], series["variance"]
         squares, nobs, is_short = e * e, len(e), len(e) <= SHORT_SAMPLE
-        if (squares / h).max() > max(_OUTLIER * nobs, 64):  # one such day can make maxima of its own
-            return -math.inf
+        if (largest := (squares / h).max()) > max(
+            _OUTLIER * nobs, 64
+        ):  # one such day can make maxima of its own
+            return -math.inf if max(largest / nobs, squares.max() / squares.sum()) > _GROSS else 0.0
         if is_short and errors.tail_index < 3:  # the variance barely exists
-            return -math.inf
+            return 0.0
         if is_short and np.einsum("i,i", e[1:], e[:-1]) > 0.8 * squares.sum():  # so any mean fits for a while
             return -math.inf
         # With fat tails, the best constant variance lies nearer the median of these than their mean square.
