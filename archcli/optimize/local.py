@@ -119,7 +119,7 @@ def screen(
     max_iterations: int = _BFGS_STEPS,
     rivals: Rivals = _NONE,
 ) -> Solution:
-    """Near enough to a maximum to know its value, with no checks. It gives up on reaching a `known` one."""
+    """Near enough to a maximum to know its value, with no checks. It may give up for its `rivals`."""
     return _Search(objective, start, frozen, rivals).run(START, max_iterations, SCREENED)
 
 

@@ -48,14 +48,15 @@ class Layout:
 
     def places(self, chunks: list[int]) -> list[int]:
         """In a record, those of the value, of these chunks and of the Hessian."""
-        return [0, *(1 + i * self.width for i in chunks), 1 + self.lanes]
+        value, gradient, hessian = self.starts
+        return [value, *(gradient + i * self.width for i in chunks), hessian]
 
     @cached_property
     def seeds(self) -> np.ndarray:
-        seeds = np.zeros((len(self.passes), self.variables, self.lanes * (self.order == 2)))
-        if self.order == 2:
-            for run, chosen in enumerate(self.passes):
-                seeds[run, chosen, range(len(chosen))] = 1.0
+        """Only a kernel of order 2 reads them."""
+        seeds = np.zeros((len(self.passes), self.variables, self.lanes))
+        for run, chosen in enumerate(self.passes):
+            seeds[run, chosen, range(len(chosen))] = 1.0
         return seeds
 
     def positions(self, records: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

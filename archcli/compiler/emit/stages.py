@@ -43,12 +43,12 @@ def _lines(loop: Loop, states: Sequence[Expr]) -> list[Line]:
     lines, left = [], dict.fromkeys(states)
     # Those with a source of their own first; any that are left then go round in a circle.
     for first in [*(x for x in states if following.get(loop.updates[x]) is not x), *states]:
-        chain, state = [], first
+        lags, state = [], first
         while state in left:
             del left[state]
-            chain.append(state)
+            lags.append(state)
             state = following.get(state, first)
-        lines += [Line(loop.updates[first], tuple(chain))] * bool(chain)
+        lines += [Line(loop.updates[first], tuple(lags))] * bool(lags)
     return lines
 
 

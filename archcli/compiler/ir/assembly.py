@@ -64,9 +64,9 @@ class Block:
         return Register(type, f"%v{next(self.names)}")
 
     def assign(self, type: str, instruction: str) -> Register:
-        name = f"%v{next(self.names)}"
-        self.lines.append(f"{name} = {instruction}")
-        return Register(type, name)
+        register = self.fresh(type)
+        self.lines.append(f"{register.name} = {instruction}")
+        return register
 
     def binary(self, op: str, a: Register, b: Index) -> Register:
         # Fusing a multiply with an add is the only liberty taken with rounding.
