@@ -1,4 +1,4 @@
-"""Objects that pickle and copy without what they have worked out."""
+"""Attributes that are worked out when first read, and objects that pickle and copy without them."""
 
 from collections.abc import Callable
 from functools import cached_property
@@ -9,14 +9,22 @@ T = TypeVar("T")
 if TYPE_CHECKING:
 
     def attribute(compute: Callable[[Any], T]) -> T:
-        """A `cached_property` that may stand for a plain attribute of a protocol or a base class."""
+        """It may stand for a plain attribute of a protocol or a base class."""
 
 else:
-    attribute = cached_property
+
+    class attribute(cached_property):
+        """Without the lock of Python 3.11, which is slow, and which a forked child could find taken."""
+
+        def __get__(self, instance, owner=None):
+            if instance is None:
+                return self
+            object.__setattr__(instance, self.attrname, value := self.func(instance))
+            return value
 
 
 class Cached:
-    """Leaves out each `cached_property`, which may hold closures or compiled code, and is made again."""
+    """Leaves out each `attribute`, which may hold closures or compiled code, and is made again."""
 
     def __getstate__(self) -> dict[str, Any]:
         kind = type(self)

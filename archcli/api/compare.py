@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cached_property
 from itertools import filterfalse
 from typing import Any, Literal, Unpack
 
@@ -10,6 +9,7 @@ from archcli.api.candidates import candidates
 from archcli.api.command import OnData, command
 from archcli.api.results import FitResult
 from archcli.api.samples import common_samples, is_given_in_full, reader_of, source_from
+from archcli.cached import attribute
 from archcli.data import read_table
 from archcli.errors import InputError
 from archcli.estimation.estimate import estimate
@@ -28,7 +28,7 @@ _CRITERION = choice(*CRITERIA, bic="sc", sic="sc", schwarz="sc", hqc="hq")
 class ComparisonResult(ComparisonReport):
     """The result of `archcli.compare`. It can stand for its best model as the spec of another call."""
 
-    @cached_property
+    @attribute
     def best(self) -> FitResult:
         """The fit of the winner."""
         position = self.entries[0].position

@@ -2,8 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import cached_property
 
+from archcli.cached import attribute
 from archcli.compiler.graph import Expr, Loop, Value, as_expr
 
 
@@ -82,7 +82,7 @@ class Program:
         for table, index, _ in (column.detail for column in self.columns):
             self.tables[table] = max(self.tables.get(table, 0), index + 1)
 
-    @cached_property
+    @attribute
     def support(self) -> dict[Expr, int]:
         """For each node whose derivatives may be other than zero: in which variables, one bit each."""
         users = defaultdict(list)

@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from functools import cached_property
 from typing import NamedTuple
 
+from archcli.cached import attribute
 from archcli.diagnostics.added_terms import AddedTerm, Alternative, added_term
 from archcli.diagnostics.alternatives import usual_alternatives
 from archcli.diagnostics.arch_effects import arch_test, check_lags
@@ -49,20 +49,20 @@ class Battery:
         self.fit, self.plan, self.z = fit, plan, fit.std_residuals
         self.arma_terms, self.garch_terms = mean_terms(fit), variance_terms(fit)
 
-    @cached_property
+    @attribute
     def sensitivity(self) -> Sensitivity:
         return sensitivity_of(self.fit)
 
-    @cached_property
+    @attribute
     def correlograms(self) -> tuple[Correlogram, Correlogram]:
         lags = max(self.plan.lags)
         return correlogram(self.z, lags, self.arma_terms), correlogram(self.z**2, lags, self.garch_terms)
 
-    @cached_property
+    @attribute
     def serial(self) -> list[Outcome]:
         return [ljung_box("ljung-box", self.z, lags, self.arma_terms) for lags in self.plan.lags]
 
-    @cached_property
+    @attribute
     def remaining_arch(self) -> list[Outcome]:
         found = []
         for lags in self.plan.lags:
@@ -73,11 +73,11 @@ class Battery:
             found += [portmanteau._replace(df=df if df > 0 else None), li_mak(self.sensitivity, lags), *engle]
         return found
 
-    @cached_property
+    @attribute
     def bias(self) -> list[Outcome]:
         return sign_and_size_bias(self.sensitivity, self.fit.residuals)
 
-    @cached_property
+    @attribute
     def distribution(self) -> list[Outcome]:
         fit = self.fit
         return [
@@ -86,19 +86,19 @@ class Battery:
             *(distances(fit) if self.plan.with_distances else ()),
         ]
 
-    @cached_property
+    @attribute
     def stability(self) -> list[Outcome]:
         return nyblom(self.fit)
 
-    @cached_property
+    @attribute
     def bds(self) -> list[Bds]:
         return bds(log_squares(self.z)[-BDS_ROWS:], self.plan.bds)
 
-    @cached_property
+    @attribute
     def moments(self) -> ConditionalMoments:
         return conditional_moments(self.fit, self.sensitivity)
 
-    @cached_property
+    @attribute
     def added(self) -> list[AddedTerm]:
         if self.plan.alternatives is not None:
             return [added_term(self.fit, each) for each in self.plan.alternatives]

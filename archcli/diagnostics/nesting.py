@@ -3,11 +3,11 @@
 import itertools
 import math
 from dataclasses import replace
-from functools import cached_property
 from typing import Any, NamedTuple, cast
 
 import numpy as np
 
+from archcli.cached import attribute
 from archcli.data import Sample
 from archcli.diagnostics.outcome import Outcome, chi_bar_square, chi_square
 from archcli.errors import InputError, listed
@@ -49,7 +49,7 @@ class Filter:
     def __init__(self, estimate: Estimate, sample: Sample):
         self.estimate, self.model, self.sample = estimate, estimate.model, sample
 
-    @cached_property
+    @attribute
     def sizes(self) -> list[float]:
         return self.model.first_guess(self.sample, self.estimate.held(False)).sizes
 
@@ -65,7 +65,7 @@ class Filter:
         found = filter_at(self.model, self.sample, p, given_variance(self.estimate.spec))
         return np.array([found.residuals, np.sqrt(found.variances)])
 
-    @cached_property
+    @attribute
     def own_path(self) -> np.ndarray:
         return self.path(self.estimate.parameters)
 

@@ -7,13 +7,12 @@ A binding constraint is taken as given, so the estimates vary only along it.
 import math
 from bisect import bisect
 from collections.abc import Iterator, Sequence
-from functools import cached_property
 from itertools import compress
 from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from archcli.cached import Cached
+from archcli.cached import Cached, attribute
 from archcli.estimation.expected import expected_information
 from archcli.estimation.newey_west import long_run_sum, newey_west_lags
 from archcli.estimation.objective import Objective
@@ -139,7 +138,7 @@ class Covariances(Cached):
             default=(0.0, ""),
         )
 
-    @cached_property
+    @attribute
     def targets(self) -> list[Target]:
         return list(targets_of(self.objective, self.point.theta, self.measured)) if self.measured else []
 
@@ -155,12 +154,12 @@ class Covariances(Cached):
         """The inverse of minus the Hessian."""
         return self._inverse(self.curvature)
 
-    @cached_property
+    @attribute
     def curvature(self) -> np.ndarray:
         """Minus the Hessian."""
         return self.scores.steadied(self._observed_curvature())
 
-    @cached_property
+    @attribute
     def _exact_curvature(self) -> np.ndarray:
         """Of the Lagrangian."""
         hessians = self.objective.hessians(self.point.theta)
@@ -227,13 +226,13 @@ class Covariances(Cached):
             matrix[missing] = matrix[:, missing] = math.nan
         return _Covariance(matrix, [math.sqrt(abs(x)) for x in matrix.diagonal().tolist()], singular)
 
-    @cached_property
+    @attribute
     def _reach(self) -> np.ndarray:
         """How each parameter moves along the free directions."""
         reach = self.jacobian / self.scale
         return reach.dot(self.directions) / (abs(reach).max(axis=1, keepdims=True) + 1e-300)
 
-    @cached_property
+    @attribute
     def _varies(self) -> np.ndarray:
         if self.directions.shape[1] == len(self.scale):  # nothing is held
             return abs(self.jacobian).sum(axis=1) > 0

@@ -1,10 +1,11 @@
 """The compiled forms of one likelihood. Each is built when it is first needed."""
 
 from collections.abc import Callable, Container, Sequence
-from functools import cached_property, lru_cache
+from functools import lru_cache
 
 import numpy as np
 
+from archcli.cached import attribute
 from archcli.compiler import Kernel, Program, symbol
 from archcli.models.likelihood import Likelihood
 from archcli.models.model import Model
@@ -36,7 +37,7 @@ class Kernels:
         self._theta = [symbol() for _ in self.free]
         self.graph = Likelihood(model, dict(zip(self.free, self._theta)), held)
 
-    @cached_property
+    @attribute
     def _program(self) -> Program:
         graph = self.graph
         results = [graph.total, *graph.conditions.values(), *graph.parameters.values()]
@@ -44,24 +45,24 @@ class Kernels:
             self._theta, graph.fixed, results, graph.loop, list(graph.outputs.values()), graph.term
         )
 
-    @cached_property
+    @attribute
     def value(self) -> Kernel:
         graph = self.graph
         return Kernel(Program([], [*self._theta, *graph.fixed], [graph.total], graph.loop, term=graph.term))
 
-    @cached_property
+    @attribute
     def gradient(self) -> Kernel:
         """It gives the filter and the scores too, so that most fits compile nothing else."""
         return Kernel(self._program, 1)
 
-    @cached_property
+    @attribute
     def hessian(self) -> Kernel:
         graph = self.graph
         return Kernel(
             Program(self._theta, graph.fixed, [graph.total, *graph.conditions.values()], graph.loop), 2
         )
 
-    @cached_property
+    @attribute
     def has_kinks(self) -> bool:
         """Whether an absolute value, a maximum or a power of what can be zero depends on the parameters."""
         varying = (expr for expr in self._program.support if expr.loop is self.graph.loop)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -54,15 +54,15 @@ class Objective(Cached):
         self._tables = {"y": sample.observed, "x": sample.x}
         self._cut = 1 + len(self.condition_names)
 
-    @cached_property
+    @attribute
     def kernels(self) -> Kernels:
         return kernels_of(self.model, tuple(self.held))
 
-    @cached_property
+    @attribute
     def _bound(self) -> dict[str, BoundKernel]:
         return {}
 
-    @cached_property
+    @attribute
     def _last(self) -> dict[bytes, tuple]:
         return {}
 

@@ -3,12 +3,11 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import TYPE_CHECKING, Generic, TypeAlias, TypeVar
 
 import numpy as np
 
-from archcli.cached import Cached
+from archcli.cached import Cached, attribute
 from archcli.data import Sample
 from archcli.estimation.covariance import KINDS, Covariances, StandardErrors
 from archcli.estimation.search import Convergence
@@ -130,20 +129,20 @@ class Result(Cached, Generic[M, F, L]):
         """How many parameters the information criteria count."""
         return len(self.free) + self.model.distribution.measured_freedom * bool(self.measured)
 
-    @cached_property
+    @attribute
     def criteria(self) -> dict[str, float]:
         return information_criteria(self.loglik, self.estimated, self.nobs)
 
-    @cached_property
+    @attribute
     def moments(self) -> L:
         return self.model.moments(self.parameters, self.sample.typical_x, self.filtered.mean_variance)  # type: ignore[return-value]
 
-    @cached_property
+    @attribute
     def statistics(self) -> dict[str, float | None]:
         """Of the long run."""
         return self.moments.statistics(not self.convergence.unidentified)
 
-    @cached_property
+    @attribute
     def equations(self) -> Mapping[str, dict[str, float | None]]:
         """For each series, the statistics of its mean equation."""
         actual, residuals = (each.reshape(self.nobs, -1).T for each in (self.actual, self.residuals))

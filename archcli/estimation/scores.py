@@ -2,11 +2,10 @@
 
 import math
 from collections.abc import Iterator
-from functools import cached_property
 
 import numpy as np
 
-from archcli.cached import Cached
+from archcli.cached import Cached, attribute
 from archcli.data import Sample
 from archcli.estimation.expected import information_of
 from archcli.estimation.objective import Objective
@@ -74,7 +73,7 @@ class Scores(Cached):
             # A sandwich gets only what is `lacking`: scores that are larger than expected stay so.
             self.outer, self.lacking = self.outer + unseen, (vectors * values.clip(0)) @ vectors.T
 
-    @cached_property
+    @attribute
     def rows(self) -> np.ndarray:
         return self.objective.scores(self.point.theta)
 

@@ -1,10 +1,10 @@
 """Forecasts of the means and the covariance matrix, and what a portfolio manager takes from them."""
 
 from collections.abc import Sequence
-from functools import cached_property
 
 import numpy as np
 
+from archcli.cached import attribute
 from archcli.errors import InputError
 from archcli.forecasting.origin import ForecastOrigin
 from archcli.forecasting.request import Request
@@ -145,16 +145,16 @@ class SystemForecast:
         found = Scenarios(start, x, Request(var=(), seed=self.request.seed), self.paths, self.errors).found
         return np.exp(found["log_variance"]) if is_infinite else found["variance"]
 
-    @cached_property
+    @attribute
     def correlations(self) -> np.ndarray:
         return correlation(self.covariances)
 
-    @cached_property
+    @attribute
     def hedge_ratios(self) -> np.ndarray:
         """Entry (i, j): the units of series j to sell against one of series i, for the least variance."""
         return self.covariances / self.covariances.diagonal(0, 1, 2)[:, None, :]
 
-    @cached_property
+    @attribute
     def minimum_variance_weights(self) -> np.ndarray:
         """They sum to one, and may be negative."""
         found = np.linalg.solve(self.covariances, np.ones((self.horizon, self.model.n, 1)))[:, :, 0]

@@ -1,11 +1,11 @@
 """What simulated paths say about each step of a forecast."""
 
 from collections.abc import Callable, Iterator, Sequence
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from archcli.cached import attribute
 from archcli.forecasting import cornish_fisher
 from archcli.forecasting.origin import ForecastOrigin
 from archcli.forecasting.request import Request
@@ -86,7 +86,7 @@ class Scenarios:
                 days = _without(days, sound)
             yield days
 
-    @cached_property
+    @attribute
     def found(self) -> dict[str, np.ndarray]:
         """Of the series or the portfolio: the moments, and under `means` and `totals` the tails of the
         return and of its sum."""

@@ -1,10 +1,10 @@
 """Forecasts of one series: closed forms wherever they exist, and seeded simulation for the rest."""
 
 from collections.abc import Iterator, Sequence
-from functools import cached_property
 
 import numpy as np
 
+from archcli.cached import attribute
 from archcli.errors import InputError
 from archcli.forecasting import cornish_fisher
 from archcli.forecasting.origin import ForecastOrigin
@@ -76,11 +76,11 @@ class SeriesForecast:
             self.simulated.append(what)
         return self.scenarios.found
 
-    @cached_property
+    @attribute
     def moments(self) -> SeriesMoments:
         return self.model.moments(self.origin.p, self.x.mean(axis=0))
 
-    @cached_property
+    @attribute
     def _expected(self) -> np.ndarray:
         return expected_path(*self.origin, self.x)
 
@@ -155,7 +155,7 @@ class SeriesForecast:
         found, later = self._from_paths("variances of the return"), np.arange(self.horizon) > 0
         return variance + later * found["mean_spread"], variance + later * found["total_spread"]
 
-    @cached_property
+    @attribute
     def _responses(self) -> np.ndarray:
         return self.model.mean.responses(self.origin.p, self.model.own_lags, self.horizon)
 

@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Iterator, Sequence
-from functools import cached_property
 from itertools import chain
 from typing import Any, TextIO
 
@@ -65,7 +64,7 @@ class SimulationReport(Report):
             f"{LIMITS[1]:,.0f} times its start. These paths are no model of returns; use --family egarch.",
         ]
 
-    @cached_property
+    @attribute
     def _array(self) -> np.ndarray:
         found = np.empty((self.simulation.paths, len(self.simulation.x), len(self.header) - len(self.keys)))
         for piece in self.simulation.pieces():
@@ -76,12 +75,12 @@ class SimulationReport(Report):
     def _by_series(self, values: np.ndarray) -> np.ndarray:
         return np.ascontiguousarray(values if self.model.is_multivariate else values[..., 0])
 
-    @cached_property
+    @attribute
     def returns(self) -> np.ndarray:
         """The simulated series."""
         return self._by_series(self._array[..., : self.model.n])
 
-    @cached_property
+    @attribute
     def variances(self) -> np.ndarray:
         """Their conditional variances."""
         return self._by_series(self.covariances.diagonal(0, -2, -1))

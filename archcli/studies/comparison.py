@@ -1,11 +1,12 @@
 """Many models on one sample."""
 
 from collections.abc import Sequence
-from functools import cached_property, partial
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
+from archcli.cached import attribute
 from archcli.data import Sample
 from archcli.diagnostics.nesting import Estimate, Filter, LikelihoodRatio, estimate_of, likelihood_ratio
 from archcli.errors import InputError
@@ -85,7 +86,7 @@ class Comparison:
         ranks: list = (np.argsort(np.argsort(values, kind="stable")) + 1).tolist()
         return ranks + [None] * (len(self.entries) - len(ranks))
 
-    @cached_property
+    @attribute
     def nested(self) -> list[Nested]:
         """Each pair in which one model nests the other with no third in between."""
         filters = [

@@ -1,10 +1,10 @@
 """How derivatives are packed into vector lanes."""
 
-from functools import cached_property
 from itertools import combinations
 
 import numpy as np
 
+from archcli.cached import attribute
 from archcli.compiler.ir.assembly import LANES
 
 MOST_HESSIAN_LANES = 8  # code size grows with the square of this
@@ -51,7 +51,7 @@ class Layout:
         value, gradient, hessian = self.starts
         return [value, *(gradient + i * self.width for i in chunks), hessian]
 
-    @cached_property
+    @attribute
     def seeds(self) -> np.ndarray:
         """Only a kernel of order 2 reads them."""
         seeds = np.zeros((len(self.passes), self.variables, self.lanes))

@@ -3,12 +3,12 @@
 import sys
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from archcli.cached import attribute
 from archcli.compiler.machine.jit import MachineCode, is_translated
 from archcli.compiler.machine.locks import COMPILING
 from archcli.compiler.procedures.records import Record
@@ -55,7 +55,7 @@ class Procedure:
         with suppress(OSError, ValueError):
             self._text = _sources(method)
 
-    @cached_property
+    @attribute
     def _is_on_disk(self) -> bool:
         return is_translated(self._text)
 

@@ -7,12 +7,12 @@ the squares of the days' whole influence on it (Newey and McFadden 1994, section
 
 import math
 from collections.abc import Iterator, Sequence
-from functools import cached_property
 from itertools import product
 from typing import cast
 
 import numpy as np
 
+from archcli.cached import attribute
 from archcli.estimation.covariance import Covariances
 from archcli.estimation.objective import Objective
 from archcli.estimation.two_step.composite import Composite
@@ -101,7 +101,7 @@ class Sandwich:
             kept += [whole] * (n <= SMALL)
         return np.where(is_free, variances, math.nan), on_scores, kept
 
-    @cached_property
+    @attribute
     @np.errstate(all="ignore")
     def _found(self) -> tuple[dict[str, np.ndarray], dict[str, float]]:
         """Each day's influence on each estimate; for the correlations of many series, only the variances."""
@@ -131,7 +131,7 @@ class Sandwich:
     def findings(self, kinds: Sequence[str], robust: str) -> Iterator[Finding]:
         return iter(dict.fromkeys(found for each in self.first for found in each.findings))
 
-    @cached_property
+    @attribute
     def _unseen(self) -> dict[tuple[str, str], float]:
         return {
             pair: value

@@ -2,11 +2,11 @@
 
 import math
 from collections.abc import Callable
-from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
 
+from archcli.cached import attribute
 from archcli.compiler import Expr, Value, maximum, negative, power, symbol, where_less
 from archcli.models.distributions import quadrature
 from archcli.models.parameters import Evidence, Parameter, Values
@@ -76,7 +76,7 @@ class Distribution:
         """Moments of this order and above are infinite."""
         return math.inf
 
-    @cached_property
+    @attribute
     def grid(self) -> tuple[np.ndarray, np.ndarray]:
         return quadrature.grid(self.log_density, self.kink)
 
@@ -101,11 +101,11 @@ class Distribution:
         limit = self.tail_index
         return where_less(order, limit, below, math.inf), where_less(order, limit, above, math.inf)
 
-    @cached_property
+    @attribute
     def mean_abs(self) -> Value:
         return 2 * self.half_moments(1)[0]  # the halves are equal, since the mean is zero
 
-    @cached_property
+    @attribute
     def chance_down(self) -> Value:
         return self.expect(negative)
 

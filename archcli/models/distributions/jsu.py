@@ -1,8 +1,8 @@
 import math
-from functools import cached_property
 
 import numpy as np
 
+from archcli.cached import attribute
 from archcli.compiler import Value, asinh, exp, log, sqrt, square
 from archcli.models.distributions.base import Distribution
 from archcli.models.distributions.normal import NORMAL
@@ -21,7 +21,7 @@ class JohnsonSu(Distribution):
     )
     start = {"nu": 2.0, "skew": 0.0}
 
-    @cached_property
+    @attribute
     def _place(self) -> tuple[Value, Value]:
         spread, tilt = exp(1 / square(self.p.nu)), exp(self.p.skew / self.p.nu)
         width = 1 / sqrt((spread - 1) * (spread * (square(tilt) + 1 / square(tilt)) / 2 + 1) / 2)

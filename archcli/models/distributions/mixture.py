@@ -1,10 +1,10 @@
 """Mixtures of normal distributions, moved and scaled to mean zero and variance one."""
 
 import math
-from functools import cached_property
 
 import numpy as np
 
+from archcli.cached import attribute
 from archcli.compiler import Value, exp, log, sqrt, square
 from archcli.models.distributions.base import Distribution
 from archcli.models.distributions.normal import NORMAL
@@ -17,7 +17,7 @@ class Mixture(Distribution):
         """The last is the widest."""
         raise NotImplementedError
 
-    @cached_property
+    @attribute
     def components(self) -> list[Component]:
         raw = self.raw_components()
         total = sum(weight for weight, _, _ in raw)

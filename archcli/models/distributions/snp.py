@@ -1,8 +1,8 @@
 import math
-from functools import cached_property
 
 import numpy as np
 
+from archcli.cached import attribute
 from archcli.compiler import Value, log, sqrt, square
 from archcli.models.distributions.base import Distribution
 from archcli.models.distributions.normal import NORMAL
@@ -37,7 +37,7 @@ class Snp(Distribution):
     several_maxima = True
     start = {"hermite3": 0.0, "hermite4": 0.1, "hermite5": 0.0, "hermite6": 0.0}
 
-    @cached_property
+    @attribute
     def _polynomial(self) -> list[Value]:
         found: list[Value] = [1.0, *[0.0] * max(_HERMITE)]
         for degree, coefficients in _HERMITE.items():
@@ -45,7 +45,7 @@ class Snp(Distribution):
                 found[i] += self.p[f"hermite{degree}"] * (coefficient / math.sqrt(math.factorial(degree)))
         return found
 
-    @cached_property
+    @attribute
     def _squared(self) -> list[Value]:
         """The density of X over the normal's, by power of x."""
         terms, degree = self._polynomial, max(_HERMITE)
@@ -56,11 +56,11 @@ class Snp(Distribution):
         found[0] += _FLOOR
         return [each / self._total for each in found]
 
-    @cached_property
+    @attribute
     def _total(self) -> Value:
         return 1 + _FLOOR + sum(square(self.p[f"hermite{degree}"]) for degree in _HERMITE)
 
-    @cached_property
+    @attribute
     def _place(self) -> tuple[Value, Value]:
         first, second = (sum(c * _normal_moment(n + k) for n, c in enumerate(self._squared)) for k in (1, 2))
         return first, sqrt(second - square(first))

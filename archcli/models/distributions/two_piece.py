@@ -1,10 +1,10 @@
 """Skewness by stretching the two halves of a symmetric density by different amounts."""
 
-from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
 
+from archcli.cached import attribute
 from archcli.compiler import Value, log, sqrt, where_less
 from archcli.models.distributions.base import Distribution, Symmetric
 
@@ -18,15 +18,15 @@ class TwoPiece(Distribution):
     def tilt(self) -> Value:
         return self.p.skew
 
-    @cached_property
+    @attribute
     def base(self) -> Symmetric:
         return self.base_type(self.p)
 
-    @cached_property
+    @attribute
     def mean(self) -> Value:
         return 2 * self.tilt * self.base.mean_abs
 
-    @cached_property
+    @attribute
     def sd(self) -> Value:
         return sqrt(1 + 3 * self.tilt**2 - self.mean**2)
 

@@ -1,12 +1,11 @@
 """A hidden Markov chain whose last few regimes matter: Hamilton's filter and Kim's smoother."""
 
 from collections.abc import Mapping, Sequence
-from functools import cached_property
 from itertools import product
 
 import numpy as np
 
-from archcli.cached import Cached
+from archcli.cached import Cached, attribute
 from archcli.compiler import Kernel, Loop, Program, Value, maximum, where_less
 from archcli.models.equations.past import Past
 from archcli.models.parameters import Parameter, Values
@@ -78,7 +77,7 @@ class Chain(Cached):
         for i, chance in enumerate(posterior):
             past.keep(f"posterior {i}", chance)
 
-    @cached_property
+    @attribute
     def _smoother(self) -> Kernel:
         loop = Loop("posterior", reverse=True)
         posterior = [loop.column(i) for i in range(len(self.paths))]

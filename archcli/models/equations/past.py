@@ -5,9 +5,9 @@ before in a likelihood, a presample rule before the first day, an expectation in
 """
 
 from collections.abc import Callable, Mapping
-from functools import cached_property
 from typing import NamedTuple
 
+from archcli.cached import attribute
 from archcli.compiler import Value, negative, square
 from archcli.models.distributions.base import Distribution
 from archcli.models.equations.scales import STD, VARIANCE, Scale
@@ -25,15 +25,15 @@ class Day:
         self.scale, self.errors, self.level = scale, errors, level
         self.__dict__.update(known)
 
-    h = cached_property(lambda day: day.scale.h(day.level))
-    s = cached_property(lambda day: day.scale.s(day.level))
-    log_h = cached_property(lambda day: day.scale.log_h(day.level))
-    e = cached_property(lambda day: day.z * day.s)
-    z = cached_property(lambda day: day.e * day.scale.inverse_s(day.level))
-    e2 = cached_property(lambda day: square(day.e))
-    abs_e = cached_property(lambda day: abs(day.e))
-    abs_z = cached_property(lambda day: abs(day.z))
-    down = cached_property(lambda day: negative(day.e))
+    h = attribute(lambda day: day.scale.h(day.level))
+    s = attribute(lambda day: day.scale.s(day.level))
+    log_h = attribute(lambda day: day.scale.log_h(day.level))
+    e = attribute(lambda day: day.z * day.s)
+    z = attribute(lambda day: day.e * day.scale.inverse_s(day.level))
+    e2 = attribute(lambda day: square(day.e))
+    abs_e = attribute(lambda day: abs(day.e))
+    abs_z = attribute(lambda day: abs(day.z))
+    down = attribute(lambda day: negative(day.e))
 
 
 class Term(NamedTuple):

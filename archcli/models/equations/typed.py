@@ -3,12 +3,12 @@
 import math
 import operator
 from collections.abc import Callable, Collection, Mapping
-from functools import cached_property, partial
+from functools import partial
 from itertools import product
 
 import numpy as np
 
-from archcli.cached import Cached
+from archcli.cached import Cached, attribute
 from archcli.compiler import Expr, Value, exp, log, logistic, maximum, minimum, power, sqrt, where_less
 from archcli.errors import InputError
 from archcli.models.parameters import Parameter, Values
@@ -161,7 +161,7 @@ class Typed(Cached):
     def longest_lag(self, *names: str) -> int:
         return max((leaf.lag for leaf in self.right.leaves("name") if _BASES[leaf.name] in names), default=0)
 
-    @cached_property
+    @attribute
     def parameters(self) -> list[Parameter]:
         def unit(size: float) -> Callable[..., tuple[float, float]]:
             return lambda p, typical: (size, 0.0)

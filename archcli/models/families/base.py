@@ -2,9 +2,9 @@
 
 import math
 from collections.abc import Callable
-from functools import cached_property
 from typing import Any, ClassVar, NamedTuple
 
+from archcli.cached import attribute
 from archcli.compiler import Value, log
 from archcli.models.equations.past import Past
 from archcli.models.equations.scales import LOG, VARIANCE, Scale
@@ -47,7 +47,7 @@ class Family(FamilyBase):
     def scale(self, p: Values) -> Scale:
         return VARIANCE
 
-    @cached_property
+    @attribute
     def in_logs(self) -> bool:
         return self.scale(Values(self.start(*START_GRID[0]))) is LOG
 

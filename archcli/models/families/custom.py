@@ -1,6 +1,6 @@
 from collections.abc import Callable, Mapping
-from functools import cached_property
 
+from archcli.cached import attribute
 from archcli.compiler import Value
 from archcli.errors import InputError
 from archcli.models.equations.past import Past
@@ -43,7 +43,7 @@ class Custom(TypedEquation):
         shape, has_later_lags = self._anatomy, typed.longest_lag("e", "z", "h") > 1
         self.traits = Traits(shape.rough, has_later_lags, shape.separable, shape.proportional_news)
 
-    @cached_property
+    @attribute
     def _anatomy(self) -> Anatomy:
         return anatomy(self.typed, self.scale(Values()))
 

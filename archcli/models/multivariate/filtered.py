@@ -4,12 +4,11 @@ import math
 from collections.abc import Iterator
 from copy import copy
 from dataclasses import replace
-from functools import cached_property
 from typing import Self
 
 import numpy as np
 
-from archcli.cached import Cached
+from archcli.cached import Cached, attribute
 from archcli.data import Sample
 from archcli.errors import InputError
 from archcli.findings import Finding
@@ -124,11 +123,11 @@ class SystemFiltered(Cached, Filtered):
         joined._starts = self._starts | {len(self.actual): later._starts[0]}
         return joined
 
-    @cached_property
+    @attribute
     def covariances(self) -> np.ndarray:
         return np.concatenate([matrices for _, matrices in self.pieces()])
 
-    @cached_property
+    @attribute
     def innovations(self) -> np.ndarray:
         """Uncorrelated too, by the symmetric root, which favours no order and no units."""
         z = self.std_residuals

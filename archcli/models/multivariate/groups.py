@@ -3,10 +3,10 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
+from archcli.cached import attribute
 from archcli.compiler import Value
 from archcli.models.multivariate.matrices import array
 from archcli.models.parameters import ANYWHERE, Parameter, Role, Values
@@ -45,7 +45,7 @@ class Group:
         n = self.shape[0]
         return {"diagonal": n, "correlation": n * (n - 1) // 2}.get(self.form, n * (n + 1) // 2)
 
-    @cached_property
+    @attribute
     def cells(self) -> dict[str, tuple[int, ...]]:
         gaps = {"full": (-np.inf, np.inf), "correlation": (1, np.inf), "diagonal": (0, 0)}
         least, most = gaps.get(self.form, (0, np.inf))  # how far right of the diagonal an entry may lie
@@ -55,7 +55,7 @@ class Group:
             if len(cell) < 2 or least <= cell[1] - cell[0] <= most
         }
 
-    @cached_property
+    @attribute
     def _index(self) -> tuple[np.ndarray, ...]:
         cells = [cell or (0, 0) for cell in self.cells.values()]
         return tuple(np.array(cells, dtype=np.intp).reshape(-1, len(self.shape) or 2).T)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from functools import cache, cached_property
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -93,7 +93,7 @@ class SystemMoments(Moments):
         matrix = (np.transpose(moved) - at[:, None]) / step
         return at - matrix @ (centre / units), matrix
 
-    @cached_property
+    @attribute
     def _near_rest(self) -> np.ndarray:
         """For an equation that is not linear: by Newton's method, as far as the slopes are stable."""
         entries = np.array(flattened(self.family.begin(self.p, np.eye(self.system.n))), dtype=float)
@@ -104,7 +104,7 @@ class SystemMoments(Moments):
             entries = units * np.linalg.solve(np.eye(len(matrix)) - matrix, intercept)
         return entries
 
-    @cached_property
+    @attribute
     def _units(self) -> np.ndarray:
         """A rough size for each entry of the state, so that rounding does not depend on the data's units."""
         entries = np.zeros(sum(n * (n + 1) // 2 for n in self.family.state_sizes))
@@ -117,13 +117,13 @@ class SystemMoments(Moments):
                 entries = self._expected_step(entries)
         return self._sizes_of(entries)
 
-    @cached_property
+    @attribute
     def _recursion(self) -> tuple[np.ndarray, np.ndarray]:
         if self.family.is_linear or self.family.in_logs:
             return self._linearised(self._units, self._units, 1.0)
         return self._linearised(self._near_rest, self._units, _SLOPE_STEP)
 
-    @cached_property
+    @attribute
     def roots(self) -> np.ndarray:
         """The eigenvalues that govern forecasts of the covariance, largest first."""
         if self.family.by_pairs:
@@ -144,7 +144,7 @@ class SystemMoments(Moments):
     def is_capped(self) -> bool:
         return is_on_cap(self.persistence) or any(margin.is_capped for margin in self.margins)
 
-    @cached_property
+    @attribute
     def half_life(self) -> float | None:
         """The longest, of any variance or of the correlations."""
         family, margins = self.family, self.margins
@@ -173,7 +173,7 @@ class SystemMoments(Moments):
             entries = self._expected_step(entries)
         return np.array(found)
 
-    @cached_property
+    @attribute
     def resting_state(self) -> State | None:
         """The family's own state in the long run."""
         if self.family.has_margins:
@@ -183,7 +183,7 @@ class SystemMoments(Moments):
         intercept, matrix = self._recursion
         return self._state(self._units * np.linalg.solve(np.eye(len(matrix)) - matrix, intercept))
 
-    @cached_property
+    @attribute
     def covariance(self) -> np.ndarray | None:
         """Exact if the family `is_linear`. Otherwise it is the covariance at the long-run state."""
         variances = [each.unconditional_variance or each.typical_variance for each in self.margins]
@@ -193,7 +193,7 @@ class SystemMoments(Moments):
         found = self.family.covariance(self.p, self.resting_state) * np.outer(sizes, sizes)
         return found if is_definite(found) else None
 
-    @cached_property
+    @attribute
     def _modes(self) -> list[tuple[float, np.ndarray]]:
         """Each root's modulus, with the direction in which it moves the covariance, in `_sizes`."""
         if self.margins:
@@ -210,7 +210,7 @@ class SystemMoments(Moments):
         sizes = np.outer(self._sizes, self._sizes)
         return [(round(root, 13), mode / sizes) for root, mode in modes if abs(mode / sizes).max() > _ZERO]
 
-    @cached_property
+    @attribute
     def combinations(self) -> list[Combination]:
         """A basis of the portfolios that no shock moves along the largest root, nor along any that is
         one or above. With such a root, these are Bollerslev and Engle's co-persistent combinations."""

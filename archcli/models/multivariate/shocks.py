@@ -1,10 +1,10 @@
 """What an equation can see of a day's shock: the shock itself, or only its expectation."""
 
 import math
-from functools import cached_property
 
 import numpy as np
 
+from archcli.cached import attribute
 from archcli.compiler import Value, maximum, minimum, sqrt
 from archcli.models.multivariate.matrices import correlation, each, forward, pivots
 
@@ -58,7 +58,7 @@ class Observed(Expected):
     def __init__(self, e: np.ndarray, covariance: np.ndarray, mean_abs: Value):
         self.e, self.covariance, self.mean_abs = e, covariance, mean_abs
 
-    @cached_property
+    @attribute
     def factored(self) -> tuple[np.ndarray, np.ndarray]:
         """Each series' shock given those before it, and its variance."""
         lower, variances = pivots(self.covariance)

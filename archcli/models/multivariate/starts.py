@@ -3,10 +3,11 @@
 import math
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import partial
 
 import numpy as np
 
+from archcli.cached import attribute
 from archcli.data import Sample
 from archcli.errors import InputError, listed
 from archcli.models.least_squares import first_dependent, regress
@@ -51,7 +52,7 @@ class SystemStarts(Starts):
         groups = [group for group in self.system.family_groups if group.name in matrices]
         return {name: value for group in groups for name, value in group.named(matrices[group.name]).items()}
 
-    @cached_property
+    @attribute
     def _grid(self) -> list[dict[str, float]]:
         residuals = self.guess.residuals
         return [

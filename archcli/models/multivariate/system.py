@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -85,7 +84,7 @@ class System(Cached, Model):
         chosen = self.family.settings.get("likelihood")
         return self.method == "two-step" and (chosen == "composite" or (chosen == "auto" and self.n > SMALL))
 
-    @cached_property
+    @attribute
     def mean_groups(self) -> list[Group]:
         n = self.n
         found = [Group("mu", "C", (n,), unit=like_series, role="constant")] * self.constant
@@ -95,7 +94,7 @@ class System(Cached, Model):
             Group(f"ar{lag}", f"AR{lag}", (n, n), unit=row_per_column, role="ar") for lag in self.ar
         ]
 
-    @cached_property
+    @attribute
     def family_groups(self) -> list[Group]:
         return self.family.groups()
 
@@ -113,7 +112,7 @@ class System(Cached, Model):
         definite = (g for g in self.family_groups if g.form == "definite" and self.constraints != "none")
         return [group for group in definite if all(name in free for name in group.cells)]
 
-    @cached_property
+    @attribute
     def margin_names(self) -> list[dict[str, str]]:
         """For each series, from the univariate name to ours: omega is omega_2 for the second."""
         own = self.margin.blocks["variance"] if self.margin else []
@@ -170,7 +169,7 @@ class System(Cached, Model):
         }
         return margins | {"constant correlations" if margins else "no ARCH": self.blocks["variance"]}
 
-    @cached_property
+    @attribute
     def _derived(self) -> list[str]:
         return [name for name, x in self.parameters.items() if x.derive]
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
-from functools import cached_property, partial
+from functools import partial
 
 import numpy as np
 
@@ -66,7 +66,7 @@ class SeriesMoments(Moments):
         feeds_back = any(model.own_lags[len(model.mean.regressors) :])
         self.linear = is_linear(model.family) and not feeds_back
 
-    @cached_property
+    @attribute
     def weights(self) -> np.ndarray:
         family, between = self.family, None
         if isinstance(family, OwnStates):
@@ -86,7 +86,7 @@ class SeriesMoments(Moments):
         total = float(self.weights.sum())
         return 1.0 if abs(total - 1) < _ROUNDING else total
 
-    @cached_property
+    @attribute
     def decay(self) -> float:
         """The rate at which the effect of a shock dies out in the end."""
         weights = np.trim_zeros(self.weights, "b") if len(self.weights) > 1 else self.weights
@@ -106,7 +106,7 @@ class SeriesMoments(Moments):
             return False
         return 0 < self.p[level.name] < _FLOORED * self.scale.level(self.variance)
 
-    @cached_property
+    @attribute
     def half_life(self) -> float | None:
         """With long memory, a shock fades at no one rate."""
         if not 0 < self.decay < 1 or self.is_capped or window_length(self.family):
@@ -134,7 +134,7 @@ class SeriesMoments(Moments):
             expected_level(family, p, errors, lambda lag: level, mean_of, self._columns, total) + self._shift
         )
 
-    @cached_property
+    @attribute
     def _steady_level(self) -> float | None:
         def typical(term: Term, day: Day) -> Value:
             """Only for a start that a burn-in will mend: a shock of a quarter of the usual size."""
@@ -154,7 +154,7 @@ class SeriesMoments(Moments):
                 low, high = (middle, high) if rises(middle) else (low, middle)
         return float(self.scale.level(np.exp(high)))
 
-    @cached_property
+    @attribute
     def long_run_level(self) -> float | None:
         """The mean of the level, apart from impulses and multiplicative effects."""
         if self.decay >= 1:
@@ -167,7 +167,7 @@ class SeriesMoments(Moments):
             return self._steady_level
         return level if level > 0 or self.scale is LOG else None
 
-    @cached_property
+    @attribute
     def typical_variance(self) -> float | None:
         """The variance at the mean level: E h itself only if the equation is in h."""
         if self.long_run_level is None or math.isnan(self.persistence) or self.limit:
@@ -187,7 +187,7 @@ class SeriesMoments(Moments):
             self.scale.exponent == 2 or (self.scale.exponent in (0, 1) and is_proportional)
         )
 
-    @cached_property
+    @attribute
     def unconditional_variance(self) -> float | None:
         if self.typical_variance is None or window_length(self.family):
             return None
@@ -307,7 +307,7 @@ class SeriesMoments(Moments):
         terms = lags + int(16 / (1 - self.decay)) if self.decay < 1 else math.inf
         return int(terms) if terms <= _MOST_TERMS else None
 
-    @cached_property
+    @attribute
     def nodes(self) -> tuple[np.ndarray, np.ndarray]:
         """Shocks that stand for the errors in an integral, and the log of the mass of each."""
         z, log_mass = self.errors.grid

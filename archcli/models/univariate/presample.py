@@ -5,8 +5,8 @@ before the main one and are differentiated with it.
 """
 
 from collections.abc import Callable, Sequence
-from functools import cached_property
 
+from archcli.cached import attribute
 from archcli.compiler import Loop, Value, sqrt, square
 from archcli.models.backcast import Average
 from archcli.models.distributions.base import Distribution
@@ -147,7 +147,7 @@ class Presample:
         step.update([loop.column(i) for i in range(1 + len(self.model.measures))])
         return step.series["residual"]
 
-    @cached_property
+    @attribute
     def _backcast_innovations(self) -> list[Value]:
         """e(0), e(-1), ...: under `backcast`, the MA recursion run backwards and on past the start."""
         order = max(self.model.mean.ma, default=0)

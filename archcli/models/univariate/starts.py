@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Iterable, Iterator, Mapping
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from itertools import product
 
 import numpy as np
 
+from archcli.cached import attribute
 from archcli.models.families.abilities import ExtraStarts, SpecialCases
 from archcli.models.families.base import START_GRID, Family
 from archcli.models.parameters import Parameter, Values
@@ -44,7 +45,7 @@ class SeriesStarts(Starts):
         # A typed parameter has no start but the user's.
         self.typed = {name: value for name, value in self.given.items() if name in model.typed_names}
 
-    @cached_property
+    @attribute
     def _names(self) -> dict[tuple[str, int], str]:
         """By role and lag. Of several, the first that the family gives a start."""
         usual = _family_start(self.family, *START_GRID[0])
@@ -158,7 +159,7 @@ class SeriesStarts(Starts):
             shrinkage = {name: factor for name, factor in factors if name in self.typed}
             yield self.at((news, total - news), self.typed, changes)._replace(shrinkage=shrinkage)
 
-    @cached_property
+    @attribute
     def _dynamic(self) -> list[Parameter]:
         return [x for x in self.block if x.carries_news or x.needs_news]
 

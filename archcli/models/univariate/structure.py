@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Set
 from dataclasses import dataclass, fields
-from functools import cached_property
 
 from archcli.cached import Cached, attribute
 from archcli.compiler import Value
@@ -33,7 +32,7 @@ class Structure(Cached, Model):
     def __hash__(self) -> int:
         return self._hash
 
-    @cached_property
+    @attribute
     def _hash(self) -> int:
         return hash(tuple(getattr(self, field.name) for field in fields(self)))
 
@@ -109,7 +108,7 @@ class Structure(Cached, Model):
 
         return [*(x._replace(derive=intercept) if x is level else x for x in own), TARGET]
 
-    @cached_property
+    @attribute
     def _blocks(self) -> dict[str, list[Parameter]]:
         def level_unit(p: Values, size: Value) -> tuple[Value, Value]:
             return self.family.scale(p).unit(size), 0.0

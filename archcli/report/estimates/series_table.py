@@ -2,11 +2,11 @@
 
 import math
 from collections.abc import Iterator
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from archcli.cached import attribute
 from archcli.estimation.result import SeriesResult
 from archcli.models.families.abilities import ExtraTables
 from archcli.models.parameters import Parameter
@@ -71,7 +71,7 @@ class SeriesLayout:
             ),
         ]
 
-    @cached_property
+    @attribute
     def _numbers(self) -> dict[str, str]:
         shown = [name for name, parameter in self.fit.model.parameters.items() if not parameter.derive]
         return {name: f"C({i})" for i, name in enumerate(shown, 1)}

@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from functools import cached_property
 from typing import Any, TextIO
 
 from archcli.cached import attribute
@@ -97,7 +96,7 @@ class ComparisonReport(Report):
                 warned.setdefault(test.warning, []).append(f"({small + 1}) in ({large + 1})")
         return notes + [f"For {listed(pairs)}, {warning}" for warning, pairs in warned.items()]
 
-    @cached_property
+    @attribute
     def _rows(self) -> list[dict[str, Any]]:
         ranks = {name: self.comparison.ranks(name) for name in CRITERIA}
 

@@ -3,7 +3,6 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from functools import cached_property
 from typing import Any, NamedTuple
 
 from archcli.cached import attribute
@@ -160,7 +159,7 @@ class ManyReport(Report):
                 )
         return [*notes, *self._common]
 
-    @cached_property
+    @attribute
     def _common(self) -> list[str]:
         """The notes that every good series has."""
         good = [entry for entry in self.panel.entries if not entry.error]

@@ -2,11 +2,11 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from archcli.cached import attribute
 from archcli.estimation.result import SeriesResult
 from archcli.findings import Kind
 from archcli.report.base import Figure, Report
@@ -59,7 +59,7 @@ class PropertiesReport(Report):
             start = None if implied.moments.typical_variance else implied.variance
             return dict(zip(("z", "shock", "variance"), (z, *news_impact(implied.moments, start, z))))
 
-    @cached_property
+    @attribute
     def _curve(self) -> dict[str, np.ndarray]:
         return self.news_impact(np.arange(-4.0, 5.0))
 

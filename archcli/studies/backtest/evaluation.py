@@ -1,12 +1,12 @@
 """The verdict on one or more tracks that share their rows."""
 
 from collections.abc import Iterator, Sequence
-from functools import cached_property
 from itertools import combinations
 from typing import Any
 
 import numpy as np
 
+from archcli.cached import attribute
 from archcli.diagnostics.outcome import SIZE
 from archcli.errors import InputError, listed
 from archcli.studies.backtest import accuracy, coverage
@@ -33,7 +33,7 @@ class Evaluation:
         if not self.scored.any():
             raise InputError("the proxy has no value on any of the forecasts' dates. Check --proxy.")
 
-    @cached_property
+    @attribute
     @np.errstate(all="ignore")
     def models(self) -> list[dict[str, Any]]:
         return [self._judged(track) for track in self.tracks]
@@ -86,7 +86,7 @@ class Evaluation:
             for p in self.design.var
         }
 
-    @cached_property
+    @attribute
     @np.errstate(all="ignore")
     def comparisons(self) -> list[dict[str, Any]]:
         losses = [(track.name, self._losses(track)) for track in self.tracks]

@@ -1,11 +1,11 @@
 """Every property of a model, each by a closed form if there is one, and else by simulation."""
 
 import math
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from archcli.cached import attribute
 from archcli.diagnostics.delta import delta_covariance
 from archcli.models.families.abilities import own_states, window_length
 from archcli.models.parameters import Values, limits
@@ -101,11 +101,11 @@ class Implied:
     def __getitem__(self, name: str) -> Quantity:
         return self.quantities.get(name, Quantity(math.nan))
 
-    @cached_property
+    @attribute
     def _propagation(self) -> Propagation | None:
         return Propagation(self.moments) if propagates(self.moments) else None
 
-    @cached_property
+    @attribute
     def broken(self) -> list[str]:
         return broken_conditions(self.model, self.moments.p)
 
@@ -125,7 +125,7 @@ class Implied:
         )
         return None if is_open and not family.in_logs else True
 
-    @cached_property
+    @attribute
     def dies_out(self) -> bool:
         """Without an intercept, a stationary variance shrinks to zero."""
         found = self._propagation

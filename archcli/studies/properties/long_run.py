@@ -2,10 +2,10 @@
 
 import math
 from collections.abc import Callable
-from functools import cached_property
 
 import numpy as np
 
+from archcli.cached import attribute
 from archcli.models.univariate.moments import SeriesMoments
 from archcli.models.univariate.paths import SeriesPaths
 
@@ -31,7 +31,7 @@ class LongRun:
         """`variance` is where the paths start."""
         self.moments, self.seed, self.start = moments, seed, variance
 
-    @cached_property
+    @attribute
     def residuals(self) -> np.ndarray:
         """(paths, steps); NaN once a variance is negative."""
         shocks = self.moments.errors.sample(np.random.default_rng(self.seed), (PATHS, _BURN + STEPS))

@@ -5,10 +5,10 @@ level; in logs, by r_k(z) itself. Shocks are independent, so moments are sums or
 """
 
 import math
-from functools import cached_property
 
 import numpy as np
 
+from archcli.cached import attribute
 from archcli.models.equations.scales import LOG
 from archcli.models.families.abilities import own_states, window_length
 from archcli.models.univariate.moments import SeriesMoments
@@ -43,7 +43,7 @@ class Propagation:
         later = moments.weights[1:].any() or self.news[1:, abs(self.z) < 10].any()
         self.is_first_order = not later
 
-    @cached_property
+    @attribute
     def multiplier(self) -> np.ndarray:
         """At first order and outside logs: the c(z) of L = omega + c(z(-1)) L(-1)."""
         return np.maximum(self.moments.persistence + self.news[0], 0.0)
@@ -62,17 +62,17 @@ class Propagation:
             return math.inf
         return float(np.exp(order * np.log(self.multiplier) + self.log_mass).sum())
 
-    @cached_property
+    @attribute
     def _responses(self) -> np.ndarray | None:
         """Row k - 1 times `news` is r_k."""
         terms = self.moments.terms_needed(len(self.news))
         return self.moments.responses(len(self.news), terms) if terms else None
 
-    @cached_property
+    @attribute
     def _news_covariance(self) -> np.ndarray:
         return (self.news * self.mass) @ self.news.T
 
-    @cached_property
+    @attribute
     def spread(self) -> float | None:
         """Outside logs: S in E L^2 = (E L)^2 / (1 - S)."""
         if self.moments.decay >= 1 or (self.is_random and 2 * self.power >= self.errors.tail_index):
@@ -107,7 +107,7 @@ class Propagation:
             return True
         return False if needed >= highest + 1 and highest < 2 and self.spread is not None else None
 
-    @cached_property
+    @attribute
     def lyapunov(self) -> float | None:
         if self.in_logs:
             return math.log(self.moments.decay) if self.moments.decay else -math.inf
@@ -120,7 +120,7 @@ class Propagation:
             else -math.inf
         )
 
-    @cached_property
+    @attribute
     def tail_index(self) -> float | None:
         """The order from which moments of the residual are infinite (Kesten)."""
         if self.in_logs or not self.is_first_order or self.lyapunov is None or self.lyapunov >= 0:
@@ -140,7 +140,7 @@ class Propagation:
             found.append(sum(math.comb(m, j) * c[j] * found[j] for j in range(m)) / (1 - c[m]))
         return found
 
-    @cached_property
+    @attribute
     def kurtosis(self) -> float | None:
         if not (exists := self.has_moment(4)):
             return None if exists is None else math.inf
