@@ -20,6 +20,8 @@ def exp(x: Value) -> Value:
 def log(x: Value) -> Value:
     if not isinstance(x, Expr):
         return np.log(x)
+    if x.op == "abs" and (product := x.args[0]).op == "mul" and product.args[1].op == "exp":
+        return log(abs(product.args[0])) + product.args[1].args[0]  # so it need not wait for the exponential
     return x.args[0] if x.op == "exp" else node("log", x)
 
 

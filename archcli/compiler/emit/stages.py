@@ -88,19 +88,26 @@ class Stages:
         rest = _within([*self.sums.values(), *self.kept])
         self.after = [expr for expr in rest if expr not in done and not _is_given(expr)]
         self.columns = [expr for expr in dict.fromkeys([*feeding, *rest]) if expr.op == "column"]
+        # How many steps each value waits for. A state is as late as its source was in the row before.
+        carried = [line for line in self.lines if line.source in waits]
+        earlier = self._depths({line.states[0]: 1 for line in carried})
+        self.depths = self._depths({line.states[0]: 1 + earlier.get(line.source, 0) for line in carried})
+
+    def _depths(self, depths: dict[Expr, int]) -> dict[Expr, int]:
+        for expr in self.recursion:
+            latest = max(depths.get(arg, 0) for arg in expr.args)
+            depths[expr] = latest + bool(latest)
+        return depths
 
     def regrouped(self) -> dict[Expr, list[Expr]]:
         """The long sums of the recursion, each with its terms in the order in which they are ready."""
         uses = Counter(arg for expr in (*self.recursion, *self.after) for arg in expr.args)
         uses.update([*self.kept, *self.sums.values(), *(line.source for line in self.lines)])
-        depth = {line.states[0]: 1 for line in self.lines if line.source in self.waits}
         terms: dict[Expr, list[Expr]] = {}
         for expr in self.recursion:
-            latest = max(depth.get(arg, 0) for arg in expr.args)
-            depth[expr] = latest + bool(latest)
             if expr.op == "add":
                 opened = (terms.pop(x) if x in terms and uses[x] == 1 else [x] for x in expr.args)
-                terms[expr] = sorted(chain(*opened), key=lambda term: depth.get(term, 0))
+                terms[expr] = sorted(chain(*opened), key=lambda term: self.depths.get(term, 0))
         return terms
 
     def _heads(self, roots: list[Expr]) -> dict[Expr, None]:

@@ -187,6 +187,5 @@ class _Row:
         return found
 
     def _urgency(self, leaf: Expr) -> int:
-        line, lag = self.tangents.lags.get(leaf, (None, 0))
-        waits = self.tangents.stages.waits
-        return 2 if line and lag == 1 and line.source in waits else int(leaf in waits and not line)
+        stages = self.tangents.stages
+        return stages.depths.get(leaf, 0) + (leaf in stages.waits and leaf not in self.tangents.lags)
