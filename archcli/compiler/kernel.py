@@ -148,9 +148,10 @@ class BoundKernel:
 
 def address_of(array: np.ndarray) -> int:
     """Both ways are quicker than `array.ctypes`."""
-    if array.flags.carray and array.size:
-        return ctypes.addressof(ctypes.c_char.from_buffer(array.data))
-    return array.__array_interface__["data"][0]
+    try:
+        return ctypes.addressof(ctypes.c_char.from_buffer(array))  # type: ignore[arg-type]
+    except (TypeError, ValueError):  # it is empty, read-only or not contiguous
+        return array.__array_interface__["data"][0]
 
 
 def _checked(table: np.ndarray, columns: int, runs: int) -> np.ndarray:

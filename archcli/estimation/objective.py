@@ -142,7 +142,10 @@ class Objective(Cached):
         return self._kernel("gradient").scores(self._with(theta))
 
     def is_degenerate(self, point: Point) -> bool:
-        return bool(self.degeneracy(point))
+        return self._amplifies(point, self.most_outer) or bool(self.degeneracy(point))
+
+    def _amplifies(self, point: Point, most: np.ndarray) -> bool:
+        return math.isfinite(point.value) and any((point.outer.diagonal() > most).tolist())
 
     def degeneracy(self, point: Point, is_stuck: bool = False) -> str:
         """Why no maximum lies ahead: one day's matrix turns `singular`, or its variance is `vanishing`, or
@@ -166,7 +169,7 @@ class Objective(Cached):
             if max(abs(inverted_roots(polynomial((x.lag, p[x.name]) for x in moving)))) > 1:
                 return "noninvertible"
         most = self.most_outer / (_BEYOND_DOUBT if is_stuck and not hazards.unstable_filter else 1)
-        return "amplifying" * bool((point.outer.diagonal() > most).any())
+        return "amplifying" * self._amplifies(point, most)
 
     def _outcome(self, theta: np.ndarray) -> tuple[float, Values, np.ndarray, dict[str, np.ndarray]]:
         if (key := theta.tobytes()) not in self._last:

@@ -31,7 +31,7 @@ class Hazards(NamedTuple):
     vanishing_days: bool = False  # nor where negative coefficients take one day's variance to zero
     long_memory: bool = False  # which makes each simulated path dear
     runaway_paths: bool = False  # news grows with the level, so that a few simulated paths may explode
-    most_iterations: int = 200
+    most_iterations: int = 1000
     instead: str = ""  # what to use if nothing keeps the matrices definite and the search fails
 
 

@@ -10,7 +10,7 @@ from archcli.optimize.algebra import add_multiple, copy, copy_rows, dot, fill, m
 from archcli.optimize.iterate import Function, Iterate
 
 # Distances are squared, and measured by the outer product.
-_FAR = 3.0  # after a longer move the updates no longer hold, and the outer product replaces them (BHHH)
+_FAR = 0.1  # after a longer move the updates no longer hold, and the outer product replaces them (BHHH)
 _WILD = 100.0  # a fall in the value
 _STALE = 0.1
 _STEP = 1e-5

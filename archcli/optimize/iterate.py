@@ -69,14 +69,12 @@ class Function(Record):
         self.frozen, self.inverted = np.zeros((2, n), np.int64)
         self.bounds, self.theta, self.run = np.zeros((2, n)), np.zeros(0), Routine()
 
-    def attach(self, objective: Objective, frozen: np.ndarray | None) -> None:
-        self.bounds[0], self.bounds[1] = objective.lower, objective.upper
-        self.frozen[:] = 0 if frozen is None else frozen
-        if self.theta is not (evaluator := objective.evaluator).theta:
-            self.inverted[:], self.most_outer[:] = objective.inverted, objective.most_outer
-            self.theta, self.results, self.outer = evaluator.theta, evaluator.results, evaluator.outer
-            self.has_kinks = objective.has_kinks
-            self.run.point_at(evaluator.run, evaluator.entry, evaluator.context)
+    def attach(self, objective: Objective) -> None:
+        """All but its bounds."""
+        self.theta, self.results, self.outer, run, entry, context = objective.evaluator
+        self.inverted[:], self.most_outer[:] = objective.inverted, objective.most_outer
+        self.has_kinks = objective.has_kinks
+        self.run.point_at(run, entry, context)
 
     def take(self, theta: Vector, n: int) -> None:
         """From the objective's variables to those of the search."""

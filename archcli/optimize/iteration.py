@@ -32,7 +32,7 @@ class Iteration(Record):
     until: int  # the count at which it stops
     enough: float  # it stops early, unchecked, at a gain below this
     last: float  # a step whose gain is below this ends the search
-    pause: int  # the evaluation after which it returns, so that Python can see an interrupt
+    pause: int  # it returns after so many evaluations, so that Python can see an interrupt
     floor: float  # it gives up if it is too slow to reach this
     patience: float  # within so many steps
     known: int  # how many maxima have been found before, on reaching which it gives up
@@ -44,8 +44,10 @@ class Iteration(Record):
     found: Matrix  # theta, the gradient, those of the constraints, the outer product and the curvature
     status: int
     count: int
+    work: int  # the evaluations since it was last asked
     is_fresh: bool  # whether the curvature was measured where it converged
 
+    maxima: Matrix  # the known ones, in the search's variables
     is_newton: bool  # whether it is measured at each point
     previous_gain: float
     pace: float  # the recent rise a step
@@ -66,12 +68,15 @@ class Iteration(Record):
         self.step = Step(self.function, self.point, self.curvature.matrix, self.bundle)
         self.line_search = LineSearch(self.function, self.point, self.trial, self.curvature, self.bundle)
         self.start, self.found = np.zeros(n), np.zeros((2 + m + 2 * n, n))
-        self.known_thetas, self.known_values = np.zeros((MOST_KNOWN, n)), np.zeros(MOST_KNOWN)
+        self.known_thetas, self.maxima = np.zeros((2, MOST_KNOWN, n))
+        self.known_values = np.zeros(MOST_KNOWN)
 
     def advance(self, task: int) -> None:
         """`START` begins with the outer product as its curvature, and `START_NEARBY` with that in `found`.
         `MEASURE` goes on from differences, and `NEWTON` takes those at every step."""
+        before = self.function.evaluations
         if task == START or task == START_NEARBY:
+            before = self.function.evaluations = 0
             self._start(task == START_NEARBY)
         if task != RESUME:
             self.previous_gain, self.checkpoint, self.next_check = math.inf, math.nan, self.count
@@ -80,8 +85,9 @@ class Iteration(Record):
         if task == MEASURE or task == NEWTON:
             self.bundle.clear()
             self._measure()
-        while self.status == PAUSED and self.function.evaluations < self.pause:
+        while self.status == PAUSED and self.function.evaluations < before + self.pause:
             self.status = self._iterate()
+        self.work = self.function.evaluations - before
         self.is_fresh = self.curvature.is_fresh(self.point)
         self._report()
 
@@ -105,7 +111,8 @@ class Iteration(Record):
         for i in range(n):
             point.theta[i] = min(max(point.theta[i], function.lower[i]), function.upper[i])
         for k in range(self.known):
-            function.take(self.known_thetas[k], n)
+            copy(self.maxima[k], self.known_thetas[k], n)
+            function.take(self.maxima[k], n)
         function.evaluate(point, True)
         for i in range(n):
             for j in range(n):
@@ -170,7 +177,7 @@ class Iteration(Record):
         for k in range(self.known):
             if not 0 <= self.known_values[k] - point.value < self.radius / 2:
                 continue
-            if squared_distance(self.known_thetas[k], point.theta, point.outer, point.n) < self.radius:
+            if squared_distance(self.maxima[k], point.theta, point.outer, point.n) < self.radius:
                 return True
         return False
 

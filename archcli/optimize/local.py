@@ -2,7 +2,6 @@
 
 import math
 import threading
-from itertools import count
 
 import numpy as np
 
@@ -26,9 +25,10 @@ SCREENED = 1e-3  # a gain that is small enough to tell one maximum from another
 _NEWTON_PAYS = 2.0  # a gain below which measured curvatures need the fewest steps
 _LAST_NEARBY = 5e-11  # for a refit: a step of 1e-5 standard errors
 _BFGS_STEPS, _STEPS_A_REFRESH, _REFRESHES = 60, 15, 4
+_CLIMBING = 1e-3  # a rise after which a refresh does not count: the maximum is still far
 _NEWTON_STEPS = 50  # between two checks that a maximum may still lie ahead
 _PAUSE = 1e8  # nanoseconds
-_MOST_KEPT = 8  # spaces
+_MOST_KEPT = 8  # sizes of problem
 _FEW = 15  # evaluations
 _NONE = Rivals()
 
@@ -40,76 +40,89 @@ class _Runner(threading.local):
     allowance = 1500  # evaluations times variables squared
 
     def __init__(self) -> None:
-        self.spaces: dict[tuple[int, int], Iteration] = {}
+        self.searches: dict[tuple[int, int], _Search] = {}
 
-    def space(self, n: int, m: int) -> Iteration:
-        if (n, m) not in self.spaces:
-            if len(self.spaces) == _MOST_KEPT:
-                self.spaces.clear()
-            self.spaces[n, m] = Iteration(n, m)
-        return self.spaces[n, m]
-
-    def __call__(self, iteration: Iteration, task: int, evaluations: int) -> int:
-        function, procedure = iteration.function, self.procedure
-        function.evaluations, iteration.pause = 0, evaluations
-        if not function.run.entry:
+    def __call__(self, iteration: Iteration, task: int, is_compiled: bool) -> None:
+        procedure = self.procedure
+        if not is_compiled:
             procedure.interpreted(iteration, task)
-        elif self.allowance < _FEW * (cost := iteration.point.n**2 or 1) or procedure.is_at_hand:
+        elif procedure.is_at_hand or self.allowance < _FEW * (cost := iteration.point.n**2 or 1):
             procedure.compiled(iteration, task)
         else:
-            iteration.pause = self.allowance // cost
+            usual, iteration.pause = iteration.pause, self.allowance // cost
             procedure.interpreted(iteration, task)
-            self.allowance -= function.evaluations * cost
-        return function.evaluations
+            self.allowance, iteration.pause = self.allowance - iteration.work * cost, usual
 
 
 _advance = _Runner()
 
 
 class _Search:
-    """It borrows its thread's one space of that size, so it is finished before another begins."""
+    """A thread has one for each size of problem, so a search is finished before another begins.
 
-    def __init__(
-        self, objective: Objective, start: np.ndarray, frozen: np.ndarray | None, rivals: Rivals = _NONE
-    ):
-        self.iteration = iteration = _advance.space(len(start), len(objective.evaluator.results) - 1)
-        iteration.function.attach(objective, frozen)
-        known, iteration.floor, self.evaluations = rivals.maxima, rivals.floor, 0
-        iteration.patience, iteration.radius = rivals.patience, rivals.radius
-        iteration.start[:], iteration.terms, iteration.known = (
-            start,
-            objective.terms,
-            min(len(known), MOST_KNOWN),
-        )
-        for k, point in enumerate(known[:MOST_KNOWN]):
-            iteration.known_thetas[k], iteration.known_values[k] = point.theta, point.value
-        self.between_pauses = 2 + int(_PAUSE / objective.cost)
+    Many in a row share their objective and their rivals, which are then set only once.
+    """
 
-    def run(self, task: int, until: int, enough: float = 0.0, last: float = AT_ROUNDING) -> Solution:
+    def __init__(self, n: int, m: int):
+        self.iteration, self.n, self.m = Iteration(n, m), n, m
+        self.objective: Objective | None = None
+        self.rivals: Rivals | None = None
+
+    def begin(
+        self, objective: Objective, start: np.ndarray, frozen: np.ndarray | None, rivals: Rivals
+    ) -> None:
+        iteration = self.iteration
+        function, iteration.start[:] = iteration.function, start
+        function.bounds[0], function.bounds[1] = objective.lower, objective.upper
+        function.frozen[:] = 0 if frozen is None else frozen
+        # Each is forgotten first, in case of an interrupt.
+        if objective is not self.objective:
+            self.objective, self.is_compiled = None, bool(objective.evaluator.entry)
+            function.attach(objective)
+            iteration.terms, iteration.pause = objective.terms, 2 + int(_PAUSE / objective.cost)
+            self.objective = objective
+        if rivals is not self.rivals:
+            self.rivals = None
+            maxima, iteration.floor, iteration.patience, iteration.radius = rivals
+            iteration.known = min(len(maxima), MOST_KNOWN)
+            for k, point in enumerate(maxima[:MOST_KNOWN]):
+                iteration.known_thetas[k], iteration.known_values[k] = point.theta, point.value
+            self.rivals = rivals
+
+    def run(self, task: int, until: int, enough: float = 0.0, last: float = AT_ROUNDING) -> None:
         iteration = self.iteration
         iteration.until, iteration.enough, iteration.last = until, enough, last
-        while True:
-            self.evaluations += _advance(iteration, task, self.between_pauses)
-            if (status := iteration.status) != PAUSED:
-                break
-            task = RESUME
-        found, slack, n = iteration.found.copy(), iteration.point.slack.copy(), len(iteration.start)
-        cut, multipliers = 2 + len(slack), iteration.step.multipliers[: len(slack)].copy()
-        point = Point(
-            found[0], float(iteration.point.value), found[1], found[cut : cut + n], slack, found[2:cut]
-        )
-        curvature = found[cut + n :]
-        converged = status == CONVERGED and iteration.is_fresh
+        _advance(iteration, task, self.is_compiled)
+        while iteration.status == PAUSED:
+            _advance(iteration, RESUME, self.is_compiled)
+
+    def solution(self) -> Solution:
+        iteration, n, cut = self.iteration, self.n, 2 + self.m
+        found, point, status = iteration.found.copy(), iteration.point, iteration.status
         return Solution(
-            point,
-            converged,
+            Point(
+                found[0], float(point.value), found[1], found[cut : cut + n], point.slack.copy(), found[2:cut]
+            ),
+            status == CONVERGED and iteration.is_fresh,
             iteration.count,
-            multipliers,
-            curvature,
+            iteration.step.multipliers[: self.m].copy(),
+            found[cut + n :],
             False,
             status == DROPPED,
-            self.evaluations,
+            iteration.function.evaluations,
         )
+
+
+def _begun(
+    objective: Objective, start: np.ndarray, frozen: np.ndarray | None = None, rivals: Rivals = _NONE
+) -> _Search:
+    searches, size = _advance.searches, (len(start), len(objective.evaluator.results) - 1)
+    if size not in searches:
+        if len(searches) == _MOST_KEPT:
+            searches.clear()
+        searches[size] = _Search(*size)
+    (search := searches[size]).begin(objective, start, frozen, rivals)
+    return search
 
 
 def screen(
@@ -120,17 +133,20 @@ def screen(
     rivals: Rivals = _NONE,
 ) -> Solution:
     """Near enough to a maximum to know its value, with no checks. It may give up for its `rivals`."""
-    return _Search(objective, start, frozen, rivals).run(START, max_iterations, SCREENED)
+    search = _begun(objective, start, frozen, rivals)
+    search.run(START, max_iterations, SCREENED)
+    return search.solution()
 
 
 def maximize_nearby(
     objective: Objective, start: np.ndarray, max_iterations: int, curvature: np.ndarray
 ) -> Solution:
     """From the maximum of a nearly equal objective, with its curvature."""
-    search = _Search(objective, start, None)
+    search = _begun(objective, start)
     search.iteration.found[-len(start) :] = curvature
     search.run(START_NEARBY, 1, SCREENED)
-    solution = search.run(MEASURE, min(_STEPS_A_REFRESH, max_iterations), last=_LAST_NEARBY)
+    search.run(MEASURE, min(_STEPS_A_REFRESH, max_iterations), last=_LAST_NEARBY)
+    solution = search.solution()
     return solution if solution.converged else maximize(objective, solution.point.theta, max_iterations)
 
 
@@ -145,21 +161,27 @@ def maximize(
 
     `frozen` marks the variables that stay at the start.
     """
-    search = _Search(objective, start, frozen, rivals)
+    search = _begun(objective, start, frozen, rivals)
+    iteration = search.iteration
     # Where few steps are allowed, each is made to count.
     enough, refreshes = (SCREENED, _REFRESHES) if max_iterations >= _BFGS_STEPS else (_NEWTON_PAYS, 0)
-    solution = search.run(START, until := min(_BFGS_STEPS, max_iterations), enough)
-    is_screened = search.iteration.step.gain < SCREENED
-    if solution.point.value < rivals.floor and refreshes and (is_screened or rivals.patience < _BFGS_STEPS):
-        return solution._replace(is_dropped=solution.is_dropped or not is_screened)
-    for stage in count():
-        if solution.is_dropped or not math.isfinite(solution.point.value):
-            break
-        if (stage or not is_screened) and objective.is_degenerate(solution.point):
+    search.run(START, min(_BFGS_STEPS, max_iterations), enough)
+    is_screened, value = iteration.step.gain < SCREENED, iteration.point.value
+    if iteration.status == DROPPED or not math.isfinite(value):
+        return search.solution()
+    if value < rivals.floor and refreshes and (is_screened or rivals.patience < _BFGS_STEPS):
+        return search.solution() if is_screened else search.solution()._replace(is_dropped=True)
+    solution = None if is_screened else search.solution()
+    is_over = False
+    while True:
+        if solution and objective.is_degenerate(solution.point):
             return solution._replace(converged=False, is_degenerate=True)
-        is_stuck = stage > refreshes and solution.iterations < until
-        if solution.converged or is_stuck or (stage and solution.iterations >= max_iterations):
-            break
-        task, steps = (MEASURE, _STEPS_A_REFRESH) if stage < refreshes else (NEWTON, _NEWTON_STEPS)
-        solution = search.run(task, until := min(solution.iterations + steps, max_iterations))
-    return solution
+        if solution and (solution.converged or is_over):
+            return solution
+        task, steps = (MEASURE, _STEPS_A_REFRESH) if refreshes else (NEWTON, _NEWTON_STEPS)
+        search.run(task, until := min(iteration.count + steps, max_iterations))
+        if (solution := search.solution()).is_dropped:
+            return solution
+        is_over = solution.iterations >= max_iterations or (task == NEWTON and solution.iterations < until)
+        refreshes -= refreshes > 0 and solution.point.value < value + _CLIMBING
+        value = solution.point.value

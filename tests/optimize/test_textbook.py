@@ -84,7 +84,8 @@ def test_a_neighbours_hessian_saves_evaluations():
 def at_start(problem, *theta):
     """The state of a search that has only been begun."""
     iteration = Iteration(len(theta), len(problem.constraints))
-    iteration.function.attach(problem, None)
+    iteration.function.attach(problem)
+    iteration.function.bounds[:] = problem.lower, problem.upper
     iteration.start[:] = theta
     iteration._start(False)
     return iteration

@@ -42,14 +42,21 @@ class _Reference:
             cells[self.cell] = address_of(value)
             if kind.axes == 2:
                 cells[self.cell + 1] = value.strides[0] // 8
-        vars(record)[self.name] = value
+        record.__dict__[self.name] = value
 
 
 def _number(cell: int, kind: type) -> property:
-    # A numpy float, since Python's own raises an error where the processor gives infinity.
-    if kind is float:
-        return property(lambda x: x._floats[cell], lambda x, value: x._floats.__setitem__(cell, value))
-    return property(lambda x: kind(x._cells.item(cell)), lambda x, value: x._cells.__setitem__(cell, value))
+    def set_whole(record: "Record", value: int) -> None:
+        record._cells[cell] = value
+
+    def set_float(record: "Record", value: float) -> None:
+        record._floats[cell] = value
+
+    if kind is float:  # a numpy float, since Python's own raises an error where the processor gives infinity
+        return property(lambda x: x._floats[cell], set_float)
+    if kind is bool:
+        return property(lambda x: x._cells[cell] != 0, lambda x, value: set_whole(x, bool(value)))
+    return property(lambda x: x._cells[cell], set_whole)
 
 
 class Record:
@@ -71,8 +78,8 @@ class Record:
             )
 
     def __init__(self) -> None:
-        self._cells = np.zeros(self._size, np.int64)
-        self._floats, self.address = self._cells.view(np.float64), address_of(self._cells)
+        self._floats = np.zeros(self._size)
+        self._cells, self.address = self._floats.data.cast("B").cast("q"), address_of(self._floats)
 
 
 class Routine(Record):

@@ -22,7 +22,7 @@ _ROUGH_STEPS, _CUSP_STEPS = 8, 15
 _FAR_BELOW = 5.0
 _MANY_ZEROS = 0.2  # a share of the values
 _WIDE_RANGE = 400.0
-_RESTART = 5  # times the usual number of steps
+_RESTART = 1000  # steps
 _NO_RIVALS = Rivals()
 
 
@@ -180,9 +180,7 @@ class Search:
         """Steps along a curved ridge are short, so the best search gets more of them than the others had."""
         if best.converged or best.is_degenerate or self.is_capped:
             return best
-        return better(
-            best, maximize(self.objective, best.point.theta, _RESTART * self.max_iterations).after(best)
-        )
+        return better(best, maximize(self.objective, best.point.theta, _RESTART).after(best))
 
     def evidence(self, solution: Solution) -> float:
         objective, theta = self.objective, solution.point.theta
