@@ -15,11 +15,11 @@ from archcli.compiler.functions import (
     square,
     where_less,
 )
-from archcli.compiler.graph import Expr, Loop, Value, Window, symbol
+from archcli.compiler.graph import Expr, Loop, Value, Window, as_expr, symbol
 from archcli.compiler.kernel import BoundKernel, Kernel, Output
 from archcli.compiler.procedures.procedure import Procedure
 from archcli.compiler.procedures.records import Indices, Matrix, Record, Routine, Vector
-from archcli.compiler.program import Program
+from archcli.compiler.program import Program, reachable
 
 __all__ = [
     "OUTER",
@@ -38,6 +38,7 @@ __all__ = [
     "Value",
     "Vector",
     "Window",
+    "as_expr",
     "asinh",
     "exp",
     "lgamma",
@@ -47,6 +48,7 @@ __all__ = [
     "minimum",
     "negative",
     "power",
+    "reachable",
     "sqrt",
     "square",
     "symbol",

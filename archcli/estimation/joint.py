@@ -84,14 +84,15 @@ class _Pilot:
         given, start = (
             {k: v for k, v in each.items() if k not in shapes} for each in (spec.parameters, spec.start)
         )
-        normal = replace(spec, distribution="normal", parameters=given, start=start)
-        first: SeriesResult = jointly(Problem(normal, self._problem.sample))
-        if not first.converged:
-            raise InputError(
-                "the first fit, with normal errors, did not converge, so there are no residuals to measure "
-                "a density from. Use a simpler family, or another distribution."
-            )
-        return first.filtered.innovations
+        for errors in ("normal", "t"):  # an outlier may leave the first with no maximum
+            pilot = replace(spec, distribution=errors, parameters=given, start=start)
+            first: SeriesResult = jointly(Problem(pilot, self._problem.sample))
+            if first.converged:
+                return first.filtered.innovations
+        raise InputError(
+            "the first fit converged with neither normal nor t errors, so there are no residuals to measure "
+            "a density from. Use a simpler family, or another distribution."
+        )
 
     def measure(self) -> dict[str, float]:
         model, names = self._problem.model, self._problem.measured

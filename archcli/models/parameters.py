@@ -115,7 +115,7 @@ class Evidence(Protocol):
     held: Mapping[str, float]
 
     def std_residuals(self) -> np.ndarray:
-        """From the same model with normal errors."""
+        """From the same model with normal errors or, if that does not converge, t errors."""
 
 
 def lag_parameters(

@@ -8,6 +8,7 @@ import numpy as np
 from archcli.models.parameters import Values
 
 SHORT_SAMPLE = 2500  # rows, up to which minor maxima and cusps are worth searching for
+FEW_ROWS = 200  # below which they are many, and cheap to search for
 Changes = Mapping[str, float]  # in standard units
 
 

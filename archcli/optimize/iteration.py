@@ -178,8 +178,16 @@ class Iteration(Record):
             if not 0 <= self.known_values[k] - point.value < self.radius / 2:
                 continue
             if squared_distance(self.maxima[k], point.theta, point.outer, point.n) < self.radius:
-                return True
+                if self._is_on_bounds_of(self.maxima[k]):
+                    return True
         return False
+
+    def _is_on_bounds_of(self, maximum: Vector) -> bool:
+        """Beside a maximum on a bound the likelihood need not be concave, and another may lie very near."""
+        for i in range(self.point.n):
+            if maximum[i] == self.function.lower[i] and self.point.theta[i] != maximum[i]:
+                return False
+        return True
 
     def _leave_saddle(self) -> bool:
         point, trial, length = self.point, self.trial, 0.999  # a whole step would land on the bounds

@@ -26,6 +26,7 @@ _NEWTON_PAYS = 2.0  # a gain below which measured curvatures need the fewest ste
 _LAST_NEARBY = 5e-11  # for a refit: a step of 1e-5 standard errors
 _BFGS_STEPS, _STEPS_A_REFRESH, _REFRESHES = 60, 15, 4
 _CLIMBING = 1e-3  # a rise after which a refresh does not count: the maximum is still far
+_HOPE = 20  # a search stops if so many more stages like its last would leave it below a known maximum
 _NEWTON_STEPS = 50  # between two checks that a maximum may still lie ahead
 _PAUSE = 1e8  # nanoseconds
 _MOST_KEPT = 8  # sizes of problem
@@ -183,5 +184,6 @@ def maximize(
         if (solution := search.solution()).is_dropped:
             return solution
         is_over = solution.iterations >= max_iterations or (task == NEWTON and solution.iterations < until)
-        refreshes -= refreshes > 0 and solution.point.value < value + _CLIMBING
-        value = solution.point.value
+        rise, value = solution.point.value - value, solution.point.value
+        is_over |= any(other.value > value + _HOPE * rise for other in rivals.maxima)
+        refreshes -= refreshes > 0 and rise < _CLIMBING

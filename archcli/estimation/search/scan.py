@@ -7,12 +7,13 @@ import numpy as np
 
 from archcli.estimation.objective import Objective
 from archcli.models.starts import SHORT_SAMPLE
-from archcli.optimize import MultiStart, Point, Solution, better, screen
+from archcli.optimize import MultiStart, Point, Solution, better, maximize
 from archcli.optimize.scan import Grid, coordinate_search, highest_top
 
 _REACH, _SHALLOW_REACH = 400, 30  # in hundredths of a standard error
 _REFINEMENTS = 15
-_RIDGES, _POLLS, _RISE = 4, 64, 1e-5
+_BESIDE = 10.0 ** -np.arange(3, 18, 3)
+_RIDGES, _RIDGE_STEPS, _HOPS, _POLLS, _RISE = 4, 200, 16, 64, 1e-5
 _RUNNERS_UP, _BEHIND = 2, 3.0  # how many other ends get a quick scan, and how far below the best they may be
 
 
@@ -50,6 +51,8 @@ def _grid(objective: Objective, point: Point, index: int) -> Grid:
         tips = here + np.unique(shifts[abs(shifts) < step * reach])
         if not (is_rough or is_shallow):  # between the tips it is smooth
             step, reach = 10 * step, reach // 10
+            if abs(shifts).min() < 1e-12:  # where two cusps share a tip, the top may lie just beside it
+                tips = np.append(tips, here + np.outer([-step, step], _BESIDE))
     values = np.append(here, step * (round(here / step) + np.arange(-reach, reach + 1)))
     if is_rough:  # the highest point may lie on either side of a jump
         return Grid(np.append(values, tips), step, refinements)
@@ -64,16 +67,29 @@ def quick_scan(objective: Objective, near: Solution, scanned: np.ndarray, frozen
     return near
 
 
+def _errors(point: Point) -> np.ndarray:
+    """About the standard errors, each with the other variables held."""
+    return np.minimum((point.outer.diagonal() + 1e-300) ** -0.5, 1 + abs(point.theta))
+
+
 def _along_ridge(objective: Objective, top: Solution, rise: float = _RISE) -> np.ndarray | None:
     """A higher point, by a free search or in a random direction: a ridge of cusps may run across the axes."""
-    theta, free = top.point.theta, screen(objective, top.point.theta)
-    if free.value > top.value + rise:
+    theta, free = top.point.theta, maximize(objective, top.point.theta, _RIDGE_STEPS)
+    if free.value > top.value + rise and not free.is_degenerate:
         return free.point.theta
-    sizes = 1e-3 * np.minimum((top.point.outer.diagonal() + 1e-300) ** -0.5, 1 + abs(theta))
-    moves = sizes * np.random.default_rng(0).normal(size=(_POLLS, len(theta)))
+    moves = 1e-3 * _errors(top.point) * np.random.default_rng(0).normal(size=(_POLLS, len(theta)))
     points = np.clip(theta + moves, objective.lower, objective.upper)
     heights = objective.values(points)
     return next((x for x in points[heights > top.value + rise] if not objective.at(x).violation), None)
+
+
+def _across_ridges(objective: Objective, top: Solution) -> np.ndarray | None:
+    """A higher point, by free searches from some way off: each is caught by another ridge."""
+    theta = top.point.theta
+    moves = 0.3 * _errors(top.point) * np.random.default_rng(1).normal(size=(_HOPS, len(theta)))
+    ends = (maximize(objective, start, _RIDGE_STEPS) for start in theta + moves)
+    best = max((end for end in ends if not end.is_degenerate), key=lambda end: end.value, default=top)
+    return best.point.theta if best.value > top.value + _RISE else None
 
 
 def settled(objective: Objective, best: Solution, max_iterations: int) -> Solution:
@@ -92,8 +108,10 @@ def settled(objective: Objective, best: Solution, max_iterations: int) -> Soluti
     other = scan(best.point.theta)
     if scanned is None:
         return better(best, other)
-    if scanned.sum() == 1:
+    if scanned.sum() == 1 and not objective.model.hazards.rough:
         return other
+    if scanned.sum() > 1 and (higher := _across_ridges(objective, other)) is not None:
+        other = better(other, scan(higher))
     for _ in range(_RIDGES):
         if (higher := _along_ridge(objective, other)) is None:
             return other

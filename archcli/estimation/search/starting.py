@@ -8,13 +8,10 @@ import numpy as np
 
 from archcli.estimation.objective import Objective
 from archcli.estimation.search.scan import quick_scan
-from archcli.models.starts import Changes, Start, Starts, Unknowns
-from archcli.optimize import MultiStart, Point, Rivals, Solution, screen
+from archcli.models.starts import FEW_ROWS, Changes, Start, Starts, Unknowns
+from archcli.optimize import Point, Rivals, Solution, screen
 
-_BATCH = 16
-_PLAIN, _LOOSE, _RUGGED = (8, 16), (48, 160), (96, 400)  # the fewest and the most scattered starts
-_BUDGET = 6e8  # for the scattered starts, in the objective's `cost`
-_FEW_STEPS, _FEW_ROWS = 10, 200
+_FEW_STEPS = 10
 _SOME_ZEROS, _SHARP = 0.02, 0.5  # a share of the values, and the power of a density with a cusp
 _MOVES, _MANY_MOVES = (-0.4, -0.15, -0.05, 0.05, 0.15, 0.4), np.linspace(-1, 1, 60)  # in standard errors
 _SPIKE = 8.0  # the most that a cusp has been seen to add to the log likelihood
@@ -123,44 +120,13 @@ class Starting:
                 seen.append(near.point)
                 yield quick_scan(objective, near, objective.in_mean, frozen).point.theta
 
-    def scattered(self, found: MultiStart, is_rugged: bool) -> Iterator[np.ndarray]:
-        """Until no maximum is likely to be unseen. Most keep some equations as they are at the best point."""
-        objective, rng = self.objective, np.random.default_rng(0)
-        in_mean, in_variance = objective.in_mean, objective.in_variance
-        changed = [in_variance | in_mean, in_variance | True, in_variance]
-        changed += [~in_variance] * (3 * self.model.distribution.several_maxima)
-        fewest, most = (
-            _RUGGED if is_rugged or self.model.typed_names else _LOOSE if self._is_loose else _PLAIN
-        )
-        budget, spread = (
-            found.evaluations + _BUDGET / objective.cost,
-            in_mean / math.sqrt(objective.sample.nobs),
-        )
-        starts = chain.from_iterable(self.starts.scattered(_BATCH, seed) for seed in range(most // _BATCH))
-        for i, start in enumerate(starts):
-            if (i >= fewest and found.is_thorough) or (i >= _PLAIN[0] and found.evaluations > budget):
-                return
-            theta = objective.theta(start) + (in_mean if is_rugged and i % 7 == 6 else spread) * rng.normal(
-                size=len(spread)
-            )
-            if found.best_converged:
-                theta = np.where(changed[i % len(changed)], theta, found.best_converged.point.theta)
-            yield theta
-
-    @property
-    def _is_loose(self) -> bool:
-        """Whether the sample is very short, or the model has shapes to spare."""
-        blocks = self.model.blocks
-        has_shapes = any(x.role == "shape" and x.domain[1] > 5 for x in blocks["variance"])
-        return has_shapes or len(blocks["distribution"]) > 1 or self.objective.sample.nobs < _FEW_ROWS
-
     def past_kinks(self, peak: Point, are_sharp: bool) -> Iterator[np.ndarray]:
         """Points near a maximum from which the likelihood rises away from it: a kink lies between."""
-        objective, covariance = self.objective, np.linalg.pinv(peak.outer, hermitian=True)
+        objective, ridge = self.objective, np.diag(1e-10 * peak.outer.diagonal() + 1e-10)
+        covariance = np.linalg.inv(peak.outer + ridge)
         for i in np.flatnonzero(objective.in_mean & (covariance.diagonal() > 0)):
-            moves = np.outer(
-                _MANY_MOVES if are_sharp else _MOVES, covariance[i] / math.sqrt(covariance[i, i])
-            )
+            lengths = _MANY_MOVES if are_sharp or objective.sample.nobs < FEW_ROWS else _MOVES
+            moves = np.outer(lengths, covariance[i] / math.sqrt(covariance[i, i]))
             for point in map(objective.at, np.clip(peak.theta + moves, objective.lower, objective.upper)):
                 if point.gradient @ (point.theta - peak.theta) > 0 or point.value > peak.value + 1e-6:
                     yield point.theta

@@ -12,6 +12,7 @@ from archcli.errors import InputError
 from archcli.estimation.objective import Objective
 from archcli.estimation.search.convergence import Convergence, judge
 from archcli.estimation.search.scan import best_after_scans, irregular, settled
+from archcli.estimation.search.scatter import Scatter
 from archcli.estimation.search.starting import Starting
 from archcli.models.starts import SHORT_SAMPLE, Peak, Unknowns
 from archcli.optimize import MultiStart, Rivals, Solution, better, maximize, screen
@@ -32,7 +33,7 @@ class Search:
     def __init__(self, objective: Objective, given: Mapping[str, float], max_iterations: int | None):
         self.objective, self.model, self.hazards = objective, objective.model, objective.model.hazards
         self.starts = self.model.starts(Unknowns(objective.guess, objective.free, objective.held, given))
-        self.starting = Starting(objective, self.starts)
+        self.starting, self.scatter = Starting(objective, self.starts), Scatter(objective, self.starts)
         self.is_capped = max_iterations is not None
         self.max_iterations = max_iterations or self.hazards.most_iterations
         self.is_rough = self.hazards.rough and bool(objective.in_mean.any())
@@ -101,7 +102,7 @@ class Search:
         if (self.is_short or not found.best.converged) and (
             evidence <= CLEAR_ARCH or self.is_in_doubt(found)
         ):
-            found.search_from(starting.scattered(found, self.is_rugged))
+            found.search_from(self.scatter.thetas(found, self.is_rugged))
         if not self.is_short:
             return without_news
         found.search_from(starting.at_least_powers(found.best))
@@ -114,6 +115,8 @@ class Search:
     def is_in_doubt(self, found: MultiStart) -> bool:
         """However clear the ARCH effect."""
         if self.is_rugged or self.hazards.long_memory or found.has_other_maxima:
+            return True
+        if len(self.model.blocks["distribution"]) > 1:
             return True
         return irregular(self.objective, found.best) is not None or self.has_sharp_kinks(found.best)
 
@@ -142,7 +145,7 @@ class Search:
             objective.lower = np.where(steadying & (objective.upper > 0), np.maximum(lower, 0.0), lower)
             found.search_from(chain([self.starting.first()], self.starting.every()))
             if self.is_rugged:
-                found.search_from(self.starting.scattered(found, True))
+                found.search_from(self.scatter.thetas(found, True))
             if found.best is best:
                 objective.lower = lower
 

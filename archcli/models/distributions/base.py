@@ -7,11 +7,9 @@ from typing import ClassVar
 import numpy as np
 
 from archcli.cached import attribute
-from archcli.compiler import Expr, Value, maximum, negative, power, symbol, where_less
+from archcli.compiler import Expr, Value, maximum, negative, power, where_less
 from archcli.models.distributions import quadrature
 from archcli.models.parameters import Evidence, Parameter, Values
-
-_PROBE = symbol()
 
 
 class Distribution:
@@ -29,7 +27,6 @@ class Distribution:
 
     def __init__(self, p: Values):
         self.p = p
-        self._expectations: dict[Value, Value] = {}
 
     @classmethod
     def measure(cls, evidence: Evidence) -> dict[str, float]:
@@ -89,10 +86,11 @@ class Distribution:
     def expect(self, function: Callable[[Value], Value]) -> Value:
         if not any(isinstance(value, Expr) for value in self.p.values()):
             return quadrature.expect_numbers(function, *self.grid)
-        key = function(_PROBE)  # equal expressions are one object, so each integral is one loop
-        if key not in self._expectations:
-            self._expectations[key] = quadrature.expect_symbols(function, self.log_density, self.kink)
-        return self._expectations[key]
+        return self._integrals(function)
+
+    @attribute
+    def _integrals(self) -> quadrature.Integrals:
+        return quadrature.Integrals(self.log_density, self.kink)
 
     def half_moments(self, order: Value) -> tuple[Value, Value]:
         """E[|Z|^order; Z < 0] and E[|Z|^order; Z > 0], for order > 0."""

@@ -8,12 +8,14 @@ from functools import cache
 
 import numpy as np
 
-from archcli.compiler import Expr, Loop, Value, exp, maximum, minimum, where_less
+from archcli.compiler import Expr, Loop, Value, as_expr, exp, maximum, minimum, reachable, symbol, where_less
 
 _STEP = 1 / 32
-_REACH = 5.0  # nodes run from 1e-51 to 1e50, far enough for the second moment of a t(2.1)
+_REACH = 5.0  # nodes run to 1e50, far enough for the second moment of a t(2.1)
+_LEAST_WEIGHT = 1e-20
 _UNDERFLOW, _NEGLIGIBLE = -700.0, -50.0  # logs
 _TAYLOR, _CHUNK = 24, 512
+_PROBE = symbol()
 
 
 @cache
@@ -25,7 +27,8 @@ def _rule() -> np.ndarray:
     left = [zero, -tail, zero, tail * du]
     middle = [(1 + np.tanh(u)) / 2, zero, du / np.cosh(u) ** 2 / 2, zero]
     right = [zero + 1, tail, zero, tail * du]
-    return np.ascontiguousarray(np.hstack([left, middle, right]).T)
+    rule = np.hstack([left, middle, right]).T
+    return np.ascontiguousarray(rule[rule[:, 2] + rule[:, 3] > _LEAST_WEIGHT])
 
 
 def _place(columns: Value, kink: Value) -> tuple[Value, Value]:
@@ -64,14 +67,27 @@ def log_mean_exp(weights: np.ndarray, values: np.ndarray, log_mass: np.ndarray) 
     return np.log(np.concatenate([[], *(each.sum(axis=1) for each in parts)]))
 
 
-def expect_symbols(
-    function: Callable[[Value], Value], log_density: Callable[[Value], Value], kink: Value
-) -> Value:
-    rule = _rule()
-    if isinstance(kink, Expr) or kink:
-        loop = Loop("quadrature", data=rule)
-    else:  # the middle piece has no length
-        loop = Loop("quadrature of two pieces", data=rule[rule[:, 3] > 0])
-    z, weight = _place([loop.column(i) for i in range(4)], kink)
-    log_f = log_density(z)
-    return loop.total(where_less(log_f * log_f, _UNDERFLOW**2, weight * exp(log_f) * function(z), 0.0))
+class Integrals:
+    """Those over one density of symbols. They share a loop, and so the density, unless one needs another."""
+
+    def __init__(self, log_density: Callable[[Value], Value], kink: Value):
+        self.log_density, self.kink = log_density, kink
+        self._found: dict[Value, Value] = {}
+        self._loop: Loop | None = None
+
+    def __call__(self, function: Callable[[Value], Value]) -> Value:
+        key = function(_PROBE)  # equal expressions are one object
+        if key not in self._found:
+            if not self._loop or any(x.loop is self._loop for x in reachable([as_expr(key)])):
+                self._loop = self._new_loop()
+            z, weight = _place([self._loop.column(i) for i in range(4)], self.kink)
+            log_f = self.log_density(z)
+            term = where_less(log_f * log_f, _UNDERFLOW**2, weight * exp(log_f) * function(z), 0.0)
+            self._found[key] = self._loop.total(term)
+        return self._found[key]
+
+    def _new_loop(self) -> Loop:
+        rule = _rule()
+        if isinstance(self.kink, Expr) or self.kink:
+            return Loop("quadrature", data=rule)
+        return Loop("quadrature of two pieces", data=rule[rule[:, 3] > 0])  # the middle one has no length

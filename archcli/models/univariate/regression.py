@@ -12,6 +12,8 @@ from archcli.models.parameters import Values
 from archcli.models.starts import Guess
 from archcli.models.univariate.structure import Structure
 
+_ARCH_WEIGHTS = 0.94 ** np.arange(75)
+
 
 def _refuse_collinear(columns: dict[str, np.ndarray], equation: str) -> None:
     if found := first_dependent(np.column_stack(list(columns.values()))):
@@ -36,8 +38,8 @@ def _check_regressors(model: Structure, x: np.ndarray, held: Mapping[str, float]
 def _arch_backcast(model: Structure, residuals: np.ndarray) -> float:
     """Python's arch: a weighted mean of the first 75 least squares residuals, in the equation's own power."""
     exponent = 1 if model.family.scale(Values(dict.fromkeys(model.parameters, 2.0))).exponent == 1 else 2
-    first = abs(residuals[:75]) ** exponent
-    return float(np.average(first, weights=0.94 ** np.arange(len(first)))) ** (2 / exponent)
+    first, weights = abs(residuals[:75]) ** exponent, _ARCH_WEIGHTS[: len(residuals)]
+    return float((first * weights).sum() / weights.sum()) ** (2 / exponent)
 
 
 def _check_measure(sample: Sample) -> None:

@@ -10,7 +10,7 @@ import numpy as np
 from archcli.cached import attribute
 from archcli.models.families.abilities import ExtraStarts, SpecialCases
 from archcli.models.families.base import START_GRID, Family
-from archcli.models.parameters import Parameter, Values
+from archcli.models.parameters import Parameter, Values, limits
 from archcli.models.starts import SHORT_SAMPLE, Changes, Guess, Peak, Start, Starts, Unknowns
 from archcli.models.univariate.structure import Structure
 
@@ -76,8 +76,11 @@ class SeriesStarts(Starts):
         memory = self._names.get(("memory", 1), "")
         if memory in self.free:
             yield self.at((1e-5, 0.99), self.typed, {})
-        if memory in self.free and self.family.in_logs:
+        if memory in self.free and self.family.in_logs and self._may_be_negative(memory):
             yield from (self.at((news, 0.9), self.typed, {memory: beta}) for news, beta in _ALTERNATING)
+
+    def _may_be_negative(self, name: str) -> bool:
+        return limits(self.model.parameters[name], self.model.constraints)[0] < 0
 
     def after_outlier(self) -> Iterator[Start]:
         """A huge weight on news, of either sign or both, can make an outlier look usual."""
