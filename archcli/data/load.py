@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -97,7 +98,7 @@ def _on_common_rows(
     )
     timeline = tail.timeline if tail and tail.timeline.last and dates is not None else infer_timeline(dates)
     designs = [Design(series, background, timeline, level) for series, level in zip(every, before)]
-    complete = np.logical_and.reduce([design.complete_rows() for design in designs])
+    complete = reduce(np.logical_and, (design.complete_rows() for design in designs))
     own_lead = 0 if tail else lead
     if tail and not complete.any():
         raise InputError(

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from archcli.cached import attribute
 from archcli.data.calendars.timeline import Timeline
 from archcli.data.calendars.trading_days import Calendar
 from archcli.data.table import Table
@@ -135,6 +136,11 @@ class Sample:
         if self.saved:
             return self.saved.typical_x
         return self.x[self.lead :].mean(axis=0) if self.x.size else np.zeros(0)
+
+    @attribute
+    def zeros(self) -> list[float]:
+        """For each column, the share of its estimation rows that are exactly zero."""
+        return [np.count_nonzero(column == 0) / self.nobs for column in self.observed[self.lead :].T]
 
     @property
     def nobs(self) -> int:

@@ -84,7 +84,7 @@ class Table:
         return f"observation{'s' * (len(rows) > 1)} {abridged(numbers, len(rows))}"
 
     def order_notes(self) -> tuple[str, ...]:
-        steps = np.diff(self.rows)
+        steps = self.rows[1:] - self.rows[:-1]
         if (steps > 0).all():
             return ()
         if (steps < 0).all():

@@ -52,13 +52,13 @@ def _data(fit: Result) -> Iterator[Finding]:
         yield from _join(fit, sample.saved)
     actual, squares = (each.reshape(fit.nobs, -1).T for each in (fit.actual, fit.residuals**2))
     names = sample.names if fit.model.n > 1 else [""]
-    for name, y, e2 in zip(names, actual, squares):
+    for name, y, e2, zeros in zip(names, actual, squares, sample.zeros):
         largest = int(e2.argmax())
         others = (e2.sum() - e2[largest]) / max(fit.nobs - 1, 1)
         if fit.nobs >= 50 and e2[largest] > _OUTLIER**2 * others > 0:
             day = sample.window(largest, largest + 1).first_stamp
             yield Finding("outlier", (day,), (y[largest], math.sqrt(e2[largest] / others)), name)
-        if (zeros := 1 - np.count_nonzero(y != 0) / fit.nobs) >= _MANY_ZEROS and fit.free:
+        if zeros >= _MANY_ZEROS and fit.free:
             yield Finding("many-zeros", (), (zeros,), name)
 
 

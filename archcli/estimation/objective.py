@@ -16,7 +16,7 @@ from archcli.estimation.kernels import Kernels, kernels_of
 from archcli.models.equations.polynomials import inverted_roots, polynomial
 from archcli.models.likelihood import fixed_inputs, usual_day
 from archcli.models.model import Filtered, Model
-from archcli.models.parameters import Values
+from archcli.models.parameters import Parameter, Values
 from archcli.models.starts import Guess, Start
 from archcli.optimize import Evaluator, Point
 
@@ -140,6 +140,13 @@ class Objective(Cached):
     def scores(self, theta: np.ndarray) -> np.ndarray:
         """One row an observation."""
         return self._kernel("gradient").scores(self._with(theta))
+
+    def low_powers(self, theta: np.ndarray, below: float = 1.0) -> list[Parameter]:
+        """A power of |e| below one has an infinite slope wherever the mean meets an observation."""
+        if not (self.kernels.powers and self.in_mean.any()):
+            return []
+        values = self.held | dict(zip(self.free, theta.tolist()))
+        return [x for x in self.kernels.powers if values[x.name] < below]
 
     def is_degenerate(self, point: Point) -> bool:
         return self._amplifies(point, self.most_outer) or bool(self.degeneracy(point))

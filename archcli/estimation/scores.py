@@ -39,12 +39,8 @@ def _off_any_cusp(objective: Objective, peak: Point) -> Point:
 
 def _is_on_tip(objective: Objective, peak: Point) -> bool:
     """Of a cusp, so exactly that the day's score is taken to be zero."""
-    if not (objective.kernels.powers and objective.in_mean.any()):
-        return False
-    p, residuals = objective.parameters(peak.theta), objective.series(peak.theta).get("residual")
-    return (
-        residuals is not None and any(p[x.name] < 1 for x in objective.kernels.powers) and not residuals.all()
-    )
+    residuals = objective.series(peak.theta).get("residual") if objective.low_powers(peak.theta) else None
+    return residuals is not None and not residuals.all()
 
 
 def rare_days(sample: Sample) -> np.ndarray:

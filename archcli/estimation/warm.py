@@ -22,10 +22,10 @@ _FAINT_ARCH = 15.0
 
 def needs_full_search(model: Model) -> bool:
     """Whether one local search from earlier estimates cannot stand in for a fit, however clear the ARCH."""
-    family, roles = model.family, {x.role for x in model.parameters.values()}
-    has_higher_orders = max(family.arch, family.garch, family.asymmetry) > 1 or {"ar", "ma"} <= roles
+    family, hazards = model.family, model.hazards
+    has_higher_orders = max(family.arch, family.garch, family.asymmetry) > 1 or hazards.cancelling_roots
     is_plain = model.method == "joint" and not any(x.measured for x in model.parameters.values())
-    return has_higher_orders or model.hazards.rough or model.hazards.several_maxima or not is_plain
+    return has_higher_orders or hazards.rough or hazards.several_maxima or not is_plain
 
 
 class Refitter:

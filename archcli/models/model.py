@@ -26,6 +26,7 @@ class Hazards(NamedTuple):
 
     rough: bool = False  # it jumps or has spikes as the mean parameters move
     several_maxima: bool = False  # so that one local search is never trusted
+    cancelling_roots: bool = False  # its AR and MA parts can nearly cancel, in many ways
     unstable_filter: bool = False  # a filter in logs can amplify its own errors
     singular_days: bool = False  # it has no bound where one day's covariance matrix turns singular
     vanishing_days: bool = False  # nor where negative coefficients take one day's variance to zero

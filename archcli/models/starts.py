@@ -18,7 +18,6 @@ class Guess(NamedTuple):
     sizes: list[float]  # of a typical residual of each series, then of each regressor
     variance: float  # before the sample, for the rules that take it as given
     limit: float = 0.0  # a constant of the conditions that symbols cannot compute
-    zeros: float = 0.0  # the share of the values that are exactly zero
 
 
 class Start(NamedTuple):

@@ -8,7 +8,8 @@ import pytest
 import archcli
 from archcli.compiler import Procedure
 from archcli.estimation.problem import Problem
-from archcli.estimation.search import Search, scan
+from archcli.estimation.search import Search, kinks, scan, strategy
+from archcli.estimation.search.scatter import Scatter
 from archcli.estimation.search.starting import Starting
 from archcli.estimation.warm import Refitter
 from archcli.models.univariate import starts
@@ -58,7 +59,7 @@ CASES = [
     (Starting, "grid", nothing, window(DEM_GBP, 1080, 500), EGARCH),
     (Starting, "extra", nothing, window(FX["dy"], 610, 500), {"ar": 1, "ma": 1}),
     (SeriesStarts, "_two_components", nothing, window(FX["cd"], 690, 1000), SECOND_ORDER),
-    (Starting, "scattered", nothing, window(FX["bp"], 460, 150), SECOND_ORDER),
+    (Scatter, "thetas", nothing, window(FX["bp"], 460, 150), SECOND_ORDER),
     (SeriesStarts, "closest_nested", nothing, window(FX["cd"], 610, 250), SECOND_ORDER),
     (SeriesStarts, "other_nested", nothing, window(FX["cd"], 830, 250), SECOND_ORDER | EGARCH),
     (Starting, "faint", nothing, window(DEM_GBP, 1090, 250), EGARCH),
@@ -66,10 +67,10 @@ CASES = [
     (Starting, "probes", nothing, window(FX["cd"], 635, 250), {}),
     (Starting, "after_outlier", nothing, SPIKED, {"family": "gjr"}),
     (starts, "_NEAR_UNIT_ROOT", (), window(FX["dm"], 719, 250), {"ar": 1, "ma": 1}),
-    (Search, "has_sharp_kinks", lambda *_: False, explosive(924), {"family": "tgarch"}),
+    (kinks, "_WIDE_RANGE", math.inf, explosive(924), {"family": "tgarch"}),
     (Starting, "on_zeros", nothing, IDLE, {"family": "riskmetrics", "dist": "skew-ged"}),
     (Starting, "at_least_powers", nothing, window(SP500, 4760, 150), APARCH),
-    (Starting, "past_kinks", nothing, window(SP500, 3990, 500), {"family": "tgarch"}),
+    (strategy, "past_kinks", nothing, window(SP500, 3990, 500), {"family": "tgarch"}),
     (Search, "where_stable", nothing, window(FX["dy"], 730, 500), EGARCH),
     (scan, "_grid", no_scan, window(FX["sf"], 420, 500), APARCH),
     (scan, "_RUNNERS_UP", 0, window(FX["bp"], 1510, 150), APARCH),
@@ -87,7 +88,7 @@ def test_without_it_the_fit_ends_lower(monkeypatch, owner, name, without, y, mod
 
 def test_a_mixtures_own_starts_find_a_peak_that_scattered_ones_find_only_by_luck(monkeypatch):
     y, model = window(FX["sf"], 610, 150), {"family": "arch", "dist": "normal-mixture"}
-    monkeypatch.setattr(Starting, "scattered", nothing)
+    monkeypatch.setattr(Scatter, "thetas", nothing)
     whole = archcli.fit(y, **model)
     monkeypatch.setattr(Starting, "other_shapes", nothing)
     assert whole.converged and whole.loglik > archcli.fit(y, **model).loglik + 0.1

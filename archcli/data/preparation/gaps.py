@@ -29,6 +29,8 @@ def idle_notes(
     """On the rows between the sample's trading rows."""
     differenced = any(series.transform != "none" for series in every)
     inside = rows[max(kept[0] - differenced, 0) : kept[-1] + 1]
+    if len(inside) == inside[-1] + 1 - inside[0]:
+        return []
     idle = np.ones(inside[-1] + 1 - inside[0], bool)
     idle[inside - inside[0]] = False
     names = " or ".join(shown(series.name) for series in every)

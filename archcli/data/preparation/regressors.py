@@ -1,5 +1,7 @@
 """The values of regressors on a table's trading rows."""
 
+from functools import reduce
+
 import numpy as np
 
 from archcli.data.calendars.dummies import (
@@ -39,7 +41,7 @@ class Design:
             self.x[:, i] = np.concatenate((background.before(regressor), values))[: len(values)]
 
     def complete_rows(self) -> np.ndarray:
-        return ~(np.isnan(self.y) | np.isnan(self.x).any(axis=1))
+        return ~reduce(np.logical_or, map(np.isnan, self.x.T), np.isnan(self.y))
 
     def _own_lag(self, regressor: Regressor) -> int:
         if regressor.is_event:
@@ -117,8 +119,8 @@ class Design:
 
     def check_variation(self, rows: np.ndarray) -> None:
         self.series.check_variation(self.y[rows])
-        for regressor, values in zip(self.background.regressors, self.x[rows].T):
-            if regressor.label in self.background.dummies and values.min() == values.max():
+        for regressor, column in zip(self.background.regressors, self.x.T):
+            if regressor.label in self.background.dummies and (values := column[rows]).min() == values.max():
                 raise InputError(
                     f"the dummy {shown(regressor.label)} never varies in the sample (always {values[0]:g}), "
                     "so its effect cannot be estimated. Remove it, or widen the sample."

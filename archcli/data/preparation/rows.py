@@ -1,6 +1,7 @@
 """Which rows of a table a sample may use."""
 
 from dataclasses import replace
+from functools import reduce
 
 import numpy as np
 
@@ -89,7 +90,7 @@ def asked_range(table: Table, spec: DataSpec) -> tuple[int, int, list[str]]:
 
 def trading_rows(table: Table, every: list[Series]) -> np.ndarray:
     """All but the gaps in a series. Rows before its start and after its end stay, for lags and forecasts."""
-    traded = np.logical_and.reduce([~np.isnan(series.levels) for series in every])
+    traded = ~reduce(np.logical_or, (np.isnan(series.levels) for series in every))
     if len(traded) and traded.all():
         return np.arange(len(traded))
     if not traded.any():

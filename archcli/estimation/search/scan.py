@@ -14,23 +14,16 @@ _REACH, _SHALLOW_REACH = 400, 30  # in hundredths of a standard error
 _REFINEMENTS = 15
 _BESIDE = 10.0 ** -np.arange(3, 18, 3)
 _RIDGES, _RIDGE_STEPS, _HOPS, _POLLS, _RISE = 4, 200, 16, 64, 1e-5
+_BUDGET = 2e8  # for hops, in the objective's `cost`
 _RUNNERS_UP, _BEHIND = 2, 3.0  # how many other ends get a quick scan, and how far below the best they may be
 
 
 def irregular(objective: Objective, solution: Solution) -> np.ndarray | None:
-    """The variables, if any, in which derivatives mislead here.
-
-    A power of |e| below one has an infinite slope wherever the mean meets an observation. In a density,
-    its skew moves that place too.
-    """
-    is_rough, powers = objective.model.hazards.rough, objective.kernels.powers
-    if not ((is_rough or powers) and objective.in_mean.any()):
-        return None
-    values = objective.held | dict(zip(objective.free, solution.point.theta.tolist()))
-    low = [x for x in powers if values[x.name] < 1]
+    """The variables, if any, in which derivatives mislead here. A density's skew moves its cusp too."""
+    low = objective.low_powers(solution.point.theta)
     if any(x.role == "tail" for x in low):
         return objective.in_mean | objective.kernels.in_skew
-    return objective.in_mean if low or is_rough else None
+    return objective.in_mean if low or (objective.model.hazards.rough and objective.in_mean.any()) else None
 
 
 def _grid(objective: Objective, point: Point, index: int) -> Grid:
@@ -86,7 +79,8 @@ def _along_ridge(objective: Objective, top: Solution, rise: float = _RISE) -> np
 def _across_ridges(objective: Objective, top: Solution) -> np.ndarray | None:
     """A higher point, by free searches from some way off: each is caught by another ridge."""
     theta = top.point.theta
-    moves = 0.3 * _errors(top.point) * np.random.default_rng(1).normal(size=(_HOPS, len(theta)))
+    hops = min(_HOPS, int(_BUDGET / objective.cost / _RIDGE_STEPS))
+    moves = 0.3 * _errors(top.point) * np.random.default_rng(1).normal(size=(hops, len(theta)))
     ends = (maximize(objective, start, _RIDGE_STEPS) for start in theta + moves)
     best = max((end for end in ends if not end.is_degenerate), key=lambda end: end.value, default=top)
     return best.point.theta if best.value > top.value + _RISE else None

@@ -8,12 +8,11 @@ import numpy as np
 
 from archcli.estimation.objective import Objective
 from archcli.estimation.search.scan import quick_scan
-from archcli.models.starts import FEW_ROWS, Changes, Start, Starts, Unknowns
+from archcli.models.starts import Changes, Start, Starts, Unknowns
 from archcli.optimize import Point, Rivals, Solution, screen
 
 _FEW_STEPS = 10
 _SOME_ZEROS, _SHARP = 0.02, 0.5  # a share of the values, and the power of a density with a cusp
-_MOVES, _MANY_MOVES = (-0.4, -0.15, -0.05, 0.05, 0.15, 0.4), np.linspace(-1, 1, 60)  # in standard errors
 _SPIKE = 8.0  # the most that a cusp has been seen to add to the log likelihood
 
 
@@ -100,7 +99,7 @@ class Starting:
         """Where many values are zero, a density with a cusp has a spike at a mean of zero and no skew."""
         objective = self.objective
         shapes = {x.name: _SHARP for x in objective.kernels.powers if x.role == "tail"}
-        if shapes and objective.guess.zeros > _SOME_ZEROS:
+        if shapes and objective.sample.zeros[0] > _SOME_ZEROS:
             shapes |= {x.name: x.null or 0.0 for x in self.model.blocks["distribution"] if x.role == "skew"}
             for start in [near.point.theta, *self.grid()]:
                 theta = self._changed(start, shapes) * ~objective.in_mean
@@ -119,14 +118,3 @@ class Starting:
             if is_new and near.value > best.value - _SPIKE:
                 seen.append(near.point)
                 yield quick_scan(objective, near, objective.in_mean, frozen).point.theta
-
-    def past_kinks(self, peak: Point, are_sharp: bool) -> Iterator[np.ndarray]:
-        """Points near a maximum from which the likelihood rises away from it: a kink lies between."""
-        objective, ridge = self.objective, np.diag(1e-10 * peak.outer.diagonal() + 1e-10)
-        covariance = np.linalg.inv(peak.outer + ridge)
-        for i in np.flatnonzero(objective.in_mean & (covariance.diagonal() > 0)):
-            lengths = _MANY_MOVES if are_sharp or objective.sample.nobs < FEW_ROWS else _MOVES
-            moves = np.outer(lengths, covariance[i] / math.sqrt(covariance[i, i]))
-            for point in map(objective.at, np.clip(peak.theta + moves, objective.lower, objective.upper)):
-                if point.gradient @ (point.theta - peak.theta) > 0 or point.value > peak.value + 1e-6:
-                    yield point.theta

@@ -11,6 +11,7 @@ import numpy as np
 from archcli.errors import InputError
 from archcli.estimation.objective import Objective
 from archcli.estimation.search.convergence import Convergence, judge
+from archcli.estimation.search.kinks import has_sharp_kinks, past_kinks
 from archcli.estimation.search.scan import best_after_scans, irregular, settled
 from archcli.estimation.search.scatter import Scatter
 from archcli.estimation.search.starting import Starting
@@ -22,7 +23,7 @@ _FAINT_NEWS = 9.0  # a Wald statistic
 _ROUGH_STEPS, _CUSP_STEPS = 8, 15
 _FAR_BELOW = 5.0
 _MANY_ZEROS = 0.2  # a share of the values
-_WIDE_RANGE = 400.0
+_TREND = 0.6  # a share of the variation in the log of the variance
 _RESTART = 1000  # steps
 _NO_RIVALS = Rivals()
 
@@ -38,7 +39,7 @@ class Search:
         self.max_iterations = max_iterations or self.hazards.most_iterations
         self.is_rough = self.hazards.rough and bool(objective.in_mean.any())
         self.is_short = objective.sample.nobs <= SHORT_SAMPLE
-        self.has_many_zeros = self.is_short and objective.guess.zeros >= _MANY_ZEROS
+        self.has_many_zeros = self.is_short and max(objective.sample.zeros) >= _MANY_ZEROS
         self.is_rugged = (
             self.hazards.several_maxima or self.model.distribution.several_maxima or self.is_rough
         )
@@ -50,8 +51,7 @@ class Search:
         evidence = self.evidence(first) if math.isfinite(first.value) and not first.is_degenerate else 0.0
         is_contaminated = evidence == -math.inf or self.has_many_zeros
         self.is_rugged |= is_contaminated
-        roles = {x.role for x in self.model.blocks["mean"]}
-        found = MultiStart(self.local, first, self.is_rugged or {"ar", "ma"} <= roles)
+        found = MultiStart(self.local, first, self.is_rugged or self.hazards.cancelling_roots)
         if is_contaminated:
             found.search_from(self.starting.after_outlier())
         without_news = self.explore(found, evidence if first.converged and not is_contaminated else 0.0)
@@ -89,6 +89,8 @@ class Search:
             found.search_from(starting.known())
             if self.is_short and self.news_statistic(found.best) < _FAINT_NEWS:
                 found.search_from(chain(starting.probes(found.best), starting.faint(found.best)))
+            elif self.is_short and self.is_trending(found.best):
+                found.search_from(starting.faint(found.best))
         else:
             found.search_from(starting.every())
             found.search_from(starting.faint(found.best))
@@ -108,7 +110,7 @@ class Search:
         found.search_from(starting.at_least_powers(found.best))
         if objective.has_kinks and (best := found.best).converged and irregular(objective, best) is None:
             # These are too near the best to be told from it on the way, so they get no rivals.
-            for start in starting.past_kinks(best.point, self.has_sharp_kinks(best)):
+            for start in past_kinks(objective, best.point):
                 found.offer(self.local(start))
         return without_news
 
@@ -118,7 +120,9 @@ class Search:
             return True
         if len(self.model.blocks["distribution"]) > 1:
             return True
-        return irregular(self.objective, found.best) is not None or self.has_sharp_kinks(found.best)
+        return irregular(self.objective, found.best) is not None or has_sharp_kinks(
+            self.objective, found.best.point
+        )
 
     def local(self, start: np.ndarray, rivals: Rivals = _NO_RIVALS) -> Solution:
         objective, most = self.objective, self.max_iterations
@@ -192,12 +196,13 @@ class Search:
         )
         return self.starts.evidence(peak)
 
-    def has_sharp_kinks(self, solution: Solution) -> bool:
-        """Where the variance ranges widely, the kinks of a few calm days can each make a peak in the mean."""
-        if not (self.is_short and self.objective.has_kinks and math.isfinite(solution.value)):
+    def is_trending(self, solution: Solution) -> bool:
+        """Whether steady growth or decay explains most of the fitted variance, as it could with no news."""
+        if (variances := self.objective.series(solution.point.theta).get("variance")) is None:
             return False
-        variances = self.objective.series(solution.point.theta).get("variance")
-        return variances is not None and variances.max() > _WIDE_RANGE * variances.min()
+        logs = np.log(variances[:: 1 + len(variances) // 64])
+        logs, time = logs - logs.sum() / len(logs), np.arange(len(logs)) - (len(logs) - 1) / 2
+        return logs.dot(time) ** 2 > _TREND * logs.dot(logs) * time.dot(time)
 
     def news_statistic(self, solution: Solution) -> float:
         """Wald's, with any shapes taken as known. A variance that only drifts gives evidence without it."""

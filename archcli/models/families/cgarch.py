@@ -25,7 +25,6 @@ class Cgarch(OwnStates, ExtraSeries):
     options = {"arch": 1, "asymmetry": 0, "garch": 1, "regressors_in": "transitory"}
     choices = {"regressors_in": ("transitory", "permanent")}
     numbered_rows = True
-    traits = Traits(several_maxima=True)
     example = {"omega": 1.0, "rho": 0.98, "phi": 0.04, "alpha1": 0.1, "beta1": 0.6}
     regressors_in: str
 

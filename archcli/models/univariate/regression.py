@@ -97,4 +97,4 @@ def first_guess(model: Structure, sample: Sample, held: Mapping[str, float]) -> 
     )
     variance = _arch_backcast(model, residuals) if model.presample == "arch" else size**2
     sizes = [size, *(float(np.sqrt(np.mean(column**2))) or 1.0 for column in x.T)]
-    return Guess(values, residuals, sizes, variance, zeros=np.count_nonzero(sample.y == 0) / len(sample.y))
+    return Guess(values, residuals, sizes, variance)
