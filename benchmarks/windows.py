@@ -12,6 +12,7 @@ import sys
 import time
 import warnings
 from collections import defaultdict
+from contextlib import suppress
 
 os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"
 
@@ -51,7 +52,9 @@ def timed(job):
 
 def in_arch(y, family):
     result = arch_model(y, dist="t", rescale=False, **MODELS[family]).fit(disp="off", show_warning=False)
-    return result.loglikelihood, result.std_err
+    with suppress(np.linalg.LinAlgError):  # its Hessian can be singular
+        return result.loglikelihood, result.std_err
+    return result.loglikelihood, None
 
 
 def cell(family, rows, each):

@@ -177,15 +177,16 @@ class Iteration(Record):
         for k in range(self.known):
             if not 0 <= self.known_values[k] - point.value < self.radius / 2:
                 continue
-            if squared_distance(self.maxima[k], point.theta, point.outer, point.n) < self.radius:
-                if self._is_on_bounds_of(self.maxima[k]):
-                    return True
+            distance = squared_distance(self.maxima[k], point.theta, point.outer, point.n)
+            if distance < self.radius and self._is_on_bounds_of(self.maxima[k]):
+                return True
         return False
 
     def _is_on_bounds_of(self, maximum: Vector) -> bool:
         """Beside a maximum on a bound the likelihood need not be concave, and another may lie very near."""
         for i in range(self.point.n):
-            if maximum[i] == self.function.lower[i] and self.point.theta[i] != maximum[i]:
+            is_on_bound = maximum[i] == self.function.lower[i] or maximum[i] == self.function.upper[i]
+            if is_on_bound and self.point.theta[i] != maximum[i]:
                 return False
         return True
 

@@ -23,6 +23,7 @@ class Grid(NamedTuple):
     refinements: int  # each narrows the spacing fourfold around a top
     tips: np.ndarray = np.zeros(0)  # further values, each of which is known to be a top or no use
     tops: int = 5  # how many are followed up
+    apart: float = 10  # in spacings, the least distance between two of them
 
 
 def _along(objective: Objective, theta: np.ndarray, index: int, values: np.ndarray) -> np.ndarray:
@@ -39,7 +40,7 @@ def _tops(objective: Objective, theta: np.ndarray, index: int, grid: Grid) -> li
     tips, hills = list[float](), list[float]()
     for i in np.argsort(-_along(objective, theta, index, values), kind="stable").tolist():
         is_tip, value = i < len(grid.tips), float(values[i])
-        if is_tip or all(abs(value - top) > 10 * grid.spacing for top in tips + hills):
+        if is_tip or all(abs(value - top) > grid.apart * grid.spacing for top in tips + hills):
             (tips if is_tip else hills).append(value)
         if len(tips + hills) == grid.tops:
             break

@@ -48,7 +48,7 @@ def _grid(objective: Objective, point: Point, index: int) -> Grid:
                 tips = np.append(tips, here + np.outer([-step, step], _BESIDE))
     values = np.append(here, step * (round(here / step) + np.arange(-reach, reach + 1)))
     if is_rough:  # the highest point may lie on either side of a jump
-        return Grid(np.append(values, tips), step, refinements)
+        return Grid(np.append(values, tips), step, refinements, tops=10, apart=3)
     return Grid(values, step, refinements, tips)
 
 
