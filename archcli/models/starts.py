@@ -98,6 +98,10 @@ class Starts:
         """Where it needs no search."""
         return None
 
+    def has_gross_outlier(self) -> bool:
+        """By the residuals of the first guess, for when no fit can tell."""
+        return False
+
     def evidence(self, peak: Peak) -> float:
         """About the rise in the log likelihood that news brings. If it is low, other maxima are common.
 

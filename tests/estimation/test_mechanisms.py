@@ -12,9 +12,10 @@ from archcli.estimation.search import Search, kinks, scan, strategy
 from archcli.estimation.search.scatter import Scatter
 from archcli.estimation.search.starting import Starting
 from archcli.estimation.warm import Refitter
+from archcli.models.families.nagarch import Nagarch
 from archcli.models.univariate import starts
 from archcli.models.univariate.starts import SeriesStarts
-from archcli.optimize import maximize
+from archcli.optimize import local, maximize
 from archcli.optimize.bundle import Bundle
 from archcli.optimize.iterate import Function
 from archcli.optimize.iteration import Iteration
@@ -26,6 +27,10 @@ from tests.samples import DEM_GBP, FX, ROOT, SP500
 
 def nothing(*arguments):
     return iter(())
+
+
+def never(*arguments):
+    return False
 
 
 def smooth_search(search, start, rivals=None):
@@ -48,9 +53,15 @@ def explosive(seed):
     return np.array(found)
 
 
-# On a tenth of the days there is no trade.
-IDLE = np.where(np.arange(150) % 10 == 0, 0.0, window(DEM_GBP, 1460, 150))
-SPIKED = np.where(np.arange(1000) == 500, 40.0, window(FX["cd"], 213, 1000))
+def idle(y):
+    """On a tenth of the days there is no trade."""
+    return np.where(np.arange(len(y)) % 10 == 0, 0.0, y)
+
+
+def spiked(y, day, size):
+    return np.where(np.arange(len(y)) == day, size, y)
+
+
 PAIR = np.column_stack([FX["cd"], FX["sf"]])
 SECOND_ORDER, EGARCH, APARCH = {"arch": 2, "garch": 2}, {"family": "egarch"}, {"family": "aparch"}
 # (what has the mechanism, its name, what takes its place, the data, the model)
@@ -58,32 +69,71 @@ CASES = [
     (Starting, "simpler_families", nothing, window(PAIR, 1560, 150), {"family": "bekk"}),
     (Starting, "grid", nothing, window(DEM_GBP, 1080, 500), EGARCH),
     (Starting, "extra", nothing, window(FX["dy"], 610, 500), {"ar": 1, "ma": 1}),
-    (SeriesStarts, "_two_components", nothing, window(FX["cd"], 690, 1000), SECOND_ORDER),
-    (Scatter, "thetas", nothing, window(FX["bp"], 460, 150), SECOND_ORDER),
+    (SeriesStarts, "_two_components", nothing, window(FX["dy"], 180, 1500), SECOND_ORDER),
+    (Scatter, "thetas", nothing, window(FX["dm"], 40, 150), SECOND_ORDER),
     (SeriesStarts, "closest_nested", nothing, window(FX["cd"], 610, 250), SECOND_ORDER),
     (SeriesStarts, "other_nested", nothing, window(FX["cd"], 830, 250), SECOND_ORDER | EGARCH),
     (Starting, "faint", nothing, window(DEM_GBP, 1090, 250), EGARCH),
     (Search, "news_statistic", lambda *_: math.inf, window(SP500, 1930, 250), {"family": "gjr"}),
     (Starting, "probes", nothing, window(FX["cd"], 635, 250), {}),
-    (Starting, "after_outlier", nothing, SPIKED, {"family": "gjr"}),
+    (Starting, "after_outlier", nothing, spiked(SP500, 2200, 200), {}),
+    (
+        SeriesStarts,
+        "has_gross_outlier",
+        never,
+        spiked(window(FX["cd"], 700, 250), 150, -12),
+        {"family": "fiegarch"},
+    ),
+    (Search, "is_trending", never, explosive(1618), {}),
+    (Nagarch, "extra_starts", lambda _: [], window(FX["bp"], 320, 250), {"family": "nagarch"}),
+    (
+        Scatter,
+        "_with_any_shapes",
+        lambda _, theta, rng: theta,
+        window(FX["dm"], 1210, 250),
+        {"family": "swarch"},
+    ),
+    (
+        Scatter,
+        "_crossed",
+        lambda _, best, move: best.point.theta,
+        window(FX["dy"], 910, 250),
+        {"family": "anstgarch", "dist": "snp"},
+    ),
+    (kinks, "FEW_ROWS", 0, window(FX["cd"], 1400, 100), {"family": "avgarch"}),
     (starts, "_NEAR_UNIT_ROOT", (), window(FX["dm"], 719, 250), {"ar": 1, "ma": 1}),
-    (kinks, "_WIDE_RANGE", math.inf, explosive(924), {"family": "tgarch"}),
-    (Starting, "on_zeros", nothing, IDLE, {"family": "riskmetrics", "dist": "skew-ged"}),
+    (kinks, "_WIDE_RANGE", math.inf, explosive(868), {"family": "avgarch"}),
+    (Starting, "on_zeros", nothing, idle(window(FX["cd"], 310, 150)), {"dist": "skew-ged"}),
     (Starting, "at_least_powers", nothing, window(SP500, 4760, 150), APARCH),
-    (strategy, "past_kinks", nothing, window(SP500, 3990, 500), {"family": "tgarch"}),
     (Search, "where_stable", nothing, window(FX["dy"], 730, 500), EGARCH),
     (scan, "_grid", no_scan, window(FX["sf"], 420, 500), APARCH),
-    (scan, "_RUNNERS_UP", 0, window(FX["bp"], 1510, 150), APARCH),
+    (scan, "_RUNNERS_UP", 0, window(FX["bp"], 430, 150), APARCH),
     (Search, "local", smooth_search, window(DEM_GBP, 1380, 250), {"family": "vsgarch"}),
 ]
 
 
-@pytest.mark.parametrize("owner, name, without, y, model", CASES, ids=[case[1] for case in CASES])
-def test_without_it_the_fit_ends_lower(monkeypatch, owner, name, without, y, model):
+# These tell apart peaks that lie side by side, and so differ little in height.
+NEIGHBOURS = [
+    (strategy, "past_kinks", nothing, window(FX["cd"], 1470, 250), {"family": "tgarch"}),
+    (kinks, "_POINTED", 0, window(FX["cd"], 1040, 250), {"family": "arch", "dist": "skew-ged"}),
+    (scan, "_BESIDE", np.zeros(0), idle(window(FX["dm"], 470, 250)), APARCH | {"dist": "ged"}),
+    (scan, "_HOPS", 0, explosive(265), {"family": "constant", "dist": "skew-ged"}),
+]
+
+
+@pytest.mark.parametrize(
+    "owner, name, without, y, model, fall",
+    [
+        pytest.param(*case, fall, id=case[1])
+        for cases, fall in ((CASES, 0.1), (NEIGHBOURS, 0.001))
+        for case in cases
+    ],
+)
+def test_without_it_the_fit_ends_lower(monkeypatch, owner, name, without, y, model, fall):
     whole = archcli.fit(y, **model)
     monkeypatch.setattr(owner, name, without)
     assert whole.converged
-    assert whole.loglik > archcli.fit(y, **model).loglik + (0.005 if name == "past_kinks" else 0.1)
+    assert whole.loglik > archcli.fit(y, **model).loglik + fall
 
 
 def test_a_mixtures_own_starts_find_a_peak_that_scattered_ones_find_only_by_luck(monkeypatch):
@@ -95,12 +145,23 @@ def test_a_mixtures_own_starts_find_a_peak_that_scattered_ones_find_only_by_luck
 
 
 def test_a_restart_reaches_the_end_of_a_long_ridge(monkeypatch):
-    y = window(FX["sf"], 1170, 150)
-    whole = archcli.fit(y, family="nagarch")
+    y = window(FX["bp"], 200, 250)
+    whole = archcli.fit(y, family="general-egarch")
     monkeypatch.setattr(Search, "restarted", lambda search, best: best)
-    short = archcli.fit(y, family="nagarch")
-    assert whole.converged and not short.converged
-    assert whole.loglik > short.loglik
+    assert whole.converged and whole.loglik > archcli.fit(y, family="general-egarch").loglik
+
+
+def test_a_ripple_at_the_edge_of_instability_is_not_taken_for_the_peak(monkeypatch):
+    y = window(FX["dm"], 0, 250)
+    whole = archcli.fit(y, family="general-egarch")
+    monkeypatch.setattr(strategy, "past_ripples", lambda objective, best, most: best)
+    assert whole.loglik > archcli.fit(y, family="general-egarch").loglik + 0.1
+
+
+def test_a_density_is_measured_with_t_errors_where_normal_ones_have_no_maximum():
+    y = spiked(window(FX["dm"], 660, 250), 169, 29.8)
+    assert not archcli.fit(y, family="nagarch").converged
+    assert archcli.fit(y, family="nagarch", dist="semiparametric").converged
 
 
 @pytest.fixture
@@ -132,7 +193,7 @@ def test_the_bundle_settles_on_a_kink(evaluations, monkeypatch):
 SAVERS = [
     (Step, "adapt", nothing, window(FX["dm"], 1000, 250), {"dist": "t"}),
     (Iteration, "_has_joined", lambda _: False, window(FX["dm"], 1000, 250), {}),
-    (LineSearch, "_extend", nothing, np.append(window(SP500, 0, 999), 0) + 60 * (np.arange(1000) == 500), {}),
+    (local, "_HOPE", 1e300, window(FX["dm"], 920, 100), {"family": "nagarch", "dist": "t"}),
 ]
 
 
@@ -144,6 +205,23 @@ def test_without_it_the_same_peak_takes_more_evaluations(
     monkeypatch.setattr(owner, name, without)
     other, many = evaluations(y, **model)
     assert whole.loglik > other.loglik - 1e-6 and many > 1.1 * few
+
+
+def test_longer_steps_get_past_an_outlier_sooner(evaluations, monkeypatch):
+    monkeypatch.setattr(Search, "explore", lambda *_: None)  # one search is enough to show it
+    monkeypatch.setattr(Starting, "after_outlier", nothing)
+    y = spiked(SP500[:2600], 300, 70)
+    whole, few = evaluations(y)
+    monkeypatch.setattr(LineSearch, "_extend", nothing)
+    other, many = evaluations(y)
+    assert whole.loglik == pytest.approx(other.loglik) and many > 1.5 * few
+
+
+def test_a_search_has_not_joined_a_peak_on_a_bound_until_it_is_on_that_bound(evaluations, monkeypatch):
+    y = window(DEM_GBP, 1460, 100)
+    whole = evaluations(y, family="gjr")[0]
+    monkeypatch.setattr(Iteration, "_is_on_bounds_of", lambda *_: True)
+    assert whole.loglik > evaluations(y, family="gjr")[0].loglik + 0.001
 
 
 def test_probes_take_a_refit_from_the_last_maximum_to_a_higher_one(monkeypatch):

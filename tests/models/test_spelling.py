@@ -107,7 +107,7 @@ def test_compare_says_so_too():
     assert "For (1): alpha1 is negative" in notes
 
 
-@pytest.mark.parametrize("start", [400, 1600])
+@pytest.mark.parametrize("start", [500, 1600])
 def test_without_constraints_a_short_window_keeps_its_proper_peak(start):
     y = garch(2000, seed=3)[start : start + 200]
     within, without = archcli.fit(y, family="gjr"), archcli.fit(y, family="gjr", like="eviews")

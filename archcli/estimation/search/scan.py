@@ -13,7 +13,8 @@ from archcli.optimize.scan import Grid, coordinate_search, highest_top
 _REACH, _SHALLOW_REACH = 400, 30  # in hundredths of a standard error
 _REFINEMENTS = 15
 _BESIDE = 10.0 ** -np.arange(3, 18, 3)
-_RIDGES, _RIDGE_STEPS, _HOPS, _POLLS, _RISE = 4, 200, 16, 64, 1e-5
+_RIDGES, _RIDGE_STEPS, _HOPS, _RISE = 4, 200, 16, 1e-5
+_POLLS, _RIPPLES = np.full(64, 1e-3), np.geomspace(3e-3, 0.1, 1024)  # random moves, in standard errors
 _BUDGET = 2e8  # for hops, in the objective's `cost`
 _RUNNERS_UP, _BEHIND = 2, 3.0  # how many other ends get a quick scan, and how far below the best they may be
 
@@ -65,15 +66,34 @@ def _errors(point: Point) -> np.ndarray:
     return np.minimum((point.outer.diagonal() + 1e-300) ** -0.5, 1 + abs(point.theta))
 
 
-def _along_ridge(objective: Objective, top: Solution, rise: float = _RISE) -> np.ndarray | None:
-    """A higher point, by a free search or in a random direction: a ridge of cusps may run across the axes."""
-    theta, free = top.point.theta, maximize(objective, top.point.theta, _RIDGE_STEPS)
-    if free.value > top.value + rise and not free.is_degenerate:
-        return free.point.theta
-    moves = 1e-3 * _errors(top.point) * np.random.default_rng(0).normal(size=(_POLLS, len(theta)))
+def _poll(objective: Objective, top: Solution, sizes: np.ndarray, rise: float) -> np.ndarray | None:
+    """A higher point, by a random move of each size."""
+    theta = top.point.theta
+    moves = np.outer(sizes, _errors(top.point)) * np.random.default_rng(0).normal(
+        size=(len(sizes), len(theta))
+    )
     points = np.clip(theta + moves, objective.lower, objective.upper)
     heights = objective.values(points)
     return next((x for x in points[heights > top.value + rise] if not objective.at(x).violation), None)
+
+
+def past_ripples(objective: Objective, best: Solution, max_iterations: int) -> Solution:
+    """A filter on the edge of instability gives the likelihood maxima far narrower than a standard error."""
+    for _ in range(_RIDGES):
+        if not best.converged or (higher := _poll(objective, best, _RIPPLES, _RISE)) is None:
+            return best
+        if (other := maximize(objective, higher, max_iterations)).is_degenerate:
+            break
+        best = other.after(best)
+    return best._replace(converged=best.converged and _poll(objective, best, _RIPPLES, _RISE) is None)
+
+
+def _along_ridge(objective: Objective, top: Solution, rise: float = _RISE) -> np.ndarray | None:
+    """A higher point, by a free search or in a random direction: a ridge of cusps may run across the axes."""
+    free = maximize(objective, top.point.theta, _RIDGE_STEPS)
+    if free.value > top.value + rise and not free.is_degenerate:
+        return free.point.theta
+    return _poll(objective, top, _POLLS, rise)
 
 
 def _across_ridges(objective: Objective, top: Solution) -> np.ndarray | None:

@@ -12,7 +12,7 @@ from archcli.errors import InputError
 from archcli.estimation.objective import Objective
 from archcli.estimation.search.convergence import Convergence, judge
 from archcli.estimation.search.kinks import has_sharp_kinks, past_kinks
-from archcli.estimation.search.scan import best_after_scans, irregular, settled
+from archcli.estimation.search.scan import best_after_scans, irregular, past_ripples, settled
 from archcli.estimation.search.scatter import Scatter
 from archcli.estimation.search.starting import Starting
 from archcli.models.starts import SHORT_SAMPLE, Peak, Unknowns
@@ -48,7 +48,7 @@ class Search:
         objective, first = self.objective, self.local(self.starting.first())
         if self.is_capped and first.iterations == self.max_iterations and not first.converged:
             return first, judge(objective, self.starts, first, None)
-        evidence = self.evidence(first) if math.isfinite(first.value) and not first.is_degenerate else 0.0
+        evidence = self.evidence(first)
         is_contaminated = evidence == -math.inf or self.has_many_zeros
         self.is_rugged |= is_contaminated
         found = MultiStart(self.local, first, self.is_rugged or self.hazards.cancelling_roots)
@@ -65,7 +65,10 @@ class Search:
                 f"the likelihood cannot be computed at any starting point: {fault}, "
                 "or overflows. Check the held and starting values."
             )
-        best = found.best = self.restarted(best_after_scans(objective, found, self.max_iterations))
+        best = self.restarted(best_after_scans(objective, found, self.max_iterations))
+        if self.is_short and self.hazards.unstable_filter and self.hazards.several_maxima:
+            best = past_ripples(objective, best, self.max_iterations)
+        found.best = best
         if best is not first and best.converged and objective.is_degenerate(best.point):
             best = best._replace(converged=False)  # a spike that a scan settled on
         higher, peak = found.degenerate if best.converged else best, None
@@ -190,6 +193,8 @@ class Search:
         return better(best, maximize(self.objective, best.point.theta, _RESTART).after(best))
 
     def evidence(self, solution: Solution) -> float:
+        if solution.is_degenerate or not math.isfinite(solution.value):
+            return -math.inf if self.starts.has_gross_outlier() else 0.0
         objective, theta = self.objective, solution.point.theta
         peak = Peak(
             solution.value, objective.parameters(theta), theta, solution.point.outer, objective.series(theta)

@@ -13,9 +13,7 @@ _ROUNDS = 200
 
 
 class Semiparametric(Mixture):
-    """Engle and Gonzalez-Rivera (1991): the density is that of the residuals from a fit with normal
-    errors.
-    """
+    """Engle and Gonzalez-Rivera (1991): the density is that of the residuals from a first fit."""
 
     name = "semiparametric"
     title = "Semiparametric distribution"

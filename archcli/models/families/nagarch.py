@@ -1,6 +1,7 @@
 from archcli.compiler import Value, square
 from archcli.models.equations.past import Past, Term
-from archcli.models.families.base import Family, carried_over
+from archcli.models.families.abilities import ExtraStarts
+from archcli.models.families.base import carried_over
 from archcli.models.families.positivity import nelson_cao
 from archcli.models.parameters import NON_NEGATIVE, Parameter, Values, lag_parameters
 
@@ -9,7 +10,7 @@ def _shifted_news(gamma: Value) -> Term:
     return Term(lambda day: square(day.e - gamma * day.s), lambda day: day.level * (1 + square(gamma)))
 
 
-class Nagarch(Family):
+class Nagarch(ExtraStarts):
     name = "nagarch"
     summary = "h = omega + alpha1 (e(-1) - gamma1 s(-1))^2 + beta1 h(-1)"
     source = "Engle and Ng (1993)"
@@ -25,6 +26,10 @@ class Nagarch(Family):
     def equation(self, p: Values, past: Past) -> Value:
         news = sum(alpha * past(i).of(_shifted_news(p[f"gamma{i}"])) for i, alpha in p.lags("alpha"))
         return p.omega + news + carried_over(p, past)
+
+    def extra_starts(self) -> list[dict[str, float]]:
+        """With a large shift the news term carries much of the memory, and only its sign matters."""
+        return [{"omega": 0.02, "alpha1": 0.006, "gamma1": gamma, "beta1": 0.5} for gamma in (-9.0, 9.0)]
 
     def positivity(self, p: Values) -> dict[str, Value]:
         return nelson_cao(p, [])

@@ -21,6 +21,7 @@ _NEAR_UNIT_ROOT = ((0.8, -0.99), (0.95, -1.0), (-0.8, 0.99), (-0.95, 1.0))  # in
 _PROBES = ((0.09, 0.89), (0.3, 0.3), (0.01, 0.988))  # (news, memory): usual, short-lived, persistent
 _ALTERNATING = ((0.01, -0.96), (-0.01, -0.96), (1e-5, -0.99), (0.1, -0.8))  # (news, memory)
 _OUTLIER, _GROSS = 0.05, 0.2  # one day's share of the squared standardised residuals
+_FAR_OUT = 64.0  # the least square that counts as an outlier's
 _NO_ARCH = 5.99  # a likelihood ratio below the 5% point of chi-square(2)
 _NO_TREND = 20.0
 
@@ -85,8 +86,11 @@ class SeriesStarts(Starts):
     def after_outlier(self) -> Iterator[Start]:
         """A huge weight on news, of either sign or both, can make an outlier look usual."""
         news, tilt = (self._names.get((role, 1), "") for role in ("news", "asymmetry"))
-        if news in self.free and not self.family.in_logs:
-            for weight, (even, odd) in product((10.0, 300.0), ((1, 0), (1, -1), (0, 1))[: 3 if tilt else 1]):
+        weights, signs = (10.0, 300.0), ((1.0, 0.0), (1.0, -1.0), (0.0, 1.0))
+        if self.family.in_logs:
+            weights, signs = (1.0, 3.0), ((1.0, 0.0), (1.0, -0.4), (1.0, 0.4))
+        if news in self.free:
+            for weight, (even, odd) in product(weights, signs[: 3 if tilt else 1]):
                 yield self.at((0.5, 0.05), self.typed, {news: even * weight, tilt: odd * weight})
 
     def extra(self) -> Iterator[Start]:
@@ -196,6 +200,10 @@ class SeriesStarts(Starts):
             if len(values) > 1:
                 yield dict(list(values.items())[-1:])
 
+    def has_gross_outlier(self) -> bool:
+        squares = self.guess.residuals**2
+        return len(squares) > 0 and squares.max() > max(_GROSS * squares.sum(), _FAR_OUT * squares.mean())
+
     def evidence(self, peak: Peak) -> float:
         if not self.model.has_return or not any(
             x.name in self.free and x.role != "level" for x in self.block
@@ -204,9 +212,8 @@ class SeriesStarts(Starts):
         errors, series = self.model.distribution(peak.p), peak.series
         e, h = series["residual"], series["variance"]
         squares, nobs, is_short = e * e, len(e), len(e) <= SHORT_SAMPLE
-        if (largest := (squares / h).max()) > max(
-            _OUTLIER * nobs, 64
-        ):  # one such day can make maxima of its own
+        # One such day can make maxima of its own.
+        if (largest := (squares / h).max()) > max(_OUTLIER * nobs, _FAR_OUT):
             return -math.inf if max(largest / nobs, squares.max() / squares.sum()) > _GROSS else 0.0
         if is_short and errors.tail_index < 3:  # the variance barely exists
             return 0.0
