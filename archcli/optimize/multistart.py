@@ -9,17 +9,18 @@ import numpy as np
 from archcli.optimize.problem import Rivals, Solution
 
 _SAME_MAXIMUM = 1e-7
-_SAME_VALUE, _DISTINCT, _COMPARABLE = 1e-3, 0.02, 5.0
+_SAME_VALUE, _DISTINCT = 1e-3, 0.02
 
 
 class _Effort(NamedTuple):
     margin: float  # how far below the best a search may be heading, and still be finished
     patience: float  # these two as in `Rivals`
     radius: float
-    reach: float  # maxima so far below the best count as signs of more
+    comparable: float  # a maximum so far below the best casts doubt on it
+    reach: float  # and those so far below count as signs of more
 
 
-_USUAL, _RUGGED = _Effort(0.5, 30, 1.0, _COMPARABLE), _Effort(3.0, 200, 0.05, 25.0)
+_USUAL, _RUGGED = _Effort(0.5, 30, 1.0, 5.0, 5.0), _Effort(3.0, 200, 0.05, 10.0, 25.0)
 
 
 class MultiStart:
@@ -43,7 +44,7 @@ class MultiStart:
     def has_other_maxima(self) -> bool:
         """Whether any search ended elsewhere, at a comparable value; or so many that more are likely."""
         best = self.best.value
-        is_close = any(_SAME_VALUE < best - end.value < _COMPARABLE for end in self.ends)
+        is_close = any(_SAME_VALUE < best - end.value < self.effort.comparable for end in self.ends)
         return is_close or (self._maxima > 1 and not self.is_thorough)
 
     @property

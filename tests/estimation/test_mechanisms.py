@@ -12,6 +12,7 @@ from archcli.estimation.search import Search, kinks, scan, strategy
 from archcli.estimation.search.scatter import Scatter
 from archcli.estimation.search.starting import Starting
 from archcli.estimation.warm import Refitter
+from archcli.models.families.fiegarch import Fiegarch
 from archcli.models.families.nagarch import Nagarch
 from archcli.models.univariate import starts
 from archcli.models.univariate.starts import SeriesStarts
@@ -85,7 +86,7 @@ CASES = [
         {"family": "fiegarch"},
     ),
     (Search, "is_trending", never, explosive(1618), {}),
-    (Nagarch, "extra_starts", lambda _: [], window(FX["bp"], 320, 250), {"family": "nagarch"}),
+    (Nagarch, "short_sample_starts", lambda _: [], window(FX["bp"], 320, 250), {"family": "nagarch"}),
     (
         Scatter,
         "_with_any_shapes",
@@ -100,6 +101,7 @@ CASES = [
         window(FX["dy"], 910, 250),
         {"family": "anstgarch", "dist": "snp"},
     ),
+    (Fiegarch, "short_sample_starts", lambda _: [], window(FX["dy"], 800, 250), {"family": "fiegarch"}),
     (kinks, "FEW_ROWS", 0, window(FX["cd"], 1400, 100), {"family": "avgarch"}),
     (starts, "_NEAR_UNIT_ROOT", (), window(FX["dm"], 719, 250), {"ar": 1, "ma": 1}),
     (kinks, "_WIDE_RANGE", math.inf, explosive(868), {"family": "avgarch"}),

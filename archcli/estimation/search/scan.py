@@ -14,7 +14,7 @@ _REACH, _SHALLOW_REACH = 400, 30  # in hundredths of a standard error
 _REFINEMENTS = 15
 _BESIDE = 10.0 ** -np.arange(3, 18, 3)
 _RIDGES, _RIDGE_STEPS, _HOPS, _RISE = 4, 200, 16, 1e-5
-_POLLS, _RIPPLES = np.full(64, 1e-3), np.geomspace(3e-3, 0.1, 1024)  # random moves, in standard errors
+_POLLS, _RIPPLES = np.geomspace(1e-3, 0.3, 128), np.geomspace(3e-3, 0.1, 1024)  # random moves, in standard errors
 _BUDGET = 2e8  # for hops, in the objective's `cost`
 _RUNNERS_UP, _BEHIND = 2, 3.0  # how many other ends get a quick scan, and how far below the best they may be
 

@@ -138,7 +138,11 @@ class TypedEquation(Family):
 class ExtraStarts(Family):
     def extra_starts(self) -> list[dict[str, float]]:
         """Changes to the usual start that lead to other local maxima."""
-        raise NotImplementedError
+        return []
+
+    def short_sample_starts(self) -> list[dict[str, float]]:
+        """Likewise, to maxima that are the highest only by the chance of a short sample."""
+        return []
 
 
 class SpecialCases(Family):

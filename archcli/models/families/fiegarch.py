@@ -43,3 +43,7 @@ class Fiegarch(NelsonEgarch, LongMemory, KnownPersistence, ExtraStarts):
     def extra_starts(self) -> list[dict[str, float]]:
         """Near EGARCH, which is d = 0, and with no short memory."""
         return [{"d": 0.0, "beta1": 0.97}, {"d": 0.65, "beta1": 0.0}]
+
+    def short_sample_starts(self) -> list[dict[str, float]]:
+        """A unit root that drifts."""
+        return [{"d": -0.3, "beta1": 1.0003, "omega": omega} for omega in (-25.0, 25.0)]

@@ -27,7 +27,7 @@ class Nagarch(ExtraStarts):
         news = sum(alpha * past(i).of(_shifted_news(p[f"gamma{i}"])) for i, alpha in p.lags("alpha"))
         return p.omega + news + carried_over(p, past)
 
-    def extra_starts(self) -> list[dict[str, float]]:
+    def short_sample_starts(self) -> list[dict[str, float]]:
         """With a large shift the news term carries much of the memory, and only its sign matters."""
         return [{"omega": 0.02, "alpha1": 0.006, "gamma1": gamma, "beta1": 0.5} for gamma in (-9.0, 9.0)]
 

@@ -94,10 +94,13 @@ class SeriesStarts(Starts):
                 yield self.at((0.5, 0.05), self.typed, {news: even * weight, tilt: odd * weight})
 
     def extra(self) -> Iterator[Start]:
-        mean, family = self.model.mean, self.family
-        changes = family.extra_starts() if isinstance(family, ExtraStarts) else list(self._two_components())
+        mean, family, is_short = self.model.mean, self.family, len(self.guess.residuals) <= SHORT_SAMPLE
+        own = family.extra_starts() if isinstance(family, ExtraStarts) else []
+        changes = own or list(self._two_components())
+        if is_short and isinstance(family, ExtraStarts):
+            changes += family.short_sample_starts()
         for lag in sorted(set(mean.ar) & set(mean.ma))[:1]:
-            pairs = _ARMA + _NEAR_UNIT_ROOT * (len(self.guess.residuals) <= SHORT_SAMPLE)
+            pairs = _ARMA + _NEAR_UNIT_ROOT * is_short
             changes += [{self._names["ar", lag]: ar, self._names["ma", lag]: ma} for ar, ma in pairs]
         yield from (self.at(START_GRID[0], self.typed, each) for each in changes)
         if len(self.given) > len(self.typed):  # the user's own start may lead astray
