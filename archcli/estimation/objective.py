@@ -66,11 +66,15 @@ class Objective(Cached):
     def _last(self) -> dict[bytes, tuple]:
         return {}
 
+    @property
+    def _huge_outer(self) -> float:
+        return self.terms * max(1e7, self.terms**2)
+
     @attribute
     def most_outer(self) -> np.ndarray:
         """In logs the scores have no units, so only a filter that amplifies its errors makes them huge.
         Elsewhere a small variance can too."""
-        hazards, most = self.model.hazards, self.terms * max(1e7, self.terms**2)
+        hazards, most = self.model.hazards, self._huge_outer
         most *= 1 if hazards.unstable_filter else _BEYOND_DOUBT if hazards.vanishing_days else math.inf
         return np.where(self.in_variance, most, math.inf)
 
@@ -175,7 +179,10 @@ class Objective(Cached):
             p = self.parameters(point.theta)
             if max(abs(inverted_roots(polynomial((x.lag, p[x.name]) for x in moving)))) > 1:
                 return "noninvertible"
-        most = self.most_outer / (_BEYOND_DOUBT if is_stuck and not hazards.unstable_filter else 1)
+        most = self.most_outer
+        if is_stuck and not hazards.unstable_filter:  # the weight on the last variance has no units either
+            is_memory = [self.model.parameters[name].role == "memory" for name in self.free]
+            most = np.where(is_memory, self._huge_outer, most / _BEYOND_DOUBT)
         return "amplifying" * self._amplifies(point, most)
 
     def _outcome(self, theta: np.ndarray) -> tuple[float, Values, np.ndarray, dict[str, np.ndarray]]:

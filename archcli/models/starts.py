@@ -73,6 +73,10 @@ class Starts:
         """Near the maxima that chance makes where there is little ARCH."""
         return ()
 
+    def explosive(self) -> Iterable[Start]:
+        """Near the maxima at which only the sign of the news moves a variance that drifts ever faster."""
+        return ()
+
     def after_outlier(self) -> Iterable[Start]:
         return ()
 

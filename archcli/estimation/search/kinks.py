@@ -9,9 +9,11 @@ from archcli.estimation.objective import Objective
 from archcli.models.starts import FEW_ROWS, SHORT_SAMPLE
 from archcli.optimize import Point
 
+# In standard errors.
 _MOVES, _MANY_MOVES = np.array([-0.4, -0.15, -0.05, 0.05, 0.15, 0.4]), np.linspace(-1, 1, 60)
 _JUST_PAST = 0.003
-_WIDE_RANGE = 400.0
+
+_WIDE_RANGE = 400.0  # the highest variance over the lowest
 _POINTED = 1.25  # a density's power
 
 

@@ -13,8 +13,10 @@ from archcli.optimize.scan import Grid, coordinate_search, highest_top
 _REACH, _SHALLOW_REACH = 400, 30  # in hundredths of a standard error
 _REFINEMENTS = 15
 _BESIDE = 10.0 ** -np.arange(3, 18, 3)
-_RIDGES, _RIDGE_STEPS, _HOPS, _RISE = 4, 200, 16, 1e-5
-_POLLS, _RIPPLES = np.geomspace(1e-3, 0.3, 128), np.geomspace(3e-3, 0.1, 1024)  # random moves, in standard errors
+_ROUNDS, _RIDGE_STEPS, _HOPS, _RISE = 4, 200, 16, 1e-5
+# The sizes of random moves, in standard errors.
+_RIDGE_MOVES, _RIPPLE_MOVES = np.geomspace(1e-3, 0.3, 128), np.geomspace(3e-3, 0.1, 1024)
+_LENGTHS = 2.0 ** np.arange(12)
 _BUDGET = 2e8  # for hops, in the objective's `cost`
 _RUNNERS_UP, _BEHIND = 2, 3.0  # how many other ends get a quick scan, and how far below the best they may be
 
@@ -45,8 +47,10 @@ def _grid(objective: Objective, point: Point, index: int) -> Grid:
         tips = here + np.unique(shifts[abs(shifts) < step * reach])
         if not (is_rough or is_shallow):  # between the tips it is smooth
             step, reach = 10 * step, reach // 10
-            if abs(shifts).min() < 1e-12:  # where two cusps share a tip, the top may lie just beside it
-                tips = np.append(tips, here + np.outer([-step, step], _BESIDE))
+            # Where two cusps share a tip, the top may lie just beside it.
+            tips = np.append(
+                tips, np.add.outer(tips[abs(tips - here) < 1e-12], np.outer([-step, step], _BESIDE))
+            )
     values = np.append(here, step * (round(here / step) + np.arange(-reach, reach + 1)))
     if is_rough:  # the highest point may lie on either side of a jump
         return Grid(np.append(values, tips), step, refinements, tops=10, apart=3)
@@ -67,25 +71,31 @@ def _errors(point: Point) -> np.ndarray:
 
 
 def _poll(objective: Objective, top: Solution, sizes: np.ndarray, rise: float) -> np.ndarray | None:
-    """A higher point, by a random move of each size."""
+    """A higher point, by a random move of each size. The best is then tried at greater lengths."""
     theta = top.point.theta
     moves = np.outer(sizes, _errors(top.point)) * np.random.default_rng(0).normal(
         size=(len(sizes), len(theta))
     )
-    points = np.clip(theta + moves, objective.lower, objective.upper)
-    heights = objective.values(points)
-    return next((x for x in points[heights > top.value + rise] if not objective.at(x).violation), None)
+
+    def highest(moves: np.ndarray) -> np.ndarray | None:
+        points = np.clip(theta + moves, objective.lower, objective.upper)
+        heights = objective.values(points)
+        ranked = (points[i] for i in np.argsort(-heights, kind="stable") if heights[i] > top.value + rise)
+        return next((x for x in ranked if not objective.at(x).violation), None)
+
+    higher = highest(moves)
+    return None if higher is None else highest(np.outer(_LENGTHS, higher - theta))
 
 
 def past_ripples(objective: Objective, best: Solution, max_iterations: int) -> Solution:
     """A filter on the edge of instability gives the likelihood maxima far narrower than a standard error."""
-    for _ in range(_RIDGES):
-        if not best.converged or (higher := _poll(objective, best, _RIPPLES, _RISE)) is None:
+    for _ in range(_ROUNDS):
+        if not best.converged or (higher := _poll(objective, best, _RIPPLE_MOVES, _RISE)) is None:
             return best
         if (other := maximize(objective, higher, max_iterations)).is_degenerate:
             break
         best = other.after(best)
-    return best._replace(converged=best.converged and _poll(objective, best, _RIPPLES, _RISE) is None)
+    return best._replace(converged=best.converged and _poll(objective, best, _RIPPLE_MOVES, _RISE) is None)
 
 
 def _along_ridge(objective: Objective, top: Solution, rise: float = _RISE) -> np.ndarray | None:
@@ -93,7 +103,7 @@ def _along_ridge(objective: Objective, top: Solution, rise: float = _RISE) -> np
     free = maximize(objective, top.point.theta, _RIDGE_STEPS)
     if free.value > top.value + rise and not free.is_degenerate:
         return free.point.theta
-    return _poll(objective, top, _POLLS, rise)
+    return _poll(objective, top, _RIDGE_MOVES, rise)
 
 
 def _across_ridges(objective: Objective, top: Solution) -> np.ndarray | None:
@@ -126,7 +136,7 @@ def settled(objective: Objective, best: Solution, max_iterations: int) -> Soluti
         return other
     if scanned.sum() > 1 and (higher := _across_ridges(objective, other)) is not None:
         other = better(other, scan(higher))
-    for _ in range(_RIDGES):
+    for _ in range(_ROUNDS):
         if (higher := _along_ridge(objective, other)) is None:
             return other
         other = better(other, scan(higher))

@@ -89,6 +89,9 @@ class Starting:
         for start in self._beside(near, self.starts.faint()):
             yield screen(self.objective, start, self.objective.kernels.in_news, _FEW_STEPS).point.theta
 
+    def explosive(self, near: Solution) -> Iterator[np.ndarray]:
+        return self._beside(near, self.starts.explosive())
+
     def after_outlier(self) -> Iterator[np.ndarray]:
         return map(self.objective.theta, self.starts.after_outlier())
 

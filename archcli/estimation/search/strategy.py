@@ -151,6 +151,7 @@ class Search:
         if self.model.constraints != "none" and steadying.any():
             objective.lower = np.where(steadying & (objective.upper > 0), np.maximum(lower, 0.0), lower)
             found.search_from(chain([self.starting.first()], self.starting.every()))
+            found.search_from(self.starting.explosive(best))
             if self.is_rugged:
                 found.search_from(self.scatter.thetas(found, True))
             if found.best is best:
@@ -187,7 +188,7 @@ class Search:
         return None if peak.value < least - (_FAR_BELOW if alternates else CLEAR_ARCH) else peak
 
     def restarted(self, best: Solution) -> Solution:
-        """Steps along a curved ridge are short, so the best search gets more of them than the others had."""
+        """Steps along a curved ridge are short, so the best search gets a second allowance of them."""
         if best.converged or best.is_degenerate or self.is_capped:
             return best
         return better(best, maximize(self.objective, best.point.theta, _RESTART).after(best))

@@ -17,7 +17,7 @@ class Semiparametric(Mixture):
 
     name = "semiparametric"
     title = "Semiparametric distribution"
-    summary = "a smooth density measured from the standardised residuals of a first fit with normal errors"
+    summary = "a smooth density measured from the standardised residuals of a first fit"
     parameters = tuple(Parameter(name, domain=POSITIVE, measured=True, unlisted=True) for name in _NAMES)
     measured_freedom = len(_NAMES) - 3  # the sum, the mean and the variance are fixed
 

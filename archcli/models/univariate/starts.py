@@ -80,6 +80,10 @@ class SeriesStarts(Starts):
         if memory in self.free and self.family.in_logs and self._may_be_negative(memory):
             yield from (self.at((news, 0.9), self.typed, {memory: beta}) for news, beta in _ALTERNATING)
 
+    def explosive(self) -> Iterator[Start]:
+        if (memory := self._names.get(("memory", 1), "")) in self.free and self.family.in_logs:
+            yield from (self.at((1e-5, 0.99), self.typed, {memory: beta}) for beta in (1.003, 1.02))
+
     def _may_be_negative(self, name: str) -> bool:
         return limits(self.model.parameters[name], self.model.constraints)[0] < 0
 
