@@ -121,10 +121,8 @@ def _search(fit: Result) -> Iterator[Finding]:
     if found.met_instability and not (found.no_maximum and not model.is_multivariate):
         yield Finding("unstable-filter", values=(found.converged,), detail="dcc" if model.n > 1 else "gjr")
     if found.ran_off and found.converged:
-        yield Finding(
-            "runaway",
-            detail=found.ran_off if model.hazards.vanishing_days or found.ran_off == "noninvertible" else "",
-        )
+        is_plain = found.ran_off == "vanishing" and not model.hazards.vanishing_days
+        yield Finding("runaway", detail="" if is_plain else found.ran_off)
     if found.has_other_maxima and found.converged and not found.unidentified:
         yield Finding("other-maxima")
     if not found.unidentified:

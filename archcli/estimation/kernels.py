@@ -31,7 +31,6 @@ class Kernels:
         self.in_variance, self.in_skew = ~(self.in_mean | in_errors), among(roles, ["skew"])
         self.in_news = among(roles, ["news", "asymmetry"])
         self.in_shape = among(roles, ["shape", ""]) & self.in_variance  # any whose role is unknown may be one
-        self.level_and_memory = np.flatnonzero(among(roles, ["level", "memory"]))
         # The likelihood is nearly flat in large degrees of freedom, but not in their reciprocal.
         self.inverted = among(roles, ["tail"]) & (self.lower > 0) & (self.upper > 1)
         self.powers = [x for x in model.parameters.values() if x.is_power]

@@ -53,6 +53,8 @@ def _runaway(found: Finding) -> str:
     where = f"{'negative' if found.detail else 'the'} coefficients let a variance fall towards zero"
     if found.detail == "noninvertible":
         where = "the moving average is not invertible"
+    if found.detail == "amplifying":
+        where = "the filter amplifies its own errors"
     return f"The likelihood is higher, but has no maximum, where {where}. This is the highest proper peak."
 
 

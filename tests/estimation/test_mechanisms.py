@@ -14,6 +14,7 @@ from archcli.estimation.search.starting import Starting
 from archcli.estimation.warm import Refitter
 from archcli.models.families.fiegarch import Fiegarch
 from archcli.models.families.nagarch import Nagarch
+from archcli.models.registry import family_named
 from archcli.models.univariate import starts
 from archcli.models.univariate.starts import SeriesStarts
 from archcli.optimize import local, maximize
@@ -68,15 +69,15 @@ SECOND_ORDER, EGARCH, APARCH = {"arch": 2, "garch": 2}, {"family": "egarch"}, {"
 # (what has the mechanism, its name, what takes its place, the data, the model)
 CASES = [
     (Starting, "simpler_families", nothing, window(PAIR, 1560, 150), {"family": "bekk"}),
-    (Starting, "grid", nothing, window(DEM_GBP, 1080, 500), EGARCH),
+    (Starting, "grid", nothing, window(DEM_GBP, 1150, 500), EGARCH),
     (Starting, "extra", nothing, window(FX["dy"], 610, 500), {"ar": 1, "ma": 1}),
     (SeriesStarts, "_two_components", nothing, window(FX["dy"], 180, 1500), SECOND_ORDER),
     (Scatter, "thetas", nothing, window(FX["dm"], 40, 150), SECOND_ORDER),
     (SeriesStarts, "closest_nested", nothing, window(FX["cd"], 610, 250), SECOND_ORDER),
     (SeriesStarts, "other_nested", nothing, window(FX["cd"], 830, 250), SECOND_ORDER | EGARCH),
     (Starting, "faint", nothing, window(DEM_GBP, 1090, 250), EGARCH),
-    (Search, "news_statistic", lambda *_: math.inf, window(SP500, 1930, 250), {"family": "gjr"}),
-    (Starting, "probes", nothing, window(FX["cd"], 635, 250), {}),
+    (strategy, "_TELLING_ROWS", 0, window(SP500, 4280, 350), {"family": "gjr"}),
+    (Starting, "explosive", nothing, window(FX["bp"], 320, 250), EGARCH),
     (Starting, "after_outlier", nothing, spiked(SP500, 2200, 200), {}),
     (
         SeriesStarts,
@@ -102,11 +103,10 @@ CASES = [
         {"family": "anstgarch", "dist": "snp"},
     ),
     (Fiegarch, "short_sample_starts", lambda _: [], window(FX["dy"], 800, 250), {"family": "fiegarch"}),
-    (kinks, "FEW_ROWS", 0, window(FX["cd"], 1400, 100), {"family": "avgarch"}),
     (starts, "_NEAR_UNIT_ROOT", (), window(FX["dm"], 719, 250), {"ar": 1, "ma": 1}),
     (kinks, "_WIDE_RANGE", math.inf, explosive(868), {"family": "avgarch"}),
     (Starting, "on_zeros", nothing, idle(window(FX["cd"], 310, 150)), {"dist": "skew-ged"}),
-    (Starting, "at_least_powers", nothing, window(SP500, 4760, 150), APARCH),
+    (Starting, "at_least_powers", nothing, window(DEM_GBP, 570, 150), APARCH),
     (Search, "where_stable", nothing, window(FX["dy"], 730, 500), EGARCH),
     (scan, "_grid", no_scan, window(FX["sf"], 420, 500), APARCH),
     (scan, "_RUNNERS_UP", 0, window(FX["bp"], 430, 150), APARCH),
@@ -116,10 +116,12 @@ CASES = [
 
 # These tell apart peaks that lie side by side, and so differ little in height.
 NEIGHBOURS = [
-    (strategy, "past_kinks", nothing, window(FX["cd"], 1470, 250), {"family": "tgarch"}),
+    (strategy, "past_kinks", nothing, window(DEM_GBP, 1240, 500), {"family": "avgarch"}),
     (kinks, "_POINTED", 0, window(FX["cd"], 1040, 250), {"family": "arch", "dist": "skew-ged"}),
-    (scan, "_BESIDE", np.zeros(0), idle(window(FX["dm"], 470, 250)), APARCH | {"dist": "ged"}),
-    (scan, "_HOPS", 0, explosive(265), {"family": "constant", "dist": "skew-ged"}),
+    (scan, "_BESIDE", np.zeros(0), idle(window(FX["bp"], 920, 250)), {"family": "narch", "dist": "ged"}),
+    (scan, "_LENGTHS", np.ones(1), window(DEM_GBP, 1400, 150), {"family": "qtarch", "ar": 1}),
+    (kinks, "_STIFF", 0, window(FX["cd"], 902, 500), {"family": "avgarch", "like": "arch"}),
+    (scan, "_HOPS", 0, explosive(1664), {"family": "constant", "dist": "skew-ged"}),
 ]
 
 
@@ -162,8 +164,15 @@ def test_a_ripple_at_the_edge_of_instability_is_not_taken_for_the_peak(monkeypat
 
 def test_a_density_is_measured_with_t_errors_where_normal_ones_have_no_maximum():
     y = spiked(window(FX["dm"], 660, 250), 169, 29.8)
-    assert not archcli.fit(y, family="nagarch").converged
-    assert archcli.fit(y, family="nagarch", dist="semiparametric").converged
+    spec = family_named("custom").example_spec
+    spec = spec | {"start": spec["start"] | {"omega": 0.05 * y.var()}}
+    assert not archcli.fit(y, spec=spec).converged
+    assert archcli.fit(y, spec=spec, dist="semiparametric").converged
+
+
+def test_a_chaotic_filter_outside_logs_is_named_and_left():
+    fit = archcli.fit(spiked(window(FX["dm"], 600, 250), 169, 29.8), family="nagarch")
+    assert fit.converged and "the filter amplifies its own errors" in " ".join(fit.notes)
 
 
 @pytest.fixture

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from archcli.estimation.objective import Objective
-from archcli.models.starts import FEW_ROWS, SHORT_SAMPLE
+from archcli.models.starts import SHORT_SAMPLE
 from archcli.optimize import Point
 
 # In standard errors.
@@ -14,6 +14,7 @@ _MOVES, _MANY_MOVES = np.array([-0.4, -0.15, -0.05, 0.05, 0.15, 0.4]), np.linspa
 _JUST_PAST = 0.003
 
 _WIDE_RANGE = 400.0  # the highest variance over the lowest
+_BINDS, _STIFF = 1e-8, 1e8  # a constraint's slack, and the curvature that keeps a move on it
 _POINTED = 1.25  # a density's power
 
 
@@ -36,17 +37,23 @@ def _lengths(objective: Objective, peak: Point, index: int, error: float) -> np.
     return np.unique(near + np.copysign(_JUST_PAST, near))
 
 
+def _covariance(peak: Point, inside: np.ndarray) -> np.ndarray:
+    """With the bounds and the constraints that bind taken as given."""
+    binding = peak.slack_gradients[peak.slack < _BINDS]
+    outer = (peak.outer + _STIFF * binding.T @ binding) * np.outer(inside, inside)
+    return np.linalg.inv(outer + np.diag(1e-10 * outer.diagonal() + 1e-10))
+
+
 def past_kinks(objective: Objective, peak: Point) -> Iterator[np.ndarray]:
     """Points near a maximum from which the likelihood rises away from it: a kink lies between."""
     inside, in_skew = (
         (objective.lower < peak.theta) & (peak.theta < objective.upper),
         objective.kernels.in_skew,
     )
-    outer = peak.outer * np.outer(inside, inside)
-    covariance = np.linalg.inv(outer + np.diag(1e-10 * outer.diagonal() + 1e-10))
+    covariance = _covariance(peak, inside)
     # A skew moves the tip of a pointed density, whose scores then say little of where a search would end.
     is_pointed = in_skew.any() and any(x.role == "tail" for x in objective.low_powers(peak.theta, _POINTED))
-    are_many = objective.sample.nobs < FEW_ROWS or has_sharp_kinks(objective, peak)
+    are_many = has_sharp_kinks(objective, peak)
     for i in np.flatnonzero(
         inside & (objective.in_mean | (in_skew & is_pointed)) & (covariance.diagonal() > 0)
     ):

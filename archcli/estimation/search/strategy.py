@@ -19,7 +19,7 @@ from archcli.models.starts import SHORT_SAMPLE, Peak, Unknowns
 from archcli.optimize import MultiStart, Rivals, Solution, better, maximize, screen
 
 CLEAR_ARCH = 25.0  # a rise in the log likelihood over a constant variance that leaves no doubt
-_FAINT_NEWS = 9.0  # a Wald statistic
+_TELLING_ROWS = 400  # in fewer, such a rise may come from a handful of days
 _ROUGH_STEPS, _CUSP_STEPS = 8, 15
 _FAR_BELOW = 5.0
 _MANY_ZEROS = 0.2  # a share of the values
@@ -90,9 +90,7 @@ class Search:
         without_news: float | None = -math.inf
         if evidence > CLEAR_ARCH:
             found.search_from(starting.known())
-            if self.is_short and self.news_statistic(found.best) < _FAINT_NEWS:
-                found.search_from(chain(starting.probes(found.best), starting.faint(found.best)))
-            elif self.is_short and self.is_trending(found.best):
+            if self.is_short and self.is_trending(found.best):
                 found.search_from(starting.faint(found.best))
         else:
             found.search_from(starting.every())
@@ -200,7 +198,9 @@ class Search:
         peak = Peak(
             solution.value, objective.parameters(theta), theta, solution.point.outer, objective.series(theta)
         )
-        return self.starts.evidence(peak)
+        evidence = self.starts.evidence(peak)
+        is_doubtful = objective.sample.nobs < _TELLING_ROWS and evidence < math.inf
+        return min(evidence, CLEAR_ARCH) if is_doubtful else evidence
 
     def is_trending(self, solution: Solution) -> bool:
         """Whether steady growth or decay explains most of the fitted variance, as it could with no news."""
@@ -209,16 +209,3 @@ class Search:
         logs = np.log(variances[:: 1 + len(variances) // 64])
         logs, time = logs - logs.sum() / len(logs), np.arange(len(logs)) - (len(logs) - 1) / 2
         return logs.dot(time) ** 2 > _TREND * logs.dot(logs) * time.dot(time)
-
-    def news_statistic(self, solution: Solution) -> float:
-        """Wald's, with any shapes taken as known. A variance that only drifts gives evidence without it."""
-        kernels, outer = self.objective.kernels, solution.point.outer
-        if self.model.is_multivariate or not (
-            len(others := kernels.level_and_memory) and kernels.in_news.any()
-        ):
-            return math.inf
-        news = solution.point.theta * kernels.in_news
-        tied = (whole := outer.dot(news)).take(others)
-        with suppress(np.linalg.LinAlgError):
-            return whole.dot(news) - tied.dot(np.linalg.solve(outer.take(others, 0).take(others, 1), tied))
-        return 0.0

@@ -222,6 +222,8 @@ class SeriesStarts(Starts):
         # One such day can make maxima of its own.
         if (largest := (squares / h).max()) > max(_OUTLIER * nobs, _FAR_OUT):
             return -math.inf if max(largest / nobs, squares.max() / squares.sum()) > _GROSS else 0.0
+        if is_short and self.has_gross_outlier():  # which the fit has made to look usual
+            return -math.inf
         if is_short and errors.tail_index < 3:  # the variance barely exists
             return 0.0
         if is_short and np.einsum("i,i", e[1:], e[:-1]) > 0.8 * squares.sum():  # so any mean fits for a while
