@@ -87,7 +87,7 @@ CASES = [
         {"family": "fiegarch"},
     ),
     (Search, "is_trending", never, explosive(1618), {}),
-    (Nagarch, "short_sample_starts", lambda _: [], window(FX["bp"], 320, 250), {"family": "nagarch"}),
+    (Nagarch, "short_sample_starts", lambda _: [], window(SP500, 3940, 500), {"family": "nagarch"}),
     (
         Scatter,
         "_with_any_shapes",
@@ -99,17 +99,17 @@ CASES = [
         Scatter,
         "_crossed",
         lambda _, best, move: best.point.theta,
-        window(FX["dy"], 910, 250),
+        window(FX["bp"], 370, 250),
         {"family": "anstgarch", "dist": "snp"},
     ),
     (Fiegarch, "short_sample_starts", lambda _: [], window(FX["dy"], 800, 250), {"family": "fiegarch"}),
     (starts, "_NEAR_UNIT_ROOT", (), window(FX["dm"], 719, 250), {"ar": 1, "ma": 1}),
     (kinks, "_WIDE_RANGE", math.inf, explosive(868), {"family": "avgarch"}),
     (Starting, "on_zeros", nothing, idle(window(FX["cd"], 310, 150)), {"dist": "skew-ged"}),
-    (Starting, "at_least_powers", nothing, window(DEM_GBP, 570, 150), APARCH),
+    (Starting, "at_least_powers", nothing, window(FX["sf"], 1100, 250), APARCH),
     (Search, "where_stable", nothing, window(FX["dy"], 730, 500), EGARCH),
     (scan, "_grid", no_scan, window(FX["sf"], 420, 500), APARCH),
-    (scan, "_RUNNERS_UP", 0, window(FX["bp"], 430, 150), APARCH),
+    (scan, "_RUNNERS_UP", 0, window(FX["sf"], 1330, 250), APARCH),
     (Search, "local", smooth_search, window(DEM_GBP, 1380, 250), {"family": "vsgarch"}),
 ]
 
@@ -117,11 +117,11 @@ CASES = [
 # These tell apart peaks that lie side by side, and so differ little in height.
 NEIGHBOURS = [
     (strategy, "past_kinks", nothing, window(DEM_GBP, 1240, 500), {"family": "avgarch"}),
-    (kinks, "_POINTED", 0, window(FX["cd"], 1040, 250), {"family": "arch", "dist": "skew-ged"}),
+    (kinks, "_POINTED", 0, window(DEM_GBP, 800, 1000), {"dist": "skew-ged"}),
     (scan, "_BESIDE", np.zeros(0), idle(window(FX["bp"], 920, 250)), {"family": "narch", "dist": "ged"}),
     (scan, "_LENGTHS", np.ones(1), window(DEM_GBP, 1400, 150), {"family": "qtarch", "ar": 1}),
     (kinks, "_STIFF", 0, window(FX["cd"], 902, 500), {"family": "avgarch", "like": "arch"}),
-    (scan, "_HOPS", 0, explosive(1664), {"family": "constant", "dist": "skew-ged"}),
+    (scan, "_HOPS", 0, spiked(window(FX["cd"], 750, 250), 125, 40), {"dist": "skew-ged"}),
 ]
 
 
@@ -229,10 +229,10 @@ def test_longer_steps_get_past_an_outlier_sooner(evaluations, monkeypatch):
 
 
 def test_a_search_has_not_joined_a_peak_on_a_bound_until_it_is_on_that_bound(evaluations, monkeypatch):
-    y = window(DEM_GBP, 1460, 100)
-    whole = evaluations(y, family="gjr")[0]
+    y, model = np.random.default_rng(649).standard_normal(1000), {"family": "gjr", "like": "arch"}
+    whole = evaluations(y, **model)[0]
     monkeypatch.setattr(Iteration, "_is_on_bounds_of", lambda *_: True)
-    assert whole.loglik > evaluations(y, family="gjr")[0].loglik + 0.001
+    assert whole.loglik > evaluations(y, **model)[0].loglik + 0.01
 
 
 def test_probes_take_a_refit_from_the_last_maximum_to_a_higher_one(monkeypatch):

@@ -11,7 +11,8 @@ from archcli.models.starts import FEW_ROWS, Starts
 from archcli.optimize import MultiStart, Solution
 
 _BATCH = 16
-_PLAIN, _LOOSE, _RUGGED = (8, 16), (48, 160), (96, 400)  # the fewest and the most starts
+_PLAIN, _LOOSE, _RUGGED = (8, 16), (48, 320), (256, 640)  # the fewest and the most starts
+_ROWS = 1000  # beyond which chance makes fewer peaks, so that the fewest starts fall in proportion
 _BUDGET = 6e8  # in the objective's `cost`
 _WILD, _RETREATS = 1000.0, 3  # a fall in the log likelihood, and how often a start is moved back from one
 
@@ -23,7 +24,7 @@ class Scatter:
         self.objective, self.starts, self.model = objective, starts, objective.model
 
     @property
-    def _is_loose(self) -> bool:
+    def is_loose(self) -> bool:
         """Whether the sample is very short, or the model has shapes to spare."""
         blocks = self.model.blocks
         has_shapes = any(x.role == "shape" and x.domain[1] > 5 for x in blocks["variance"])
@@ -36,7 +37,8 @@ class Scatter:
         changed = [in_variance | in_mean, in_variance | True, in_variance]
         changed += [~in_variance] * (3 * self.model.distribution.several_maxima)
         is_wide = is_rugged or bool(self.model.typed_names)
-        fewest, most = _RUGGED if is_wide else _LOOSE if self._is_loose else _PLAIN
+        fewest, most = _RUGGED if is_wide else _LOOSE if self.is_loose else _PLAIN
+        fewest = max(_PLAIN[0], fewest * _ROWS // max(objective.sample.nobs, _ROWS))
         budget = found.evaluations + _BUDGET / objective.cost
         spread = in_mean / math.sqrt(objective.sample.nobs)
         starts = chain.from_iterable(self.starts.scattered(_BATCH, seed) for seed in range(most // _BATCH))

@@ -19,6 +19,7 @@ from archcli.models.starts import SHORT_SAMPLE, Peak, Unknowns
 from archcli.optimize import MultiStart, Rivals, Solution, better, maximize, screen
 
 CLEAR_ARCH = 25.0  # a rise in the log likelihood over a constant variance that leaves no doubt
+_ROWS_FOR_SHAPES = 500  # beyond which several shapes of the errors seldom make other peaks
 _TELLING_ROWS = 400  # in fewer, such a rise may come from a handful of days
 _ROUGH_STEPS, _CUSP_STEPS = 8, 15
 _FAR_BELOW = 5.0
@@ -51,7 +52,8 @@ class Search:
         evidence = self.evidence(first)
         is_contaminated = evidence == -math.inf or self.has_many_zeros
         self.is_rugged |= is_contaminated
-        found = MultiStart(self.local, first, self.is_rugged or self.hazards.cancelling_roots)
+        is_slow = self.hazards.cancelling_roots or bool(self.model.typed_names) or self.scatter.is_loose
+        found = MultiStart(self.local, first, self.is_rugged or is_slow)
         if is_contaminated:
             found.search_from(self.starting.after_outlier())
         without_news = self.explore(found, evidence if first.converged and not is_contaminated else 0.0)
@@ -119,7 +121,7 @@ class Search:
         """However clear the ARCH effect."""
         if self.is_rugged or self.hazards.long_memory or found.has_other_maxima:
             return True
-        if len(self.model.blocks["distribution"]) > 1:
+        if len(self.model.blocks["distribution"]) > 1 and self.objective.sample.nobs <= _ROWS_FOR_SHAPES:
             return True
         return irregular(self.objective, found.best) is not None or has_sharp_kinks(
             self.objective, found.best.point
