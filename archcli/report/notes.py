@@ -139,10 +139,7 @@ _SENTENCES: dict[Kind, str | Callable[[Finding], str | list[str]]] = {
         )
     ),
     "runaway": _runaway,
-    "other-maxima": (
-        "The likelihood has several peaks of similar height. This is the highest found, "
-        "but a higher may exist."
-    ),
+    "other-maxima": "The likelihood has several peaks. This is the highest found, but a higher may exist.",
     "no-arch": _no_arch,
     "no-arch-in-some": (
         "There is no clear ARCH effect, so the data identify neither {names} nor the persistence."

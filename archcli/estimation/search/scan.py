@@ -13,11 +13,11 @@ from archcli.optimize.scan import Grid, coordinate_search, highest_top
 _REACH, _SHALLOW_REACH = 400, 30  # in hundredths of a standard error
 _REFINEMENTS = 15
 _BESIDE = 10.0 ** -np.arange(3, 18, 3)
-_ROUNDS, _RIDGE_STEPS, _HOPS, _RISE = 4, 200, 16, 1e-5
+_ROUNDS, _RIDGE_STEPS, _HOPS, _RISE = 4, 200, 32, 1e-5
 # The sizes of random moves, in standard errors.
 _RIDGE_MOVES, _RIPPLE_MOVES = np.geomspace(1e-3, 0.3, 128), np.geomspace(3e-3, 0.1, 1024)
 _LENGTHS = 2.0 ** np.arange(12)
-_BUDGET = 2e8  # for hops, in the objective's `cost`
+_BUDGET = 4e8  # for hops, in the objective's `cost`
 _RUNNERS_UP, _BEHIND = 2, 3.0  # how many other ends get a quick scan, and how far below the best they may be
 
 
@@ -106,13 +106,14 @@ def _along_ridge(objective: Objective, top: Solution, rise: float = _RISE) -> np
     return _poll(objective, top, _RIDGE_MOVES, rise)
 
 
-def _across_ridges(objective: Objective, top: Solution) -> np.ndarray | None:
+def _across_ridges(objective: Objective, top: Solution, scanned: np.ndarray) -> np.ndarray | None:
     """A higher point, by free searches from some way off: each is caught by another ridge."""
-    theta = top.point.theta
-    hops = min(_HOPS, int(_BUDGET / objective.cost / _RIDGE_STEPS))
-    moves = 0.3 * _errors(top.point) * np.random.default_rng(1).normal(size=(hops, len(theta)))
-    ends = (maximize(objective, start, _RIDGE_STEPS) for start in theta + moves)
-    best = max((end for end in ends if not end.is_degenerate), key=lambda end: end.value, default=top)
+    best, rng = top, np.random.default_rng(1)
+    least = scanned / math.sqrt(objective.sample.nobs)  # as in `_grid`
+    for hop in range(min(_HOPS, int(_BUDGET / objective.cost / _RIDGE_STEPS))):
+        move = np.maximum(_errors(best.point), least) * rng.normal(size=len(least)) * (0.3 if hop % 2 else 1)
+        end = maximize(objective, best.point.theta + move, _RIDGE_STEPS)
+        best = end if end.value > best.value and not end.is_degenerate else best
     return best.point.theta if best.value > top.value + _RISE else None
 
 
@@ -134,7 +135,7 @@ def settled(objective: Objective, best: Solution, max_iterations: int) -> Soluti
         return better(best, other)
     if scanned.sum() == 1 and not objective.model.hazards.rough:
         return other
-    if scanned.sum() > 1 and (higher := _across_ridges(objective, other)) is not None:
+    if scanned.sum() > 1 and (higher := _across_ridges(objective, other, scanned)) is not None:
         other = better(other, scan(higher))
     for _ in range(_ROUNDS):
         if (higher := _along_ridge(objective, other)) is None:

@@ -39,7 +39,9 @@ class Scatter:
         is_wide = is_rugged or bool(self.model.typed_names)
         fewest, most = _RUGGED if is_wide else _LOOSE if self.is_loose else _PLAIN
         fewest = max(_PLAIN[0], fewest * _ROWS // max(objective.sample.nobs, _ROWS))
-        budget = found.evaluations + _BUDGET / objective.cost
+        # Shapes in both the equation and the errors make the most peaks, and the dearest passes.
+        is_hardest = self.model.hazards.several_maxima and len(self.model.blocks["distribution"]) > 1
+        budget = found.evaluations + _BUDGET * (3 if is_hardest else 1) / objective.cost
         spread = in_mean / math.sqrt(objective.sample.nobs)
         starts = chain.from_iterable(self.starts.scattered(_BATCH, seed) for seed in range(most // _BATCH))
         for i, start in enumerate(starts):

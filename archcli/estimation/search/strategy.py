@@ -79,9 +79,11 @@ class Search:
             best = (peak := self.proper_peak(found, higher)) or higher
         beyond = objective.degeneracy(higher.point, True) if higher and higher.value >= best.value else ""
         is_unstable = self.hazards.unstable_filter and beyond in ("amplifying", "singular")
+        # Searches that stopped far apart above the peak may have passed others.
+        is_below = peak is not None and sum(end.value > peak.value + _FAR_BELOW for end in found.ends) > 1
         return best, judge(objective, self.starts, best, without_news)._replace(
             ran_off=(beyond or "vanishing" * bool(peak)) * (not (is_unstable or self.model.is_multivariate)),
-            has_other_maxima=irregular(objective, best) is not None or found.has_other_maxima,
+            has_other_maxima=irregular(objective, best) is not None or found.has_other_maxima or is_below,
             met_instability=is_unstable,
             no_maximum="" if best.converged else objective.degeneracy(best.point, True),
         )
