@@ -13,6 +13,7 @@ from archcli.estimation.search.scatter import Scatter
 from archcli.estimation.search.starting import Starting
 from archcli.estimation.warm import Refitter
 from archcli.models.families.fiegarch import Fiegarch
+from archcli.models.families.figarch import Figarch
 from archcli.models.families.nagarch import Nagarch
 from archcli.models.registry import family_named
 from archcli.models.univariate import starts
@@ -102,6 +103,7 @@ CASES = [
         window(FX["bp"], 370, 250),
         {"family": "anstgarch", "dist": "snp"},
     ),
+    (Figarch, "short_sample_starts", lambda _: [], window(FX["cd"], 1000, 500), {"family": "figarch"}),
     (Fiegarch, "short_sample_starts", lambda _: [], window(FX["dy"], 800, 250), {"family": "fiegarch"}),
     (starts, "_NEAR_UNIT_ROOT", (), window(FX["dm"], 719, 250), {"ar": 1, "ma": 1}),
     (kinks, "_WIDE_RANGE", math.inf, explosive(868), {"family": "avgarch"}),

@@ -28,6 +28,7 @@ class Scatter:
         """Whether the sample is very short, or the model has shapes to spare."""
         blocks = self.model.blocks
         has_shapes = any(x.role == "shape" and x.domain[1] > 5 for x in blocks["variance"])
+        has_shapes |= self.model.hazards.long_memory
         return has_shapes or len(blocks["distribution"]) > 1 or self.objective.sample.nobs < FEW_ROWS
 
     def thetas(self, found: MultiStart, is_rugged: bool) -> Iterator[np.ndarray]:

@@ -77,3 +77,8 @@ class Figarch(LongMemory, ExtraStarts):
     def extra_starts(self) -> list[dict[str, float]]:
         """Near GARCH, which is d = 0."""
         return [{"omega": 0.02, "phi1": 0.98, "d": 0.0, "beta1": 0.89}] if self.arch and self.garch else []
+
+    def short_sample_starts(self) -> list[dict[str, float]]:
+        """With roots that nearly cancel, and near IGARCH, which is d = 1."""
+        starts = [{"phi1": 0.87, "d": 0.5, "beta1": 0.96}, {"phi1": 0.03, "d": 0.98, "beta1": 0.93}]
+        return [{"omega": 0.01, **each} for each in starts if self.arch and self.garch]
