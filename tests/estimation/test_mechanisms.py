@@ -87,8 +87,6 @@ CASES = [
         spiked(window(FX["cd"], 700, 250), 150, -12),
         {"family": "fiegarch"},
     ),
-    (Search, "is_trending", never, explosive(1618), {}),
-    (Nagarch, "short_sample_starts", lambda _: [], window(SP500, 3940, 500), {"family": "nagarch"}),
     (
         Scatter,
         "_with_any_shapes",
@@ -104,9 +102,7 @@ CASES = [
         {"family": "anstgarch", "dist": "snp"},
     ),
     (Figarch, "short_sample_starts", lambda _: [], window(FX["cd"], 1000, 500), {"family": "figarch"}),
-    (Fiegarch, "short_sample_starts", lambda _: [], window(FX["dy"], 800, 250), {"family": "fiegarch"}),
     (starts, "_NEAR_UNIT_ROOT", (), window(FX["dm"], 719, 250), {"ar": 1, "ma": 1}),
-    (kinks, "_WIDE_RANGE", math.inf, explosive(868), {"family": "avgarch"}),
     (Starting, "on_zeros", nothing, idle(window(FX["cd"], 310, 150)), {"dist": "skew-ged"}),
     (Starting, "at_least_powers", nothing, window(FX["sf"], 1100, 250), APARCH),
     (Search, "where_stable", nothing, window(FX["dy"], 730, 500), EGARCH),
@@ -139,6 +135,24 @@ def test_without_it_the_fit_ends_lower(monkeypatch, owner, name, without, y, mod
     monkeypatch.setattr(owner, name, without)
     assert whole.converged
     assert whole.loglik > archcli.fit(y, **model).loglik + fall
+
+
+# In samples as short as these, the wider search often finds the same peak.
+UNAIDED = [
+    (Nagarch, "short_sample_starts", lambda _: [], window(SP500, 3940, 500), {"family": "nagarch"}),
+    (Fiegarch, "short_sample_starts", lambda _: [], window(FX["dy"], 800, 250), {"family": "fiegarch"}),
+    (Search, "is_trending", never, explosive(1618), {}),
+    (kinks, "_WIDE_RANGE", math.inf, explosive(868), {"family": "avgarch"}),
+]
+
+
+@pytest.mark.parametrize("owner, name, without, y, model", UNAIDED, ids=[case[1] for case in UNAIDED])
+def test_it_finds_its_peak_with_no_wider_search(monkeypatch, owner, name, without, y, model):
+    monkeypatch.setattr(strategy, "_TELLING_ROWS", 0)
+    monkeypatch.setattr(Scatter, "thetas", nothing)
+    whole = archcli.fit(y, **model)
+    monkeypatch.setattr(owner, name, without)
+    assert whole.converged and whole.loglik > archcli.fit(y, **model).loglik + 0.1
 
 
 def test_a_mixtures_own_starts_find_a_peak_that_scattered_ones_find_only_by_luck(monkeypatch):

@@ -20,7 +20,7 @@ from archcli.optimize import MultiStart, Rivals, Solution, better, maximize, scr
 
 CLEAR_ARCH = 25.0  # a rise in the log likelihood over a constant variance that leaves no doubt
 _ROWS_FOR_SHAPES = 500  # beyond which several shapes of the errors seldom make other peaks
-_TELLING_ROWS = 400  # in fewer, such a rise may come from a handful of days
+_TELLING_ROWS = 600  # in fewer, such a rise may come from a handful of days
 _ROUGH_STEPS, _CUSP_STEPS = 8, 15
 _FAR_BELOW = 5.0
 _MANY_ZEROS = 0.2  # a share of the values
