@@ -6,12 +6,12 @@ from typing import Unpack
 from archcli.api.command import OnMany, command
 from archcli.api.inputs import fit_from, spec_and_mapper
 from archcli.api.results import FitResult
-from archcli.options.own import FitFiles
+from archcli.options.own import FitFiles, Splitting
 from archcli.options.types import DataSource, SpecSource, Texts
 from archcli.options.usage import used
 
 
-class Options(OnMany, FitFiles):
+class Options(OnMany, Splitting, FitFiles):
     pass
 
 

@@ -19,6 +19,7 @@ from archcli.options.own import (
     Implied,
     Ranking,
     Simulating,
+    Splitting,
     Study,
 )
 from archcli.options.shared import (
@@ -86,7 +87,9 @@ class Output(shared.Output, total=False):
     quiet: Annotated[bool, OUTPUT("--quiet -q", "Keep notes and progress off standard error.")]
 
 
-class Fit(Data, Later, Spec, Model, Estimation, Restrictions, Many, Output, Plot, Reading, FitFiles):
+class Fit(
+    Data, Later, Spec, Model, Estimation, Restrictions, Splitting, Many, Output, Plot, Reading, FitFiles
+):
     pass
 
 

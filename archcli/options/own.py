@@ -1,5 +1,6 @@
 """The options of one command each."""
 
+from collections.abc import Sequence
 from typing import Annotated, Literal, TypedDict
 
 from archcli.options.shared import FORECAST, OUTPUT, SIMULATION, TESTS
@@ -16,6 +17,15 @@ class FitFiles(TypedDict, total=False):
     series: Annotated[Path, OUTPUT("--series FILE", "Write the residuals and variances as CSV.")]
     report: Annotated[
         Path, OUTPUT("--report FILE", "Write one HTML page with the table, checks, pictures and spec.")
+    ]
+
+
+class Splitting(TypedDict, total=False):
+    split: Annotated[
+        Moment | Sequence[Moment],
+        TESTS(
+            "--split DATE", "Also fit the parts before and from this date, and test for change. Repeatable."
+        ),
     ]
 
 

@@ -78,7 +78,9 @@ class Reading(TypedDict, total=False):
     skip: Annotated[int, READING("--skip N", "Lines to skip above the table.")]
     header: Annotated[bool, "Whether the first row holds the names."]
     no_header: Annotated[bool, READING("--no-header", "The first row is data.")]
-    sheet: Annotated[str | int, READING("--sheet NAME", "The sheet of a workbook.")]
+    sheet: Annotated[
+        str | int, READING("--sheet NAME", "The sheet of a workbook, the page of a workfile, or an R object.")
+    ]
 
 
 class Model(TypedDict, total=False):
@@ -233,8 +235,8 @@ class Many(Workers, total=False):
 
 class Output(TypedDict, total=False):
     format: Annotated[
-        Literal["table", "json", "csv", "markdown", "latex"],
-        OUTPUT("--format NAME", "table, json, csv, markdown or latex."),
+        Literal["table", "json", "csv", "markdown", "latex", "html", "xlsx", "docx"],
+        OUTPUT("--format NAME", "table, json, csv, markdown, latex, html, xlsx or docx."),
     ]
     output: Annotated[
         Path, OUTPUT("--output -o FILE", "Write the result here; its suffix can choose the format.")

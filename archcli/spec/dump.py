@@ -62,5 +62,5 @@ def spec_to_dict(spec: Spec) -> dict[str, Any]:
         bounds={
             name: [end if math.isfinite(end) else None for end in ends] for name, ends in spec.bounds.items()
         },
-        estimation=_section(spec.estimation),
+        estimation=_section(spec.estimation, split=_plain(spec.estimation.split)),
     )

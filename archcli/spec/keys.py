@@ -73,6 +73,7 @@ ESTIMATION: Readers = {
     "like": read.choice("eviews", "arch", "gretl"),
     "max_iterations": read.whole(1, 100_000),
     "method": read.choice("joint", "two-step"),
+    "split": lambda value: tuple(map(read.text, read.several(value))) or None,
 }
 REGRESSOR: Readers = {
     **dict.fromkeys(("name", "from", "to"), read.text),

@@ -85,6 +85,7 @@ class EstimationSpec:
     like: str | None = None
     max_iterations: int | None = None
     method: str | None = None  # joint or two-step, for a multivariate family
+    split: tuple[str, ...] | None = None  # where `fit` starts each later part of the sample
 
 
 @dataclass(frozen=True)
