@@ -12,7 +12,18 @@ from archcli.api.inputs import NEEDS_SEVERAL, NOT_FOR_SEVERAL, is_initial, refus
 from archcli.api.requests import note_closed_form, request_from, weights_from
 from archcli.api.rolling import design_from, foresight, hindsight, is_closed_form, starting_at, tracks_of
 from archcli.api.samples import common_samples, reader_of, sample_from, source_from
-from archcli.data import PROXIES, Sample, Series, Table, is_realized, proxy_values, read_table, with_realized
+from archcli.data import (
+    PROXIES,
+    Sample,
+    Table,
+    chosen_series,
+    is_realized,
+    names_in,
+    prepared_table,
+    proxy_values,
+    read_table,
+    with_realized,
+)
 from archcli.errors import InputError, listed, suggest
 from archcli.forecasting.forecast import check_method
 from archcli.models.build import data_needs, model_of
@@ -110,8 +121,11 @@ def backtest(
 
 def _read(data: Any, specs: list[Spec], proxy: str, intraday: Any) -> tuple[Table, list[Spec]]:
     reading = reader_of(data, specs)
-    table = read_table(source_from(data, reading), reading.data)
-    names = [proxy, *(x.name for each in specs for x in data_needs(each).regressors)]
+    table = prepared_table(source_from(data, reading), reading.data)
+    names = [
+        proxy,
+        *(name for each in specs for x in data_needs(each).regressors for name in names_in(x, table)),
+    ]
     if not any(map(is_realized, names)):
         if intraday is not None:
             raise InputError("--intraday serves --proxy realized or a regressor realized(-1). Add one.")
@@ -142,7 +156,7 @@ def _proxy(name: str, roller: Roller, table: Table) -> np.ndarray | str | None:
     elif (word := name.lower().replace("_", "-")) in (_RETURNS, "squared", RESIDUALS):
         return RESIDUALS if word == RESIDUALS else None
     else:
-        found = proxy_values(name, Series(table, table.position(sample.name), spec), sample.timeline)
+        found = proxy_values(name, chosen_series(table, spec)[0], sample.timeline)
     if found is None:
         choices = [_RETURNS, RESIDUALS, *PROXIES, *table.numeric_columns()[:20]]
         raise InputError(f"--proxy '{name}' is neither a column nor an estimator. {suggest(name, choices)}")

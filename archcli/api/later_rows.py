@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from archcli.api.samples import sample_from, source_from
-from archcli.data import Sample, SavedState, Table, Tail, asked_range, read_bytes, read_table
+from archcli.data import Sample, SavedState, Table, Tail, asked_range, prepared_table, read_bytes, read_table
 from archcli.data.calendars.schedule import steps_between
 from archcli.data.calendars.timeline import infer_timeline
 from archcli.data.cells.headings import squeezed
@@ -52,8 +52,9 @@ class LaterRows:
     """`spec` is a saved model with nothing to estimate. It has `seen` the first rows of the table."""
 
     def __init__(self, data: Any, spec: Spec):
-        table, self.timeline = _table_of(data, spec), saved_timeline(spec)
+        self.timeline = saved_timeline(spec)
         self.timeline.check()
+        table = prepared_table(_table_of(data, spec), spec.data, self.timeline.frequency == "intraday")
         if table.headings == ("",) and not spec.is_set_by_flag("data.column"):  # bare numbers
             spec = replace(spec, data=replace(spec.data, columns=()))
         self.spec, self.is_asked = spec, spec.data.continues  # None leaves it to the data
@@ -116,6 +117,7 @@ class LaterRows:
         is_next = self.dates is not None and self.first is None and self.seen < min(_FEW, self.stop)
         if not (self.is_asked or (is_next and self.has_its_rhythm and self.is_asked is None)):
             return None
+        self._check_last_period()
         seen = None
         with suppress(InputError):  # they may be too few to give a return
             seen = self._rows(0, self.seen) if self.seen else None
@@ -134,6 +136,20 @@ class LaterRows:
         if self.timeline.last and self.table.dates is None:
             self.notes.append("These rows have no dates, so a model that is saved from them has none either.")
         return self._with_state(sample, 0, recorded(self.spec, "state", dict))
+
+    def _check_last_period(self) -> None:
+        """New rows of the saved model's last week must not count as one more."""
+        frequency = self.spec.data.frequency
+        if not frequency or self.dates is None or self.seen == len(self.dates):
+            return
+        from archcli.data.preparation.tables.periods import PERIODS, period_ends
+
+        ends = period_ends(np.array([np.datetime64(self.timeline.last), self.dates[self.seen]]), frequency)
+        if ends[0] == ends[1]:
+            raise InputError(
+                f"the saved model ends at {self.last_stamp}, inside a {PERIODS[frequency]} that these rows "
+                f"complete. Give the whole file, and next time save at the end of a {PERIODS[frequency]}."
+            )
 
     def _overlapping(self) -> Sample:
         """From a presample; and from the saved state where the rows reach it."""
@@ -242,9 +258,15 @@ class LaterRows:
             self._last_rows("observed", model.width, -1),
         )
         longest = _LONGEST_CLOSURE if self.timeline.frequency == "daily" else 0
+        known = saved_values_ahead(spec)
         if levels is None or self._gap_before(self.seen) > longest:
             levels = np.full(model.width, math.nan)
-        known = saved_values_ahead(spec)
+        else:
+            known |= recorded(
+                spec,
+                "last_rows",
+                lambda rows: {k: list(map(float, v)) for k, v in rows.get("inputs", {}).items()},
+            )
         if observed is not None:
             known |= recorded(spec, "last_rows", lambda rows: dict(rows["dummies"]))
         if not model.is_multivariate:

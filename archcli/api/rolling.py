@@ -99,7 +99,7 @@ def foresight(samples: Sequence[Sample], design: Design, known_ahead: Any) -> li
     advance.
     """
     known = {argument("known_ahead", values.text, name).casefold() for name in comma_list(known_ahead)}
-    columns = [x for s in samples for x in s.background.regressors if x.label in s.background.columns]
+    columns = [x for s in samples for x in s.background.terms if x.record in s.background.columns]
     if unused := known - {x.name.casefold() for x in columns}:
         raise InputError(f"--known-ahead {min(unused)} names no regressor that is a column. Leave it out.")
     ahead = [x for x in columns if x.lag < design.horizon]

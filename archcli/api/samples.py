@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from archcli.data import Sample, Table, Tail, load_sample, read_table
+from archcli.data import Sample, Table, Tail, load_sample, names_in, prepared_table, read_table
 from archcli.errors import InputError, some
-from archcli.estimation.saved import saved_names
+from archcli.estimation.saved import saved_names, saved_trend
 from archcli.models.build import Needs, build_model, data_needs
 from archcli.models.given import held_values
 from archcli.models.registry import is_multivariate
@@ -56,9 +56,9 @@ def is_given_in_full(spec: Spec) -> bool:
 
 
 def _loaded(source: Any, spec: Spec, needs: Needs, tail: Tail | None = None) -> Sample:
-    load = partial(load_sample, must_vary=not is_given_in_full(spec), tail=tail)
+    load = partial(load_sample, must_vary=not is_given_in_full(spec), tail=tail, trend=saved_trend(spec))
     if is_multivariate(spec.variance.family):
-        return _of_several(load, read_table(source, spec.data), spec, needs)
+        return _of_several(load, prepared_table(source, spec.data), spec, needs)
     if len(spec.data.columns) > 1:
         raise InputError(f"this model takes one series, not {len(spec.data.columns)}. Give one --column.")
     try:
@@ -74,7 +74,7 @@ def _loaded(source: Any, spec: Spec, needs: Needs, tail: Tail | None = None) -> 
 
 def _every_column(table: Table, needs: Needs) -> tuple[str, ...]:
     """All that hold numbers, but for regressors and for the covariances that `simulate` writes."""
-    others = {table.find(x.name) for x in needs.regressors}
+    others = {table.find(name) for x in needs.regressors for name in names_in(x, table)}
     columns = tuple(
         table.headings[i] or str(i + 1)
         for i in table.numeric_positions()

@@ -5,10 +5,13 @@ from archcli.data.calendars.timeline import DAY_NAMES, Timeline
 from archcli.data.cells.dates import weekday_of
 from archcli.data.load import load_sample
 from archcli.data.phrases import abridged
+from archcli.data.preparation.computed import chosen_series, series_name
 from archcli.data.preparation.proxies import PROXIES, proxy_values, source_columns
 from archcli.data.preparation.realized import is_realized, with_realized
+from archcli.data.preparation.regressors import names_in
 from archcli.data.preparation.rows import asked_range, edge_row
 from archcli.data.preparation.series import Series
+from archcli.data.prepare import prepared_table
 from archcli.data.read import in_order_of, read_numbers, read_table
 from archcli.data.readers.source import read_bytes
 from archcli.data.sample import Sample, SavedState, Tail, Variable, numbered_sample
@@ -27,15 +30,19 @@ __all__ = [
     "abridged",
     "asked_range",
     "calendar_dummy",
+    "chosen_series",
     "edge_row",
     "is_realized",
     "in_order_of",
     "load_sample",
+    "names_in",
     "numbered_sample",
+    "prepared_table",
     "proxy_values",
     "read_bytes",
     "read_numbers",
     "read_table",
+    "series_name",
     "source_columns",
     "weekday_of",
     "with_realized",

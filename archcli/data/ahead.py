@@ -11,32 +11,22 @@ from archcli.data.calendars.timeline import EVERY_DAY, WEEKDAYS, Timeline
 from archcli.data.calendars.trading_days import Calendar
 from archcli.data.cells.periods import required_period
 from archcli.data.preparation.rows import with_distinct_dates
+from archcli.data.prepare import read_beside
 from archcli.data.read import read_calendar, read_table
 from archcli.data.sample import Sample
 from archcli.data.steps import Future, Steps
-from archcli.data.table import Table
-from archcli.errors import InputError
-from archcli.spec.schema import CalendarSpec, DataSpec, Regressor
+from archcli.spec.schema import CalendarSpec, Regressor
 
 
 def future(sample: Sample, horizon: int, source: Any = None) -> Future:
     """`source` holds the future values of regressors that are columns."""
     background = sample.background
-    table = None if source is None else with_distinct_dates(_read_like(source, background.spec))
+    table = None if source is None else with_distinct_dates(read_beside(source, background.spec))
     past, later = sample.dates_around_end()
     steps = Steps(sample.timeline, background.calendar, horizon, past, later, table)
-    return steps.future(background.regressors, sample.own_lags, sample.known_values(horizon))
-
-
-def _read_like(source: Any, spec: DataSpec) -> Table:
-    """The flags that settled the dates and decimals of the data settle these too, where they are needed."""
-    hints = DataSpec(date_format=spec.date_format, decimal=spec.decimal, encoding=spec.encoding, na=spec.na)
-    if isinstance(source, str) and source == "-":
-        return read_table(source)
-    try:
-        return read_table(source, hints)
-    except InputError:
-        return read_table(source, DataSpec(na=spec.na))
+    return steps.future(
+        background.regressors, sample.own_lags, sample.known_values(horizon), sample.closed_days()
+    )
 
 
 def future_without_data(
@@ -49,6 +39,7 @@ def future_without_data(
     start: str | None = None,
     source: Any = None,
     known: Mapping[str, Sequence[float]] | None = None,
+    closed: Sequence[str] = (),
 ) -> Future:
     """After a saved model's `timeline`, or from the date `start`. `known` is a sample's `known_values()`."""
     trading = read_calendar(calendar)
@@ -59,7 +50,7 @@ def future_without_data(
     past = np.array([np.datetime64(timeline.last)]) if timeline.last else None
     table = None if source is None else with_distinct_dates(read_table(source))
     steps = Steps(timeline, trading, horizon, past, first, table)
-    return steps.future(regressors, own_lags or (0,) * len(regressors), known or {})
+    return steps.future(regressors, own_lags or (0,) * len(regressors), known or {}, closed)
 
 
 def _starting(start: str, timeline: Timeline, calendar: Calendar) -> tuple[Timeline, np.ndarray | None]:

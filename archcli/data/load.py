@@ -1,25 +1,31 @@
 """From a table to the estimation sample of one series, or of several on common rows."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import reduce
 from typing import Any
 
 import numpy as np
 
+from archcli.data.calendars.schedule import steps_between
 from archcli.data.calendars.timeline import infer_timeline
 from archcli.data.calendars.trading_days import Calendar
+from archcli.data.cells.headings import squeezed
 from archcli.data.phrases import shown
-from archcli.data.preparation.choice import series_positions
+from archcli.data.preparation.computed import with_computed
 from archcli.data.preparation.gaps import calendar_notes, idle_notes, report_gaps, shortened_notes
 from archcli.data.preparation.realized import is_realized, with_realized
-from archcli.data.preparation.regressors import Design
+from archcli.data.preparation.regressors import Design, names_in
 from archcli.data.preparation.rows import asked_range, kept_rows, trading_rows, with_distinct_dates
 from archcli.data.preparation.series import Series, level_warning
-from archcli.data.read import read_calendar, read_table
+from archcli.data.preparation.tables.prepared import converted_columns
+from archcli.data.prepare import prepared_table
+from archcli.data.read import read_calendar
 from archcli.data.sample import Background, Sample, Tail, Variable, numbered_sample
 from archcli.data.table import Table
 from archcli.errors import InputError
+from archcli.options.usage import used
 from archcli.spec.schema import CalendarSpec, DataSpec, Regressor
 
 _NO_CALENDAR = CalendarSpec()
@@ -36,29 +42,57 @@ def load_sample(
     with_series: bool = True,
     must_vary: bool = True,
     tail: Tail | None = None,
+    trend: Mapping[str, int] | None = None,
 ) -> Sample:
     """`lead` rows before the estimation sample are kept for lags. `measures` name further columns.
 
-    A series or a dummy `must_vary` only if something is to be estimated.
+    A series or a dummy `must_vary` only if something is to be estimated. `trend` is a saved model's
+    `Sample.trend_record`.
     """
     plain = not (regressors or measures) and spec in (_DEFAULTS, _AS_IT_IS) and calendar == _NO_CALENDAR
     if plain and not tail and (sample := _bare_array(source, spec, lead)):
         return sample
-    trading, table = read_calendar(calendar), read_table(source, spec)
-    if any(is_realized(regressor.name) for regressor in regressors):
+    is_intraday = bool(tail and tail.timeline.frequency == "intraday")
+    trading, table = read_calendar(calendar), prepared_table(source, spec, is_intraday)
+    if any(is_realized(name) for regressor in regressors for name in names_in(regressor, table)):
         table, spec = with_realized(table, None, spec)
     measured = [table.position(name) for name in measures]
-    positions = (
-        series_positions(replace(table, labels=(*table.labels, *measured)), spec) if with_series else []
-    )
-    table = with_distinct_dates(table, bool(tail and tail.timeline.frequency == "intraday"))
-    every = [Series(table, position, spec) for position in positions]
+    table, every = with_distinct_dates(table, is_intraday), []
+    first_trend = _first_trend(table, trend, tail, trading)
+    if with_series:
+        wider, positions = with_computed(
+            replace(table, labels=(*table.labels, *measured)), spec, first_trend, tail
+        )
+        every = [Series(replace(wider, labels=table.labels), position, spec) for position in positions]
     every += [Series(table, position, _AS_IT_IS) for position in measured]
     variables = tuple(
         Variable(each.name, each.label, each.transform, each.scale, each.position in measured)
         for each in every
     )
-    return _on_common_rows(table, every, variables, spec, regressors, trading, lead, must_vary, tail)
+    return _on_common_rows(
+        table, every, variables, spec, regressors, trading, lead, must_vary, tail, first_trend
+    )
+
+
+def _first_trend(table: Table, saved: Mapping[str, int] | None, tail: Tail | None, calendar: Calendar) -> int:
+    """The value of @trend on the table's first row. It keeps the count of a saved model."""
+    if table.dates is None or not saved:
+        return tail.timeline.number - tail.rows if tail else table.offset
+    for date, value in reversed([*saved.items()]):
+        row = int(np.searchsorted(table.dates, moment := np.datetime64(date)))
+        if row < len(table) and (row or table.dates[0] == moment):
+            return value - row
+    timeline = tail.timeline if tail else infer_timeline(table.dates)
+    date, value = [*saved.items()][-1]
+    if (
+        table.dates[0] > np.datetime64(date)
+        and not steps_between(timeline.ending(0, np.datetime64(date)), calendar, table.dates[0], 2) > 1
+    ):
+        return value + 1
+    raise InputError(
+        f"the saved model's @trend counts the rows, and {table.origin} neither has {' or '.join(saved)} nor "
+        "follows on from there. Give data that do, or add --refit."
+    )
 
 
 def _bare_array(values: Any, spec: DataSpec, lead: int) -> Sample | None:
@@ -85,6 +119,7 @@ def _on_common_rows(
     lead: int,
     must_vary: bool,
     tail: Tail | None,
+    trend: int,
 ) -> Sample:
     start, stop, range_notes = asked_range(table, spec)
     rows, before, offset = trading_rows(table, every), [math.nan] * len(every), 0
@@ -93,8 +128,20 @@ def _on_common_rows(
         start, offset = max(start, tail.rows), tail.timeline.number - tail.rows
     dates = None if table.dates is None else table.dates[rows]
     levels = tuple(series.levels for series in every)
+    inputs = tuple(each for series in every if series.computed for each in series.computed.inputs)
     background = Background(
-        rows + 1, dates, table, regressors, trading, spec, {}, levels, tail, offset=offset
+        rows + 1,
+        dates,
+        table,
+        regressors,
+        trading,
+        spec,
+        {},
+        levels,
+        tail,
+        offset=offset,
+        trend=trend,
+        inputs=inputs,
     )
     timeline = tail.timeline if tail and tail.timeline.last and dates is not None else infer_timeline(dates)
     designs = [Design(series, background, timeline, level) for series, level in zip(every, before)]
@@ -111,6 +158,7 @@ def _on_common_rows(
     numbers = rows[estimated] + 1
     notes = (
         *table.notes,
+        *_conversion_notes(table, spec),
         *table.order_notes(),
         *range_notes,
         *idle_notes(table, every, rows, kept, spec),
@@ -151,6 +199,17 @@ def _after(tail: Tail, rows: np.ndarray, every: list[Series]) -> tuple[np.ndarra
     if not later.any():
         raise InputError(f"{every[0].table.origin} has no value after the saved model's sample. Add a row.")
     return rows[later.argmax() :], list(tail.levels) if np.isnan(own).any() else own
+
+
+def _conversion_notes(table: Table, spec: DataSpec) -> list[str]:
+    converted = converted_columns(table)
+    if any(
+        column.period and squeezed(name) == squeezed(given)
+        for name, column in converted.items()
+        for given, _ in spec.convert
+    ):
+        used("convert")
+    return [note for column in converted.values() for note in column.notes or ()]
 
 
 def _incomplete_notes(

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from archcli.cached import attribute
+from archcli.data.calendars.exchanges import closed_days
 from archcli.data.calendars.timeline import Timeline
 from archcli.data.calendars.trading_days import Calendar
 from archcli.data.table import Table
@@ -47,15 +48,29 @@ class Background:
     regressors: tuple[Regressor, ...] = ()
     calendar: Calendar = Calendar()
     spec: DataSpec = DataSpec()
-    columns: dict[str, np.ndarray] = field(default_factory=dict)  # by regressor label, before the lag
+    columns: dict[str, np.ndarray] = field(default_factory=dict)  # by `Regressor.record`, before the lag
     levels: tuple[np.ndarray, ...] = ()  # of each observed column, before any transform; by row of the table
     tail: Tail | None = None
     dummies: dict[str, np.ndarray] = field(default_factory=dict)  # as `columns`, for those built from dates
     offset: int = 0  # added to the numbers of undated rows that follow a tail
+    trend: int = 0  # its value on the table's first row
+    inputs: tuple[Any, ...] = ()  # a `Lagged` for each term of the series' expressions
+    expressions: dict[Regressor, tuple[Regressor, ...]] = field(default_factory=dict)  # the terms of each
+    own: set[Regressor] = field(
+        default_factory=set
+    )  # terms that move with the series, and so are not known ahead
+
+    def terms_of(self, regressor: Regressor) -> tuple[Regressor, ...]:
+        return self.expressions.get(regressor, (regressor,))
+
+    @property
+    def terms(self) -> list[Regressor]:
+        """The regressors, with each expression taken apart."""
+        return [term for regressor in self.regressors for term in self.terms_of(regressor)]
 
     def before(self, regressor: Regressor) -> np.ndarray:
         """The values of a lagged regressor on the first rows."""
-        known = self.tail.known.get(regressor.label, ()) if self.tail else ()
+        known = self.tail.known.get(regressor.record, ()) if self.tail else ()
         return np.array([*known, *[np.nan] * regressor.lag][: regressor.lag])
 
 
@@ -182,18 +197,33 @@ class Sample:
         earlier = np.array([tail.timeline.last] if tail and tail.timeline.last else [], dates.dtype)
         return np.concatenate((earlier, dates[:row])), dates[row:]
 
+    def closed_days(self) -> list[str]:
+        return closed_days(self.dates_around_end()[0], self.timeline)
+
     def _ahead(self, regressor: Regressor, values: np.ndarray) -> np.ndarray:
         return np.concatenate((self.background.before(regressor), values))[self._next_row() :]
 
     def known_values(self, most: int = 10_000) -> dict[str, list[float]]:
         """For each regressor that is a column, the values that the source holds for the steps ahead."""
         known = {}
-        for regressor in self.background.regressors:
-            if (column := self.background.columns.get(regressor.label)) is not None:
-                ahead = self._ahead(regressor, column)[:most]
+        for term in self.background.terms:
+            if term.name == "@trend" and term.within:
+                known[term.record] = [float(self.background.trend + self.numbers[-1] - term.lag)]
+            elif (column := self.background.columns.get(term.record)) is not None:
+                ahead = self._ahead(term, column)[
+                    : min(most, term.lag) if term in self.background.own else most
+                ]
                 gaps = np.flatnonzero(np.isnan(ahead))
-                known[regressor.label] = ahead[: gaps[0] if len(gaps) else None].tolist()
+                known[term.record] = ahead[: gaps[0] if len(gaps) else None].tolist()
         return known
+
+    def trend_record(self) -> dict[str, Any] | None:
+        """Where the count of a @trend stands, for data that start on another date."""
+        background = self.background
+        terms = [*background.terms, *(each.term for each in background.inputs)]
+        if self.dates is None or all(term.name != "@trend" for term in terms):
+            return None
+        return {str(self.dates[i]): int(background.trend + self.numbers[i] - 1) for i in (0, -1)}
 
     def _every_row(self) -> np.ndarray:
         """With the history and the tail."""
@@ -205,13 +235,17 @@ class Sample:
         """What a `Tail` needs besides `known_values`."""
         background = self.background
         levels = [each[self.numbers[-1] - 1] for each in background.levels] or self.observed[-1]
-        lagged = [x for x in background.regressors if x.lag and x.label in background.dummies]
+        lagged = [x for x in background.terms if x.lag and x.record in background.dummies]
+        inputs = {
+            each.term.record: each.up_to(self.numbers[-1] - 1) for each in background.inputs if each.term.lag
+        }
         return {
             "levels": list(map(float, levels)),
             "observed": self._every_row()[-max(self.lead, LAST_ROWS) :].T.tolist(),
             "dummies": {
-                x.label: self._ahead(x, background.dummies[x.label])[: x.lag].tolist() for x in lagged
+                x.record: self._ahead(x, background.dummies[x.record])[: x.lag].tolist() for x in lagged
             },
+            **({"inputs": inputs} if inputs else {}),
         }
 
     def window(self, start: int, stop: int) -> "Sample":

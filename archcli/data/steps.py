@@ -6,16 +6,26 @@ from typing import Any
 
 import numpy as np
 
-from archcli.data.calendars.dummies import CLOSURES, calendar_dummy, dummy_name, event_dummy, no_dates
+from archcli.data.calendars.dummies import (
+    CLOSURES,
+    calendar_dummy,
+    date_term,
+    dummy_name,
+    event_dummy,
+    no_dates,
+)
+from archcli.data.calendars.exchanges import matching_exchange
 from archcli.data.calendars.schedule import date_before, dates_after, schedule_notes
 from archcli.data.calendars.timeline import Timeline, infer_timeline
-from archcli.data.calendars.trading_days import Calendar
+from archcli.data.calendars.trading_days import Calendar, trading_days
+from archcli.data.expressions import evaluated, has_heading, terms_of, tree_of
 from archcli.data.phrases import abridged, counted, shown
 from archcli.data.table import Table
 from archcli.errors import InputError
 from archcli.spec.schema import Regressor
 
 _EAGER = 100_000  # more stamps than this are written only when they are asked for
+_YEAR = 260  # steps ahead, among which holidays are named
 
 
 class Stamps(Sequence[str]):
@@ -103,11 +113,13 @@ class Steps:
         regressors: tuple[Regressor, ...],
         own_lags: tuple[int, ...],
         known: Mapping[str, Sequence[float]],
+        closed: Sequence[str] = (),
     ) -> Future:
+        """`closed` are the sample's `closed_days`."""
         x = np.zeros((self.horizon, len(regressors)))
         for i, (regressor, own_lag) in enumerate(zip(regressors, own_lags)):
             if not own_lag:
-                x[:, i] = self._values(regressor, known.get(regressor.label))
+                x[:, i] = self._regressor(regressor, known)
         if self.table is not None and not regressors and self.table.dates is None:
             raise InputError("the model has no regressors, so it cannot use --future. Remove it.")
         if unread := self._unread():
@@ -118,11 +130,26 @@ class Steps:
         stamps: Sequence[str] | None = None
         if self.dates is not None:
             self.notes += schedule_notes(self.timeline, self.calendar, self.dates[self.given : self.horizon])
+            self.notes += self._exchange_notes(closed, self.dates[self.given : self.horizon])
             stamps = Stamps(self.dates[: self.horizon], self.timeline)
             stamps = stamps[:] if self.horizon <= _EAGER else stamps
         elif self.past is not None:
             self.notes.append("The data's dates are irregular, so the steps ahead have no dates.")
         return Future(stamps, x, tuple(dict.fromkeys(self.notes)))
+
+    def _exchange_notes(self, closed: Sequence[str], made_up: np.ndarray) -> list[str]:
+        if not closed or not len(made_up) or self.calendar.name or self.calendar.holidays is not None:
+            return []
+        if not (name := matching_exchange(closed, self.timeline.last)):
+            return []
+        first = made_up[:_YEAR]
+        shut = first[~np.is_busday(first, busdaycal=trading_days(Calendar(name), "", first[0], len(first)))]
+        effect = (
+            f"to pass over {abridged(shut.astype(str).tolist(), most=3)}"
+            if len(shut)
+            else "to allow for them"
+        )
+        return [f"The gaps in the data match the holidays of {name}. Add --calendar {name} {effect}."]
 
     def _unread(self) -> list[str]:
         if (table := self.table) is None:
@@ -130,7 +157,38 @@ class Steps:
         others = (i for i in range(len(table.columns)) if i not in self.read and i not in table.labels)
         return [shown(table.name(i)) for i in others if not table.is_counter(i)]
 
+    def _regressor(self, regressor: Regressor, known: Mapping[str, Sequence[float]]) -> np.ndarray:
+        """An expression is worked out from its terms, unless the file gives it under its own name."""
+        is_plain = regressor.label in known or any(
+            has_heading(self.table, x) for x in (regressor.key, regressor.label)
+        )
+        had_terms = any(record.endswith(f" in {regressor.label}") for record in known)
+
+        def is_known(name: str) -> bool:
+            return (
+                name.isidentifier()
+                if had_terms
+                else self.table is not None and self.table.find(name) is not None
+            )
+
+        tree = None if is_plain else tree_of(regressor, None, is_known)
+        if tree is None:
+            return self._values(regressor, known.get(regressor.label))
+        terms = terms_of(tree, regressor.label)
+        columns = {term: self._values(term, known.get(term.record)) for term in terms.values()}
+        values, undefined = evaluated(
+            tree, {leaf: columns[term] for leaf, term in terms.items()}, self.horizon
+        )
+        if undefined.any():
+            raise InputError(
+                f"the regressor {shown(regressor.label)} gives no number at step {undefined.argmax() + 1}, "
+                "as when it divides by zero or takes the log of zero or less. Correct it in --future."
+            )
+        return values
+
     def _values(self, regressor: Regressor, known: Sequence[float] | None) -> np.ndarray:
+        if regressor.within and regressor.name.startswith("@"):
+            return self._event(regressor) if regressor.is_event else self._date_term(regressor, known)
         given = self.table is not None and any(
             self.table.find(name) is not None for name in (regressor.name, regressor.key, regressor.label)
         )
@@ -167,6 +225,13 @@ class Steps:
         else:
             times = self._around(regressor.name, regressor.lag)[1 : self.horizon + 1]
         return event_dummy(regressor, times)[0]
+
+    def _date_term(self, term: Regressor, known: Sequence[float] | None) -> np.ndarray:
+        if term.name == "@trend":
+            return (known[0] if known else self.timeline.number - term.lag) + np.arange(
+                self.horizon, dtype=float
+            )
+        return date_term(term.name, self._around(term.name, term.lag)[1 : self.horizon + 1])
 
     def _dummy(self, name: str, lag: int) -> np.ndarray:
         dates = self._around(name, lag)
@@ -208,8 +273,15 @@ class Steps:
             )
             rows = counted(self.horizon - (lag if have >= lag else 0), "row")
             name = regressor.name if have >= lag else regressor.key
+            what = shown(regressor.label) + f" in {shown(regressor.within)}" * bool(regressor.within)
+            other = ""
+            if regressor.within and lag and have >= lag:
+                other = (
+                    f", or lower --horizon to {have}. If it is the series itself, "
+                    f"write the term with y(-{lag}) in --mean-equation or --equation, which forecast it"
+                )
             raise InputError(
-                f"future values of the regressor {shown(regressor.label)} are needed for {steps}. "
-                f"Give --future a file with {rows} in a column {shown(name)}."
+                f"future values of the regressor {what} are needed for {steps}. "
+                f"Give --future a file with {rows} in a column {shown(name)}{other}."
             )
         return values[: self.horizon]

@@ -15,9 +15,9 @@ from archcli.diagnostics.outcome import Outcome, chi_square, fisher
 from archcli.errors import InputError, listed, suggest
 from archcli.estimation.estimate import estimate
 from archcli.estimation.result import Result
-from archcli.models.equations.typed import evaluate
 from archcli.models.given import named_values
 from archcli.models.parameters import limits
+from archcli.spec.evaluation import evaluate
 from archcli.spec.expression import Node, parse_equation
 from archcli.spec.load import load_spec
 

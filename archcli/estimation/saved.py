@@ -1,6 +1,7 @@
 """A fit as a spec with every parameter filled in, and what its `fit:` block gives back."""
 
 import math
+import os
 from collections.abc import Callable, Mapping
 from dataclasses import asdict, replace
 from typing import Any, TypeVar
@@ -9,6 +10,7 @@ import numpy as np
 
 from archcli.data import Sample, Timeline
 from archcli.data.cells.dates import ORDERS
+from archcli.data.preparation.tables.prepared import converted_columns
 from archcli.data.sample import LAST_ROWS
 from archcli.errors import InputError
 from archcli.estimation.result import Result
@@ -30,6 +32,11 @@ def resolved_spec(fit: Result) -> Spec:
     if len(readings := {(each.transform, each.scale) for each in fit.sample.series}) == 1:
         ((transform, scale),) = readings
         data = replace(data, transform=transform, scale=scale)
+    if (
+        table := fit.sample.background.table
+    ) is not None:  # a few new rows would not show a level from a return
+        taken = {name: column.taken for name, column in converted_columns(table).items() if column.period}
+        data = replace(data, convert=tuple((dict(data.convert) | taken).items()))
     if model.is_multivariate:
         data = replace(data, columns=fit.sample.background.spec.columns)
         spec = replace(spec, estimation=replace(spec.estimation, method=model.method))
@@ -45,9 +52,14 @@ def _date_order(sample: Sample) -> str | None:
 
 
 def saved_model(fit: Result) -> dict[str, Any]:
-    """It names no file and no range of rows, so that it serves new data."""
+    """It names no data file and no range of rows, so that it serves new data."""
     spec, sample, covariance = resolved_spec(fit), fit.sample, fit.covariance()
-    data = replace(spec.data, file=None, first=None, last=None, continues=None)
+    joined = tuple(
+        replace(each, source=os.path.abspath(os.path.expanduser(each.source)))
+        for each in spec.data.joined
+        if isinstance(each.source, str) and each.source != "-"
+    )
+    data = replace(spec.data, file=None, first=None, last=None, continues=None, joined=joined)
     record = {
         "series": sample.names if fit.model.is_multivariate else sample.name,
         "label": sample.label,
@@ -69,6 +81,10 @@ def saved_model(fit: Result) -> dict[str, Any]:
     }
     if order := _date_order(sample) or (spec.fit or {}).get("date_order"):
         record["date_order"] = order
+    if closed := sample.closed_days():
+        record["closed_days"] = closed
+    if trend := sample.trend_record():
+        record["trend"] = trend
     if spec.fit and not fit.free:
         changed = [name for name in fit.held if spec.is_set_by_flag(f"parameters.{name}")]
         kept = _OF_THE_FIT + _OF_THE_ESTIMATES * (not is_changed_by_flags(spec))
@@ -151,6 +167,19 @@ def saved_timeline(spec: Spec) -> Timeline:
 def saved_values_ahead(spec: Spec) -> dict[str, list[float]]:
     """As `Sample.known_values`."""
     return recorded(spec, "known_values", lambda known: {k: list(map(float, v)) for k, v in known.items()})
+
+
+def saved_trend(spec: Spec) -> dict[str, int] | None:
+    """As `Sample.trend_record`."""
+    if "trend" not in (spec.fit or {}):
+        return None
+    return recorded(spec, "trend", lambda counts: {str(np.datetime64(k)): int(v) for k, v in counts.items()})
+
+
+def saved_closed_days(spec: Spec) -> list[str]:
+    if "closed_days" not in (spec.fit or {}):
+        return []
+    return recorded(spec, "closed_days", lambda days: [str(np.datetime64(day, "D")) for day in days])
 
 
 def saved_covariance(spec: Spec, size: int) -> np.ndarray | None:

@@ -4,10 +4,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from archcli.data import series_name
 from archcli.data.ahead import Future, future_without_data
 from archcli.errors import InputError, some
 from archcli.estimation.result import Result
-from archcli.estimation.saved import recorded, saved_names, saved_timeline, saved_values_ahead
+from archcli.estimation.saved import (
+    recorded,
+    saved_closed_days,
+    saved_names,
+    saved_timeline,
+    saved_values_ahead,
+)
 from archcli.models.build import build_model, data_needs
 from archcli.models.days import Paths
 from archcli.models.given import check_conditions, held_values
@@ -55,16 +62,15 @@ def _own_lags(spec: Spec) -> tuple[int, ...]:
         saved = recorded(spec, "own_lags", lambda lags: tuple(map(int, lags)))
         if len(saved) == len(regressors):
             return saved
-    own_names = {"return", *(name.lower() for name in spec.data.columns)}
+    own_names = {"return", *(series_name(text).lower() for text in spec.data.columns)}
     return tuple(x.lag if x.name.lower() in own_names else 0 for x in regressors)
 
 
 def series_names(spec: Spec, model: Model) -> list[str]:
     """Where there are no data."""
     saved = saved_names(spec) if spec.fit else []
-    return (
-        saved if len(saved) == model.n else list(spec.data.columns) or [f"y{i + 1}" for i in range(model.n)]
-    )
+    given = list(map(series_name, spec.data.columns))
+    return saved if len(saved) == model.n else given or [f"y{i + 1}" for i in range(model.n)]
 
 
 def saved_origin(spec: Spec, model: Model, p: Values) -> ForecastOrigin:
@@ -81,4 +87,5 @@ def saved_future(spec: Spec, model: Model, horizon: int, source: Any) -> Future:
         timeline=saved_timeline(spec),
         source=source,
         known=saved_values_ahead(spec),
+        closed=saved_closed_days(spec),
     )

@@ -44,7 +44,11 @@ GRID = (
 
 class Data(TypedDict, total=False):
     column: Annotated[
-        Columns, DATA("--column -c NAME", "The series, by name or by position from 1. Repeatable.")
+        Columns,
+        DATA(
+            "--column -c NAME",
+            "The series: a name, a position from 1, or an expression, as 'r - rf'. Repeatable.",
+        ),
     ]
     columns: Annotated[Columns, "Another name for `column`."]
     transform: Annotated[
@@ -56,6 +60,25 @@ class Data(TypedDict, total=False):
     ]
     from_: Annotated[Moment, DATA("--from DATE", "The first date or observation number.")]
     to: Annotated[Moment, DATA("--to DATE", "The last date or observation number.")]
+    where: Annotated[
+        Texts, DATA("--where CONDITION", """The rows to keep, such as 'ticker == "AAPL"'. Repeatable.""")
+    ]
+    duplicates: Annotated[
+        Literal["error", "first", "last", "mean"],
+        DATA("--duplicates RULE", "error (the default), first, last or mean, for rows of one date."),
+    ]
+    with_: Annotated[DataSource, DATA("--with FILE", "More columns, matched by date. Repeatable.")]
+    frequency: Annotated[
+        Literal["daily", "weekly", "monthly", "quarterly", "annual", "none"],
+        DATA("--frequency NAME", "Convert the rows to daily, weekly, monthly, quarterly or annual ones."),
+    ]
+    convert: Annotated[
+        Mapping[str, str] | Texts,
+        DATA(
+            "--convert NAME=METHOD",
+            "A column's value for a period: last, first, sum, mean, max or min. Repeatable.",
+        ),
+    ]
 
 
 class Later(TypedDict, total=False):
@@ -114,7 +137,10 @@ class Model(TypedDict, total=False):
     ]
     mean_x: Annotated[
         Regressors,
-        MODEL("--mean-x NAME", "A regressor in the mean: a column, 'vix(-1)', or a dummy. Repeatable."),
+        MODEL(
+            "--mean-x NAME",
+            "A regressor in the mean: a column, a dummy, or such as 'log(vix(-1))'. Repeatable.",
+        ),
     ]
     variance_x: Annotated[
         Regressors,

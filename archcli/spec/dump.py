@@ -3,8 +3,9 @@
 import math
 from typing import Any
 
-from archcli.spec.keys import FIELDS
-from archcli.spec.schema import Regressor, Spec
+from archcli.spec.keys import FIELDS, READING
+from archcli.spec.schema import Regressor, SecondFile, Spec
+from archcli.spec.values import stem_of
 
 _KEYS = {field: key for key, field in FIELDS.items()}
 
@@ -24,8 +25,14 @@ def _plain(value: Any) -> Any:
 
 def _regressor(x: Regressor) -> str | dict[str, Any]:
     effect = None if x.effect == "additive" else x.effect
-    details = _given(effect=effect, from_=x.first, to=x.last, dates=list(x.dates))
+    details = _given(expression=x.expression, effect=effect, from_=x.first, to=x.last, dates=list(x.dates))
     return {"name": x.label, **details} if details or ":" in x.label else x.label
+
+
+def _second_file(second: SecondFile, path: str) -> str | dict[str, Any]:
+    reading = {key: _plain(value) for key, value in vars(second.reading).items() if key in READING}
+    details = _given(name=None if second.name == stem_of(path) else second.name, **reading)
+    return {"file": path, **details} if details else path
 
 
 def _lags(lags: tuple[int, ...]) -> int | list[int] | None:
@@ -40,6 +47,8 @@ def spec_to_dict(spec: Spec) -> dict[str, Any]:
             columns=data.columns[0] if len(data.columns) == 1 else list(data.columns),
             missing=None if data.missing == "drop" else data.missing,
             na=list(data.na),
+            joined=[_second_file(each, each.source) for each in data.joined if isinstance(each.source, str)],
+            convert=dict(data.convert),
         ),
         mean=_section(
             mean,

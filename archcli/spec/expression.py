@@ -11,10 +11,6 @@ MOST_CHARACTERS, MOST_DEPTH = 2000, 30
 FUNCTIONS = {"abs": 1, "exp": 1, "log": 1, "ln": 1, "sqrt": 1, "logistic": 1, "min": 2, "max": 2}
 _SPELLINGS = str.maketrans("−–×·", "--**")
 _CLOSERS = {"(": ")", "[": "]"}
-_TOKEN = re.compile(
-    r"""\s*(?:(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)|(?P<name>[^\W\d²][^\W²]*)"""
-    r"""|(?P<column>"[^"]+"|`[^`]+`)|(?P<sign>\*\*|<=|>=|\S))"""
-)
 
 
 class Node(NamedTuple):
@@ -43,15 +39,24 @@ def error_at(text: str, position: int, where: str, message: str) -> InputError:
     return InputError(f"{where}at character {position + 1} of '{' '.join(shown.split())}': {message}")
 
 
-class _Parser:
+class Parser:
+    noun, functions = "equation", tuple(FUNCTIONS)
+    patterns = {  # of the kinds of token, in the order in which they are tried
+        "number": r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?",
+        "name": r"[^\W\d²][^\W²]*",
+        "column": r'"[^"]+"|`[^`]+`',
+        "sign": r"\*\*|<=|>=|\S",
+    }
+
     def __init__(self, text: str, where: str):
         if len(text) > MOST_CHARACTERS:
             raise InputError(
-                f"{where}the equation is longer than {MOST_CHARACTERS:,} characters. Shorten it."
+                f"{where}the {self.noun} is longer than {MOST_CHARACTERS:,} characters. Shorten it."
             )
         self.text, self.where, self.depth = text, where, 0
-        matches = _TOKEN.finditer(text.translate(_SPELLINGS).rstrip())
-        tokens = [(m.lastgroup or "", m[m.lastindex or 0], m.start(m.lastindex or 0)) for m in matches]
+        token = "|".join(f"(?P<{kind}>{pattern})" for kind, pattern in self.patterns.items())
+        matches = re.finditer(token, text.translate(_SPELLINGS))
+        tokens = [(m.lastgroup or "", m[0], m.start()) for m in matches]
         self.tokens = [("end", "", len(text)), *reversed(tokens)]
 
     def error(self, message: str, position: int | None = None) -> InputError:
@@ -69,7 +74,12 @@ class _Parser:
             raise self.error("an operator is missing. Write products with *.")
         raise self.error(f"expected '{sign}'." if sign else f"'{text}' does not belong here. Remove it.")
 
-    def comparison(self) -> Node:
+    def whole(self) -> Node:
+        tree = self.expression()
+        self.require("")
+        return tree
+
+    def expression(self) -> Node:
         left = self.chain("sum")
         sign = self.accept("<", ">", "<=", ">=")
         if not sign:
@@ -92,7 +102,7 @@ class _Parser:
     def signed(self) -> Node:
         self.depth += 1
         if self.depth > MOST_DEPTH:
-            raise self.error(f"the equation is nested more than {MOST_DEPTH} deep. Simplify it.")
+            raise self.error(f"the {self.noun} is nested more than {MOST_DEPTH} deep. Simplify it.")
         if sign := self.accept("+", "-"):
             found = Node("negate", (self.signed(),)) if sign == "-" else self.signed()
         else:
@@ -106,7 +116,7 @@ class _Parser:
 
     def atom(self) -> Node:
         if opener := self.accept(*_CLOSERS):
-            inside = self.comparison()
+            inside = self.expression()
             self.require(_CLOSERS[opener])
             return inside
         kind, text, position = self.tokens[-1]
@@ -125,19 +135,25 @@ class _Parser:
         return self.call(leaf) if kind == "name" and text.lower() in FUNCTIONS else self.lagged(leaf)
 
     def call(self, leaf: Node) -> Node:
-        name, arguments = leaf.name.lower(), [self.comparison()]
-        while len(arguments) < FUNCTIONS[name]:
+        name = leaf.name.lower()
+        return Node("log" if name == "ln" else name, self.arguments(FUNCTIONS[name]), position=leaf.position)
+
+    def arguments(self, count: int, optional: int = 0) -> tuple[Node, ...]:
+        found = [self.expression()]
+        while len(found) < count:
             self.require(",")
-            arguments.append(self.comparison())
+            found.append(self.expression())
+        while len(found) < count + optional and self.accept(","):
+            found.append(self.expression())
         self.require(")")
-        return Node("log" if name == "ln" else name, tuple(arguments), position=leaf.position)
+        return tuple(found)
 
     def lagged(self, leaf: Node) -> Node:
         inside = "".join(text for _, text, _ in reversed(self.tokens[-3:]))
         if not (lag := re.fullmatch(r"-([0-9]{1,9})\)", inside)):
             if re.match(r"\+?[0-9]+\)", inside):
                 raise self.error(f"a lag looks back. Write {leaf.name}(-1).")
-            fix = f"For a product write {leaf.name}*(...). {suggest(leaf.name, FUNCTIONS)}"
+            fix = f"For a product write {leaf.name}*(...). {suggest(leaf.name, self.functions)}"
             raise self.error(f"there is no function '{leaf.name}'. {fix}", leaf.position)
         if int(lag[1]) > MOST_LAG:
             raise self.error(f"a lag is at most {MOST_LAG}.")
@@ -147,16 +163,11 @@ class _Parser:
 
 def parse(text: str, where: str = "") -> Node:
     """`where` goes before any error."""
-    parser = _Parser(text, where)
-    tree = parser.comparison()
-    parser.require("")
-    return tree
+    return Parser(text, where).whole()
 
 
 def parse_equation(text: str, where: str = "") -> tuple[Node, Node]:
-    parser = _Parser(text, where)
+    parser = Parser(text, where)
     left = parser.chain("sum")
     parser.require("=")
-    right = parser.comparison()
-    parser.require("")
-    return left, right
+    return left, parser.whole()

@@ -10,6 +10,8 @@ from archcli.spec.values import Wrong
 
 Readers = Mapping[str, Callable[[Any], Any]]
 EFFECTS = ("additive", "impulse", "multiplicative")
+FREQUENCIES = ("daily", "weekly", "monthly", "quarterly", "annual")
+CONVERSIONS = ("last", "first", "sum", "mean", "max", "min")
 
 
 def _scale(value: Any) -> float:
@@ -34,20 +36,49 @@ def _in_mean(value: Any) -> str | None:
     return None if form == "none" else form
 
 
+def _where(value: Any) -> str | None:
+    conditions = [each for each in map(read.text, read.several(value)) if each.strip().lower() != "none"]
+    if not all(map(str.strip, conditions)):
+        raise Wrong("""is empty. Give a condition, such as 'ticker == "AAPL"'.""")
+    return " and ".join(f"({each})" if conditions[1:] else each for each in conditions) or None
+
+
+def _frequency(value: Any) -> str | None:
+    short = {name[0]: name for name in FREQUENCIES}
+    frequency = read.choice(*FREQUENCIES, "none", yearly="annual", **short)(value)
+    return None if frequency == "none" else frequency
+
+
+def _conversions(value: Any) -> tuple[tuple[str, str], ...]:
+    pairs = list(value.items()) if isinstance(value, Mapping) else []
+    for item in [] if isinstance(value, Mapping) else map(read.text, read.several(value)):
+        name, _, method = item.rpartition("=")
+        if not name.strip():
+            raise Wrong(f"needs a column and a method, not '{item}'. Write it as volume=sum.")
+        pairs.append((name.strip(), method))
+    return tuple((str(name), read.choice(*CONVERSIONS, average="mean")(method)) for name, method in pairs)
+
+
+READING: Readers = {
+    **dict.fromkeys(("file", "date", "date_format", "sheet", "delimiter", "encoding", "decimal"), read.text),
+    "skip": read.whole(0, 10**9),
+    "header": read.switch,
+    "na": lambda value: tuple(map(str, read.several(value))),
+}
 DATA: Readers = {
-    **dict.fromkeys(
-        ("file", "date", "date_format", "from", "to", "sheet", "delimiter", "encoding"), read.text
-    ),
+    **READING,
+    **dict.fromkeys(("from", "to"), read.text),
     "column": lambda value: tuple(map(read.text, read.several(value))),
     "transform": read.choice(
         "auto", "none", "log-returns", "simple-returns", "diff", log_return="log-returns", dlog="log-returns"
     ),
     "scale": _scale,
     "missing": read.choice("drop", "error"),
-    "decimal": read.text,
-    "skip": read.whole(0, 10**9),
-    **dict.fromkeys(("header", "continue"), read.switch),
-    "na": lambda value: tuple(map(str, read.several(value))),
+    "continue": read.switch,
+    "where": _where,
+    "duplicates": read.choice("error", "first", "last", "mean"),
+    "frequency": _frequency,
+    "convert": _conversions,
 }
 MEAN: Readers = {
     **dict.fromkeys(("constant", "lebaron"), read.switch),
@@ -76,12 +107,12 @@ ESTIMATION: Readers = {
     "split": lambda value: tuple(map(read.text, read.several(value))) or None,
 }
 REGRESSOR: Readers = {
-    **dict.fromkeys(("name", "from", "to"), read.text),
+    **dict.fromkeys(("name", "expression", "from", "to"), read.text),
     "effect": read.choice(*EFFECTS),
     "dates": lambda value: tuple(map(read.text, read.several(value))),
 }
 CALENDAR: Readers = {"name": read.text, "holidays": read.text, "dates": REGRESSOR["dates"]}
-FIELDS = {"from": "first", "to": "last", "column": "columns", "continue": "continues"}
+FIELDS = {"from": "first", "to": "last", "column": "columns", "continue": "continues", "with": "joined"}
 SECTIONS = (
     "data",
     "mean",
@@ -107,6 +138,7 @@ OPTIONS = {
     "columns": "data.column",
     "from_": "data.from",
     "continue_": "data.continue",
+    "with_": "data.with",
     "no_constant": "mean.constant",
     "no_header": "data.header",
     "ar_lags": "mean.ar",

@@ -13,12 +13,14 @@ from archcli.spec.schema import (
     CalendarSpec,
     DataSpec,
     EstimationSpec,
+    InMemory,
     MeanSpec,
     Regressor,
+    SecondFile,
     Spec,
     VarianceSpec,
 )
-from archcli.spec.values import Wrong
+from archcli.spec.values import Wrong, each_lag, stem_of
 
 FORMAT = 1
 SpecSource = str | os.PathLike | Mapping[str, Any] | None
@@ -153,7 +155,8 @@ class _Reader:
                 value = self.value(keys.OPTION_READERS[name], value, key)
             (self.content[section] if section else self.content)[field] = value
 
-    def regressor(self, content: Any, key: str) -> Regressor:
+    def regressor(self, content: Any, key: str) -> list[Regressor]:
+        """Several for a range of lags."""
         if isinstance(content, Mapping):
             fields = self.fields(content, key, keys.REGRESSOR)
         else:
@@ -161,6 +164,11 @@ class _Reader:
             name, _, effect = fields["name"].rpartition(":")
             if name and effect.strip().lower() in keys.EFFECTS:
                 fields = {"name": name, "effect": effect.strip().lower()}
+        if "expression" in fields:
+            if fields.keys() & {"first", "last", "dates"}:
+                raise self.error(key, "a regressor has an expression or dates, not both. Remove one.")
+            fields["expression"] = printable(fields["expression"], " ").strip()
+            fields.setdefault("name", fields["expression"])
         if not fields.get("name", "").strip():
             raise self.error(key, "a regressor needs a name. Add `name:`.")
         if "effect" in fields and key.startswith("mean"):
@@ -168,15 +176,56 @@ class _Reader:
                 key, "only a variance regressor has an effect. Remove it, or move the regressor."
             )
         fields["name"] = printable(fields["name"], " ").strip()  # it becomes part of a parameter's name
-        if lagged := re.fullmatch(r"(.+?)\s*\(\s*-\s*([0-9]{1,9})\s*\)", fields["name"]):
-            fields["name"] = lagged[1]
-            fields["lag"] = self.value(read.whole(0, read.MOST_LAG), lagged[2], f"{key}.lag")
-        return Regressor(**fields)
+        x = Regressor(**fields)
+        if "=" in x.name and not (x.is_event or x.expression or self.has_coefficient(x.name)):
+            from archcli.spec.data_expression import name_and_expression
+
+            name, expression = name_and_expression(x.name)
+            x = x._replace(name=name, expression=expression) if name else x
+        return [self.lagged(each, key) for each in self.value(each_lag, x, key.rpartition(".")[0])]
+
+    def has_coefficient(self, column: str) -> bool:
+        """As a saved model has for a column whose own name holds an equals sign."""
+        return any(name.partition("_")[2].startswith(column) for name in self.content["parameters"])
+
+    def lagged(self, x: Regressor, key: str) -> Regressor:
+        if x.expression or not (found := re.fullmatch(r"(.+?)\s*\(\s*-\s*([0-9]{1,9})\s*\)", x.name)):
+            return x
+        return x._replace(name=found[1], lag=self.value(read.whole(0, read.MOST_LAG), found[2], f"{key}.lag"))
 
     def regressors(self, section: str) -> Callable[[Any], tuple[Regressor, ...]]:
         return lambda content: tuple(
-            self.regressor(item, f"{section}.regressors.{i}") for i, item in enumerate(read.several(content))
+            x
+            for i, item in enumerate(read.several(content))
+            for x in self.regressor(item, f"{section}.regressors.{i}")
         )
+
+    def second_files(self, content: Any) -> tuple[SecondFile, ...]:
+        items = content if isinstance(content, list | tuple) else [content]
+        if len(items) == 1 and isinstance(items[0], str) and items[0].lower() == "none":
+            return ()
+        return tuple(self.second_file(item, i) for i, item in enumerate(items))
+
+    def second_file(self, content: Any, i: int) -> SecondFile:
+        """A file or a table by itself, or under the key `file` with a `name` and keys that read it."""
+        is_group = isinstance(content, Mapping) and (
+            "file" in content or self.origins.get("data.with") != "--with"
+        )
+        group = dict(content) if is_group else {}
+        key, source = f"data.with.{i}", group.pop("file", None) if group else content
+        fields = self.fields(group, key, {**keys.READING, "name": read.text})
+        if source is None:
+            raise self.error(key, "'with' needs a file. Add `file:`.")
+        if not isinstance(source, str | os.PathLike):
+            name = fields.pop("name", f"with{i + 1}" if i else "with")
+            return SecondFile(InMemory(source), name, DataSpec(**fields))
+        path = read.text(source)
+        if self.origins.get("data.with") != "--with":
+            path = self.beside_spec(path)
+            nearby = self.beside_spec(os.path.basename(path))
+            if self.content.get("fit") and not os.path.exists(path) and os.path.exists(nearby):
+                path = nearby  # the saved model and its files have moved together
+        return SecondFile(path, fields.pop("name", stem_of(path)), DataSpec(**fields))
 
     def variance(self) -> VarianceSpec:
         group = {key: value for key, value in self.content["variance"].items() if value is not None}
@@ -212,7 +261,7 @@ class _Reader:
     def spec(self, options: Mapping[str, Any]) -> Spec:
         self.lay_over({name: value for name, value in options.items() if value is not None})
         content = self.content
-        data = self.fields(content["data"], "data", keys.DATA)
+        data = self.fields(content["data"], "data", {**keys.DATA, "with": self.second_files})
         if "file" in data:
             data["file"] = self.beside_spec(data["file"])
         distribution, record = content.get("distribution"), content.get("fit")

@@ -1,14 +1,31 @@
 """What a spec can say. `None` means "not given", so that a family or `like` can supply the default."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 
+@dataclass(frozen=True, eq=False)
+class InMemory:
+    """A user's array or data frame inside a spec, which must stay hashable."""
+
+    value: Any = field(repr=False)
+
+
+@dataclass(frozen=True)
+class SecondFile:
+    """More columns, to be matched by date."""
+
+    source: str | InMemory
+    name: str  # what stands before a column's name, as in `index.close`
+    reading: "DataSpec"
+
+
 @dataclass(frozen=True)
 class DataSpec:
     file: str | None = None
-    columns: tuple[str, ...] = ()  # names in any letter case, or positions from 1
+    columns: tuple[str, ...] = ()  # names in any letter case, positions from 1, or expressions
     date: str | None = None
     date_format: str | None = None
     transform: str = "auto"
@@ -24,10 +41,18 @@ class DataSpec:
     skip: int | None = None  # lines above the table
     header: bool | None = None
     na: tuple[str, ...] = ()  # more words for a missing value
+    where: str | None = None
+    duplicates: str | None = None
+    joined: tuple[SecondFile, ...] = ()  # the key `with`
+    frequency: str | None = None
+    convert: tuple[tuple[str, str], ...] = ()  # for a column, how a period's rows become one value
 
 
 class Regressor(NamedTuple):
-    """A column, a lagged column, a calendar dummy, or an event given by its dates."""
+    """A column, a lagged column, a calendar dummy, an event given by its dates, or an expression of those.
+
+    Only the data can tell whether `a-b(-1)` is a lag of the column `a-b`, or an expression: its `label`.
+    """
 
     name: str
     lag: int = 0
@@ -35,6 +60,8 @@ class Regressor(NamedTuple):
     first: str | None = None  # an event's `from`
     last: str | None = None  # an event's `to`
     dates: tuple[str, ...] = ()
+    expression: str | None = None  # if the user gave it a name
+    within: str = ""  # for a term of an expression, that expression's label
 
     @property
     def is_event(self) -> bool:
@@ -48,6 +75,17 @@ class Regressor(NamedTuple):
     @property
     def label(self) -> str:
         return f"{self.name}(-{self.lag})" if self.lag else self.name
+
+    @property
+    def factor(self) -> str:
+        """As an equation prints it after a coefficient."""
+        outside = re.sub(r"\([^()]*\)", "", self.name)
+        return f"({self.label.upper()})" if re.search(r"[-+<>=]| (and|or) ", outside) else self.label.upper()
+
+    @property
+    def record(self) -> str:
+        """What its last values are saved under."""
+        return f"{self.label} in {self.within}" if self.within else self.label
 
 
 @dataclass(frozen=True)

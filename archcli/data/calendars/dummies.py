@@ -42,6 +42,27 @@ def calendar_dummy(name: str, dates: np.ndarray, timeline: Timeline) -> np.ndarr
     return counts if name.endswith("_days") else counts > 0
 
 
+def date_term(name: str, dates: np.ndarray | None) -> np.ndarray:
+    """A part of the date, numbered as in EViews."""
+    if dates is None:
+        raise no_dates(name)
+    days, months = dates.astype("M8[D]"), dates.astype("M8[M]")
+    count = months.view(np.int64)
+    parts = {
+        "@year": count // 12 + 1970,
+        "@quarter": count % 12 // 3 + 1,
+        "@month": count % 12 + 1,
+        "@day": (days - months).astype(np.int64) + 1,
+        "@weekday": weekday_of(days) + 1,
+        "@hour": (dates - days) // np.timedelta64(1, "h"),
+    }
+    if name not in parts:
+        raise InputError(
+            f"{shown(name)} is no number. Compare it with a date in --where, or use @after(...)."
+        )
+    return parts[name].astype(np.float64)
+
+
 def _span(text: str, regressor: Regressor, dated: bool) -> tuple:
     what = f"a date of the event {shown(regressor.name)}"
     if dated:
@@ -66,6 +87,10 @@ def event_dummy(regressor: Regressor, times: np.ndarray) -> tuple[np.ndarray, li
     if regressor.first or regressor.last:
         start = rows(regressor.first)[0] if regressor.first else 0
         values[start : rows(regressor.last)[1] if regressor.last else None] = 1
+    if regressor.first and regressor.last:
+        first, last = (_span(text, regressor, dated) for text in (regressor.first, regressor.last))
+        if first[0] >= last[1]:
+            raise InputError(f"the event {shown(regressor.name)} ends before it starts. Swap its dates.")
     unmatched = []
     for text in regressor.dates:
         start, stop = rows(text)

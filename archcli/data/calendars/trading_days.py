@@ -28,14 +28,14 @@ class _Rules(NamedTuple):
     warnings: tuple[str, ...]  # about years of which it knows only some
 
 
-@lru_cache(maxsize=16)
-def _exchange(name: str, years: range) -> _Rules:
+@lru_cache(maxsize=256)
+def exchange_rules(name: str, years: range) -> _Rules:
     import warnings
 
     import holidays
 
     code = name.strip().upper()
-    markets = list(holidays.list_supported_financial())
+    markets = [code] if code == "NYSE" else list(holidays.list_supported_financial())  # it is slow
     code = "NYSE" if code == "NASDAQ" and code not in markets else code
     if code not in markets and code not in holidays.list_supported_countries():
         raise InputError(f"the calendar {shown(name)} is unknown. {suggest(name, [*_WEEKS, *markets])}")
@@ -68,7 +68,7 @@ def unknown_holidays(calendar: Calendar, dates: np.ndarray) -> list[str]:
         years = np.setdiff1d(years, _years(calendar.holidays))
     if not len(years):
         return []
-    rules = _exchange(name, range(years[0], years[-1] + 1))
+    rules = exchange_rules(name, range(years[0], years[-1] + 1))
     first, last = rules.years[0], rules.years[-1]
     empty = np.setdiff1d(years[(years >= first) & (years <= last)], _years(rules.closed))
     lacks = [f"no holidays before {first}"] * bool(years[0] < first)
@@ -89,7 +89,7 @@ def trading_days(calendar: Calendar, week: str, around: np.datetime64, days_ahea
         week = _WEEKS[calendar.name.lower()]
     elif calendar.name:
         year = year_of(around)
-        week, closed, *_ = _exchange(calendar.name, range(year - 1, year + days_ahead // 200 + 2))
+        week, closed, *_ = exchange_rules(calendar.name, range(year - 1, year + days_ahead // 200 + 2))
     if calendar.holidays is not None:
         closed = np.concatenate((closed, calendar.holidays))
     return np.busdaycalendar(week, closed)

@@ -8,7 +8,7 @@ from archcli.data.preparation.regressors import Design
 from archcli.data.preparation.series import Series
 from archcli.data.table import Table
 from archcli.errors import InputError
-from archcli.spec.schema import DataSpec
+from archcli.spec.schema import DataSpec, Regressor
 
 _LONGEST_CLOSURE = 20  # days; markets close for less, even at the lunar new year
 
@@ -35,7 +35,8 @@ def idle_notes(
     idle[inside - inside[0]] = False
     names = " or ".join(shown(series.name) for series in every)
     if not differenced:
-        outcome = "such rows were dropped"
+        spans = any(each.term.lag for series in every if series.computed for each in series.computed.inputs)
+        outcome = "such rows were dropped" + ", and a lag spans those that lack its own column" * spans
     elif len(every) > 1:
         outcome = "the series were aligned on their common rows before returns were taken"
     else:
@@ -53,7 +54,11 @@ def shortened_notes(
     total, regressors = int(has_return.sum()), design.background.regressors
     has_return[kept[0] : kept[-1] + 1] = False
     lost = (np.isnan(design.x) & has_return[:, None]).sum(axis=0).tolist()
-    if not (names := [shown(each.label) for each, count in zip(regressors, lost) if count > each.lag]):
+
+    def longest(regressor: Regressor) -> int:
+        return max((term.lag for term in design.background.terms_of(regressor)), default=0)
+
+    if not (names := [shown(each.label) for each, count in zip(regressors, lost) if count > longest(each)]):
         return []
     first, last = (table.mention(rows[[end]]) for end in (kept[0], kept[-1]))
     return [

@@ -1,16 +1,14 @@
 """Realised variance: a column of a daily table, or built from intraday rows."""
 
 from dataclasses import replace
+from itertools import zip_longest
 
 import numpy as np
 
 from archcli.data.cells.headings import squeezed
-from archcli.data.cells.numerals import NumberStyle
-from archcli.data.columns import NumberColumn
 from archcli.data.phrases import shown
-from archcli.data.preparation.choice import series_positions
+from archcli.data.preparation.computed import chosen_series, number_column, with_column
 from archcli.data.preparation.rows import trading_rows, with_distinct_dates
-from archcli.data.preparation.series import Series
 from archcli.data.table import Table
 from archcli.errors import InputError
 from archcli.spec.schema import DataSpec
@@ -26,13 +24,6 @@ def realized_column(table: Table) -> int | None:
     return next((found for found in map(table.find, _REALIZED) if found is not None), None)
 
 
-def _with_column(table: Table, name: str, values: np.ndarray) -> Table:
-    by_source_row = np.full(table.rows.max() + 1, np.nan)
-    by_source_row[table.rows] = values
-    column = NumberColumn(by_source_row, NumberStyle("."))
-    return replace(table, headings=(*table.headings, name), columns=(*table.columns, column))
-
-
 def _by_day(table: Table, spec: DataSpec) -> Table:
     """Intraday rows as one row a day: the series, and `realized`, the sum of its squared returns.
 
@@ -44,10 +35,9 @@ def _by_day(table: Table, spec: DataSpec) -> Table:
             f"realised variance is built from several rows a day, which {table.origin} does not have. "
             "Give intraday data, or name a column that holds it."
         )
-    position, *others = series_positions(table, spec)
+    series, *others = chosen_series(table, spec)
     if others:
         raise InputError("realised variance is built for one series. Give one --column.")
-    series = Series(table, position, spec)
     rows = trading_rows(table, [series])
     rows = rows[~np.isnan(series.levels[rows])]
     returns, days = series.transformed(rows), dates[rows].astype("M8[D]")
@@ -59,10 +49,11 @@ def _by_day(table: Table, spec: DataSpec) -> Table:
         np.add.reduceat(series.levels[rows], starts) if series.transform == "none" else series.levels[closes]
     )
     note = f"The {len(rows)} intraday rows were joined into {len(starts)} days, for the realised variance."
-    columns = {series.name: levels, "realized": np.add.reduceat(returns**2, starts)}
+    heading = spec.columns[0] if series.computed else series.name  # so that the spec finds it again
+    columns = {heading: levels, "realized": np.add.reduceat(returns**2, starts)}
     daily = replace(table.take(closes), headings=(), columns=(), labels=(), dates=days[starts])
     for name, values in columns.items():
-        daily = _with_column(daily, name, values)
+        daily = with_column(daily, name, number_column(daily, values))
     return replace(daily, notes=(*table.notes, note))
 
 
@@ -70,7 +61,8 @@ def with_realized(table: Table, intraday: Table | None, spec: DataSpec) -> tuple
     """A daily table with the column `realized`, and the spec that finds the series in it."""
     if intraday is None and realized_column(table) is not None:
         return table, spec
-    named = replace(spec, columns=tuple(map(table.name, series_positions(table, spec))))
+    chosen = zip_longest(chosen_series(table, spec), spec.columns)
+    named = replace(spec, columns=tuple(text if series.computed else series.name for series, text in chosen))
     if intraday is None:
         return _by_day(table, spec), named
     dates = with_distinct_dates(table).dates
@@ -89,4 +81,4 @@ def with_realized(table: Table, intraday: Table | None, spec: DataSpec) -> tuple
     assert days.dates is not None
     at = np.searchsorted(days.dates, dates).clip(max=len(days) - 1)
     realized = np.where(days.dates[at] == dates, days.numbers(1)[at], np.nan)
-    return _with_column(table, "realized", realized), named
+    return with_column(table, "realized", number_column(table, realized)), named

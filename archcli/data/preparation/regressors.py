@@ -1,6 +1,7 @@
 """The values of regressors on a table's trading rows."""
 
 from functools import reduce
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -15,14 +16,32 @@ from archcli.data.calendars.dummies import (
 from archcli.data.calendars.schedule import date_before, dates_after, schedule_notes
 from archcli.data.calendars.timeline import Timeline
 from archcli.data.cells.headings import squeezed
+from archcli.data.expressions import evaluated, has_heading, lagged, terms_of, tree_of, undefined_notes
 from archcli.data.phrases import abridged, shown
-from archcli.data.preparation.proxies import PROXIES, proxy_values
+from archcli.data.preparation.proxies import PROXIES, proxy_values, source_columns
+from archcli.data.preparation.realized import is_realized
 from archcli.data.preparation.series import Series, blank_missing_codes
+from archcli.data.preparation.terms import column_of, term_values
 from archcli.data.sample import Background
+from archcli.data.table import Table
 from archcli.errors import InputError, suggest
 from archcli.spec.schema import Regressor
 
+if TYPE_CHECKING:
+    from archcli.spec.expression import Node
+
 _OWN_NAMES = ("return", "returns", "y")
+
+
+def _is_built_in(name: str) -> bool:
+    return name.lower() in _OWN_NAMES or is_realized(name) or bool(source_columns(name))
+
+
+def names_in(regressor: Regressor, table: Table) -> list[str]:
+    """Its own, or those in its expression."""
+    tree = tree_of(regressor, table, _is_built_in)
+    names = [leaf.name for leaf in tree.leaves()] if tree else [regressor.name]
+    return [name for name in names if not name.startswith("@") or has_heading(table, name)]
 
 
 class Design:
@@ -34,11 +53,55 @@ class Design:
         self.series, self.table, self.background, self.timeline = series, series.table, background, timeline
         self.notes: list[str] = []
         self.y = series.transformed(background.numbers - 1, level_before)
-        self.own_lags = tuple(map(self._own_lag, background.regressors))
+        trees = [tree_of(regressor, self.table, _is_built_in) for regressor in background.regressors]
+        self.own_lags = tuple(
+            0 if tree else self._own_lag(x) for x, tree in zip(background.regressors, trees)
+        )
         self.x = np.empty((len(self.y), len(self.own_lags)))
-        for i, (regressor, own_lag) in enumerate(zip(background.regressors, self.own_lags)):
-            values = self.y if own_lag else self._values(regressor)
-            self.x[:, i] = np.concatenate((background.before(regressor), values))[: len(values)]
+        for i, (regressor, tree, own_lag) in enumerate(zip(background.regressors, trees, self.own_lags)):
+            if tree:
+                self.x[:, i] = self._expression(regressor, tree)
+            else:
+                self.x[:, i] = lagged(
+                    self.y if own_lag else self._values(regressor), background.before(regressor)
+                )
+
+    def _expression(self, regressor: Regressor, tree: "Node") -> np.ndarray:
+        background, terms = self.background, terms_of(tree, regressor.label)
+        background.expressions[regressor] = tuple(dict.fromkeys(terms.values()))
+        columns = {
+            term: lagged(self._term(term), background.before(term))
+            for term in background.expressions[regressor]
+        }
+        values, undefined = evaluated(
+            tree, {leaf: columns[term] for leaf, term in terms.items()}, len(self.y)
+        )
+        rows = background.numbers[undefined & ~np.isnan(self.y)] - 1
+        self.notes += undefined_notes(regressor.label, self.table, rows, background.spec.missing == "error")
+        if not background.own.isdisjoint(columns):
+            self.notes.append(
+                f"The regressor {shown(regressor.label)} is computed from the series' own past. Persistence, "
+                "long-run figures and simulations take it as given, and leave out that feedback."
+            )
+        return values
+
+    def _term(self, term: Regressor) -> np.ndarray:
+        """Of an expression, before the lag is taken."""
+        background, series = self.background, self.series
+        if term.name.startswith("@") and not term.is_event:
+            values = term_values(term, self.table, background.trend, self.notes)[background.numbers - 1]
+            return background.dummies.setdefault(term.record, values)
+        position = column_of(term, self.table)
+        is_own = self._own_lag(term)  # it refuses the series of the same day
+        if (
+            is_own
+            or position == series.position
+            or position in (series.computed.sources if series.computed else ())
+        ):
+            background.own.update([term] * bool(term.lag))
+        if is_own and position is None:
+            return background.columns.setdefault(term.record, self.y)
+        return self._values(term)
 
     def complete_rows(self) -> np.ndarray:
         return ~reduce(np.logical_or, map(np.isnan, self.x.T), np.isnan(self.y))
@@ -74,22 +137,25 @@ class Design:
                 )
             values = self.table.numbers(position)[self.background.numbers - 1]
             self.notes += blank_missing_codes(values, regressor.name)
-            self.background.columns[regressor.label] = values
+            self.background.columns[regressor.record] = values
             return values
         if dummy:
-            return self.background.dummies.setdefault(regressor.label, self._dummy(dummy))
+            return self.background.dummies.setdefault(regressor.record, self._dummy(dummy))
         if (proxy := proxy_values(regressor.name, self.series, self.timeline)) is not None:
-            self.background.columns[regressor.label] = proxy[self.background.numbers - 1]
-            return self.background.columns[regressor.label]
+            self.background.columns[regressor.record] = proxy[self.background.numbers - 1]
+            return self.background.columns[regressor.record]
         names = [shown(name)[1:-1] for name in self.table.numeric_columns()]
         hint = suggest(regressor.name, [*names, *DUMMIES, *PROXIES])
         if not hint.startswith("Did"):
             hint = (
                 f"Choose a column ({abridged(names, most=12)}) or a dummy such as weekend, holiday or monday."
             )
-        raise InputError(
-            f"the regressor {shown(regressor.name)} is neither a column nor a calendar dummy. {hint}"
+        what = (
+            f"{shown(regressor.name)} in {shown(regressor.within)}"
+            if regressor.within
+            else shown(regressor.name)
         )
+        raise InputError(f"the regressor {what} is neither a column nor a calendar dummy. {hint}")
 
     def _event(self, regressor: Regressor) -> np.ndarray:
         dates, numbers = self.background.dates, self.background.numbers + self.background.offset
@@ -98,7 +164,7 @@ class Design:
             self.notes.append(
                 f"The event {shown(regressor.name)} has no observation on {abridged(unmatched)}."
             )
-        return self.background.dummies.setdefault(regressor.label, values)
+        return self.background.dummies.setdefault(regressor.record, values)
 
     def _dummy(self, name: str) -> np.ndarray:
         dates, calendar = self.background.dates, self.background.calendar
@@ -120,8 +186,13 @@ class Design:
     def check_variation(self, rows: np.ndarray) -> None:
         self.series.check_variation(self.y[rows])
         for regressor, column in zip(self.background.regressors, self.x.T):
-            if regressor.label in self.background.dummies and (values := column[rows]).min() == values.max():
+            terms = self.background.terms_of(regressor)
+            is_dummy = all(term.record in self.background.dummies for term in terms)
+            if is_dummy and (values := column[rows]).min() == values.max():
+                fix = "Remove it, or widen the sample."
+                if any(term.dates for term in terms):
+                    fix = "Give dates on which the sample has a row, or a range that includes them."
                 raise InputError(
                     f"the dummy {shown(regressor.label)} never varies in the sample (always {values[0]:g}), "
-                    "so its effect cannot be estimated. Remove it, or widen the sample."
+                    f"so its effect cannot be estimated. {fix}"
                 )

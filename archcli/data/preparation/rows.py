@@ -8,24 +8,36 @@ import numpy as np
 from archcli.data.calendars.timeline import year_of
 from archcli.data.cells.headings import squeezed
 from archcli.data.cells.periods import period, required_period
-from archcli.data.phrases import abridged, shown
+from archcli.data.columns import as_shown
+from archcli.data.phrases import abridged, shown, words
 from archcli.data.preparation.series import Series
 from archcli.data.table import Table
 from archcli.errors import InputError
 from archcli.spec.schema import DataSpec
 
 _LOOKED_AT = 2000  # rows, in search of a panel's key
+SERIES_KEYS = words(
+    "ticker tic symbol permno permco gvkey isin cusip ric code tscode stock asset firm company country"
+)
 
 
-def _panel_key(table: Table, dates: np.ndarray) -> str | None:
+def panel_key(table: Table, dates: np.ndarray) -> int | None:
     """A column that tells apart the rows of each date, and has few values."""
+    if 10 * np.count_nonzero(dates[1:] == dates[:-1]) <= len(dates):
+        return None
     rows, moments = table.rows[:_LOOKED_AT], dates[:_LOOKED_AT].tolist()
     for position, column in enumerate(table.columns[:50]):
         keys = column.cells(rows).tolist()
         tells_apart = position not in table.labels and len(set(zip(moments, keys))) == len(keys)
         if tells_apart and (2 * len(set(keys)) <= len(keys) or not column.is_numeric(rows)):
-            return table.name(position)
+            return position
     return None
+
+
+def panel_fix(table: Table, key: int) -> str:
+    name, value = table.name(key), shown(as_shown(table.columns[key]).cells(table.rows[:1])[0])[1:-1]
+    column = shown(name)[1:-1] if name.isidentifier() else f'"{shown(name)[1:-1]}"'
+    return f"""give --by {shown(name)} for each series, or --where '{column} == "{value}"' for one"""
 
 
 def _refuse_stacked_series(table: Table) -> None:
@@ -34,25 +46,29 @@ def _refuse_stacked_series(table: Table) -> None:
             keys = table.columns[position].cells(table.rows)
             is_key = squeezed(heading) != "path" or np.strings.isdigit(keys).all()  # not a path of prices
             if is_key and 1 < np.count_nonzero(keys == keys[0]) < len(keys):
-                raise InputError(f"{table.origin} holds a series for each {heading}. Give --by {heading}.")
+                raise InputError(
+                    f"{table.origin} holds a series for each {heading}. "
+                    f"Give --by {heading}, or keep one with --where."
+                )
+
+
+def row_dates(table: Table, is_intraday: bool = False) -> np.ndarray | None:
+    """The time of day goes if the data are not intraday."""
+    if table.dates is None or is_intraday:
+        return table.dates
+    days = table.dates.astype("M8[D]")
+    return days if 20 * np.count_nonzero(days[1:] == days[:-1]) < len(days) else table.dates
 
 
 def with_distinct_dates(table: Table, is_intraday: bool = False) -> Table:
-    """Refuses two rows of one date. The time of day goes if the data are not intraday."""
-    dates = table.dates
-    if dates is None:
+    """Refuses two rows of one date."""
+    if (dates := row_dates(table, is_intraday)) is None:
         _refuse_stacked_series(table)
         return table
-    days = dates.astype("M8[D]")
-    if not is_intraday and 20 * np.count_nonzero(days[1:] == days[:-1]) < len(days):
-        dates = days
     if len(twins := np.flatnonzero(dates[1:] == dates[:-1])):
-        key = _panel_key(table, dates) if 10 * len(twins) > len(dates) else None
-        fix = (
-            f"It looks like a panel: give --by {shown(key)}."
-            if key
-            else "Keep one row a date, or give --date none."
-        )
+        fix = "Keep one row a date: give --duplicates first, last or mean. Or give --date none."
+        if (key := panel_key(table, dates)) is not None:
+            fix = f"It looks like a panel: {panel_fix(table, key)}."
         raise InputError(
             f"{table.origin} has duplicate dates: {table.mention(twins[np.diff(twins, prepend=-2) > 1])} "
             f"(first on {table.where(twins[0])} and {table.where(twins[0] + 1)}). {fix}"

@@ -1,32 +1,66 @@
 """A chosen column, and how it becomes returns."""
 
+from typing import NamedTuple
+
 import numpy as np
 
+from archcli.data.cells.numerals import NumberStyle
+from archcli.data.columns import NumberColumn
 from archcli.data.phrases import counted, shown
 from archcli.data.preparation.choice import is_price_name
 from archcli.data.table import Table
 from archcli.errors import InputError
-from archcli.spec.schema import DataSpec
+from archcli.spec.schema import DataSpec, Regressor
 
 _FUNCTIONS = {"log-returns": "DLOG", "simple-returns": "@PCH", "diff": "D"}  # as EViews writes them
+
+
+class Lagged(NamedTuple):
+    """A term of a series' expression on some rows of a table, after the values that its lag needs."""
+
+    term: Regressor
+    rows: np.ndarray
+    values: np.ndarray
+
+    def at(self, lag: int) -> np.ndarray:
+        return self.values[self.term.lag - lag :][: len(self.rows)]
+
+    def up_to(self, row: int) -> list[float]:
+        """What the rows after this one need."""
+        return self.values[np.searchsorted(self.rows, row, "right") :][: self.term.lag].tolist()
+
+
+class Computed(NumberColumn):
+    """The values of an expression. `sources` are the positions of the columns that the series come from."""
+
+    def __init__(
+        self, values: np.ndarray, notes: list[str], inputs: tuple[Lagged, ...], sources: tuple[int, ...]
+    ):
+        super().__init__(values, NumberStyle("."))
+        self.notes, self.inputs, self.sources = notes, inputs, sources
 
 
 class Series:
     def __init__(self, table: Table, position: int, spec: DataSpec) -> None:
         self.table, self.position, self.name = table, position, table.name(position)
-        self.guessed = spec.transform == "auto"
-        self.transform = spec.transform
+        column = table.columns[position]
+        self.computed = column if isinstance(column, Computed) else None
+        self.guessed = spec.transform == "auto" and not self.computed
+        self.transform = "none" if spec.transform == "auto" else spec.transform
         if self.guessed:
             self.transform = "log-returns" if is_price_name(self.name) else "none"
         self.is_priced = self.transform.endswith("returns")
         self.scale = float(spec.scale if spec.scale is not None else 100 if self.is_priced else 1)
         self.levels = table.numbers(position)
-        self.code_notes = blank_missing_codes(self.levels, self.name)
+        self.code_notes = (
+            tuple(self.computed.notes) if self.computed else blank_missing_codes(self.levels, self.name)
+        )
 
     @property
     def label(self) -> str:
         function = _FUNCTIONS.get(self.transform)
-        inner = f"{function}({self.name.upper()})" if function else self.name.upper()
+        bare = Regressor(self.name).factor if self.computed and self.scale != 1 else self.name.upper()
+        inner = f"{function}({self.name.upper()})" if function else bare
         return inner if self.scale == 1 else f"{self.scale:.15g}*{inner}"
 
     def transformed(self, rows: np.ndarray, before: float = np.nan) -> np.ndarray:
@@ -83,13 +117,15 @@ class Series:
         return (guess, *self.code_notes)
 
 
-def level_warning(name: str, y: np.ndarray, lowest: float) -> tuple[str, ...]:
-    """Prices are positive, and their steps are small beside their range."""
-    if lowest <= 0 or len(y) < 10:
-        return ()
+def is_level(y: np.ndarray) -> bool:
+    """Its steps are small beside its range."""
     with np.errstate(all="ignore"):
-        if not np.diff(y).var() < 0.2 * y.var():
-            return ()
+        return bool(len(y) >= 10 and np.diff(y).var() < 0.2 * y.var())
+
+
+def level_warning(name: str, y: np.ndarray, lowest: float) -> tuple[str, ...]:
+    if lowest <= 0 or not is_level(y):
+        return ()
     return (
         f"Column {shown(name)} looks like a price level, not a return, and was used as it is. "
         "Give --transform log-returns, or --transform none to keep it.",

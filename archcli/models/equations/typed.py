@@ -1,21 +1,17 @@
-"""A typed equation as arithmetic on floats, arrays or symbols."""
+"""A typed equation, with each name sorted out as a parameter, a column or a series of the model."""
 
 import math
-import operator
 from collections.abc import Callable, Collection, Mapping
-from functools import partial
 from itertools import product
 
-import numpy as np
-
 from archcli.cached import Cached, attribute
-from archcli.compiler import Expr, Value, exp, log, logistic, maximum, minimum, power, sqrt, where_less
+from archcli.compiler import Value
 from archcli.errors import InputError
 from archcli.models.parameters import Parameter, Values
+from archcli.spec.evaluation import evaluate
 from archcli.spec.expression import Node, error_at, parse_equation
 from archcli.spec.schema import Regressor
 
-_MOST_WHOLE_POWER = 32
 _MOST_OWN_LAG = 100
 OWN_NAMES = ("e", "z", "h", "s", "y")
 _RECOGNISED: dict[tuple, str] = {
@@ -28,46 +24,6 @@ _RECOGNISED: dict[tuple, str] = {
     ("log", "h"): "log_h",
 }
 _BASES = {name: key[1] for key, name in _RECOGNISED.items()} | {name: name for name in "ezhy"}
-
-
-def _power(base: Value, exponent: Value) -> Value:
-    if isinstance(exponent, Expr) or np.ndim(exponent) or exponent % 1 or abs(exponent) > _MOST_WHOLE_POWER:
-        return power(base, exponent)
-    whole = base ** abs(int(exponent)) if exponent else 1.0
-    return whole if exponent >= 0 else 1 / whole
-
-
-_OPERATIONS: dict[str, Callable[..., Value]] = {
-    "sum": lambda *parts: sum(parts),
-    "product": lambda *parts: math.prod(parts),
-    "negate": operator.neg,
-    "invert": partial(operator.truediv, 1.0),
-    "power": _power,
-    "less": partial(where_less, then=1.0, otherwise=0.0),
-    "abs": abs,
-    "exp": exp,
-    "log": log,
-    "sqrt": sqrt,
-    "logistic": logistic,
-    "min": minimum,
-    "max": maximum,
-}
-
-
-def evaluate(node: Node, resolve: Callable[[Node], Value]) -> Value:
-    """`resolve` gives the value of a name. Impossible arithmetic gives NaN or infinity, never an
-    exception.
-    """
-
-    def visit(node: Node) -> Value:
-        if node.children:
-            value = _OPERATIONS[node.kind](*map(visit, node.children))
-        else:
-            value = node.number if node.kind == "number" else resolve(node)
-        return np.float64(value) if isinstance(value, float | int) else value
-
-    with np.errstate(all="ignore"):
-        return visit(node)
 
 
 def _sorted_out(node: Node, declared: Collection[str]) -> Node:

@@ -147,7 +147,7 @@ class Structure(Cached, Model):
 
         def terms(kind: str) -> str:
             chosen = (x for x in self.variance_regressors if x.effect == kind)
-            return "".join(f" + {c(f'var_{x.key}')}*{x.label.upper()}" for x in chosen)
+            return "".join(f" + {c(f'var_{x.key}')}*{x.factor}" for x in chosen)
 
         lines = [self.mean.typed.text] if self.mean.typed else []
         lines.append(self.family.formula(c) + terms("additive") + terms("impulse"))

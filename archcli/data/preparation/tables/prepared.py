@@ -1,0 +1,35 @@
+"""A table that has been through --where, --duplicates, --frequency and --with."""
+
+from dataclasses import dataclass, field, fields
+
+from archcli.data.cells.headings import squeezed
+from archcli.data.preparation.tables.conversion import Converted
+from archcli.data.table import Table
+from archcli.spec.schema import DataSpec
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class PreparedTable(Table):
+    steps: tuple = ()  # as `steps_of` gives them
+    joined: tuple[str, ...] = ()  # the headings that came from second files
+    aliases: dict[str, str] = field(default_factory=dict)  # the heading of each `stem.column`, squeezed
+
+    @classmethod
+    def of(cls, table: Table, spec: DataSpec) -> "PreparedTable":
+        return cls(**{each.name: getattr(table, each.name) for each in fields(Table)}, steps=steps_of(spec))
+
+    def find(self, name: str) -> int | None:
+        if (found := super().find(name)) is None and "." in name and squeezed(name) in self.aliases:
+            return super().find(self.aliases[squeezed(name)])
+        return found
+
+
+def steps_of(spec: DataSpec) -> tuple:
+    duplicates = None if spec.duplicates == "error" else spec.duplicates
+    return spec.where, duplicates, spec.frequency, tuple(each.name for each in spec.joined)
+
+
+def converted_columns(table: Table) -> dict[str, Converted]:
+    """Those that have been read."""
+    columns = zip(table.names, table.columns)
+    return {name: each for name, each in columns if isinstance(each, Converted) and each.notes is not None}

@@ -1,0 +1,46 @@
+"""The terms of a series' expression, or of a condition, on every row of a table."""
+
+import numpy as np
+
+from archcli.data.calendars.dummies import (
+    CLOSURES,
+    calendar_dummy,
+    date_term,
+    dummy_name,
+    event_dummy,
+    no_dates,
+)
+from archcli.data.calendars.timeline import Timeline
+from archcli.data.phrases import abridged, shown
+from archcli.data.preparation.series import blank_missing_codes
+from archcli.data.table import Table
+from archcli.errors import InputError, suggest
+from archcli.spec.schema import Regressor
+
+
+def column_of(term: Regressor, table: Table) -> int | None:
+    return None if term.name.startswith("@") else table.find(term.name)
+
+
+def term_values(term: Regressor, table: Table, trend: int, notes: list[str]) -> np.ndarray:
+    """Before the lag is taken. `trend` is that of the first row."""
+    dates, rows = table.dates, np.arange(len(table))
+    if term.is_event:
+        return event_dummy(term, rows + 1 + table.offset if dates is None else dates)[0]
+    if term.name.startswith("@"):
+        return rows + float(trend) if term.name == "@trend" else date_term(term.name, dates)
+    if (position := table.find(term.name)) is not None:
+        values = table.numbers(position)
+        notes += blank_missing_codes(values, term.name)
+        return values
+    if (dummy := dummy_name(term)) and dummy not in CLOSURES:
+        if dates is None:
+            raise no_dates(dummy)
+        return calendar_dummy(dummy, np.concatenate((dates[:1], dates, dates[-1:])), Timeline()) * 1.0
+    names = [shown(name)[1:-1] for name in table.names]
+    hint = suggest(term.name, names)
+    if not hint.startswith("Did"):
+        hint = f"Use one of: {abridged(names, most=20)}."
+    raise InputError(
+        f"{table.origin} has no column {shown(term.name)}, which {shown(term.within)} needs. {hint}"
+    )

@@ -1,0 +1,153 @@
+"""A source as the table of a study: --where, --duplicates, --frequency and --with, in that order."""
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from archcli.data.cells.headings import squeezed
+from archcli.data.preparation.computed import source_positions
+from archcli.data.preparation.rows import with_distinct_dates
+from archcli.data.preparation.tables.prepared import PreparedTable, steps_of
+from archcli.data.read import read_table
+from archcli.data.table import Table
+from archcli.errors import InputError
+from archcli.spec.schema import DataSpec, InMemory, SecondFile
+from archcli.spec.values import stem_of
+
+_OWN_FLAGS = ("--date", "--sheet", "--decimal", "--delimiter", "--encoding", "--skip", "--no-header", "--na")
+
+
+def read_beside(source: Any, spec: DataSpec) -> Table:
+    """The flags that settled the dates and decimals of the data settle these too, where they are needed."""
+    hints = DataSpec(date_format=spec.date_format, decimal=spec.decimal, encoding=spec.encoding, na=spec.na)
+    if isinstance(source, str) and source == "-":
+        return read_table(source)
+    try:
+        return read_table(source, hints)
+    except InputError:
+        return read_table(source, DataSpec(na=spec.na))
+
+
+def read_second(second: SecondFile, spec: DataSpec) -> Table:
+    source = second.source.value if isinstance(second.source, InMemory) else second.source
+    try:
+        table = (
+            read_beside(source, spec) if second.reading == DataSpec() else read_table(source, second.reading)
+        )
+    except InputError as error:
+        own = " For a second file, such flags are keys under data.with in a spec."
+        raise InputError(f"--with: {error}{own * any(flag in str(error) for flag in _OWN_FLAGS)}") from None
+    if table.dates is None:
+        raise InputError(
+            f"--with matches rows by date, and {table.origin} has no dates. Add a column of them."
+        )
+    return (
+        table if table.origin.startswith("'") else replace(table, origin=f"the second table '{second.name}'")
+    )
+
+
+def prepared_table(source: Any, spec: DataSpec, is_intraday: bool = False) -> Table:
+    """A table that has been prepared stays as it is. `is_intraday` says so of rows too few to show it."""
+    if isinstance(source, PreparedTable):
+        if source.steps != steps_of(spec):
+            raise InputError(
+                "the specs prepare their data in different ways. "
+                "Make them agree with --where, --duplicates, --frequency and --with."
+            )
+        return source
+    table = read_table(source, spec)
+    if not any(steps_of(spec)):
+        return table
+    return _Preparation(spec, is_intraday).table(PreparedTable.of(table, spec))
+
+
+class _Preparation:
+    def __init__(self, spec: DataSpec, is_intraday: bool):
+        self.spec, self.is_intraday = spec, is_intraday
+        self.seconds = [read_second(each, spec) for each in spec.joined]
+
+    def table(self, table: Table) -> Table:
+        from archcli.data.preparation.tables.conditions import parts_of, rows_where
+
+        spec = self.spec
+        early, late = parts_of(spec.where, table, self.seconds) if spec.where else (None, None)
+        if early:
+            table = rows_where(table, early)
+            for i, second in enumerate(self.seconds):
+                if len(np.unique(second.dates)) < len(second):  # type: ignore[arg-type]
+                    with suppress(InputError):  # it is a panel too, if it has the condition's columns
+                        self.seconds[i] = rows_where(second, early)
+        table = self._one_row_a_date(table)
+        if spec.frequency or self.seconds:
+            table = self._converted_and_joined(table)
+        table = rows_where(table, late) if late else table
+        return replace(table, facts=table.facts | {"prepared": f"{len(table)} rows"})
+
+    def _one_row_a_date(self, table: Table) -> Table:
+        from archcli.data.preparation.tables.duplicates import without_duplicates
+
+        rule = self.spec.duplicates or "error"
+        return table if rule == "error" else without_duplicates(table, rule, self.is_intraday)
+
+    def _converted_and_joined(self, table: Table) -> Table:
+        from archcli.data.preparation.tables.frequency import at_frequency
+        from archcli.data.preparation.tables.joining import Join, joined_headings
+        from archcli.data.preparation.tables.periods import Spacing
+
+        frequency, since = self.spec.frequency, None
+        if (table := with_distinct_dates(table, self.is_intraday)).dates is None:
+            flag = "--frequency" if frequency else "--with"
+            raise InputError(
+                f"{flag} goes by dates, and {table.origin} has none. "
+                f"Name them with --date, or give {flag} none."
+            )
+        seconds = [Spacing(with_distinct_dates(self._one_row_a_date(each))) for each in self.seconds]
+        if frequency:
+            own = Spacing(table)
+            alike = [
+                x.dates for x in seconds if not (x.is_slower_than(own.days) or x.is_faster_than(own.days))
+            ]
+            since = own.dates[0] if own.is_faster_than(Spacing(table, frequency).days) else None
+            table = at_frequency(
+                table, frequency, self._full_rows(table, alike), self._methods(table, table.names)
+            )
+        assert isinstance(table, PreparedTable)
+        stem = stem_of(table.origin.strip("'"))
+        aliases = {squeezed(stem + name): name for name in table.names}
+        for file, second in zip(self.spec.joined, seconds):
+            headings, notes = joined_headings(table, second.table, file.name)
+            aliases |= {squeezed(file.name + second.table.name(i)): name for i, name in headings.items()}
+            names = [headings.get(i, "") for i in range(len(second.table.columns))]
+            table = Join(Spacing(table, frequency), second, since).table(headings, self._methods(None, names))
+            assert isinstance(table, PreparedTable)
+            table = replace(
+                table,
+                notes=(*table.notes, *notes),
+                joined=(*table.joined, *headings.values()),
+                aliases=aliases,
+            )
+        return table
+
+    def _full_rows(self, table: Table, other_dates: Sequence[np.ndarray]) -> np.ndarray:
+        """Those with a value for each series, on a date that the second files have too."""
+        full = np.ones(len(table), bool)
+        for dates in other_dates:
+            full &= np.isin(table.dates, dates)  # type: ignore[arg-type]
+        with suppress(InputError):  # the series may be in a second file, and its own faults are told later
+            for position in source_positions(table, self.spec):
+                full &= ~np.isnan(table.numbers(position))
+        return full
+
+    def _methods(self, table: Table | None, names: Sequence[str]) -> Callable[[int], str | None]:
+        """Those that the user gave, and the last value of a series that is still to be transformed."""
+        spec = self.spec
+        given = {squeezed(name): method for name, method in spec.convert}
+        if spec.transform not in ("auto", "none"):
+            levels = list(spec.columns)
+            with suppress(InputError):
+                levels += [] if table is None else map(table.name, source_positions(table, spec))
+            given = dict.fromkeys(map(squeezed, levels), "last") | given
+        return lambda position: given.get(squeezed(names[position]))
