@@ -144,6 +144,7 @@ def _on_common_rows(
         inputs=inputs,
     )
     timeline = tail.timeline if tail and tail.timeline.last and dates is not None else infer_timeline(dates)
+    timeline = replace(timeline, is_converted=True) if spec.frequency else timeline
     designs = [Design(series, background, timeline, level) for series, level in zip(every, before)]
     complete = reduce(np.logical_and, (design.complete_rows() for design in designs))
     own_lead = 0 if tail else lead

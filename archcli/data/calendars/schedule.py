@@ -50,8 +50,9 @@ def dates_after(timeline: Timeline, calendar: Calendar, count: int) -> np.ndarra
         return _intraday(timeline, calendar, last, count)
     last = last.astype("M8[D]")
     if timeline.frequency == "weekly":
-        if timeline.anchor:  # a holiday may have moved the last date off its weekday
-            last = last + (int(timeline.anchor) - (last.astype(np.int64) + 3) + 3) % 7 - 3
+        if timeline.anchor:  # a holiday, or the end of the data, may have moved the last date off its weekday
+            shift = int(timeline.anchor) - (last.astype(np.int64) + 3) % 7
+            last = last + (shift if timeline.is_converted else (shift + 3) % 7 - 3)
         return last + np.arange(1, count + 1) * (timeline.step // DAY)
     if timeline.frequency == "daily":
         return _days_after(trading_days(calendar, timeline.week, last, count), last, count)

@@ -25,6 +25,7 @@ class Timeline:
     step: int = 0  # microseconds between intraday or weekly observations
     opens: int = 0  # the first and last intraday observation, in microseconds from midnight
     closes: int = 0
+    is_converted: bool = False  # by --frequency, so that each row stands for the period that it is dated in
 
     @property
     def periods_per_year(self) -> float | None:
