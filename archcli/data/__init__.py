@@ -1,5 +1,6 @@
 """Users' files as tables, and tables as estimation samples. What follows a sample is in `ahead`."""
 
+from archcli.data.background import Tail
 from archcli.data.calendars.dummies import calendar_dummy
 from archcli.data.calendars.timeline import DAY_NAMES, Timeline
 from archcli.data.cells.dates import weekday_of
@@ -14,7 +15,7 @@ from archcli.data.preparation.series import Series
 from archcli.data.prepare import prepared_table
 from archcli.data.read import in_order_of, read_numbers, read_table
 from archcli.data.readers.source import read_bytes
-from archcli.data.sample import Sample, SavedState, Tail, Variable, numbered_sample
+from archcli.data.sample import Sample, SavedState, Variable, numbered_sample
 from archcli.data.table import Table
 
 __all__ = [

@@ -10,11 +10,12 @@ from archcli.data.calendars.schedule import date_before
 from archcli.data.calendars.timeline import EVERY_DAY, WEEKDAYS, Timeline
 from archcli.data.calendars.trading_days import Calendar
 from archcli.data.cells.periods import required_period
+from archcli.data.future_values import Future, FutureValues
 from archcli.data.preparation.rows import with_distinct_dates
 from archcli.data.prepare import read_beside
 from archcli.data.read import read_calendar, read_table
 from archcli.data.sample import Sample
-from archcli.data.steps import Future, Steps
+from archcli.data.steps import Steps
 from archcli.spec.schema import CalendarSpec, Regressor
 
 
@@ -24,7 +25,7 @@ def future(sample: Sample, horizon: int, source: Any = None) -> Future:
     table = None if source is None else with_distinct_dates(read_beside(source, background.spec))
     past, later = sample.dates_around_end()
     steps = Steps(sample.timeline, background.calendar, horizon, past, later, table)
-    return steps.future(
+    return FutureValues(steps).future(
         background.regressors, sample.own_lags, sample.known_values(horizon), sample.closed_days()
     )
 
@@ -50,7 +51,7 @@ def future_without_data(
     past = np.array([np.datetime64(timeline.last)]) if timeline.last else None
     table = None if source is None else with_distinct_dates(read_table(source))
     steps = Steps(timeline, trading, horizon, past, first, table)
-    return steps.future(regressors, own_lags or (0,) * len(regressors), known or {}, closed)
+    return FutureValues(steps).future(regressors, own_lags or (0,) * len(regressors), known or {}, closed)
 
 
 def _starting(start: str, timeline: Timeline, calendar: Calendar) -> tuple[Timeline, np.ndarray | None]:

@@ -8,10 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from archcli.data.calendars.schedule import steps_between
+from archcli.data.background import Background, Tail
 from archcli.data.calendars.timeline import infer_timeline
 from archcli.data.calendars.trading_days import Calendar
-from archcli.data.cells.headings import squeezed
 from archcli.data.phrases import shown
 from archcli.data.preparation.computed import with_computed
 from archcli.data.preparation.gaps import calendar_notes, idle_notes, report_gaps, shortened_notes
@@ -19,13 +18,13 @@ from archcli.data.preparation.realized import is_realized, with_realized
 from archcli.data.preparation.regressors import Design, names_in
 from archcli.data.preparation.rows import asked_range, kept_rows, trading_rows, with_distinct_dates
 from archcli.data.preparation.series import Series, level_warning
-from archcli.data.preparation.tables.prepared import converted_columns
+from archcli.data.preparation.tables.prepared import conversion_notes
+from archcli.data.preparation.trend import first_trend
 from archcli.data.prepare import prepared_table
 from archcli.data.read import read_calendar
-from archcli.data.sample import Background, Sample, Tail, Variable, numbered_sample
+from archcli.data.sample import Sample, Variable, numbered_sample
 from archcli.data.table import Table
 from archcli.errors import InputError
-from archcli.options.usage import used
 from archcli.spec.schema import CalendarSpec, DataSpec, Regressor
 
 _NO_CALENDAR = CalendarSpec()
@@ -58,41 +57,16 @@ def load_sample(
         table, spec = with_realized(table, None, spec)
     measured = [table.position(name) for name in measures]
     table, every = with_distinct_dates(table, is_intraday), []
-    first_trend = _first_trend(table, trend, tail, trading)
+    count = first_trend(table, trend, tail, trading)
     if with_series:
-        wider, positions = with_computed(
-            replace(table, labels=(*table.labels, *measured)), spec, first_trend, tail
-        )
+        wider, positions = with_computed(replace(table, labels=(*table.labels, *measured)), spec, count, tail)
         every = [Series(replace(wider, labels=table.labels), position, spec) for position in positions]
     every += [Series(table, position, _AS_IT_IS) for position in measured]
     variables = tuple(
         Variable(each.name, each.label, each.transform, each.scale, each.position in measured)
         for each in every
     )
-    return _on_common_rows(
-        table, every, variables, spec, regressors, trading, lead, must_vary, tail, first_trend
-    )
-
-
-def _first_trend(table: Table, saved: Mapping[str, int] | None, tail: Tail | None, calendar: Calendar) -> int:
-    """The value of @trend on the table's first row. It keeps the count of a saved model."""
-    if table.dates is None or not saved:
-        return tail.timeline.number - tail.rows if tail else table.offset
-    for date, value in reversed([*saved.items()]):
-        row = int(np.searchsorted(table.dates, moment := np.datetime64(date)))
-        if row < len(table) and (row or table.dates[0] == moment):
-            return value - row
-    timeline = tail.timeline if tail else infer_timeline(table.dates)
-    date, value = [*saved.items()][-1]
-    if (
-        table.dates[0] > np.datetime64(date)
-        and not steps_between(timeline.ending(0, np.datetime64(date)), calendar, table.dates[0], 2) > 1
-    ):
-        return value + 1
-    raise InputError(
-        f"the saved model's @trend counts the rows, and {table.origin} neither has {' or '.join(saved)} nor "
-        "follows on from there. Give data that do, or add --refit."
-    )
+    return _on_common_rows(table, every, variables, spec, regressors, trading, lead, must_vary, tail, count)
 
 
 def _bare_array(values: Any, spec: DataSpec, lead: int) -> Sample | None:
@@ -159,7 +133,7 @@ def _on_common_rows(
     numbers = rows[estimated] + 1
     notes = (
         *table.notes,
-        *_conversion_notes(table, spec),
+        *conversion_notes(table, spec),
         *table.order_notes(),
         *range_notes,
         *idle_notes(table, every, rows, kept, spec),
@@ -200,17 +174,6 @@ def _after(tail: Tail, rows: np.ndarray, every: list[Series]) -> tuple[np.ndarra
     if not later.any():
         raise InputError(f"{every[0].table.origin} has no value after the saved model's sample. Add a row.")
     return rows[later.argmax() :], list(tail.levels) if np.isnan(own).any() else own
-
-
-def _conversion_notes(table: Table, spec: DataSpec) -> list[str]:
-    converted = converted_columns(table)
-    if any(
-        column.period and squeezed(name) == squeezed(given)
-        for name, column in converted.items()
-        for given, _ in spec.convert
-    ):
-        used("convert")
-    return [note for column in converted.values() for note in column.notes or ()]
 
 
 def _incomplete_notes(

@@ -10,12 +10,12 @@ import numpy as np
 from archcli.data.cells.headings import squeezed
 from archcli.data.preparation.computed import source_positions
 from archcli.data.preparation.rows import with_distinct_dates
-from archcli.data.preparation.tables.prepared import PreparedTable, steps_of
+from archcli.data.preparation.tables.prepared import DISAGREEMENT, PreparedTable, steps_of
 from archcli.data.read import read_table
 from archcli.data.table import Table
 from archcli.errors import InputError
 from archcli.spec.schema import DataSpec, InMemory, SecondFile
-from archcli.spec.values import stem_of
+from archcli.spec.second_files import stem_of
 
 _OWN_FLAGS = ("--date", "--sheet", "--decimal", "--delimiter", "--encoding", "--skip", "--no-header", "--na")
 
@@ -53,10 +53,7 @@ def prepared_table(source: Any, spec: DataSpec, is_intraday: bool = False) -> Ta
     """A table that has been prepared stays as it is. `is_intraday` says so of rows too few to show it."""
     if isinstance(source, PreparedTable):
         if source.steps != steps_of(spec):
-            raise InputError(
-                "the specs prepare their data in different ways. "
-                "Make them agree with --where, --duplicates, --frequency and --with."
-            )
+            raise InputError(DISAGREEMENT)
         return source
     table = read_table(source, spec)
     if not any(steps_of(spec)):

@@ -7,11 +7,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from archcli.cached import attribute
+from archcli.data.background import Background
 from archcli.data.calendars.exchanges import closed_days
 from archcli.data.calendars.timeline import Timeline
-from archcli.data.calendars.trading_days import Calendar
-from archcli.data.table import Table
-from archcli.spec.schema import DataSpec, Regressor
+from archcli.spec.schema import Regressor
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -20,58 +19,12 @@ _MOST_LABELS = 10
 LAST_ROWS = 30  # that a saved model keeps, to know its series again
 
 
-class Tail(NamedTuple):
-    """The end of an earlier sample, from which the rows that follow take their returns, lags and dummies."""
-
-    rows: int  # how many of the table's own it covers
-    timeline: Timeline
-    levels: Sequence[float]  # the last value of each column, before any transform; NaN if it is not known
-    observed: np.ndarray  # the last rows
-    known: Mapping[str, Sequence[float]]  # as `Sample.known_values`
-
-
 class SavedState(NamedTuple):
     """The state of a saved model, which has seen the first `rows` of a sample."""
 
     rows: int
     record: Mapping[str, Any] | None  # None if those rows are all that it has seen, and so give it again
     typical_x: np.ndarray  # of the sample that it was estimated on
-
-
-@dataclass(frozen=True, eq=False)
-class Background:
-    """What the source holds around a sample. Its arrays run over the source's trading rows."""
-
-    numbers: np.ndarray  # observation numbers, which are rows of the table counted from 1
-    dates: np.ndarray | None = None
-    table: Table | None = None
-    regressors: tuple[Regressor, ...] = ()
-    calendar: Calendar = Calendar()
-    spec: DataSpec = DataSpec()
-    columns: dict[str, np.ndarray] = field(default_factory=dict)  # by `Regressor.record`, before the lag
-    levels: tuple[np.ndarray, ...] = ()  # of each observed column, before any transform; by row of the table
-    tail: Tail | None = None
-    dummies: dict[str, np.ndarray] = field(default_factory=dict)  # as `columns`, for those built from dates
-    offset: int = 0  # added to the numbers of undated rows that follow a tail
-    trend: int = 0  # its value on the table's first row
-    inputs: tuple[Any, ...] = ()  # a `Lagged` for each term of the series' expressions
-    expressions: dict[Regressor, tuple[Regressor, ...]] = field(default_factory=dict)  # the terms of each
-    own: set[Regressor] = field(
-        default_factory=set
-    )  # terms that move with the series, and so are not known ahead
-
-    def terms_of(self, regressor: Regressor) -> tuple[Regressor, ...]:
-        return self.expressions.get(regressor, (regressor,))
-
-    @property
-    def terms(self) -> list[Regressor]:
-        """The regressors, with each expression taken apart."""
-        return [term for regressor in self.regressors for term in self.terms_of(regressor)]
-
-    def before(self, regressor: Regressor) -> np.ndarray:
-        """The values of a lagged regressor on the first rows."""
-        known = self.tail.known.get(regressor.record, ()) if self.tail else ()
-        return np.array([*known, *[np.nan] * regressor.lag][: regressor.lag])
 
 
 class Variable(NamedTuple):

@@ -5,7 +5,7 @@ from typing import Any
 
 from archcli.spec.keys import FIELDS, READING
 from archcli.spec.schema import Regressor, SecondFile, Spec
-from archcli.spec.values import stem_of
+from archcli.spec.second_files import stem_of
 
 _KEYS = {field: key for key, field in FIELDS.items()}
 

@@ -10,7 +10,6 @@ from typing import Any, TypeVar
 
 from archcli.errors import InputError, suggest
 from archcli.options.types import flag
-from archcli.spec.schema import Regressor
 
 MOST_LAG = 1000
 T = TypeVar("T")
@@ -139,30 +138,6 @@ def order_or_lags(value: Any) -> tuple[int, ...]:
     if isinstance(value, list | tuple | range) or (isinstance(value, str) and "," in value):
         return lag_list(value)
     return tuple(range(1, whole(0, 100)(value) + 1))
-
-
-def each_lag(x: Regressor) -> list[Regressor]:
-    """`x(-1 to -3)` is three regressors, and so is `log(x(-1 to -3))`."""
-    text = x.expression or x.name
-    ranges = list(
-        re.finditer(r"\(\s*(?:(?:0|-\s*([0-9]{1,9}))\s+)?to\s*(?:0|-\s*([0-9]{1,9}))\s*\)", text, re.I)
-    )
-    if not ranges:
-        return [x]
-    if ranges[1:]:
-        raise Wrong(f"has two ranges of lags in {_shown(text)}. Keep one.")
-    low, high = sorted(whole(0, MOST_LAG)(end or 0) for end in ranges[0].groups())
-    before, after = text[: ranges[0].start()].rstrip(), text[ranges[0].end() :]
-    texts = {lag: before + f"(-{lag})" * bool(lag) + after for lag in range(low, high + 1)}
-    if x.expression:
-        return [x._replace(name=Regressor(x.name, lag).key, expression=each) for lag, each in texts.items()]
-    return [x._replace(name=each) for each in texts.values()]
-
-
-def stem_of(path: str) -> str:
-    """A file's name without its folder and its suffixes."""
-    name = re.sub(r"\.(gz|bz2|xz|zip)$", "", os.path.basename(path), flags=re.I)
-    return "with" if path == "-" else os.path.splitext(name)[0]
 
 
 def typed(value: Any) -> Any:

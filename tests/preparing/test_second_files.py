@@ -145,7 +145,8 @@ def test_a_spec_finds_its_second_file_beside_it_and_says_how_to_read_it(cli, wor
     D[["close"]].to_csv("study/prices.csv")
     (workdir / "study/fear.txt").write_text(OTHER.rate.to_csv(date_format="%d%m%Y"))
     (workdir / "study/model.yaml").write_text(
-        "data:\n  file: prices.csv\n  with: {file: fear.txt, date_format: '%d%m%Y', name: f}\n  frequency: weekly\n"
+        "data:\n  file: prices.csv\n  with: {file: fear.txt, date_format: '%d%m%Y', name: f}\n"
+        "  frequency: weekly\n"
         "mean:\n  regressors: [{name: fear, expression: log(f.rate)}]\n"
     )
     weekly = by_period(pd.concat([D.close, OTHER.rate], axis=1, join="inner"), "W", "last")

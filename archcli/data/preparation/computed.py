@@ -1,22 +1,21 @@
 """The chosen series, each a column of the table or an expression of its columns."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
-from functools import reduce
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from archcli.data.background import Lagged, Tail
 from archcli.data.cells.numerals import NumberStyle
 from archcli.data.columns import NumberColumn
 from archcli.data.expressions import evaluated, has_heading, terms_of, tree_of, undefined_notes
 from archcli.data.phrases import shown
 from archcli.data.preparation.choice import series_positions
-from archcli.data.preparation.series import Computed, Lagged, Series
+from archcli.data.preparation.series import Computed, Series
 from archcli.data.preparation.tables.conversion import by_source_row
 from archcli.data.preparation.tables.prepared import PreparedTable
 from archcli.data.preparation.terms import column_of, term_values
-from archcli.data.sample import Tail
 from archcli.data.table import Table
 from archcli.errors import InputError
 from archcli.spec.schema import DataSpec, Regressor
@@ -60,23 +59,20 @@ def _expressions(table: Table, spec: DataSpec) -> dict[str, tuple[str, "Node"]]:
 def source_positions(table: Table, spec: DataSpec) -> list[int]:
     """Of the columns that the series are, or are computed from."""
     trees = _expressions(table, spec)
-    plain = tuple(text for text in spec.columns if text not in trees)
     found = [
         column_of(term, table) for text, (_, tree) in trees.items() for term in terms_of(tree, text).values()
     ]
-    if plain or not trees:
-        found += series_positions(_own_columns(table) if not plain else table, replace(spec, columns=plain))
+    found += _plain_positions(table, spec, trees)
     return [position for position in dict.fromkeys(found) if position is not None]
 
 
-def _own_columns(table: Table) -> Table:
+def _plain_positions(table: Table, spec: DataSpec, expressions: Collection[str]) -> list[int]:
     """The series is no column of a second file, unless one is named."""
-    joined = table.joined if isinstance(table, PreparedTable) else ()
-    if not joined:
-        return table
-    return replace(
-        table, labels=(*table.labels, *(i for i, name in enumerate(table.headings) if name in joined))
-    )
+    if not spec.columns and isinstance(table, PreparedTable):
+        joined = [i for i, name in enumerate(table.names) if name in table.joined]
+        table = replace(table, labels=(*table.labels, *joined))
+    plain = tuple(text for text in spec.columns if text not in expressions)
+    return series_positions(table, replace(spec, columns=plain)) if plain or not expressions else []
 
 
 def with_column(table: Table, name: str, column: NumberColumn) -> Table:
@@ -94,45 +90,31 @@ def with_computed(
 ) -> tuple[Table, list[int]]:
     """The table with a column for each expression, and the positions of the series."""
     trees = _expressions(table, spec)
+    plain = _plain_positions(table, spec, trees)
     if not trees:
-        return table, series_positions(table if spec.columns else _own_columns(table), spec)
-    notes: list[str] = []
+        return table, plain
+    names = [trees[text][0] if text in trees else table.name(table.position(text)) for text in spec.columns]
+    if len({name.casefold() for name in names}) < len(names):
+        raise InputError("two series have the same name. Give each --column once, and each its own name.")
+    notes, sources = list[str](), tuple(source_positions(table, spec))
     terms = {text: terms_of(tree, text) for text, (_, tree) in trees.items()}
     every = [term for each in terms.values() for term in each.values()]
-    values = {
-        term.name: term_values(term, table, trend, notes) for term in {x.name: x for x in every}.values()
-    }
+    values = {name: term_values(x, table, trend, notes) for name, x in {x.name: x for x in every}.items()}
     # As for a transform, a lag spans the days without trading, and several series share theirs.
-    needed = [values[term.name] for term in every if term.lag]
-    if spec.columns[1:]:
-        needed = list(map(table.numbers, source_positions(table, spec)))
-    rows = np.flatnonzero(
-        reduce(np.logical_and, (~np.isnan(each) for each in needed), np.ones(len(table), bool))
-    )
-    wider, names = table, {}
-    for text, (name, tree) in trees.items():
-        inputs = _with_earlier(terms[text], values, rows, tail)
+    needed = list(map(table.numbers, sources)) if names[1:] else [values[x.name] for x in every if x.lag]
+    rows = np.flatnonzero(~np.isnan([np.zeros(len(table)), *needed]).any(axis=0))
+    wider, positions = table, []
+    for text, name in zip(spec.columns, names):
+        if text not in trees:
+            positions.append(plain.pop(0))
+            continue
+        inputs, found = _with_earlier(terms[text], values, rows, tail), np.full(len(table), np.nan)
         leaves = {leaf: inputs[term.name].at(term.lag) for leaf, term in terms[text].items()}
-        found = np.full(len(table), np.nan)
-        found[rows], undefined = evaluated(tree, leaves, len(rows))
-        own_notes = [*notes, *undefined_notes(text, table, rows[undefined], spec.missing == "error")]
-        column = Computed(
-            by_source_row(table, found, np.nan),
-            own_notes,
-            tuple(inputs.values()),
-            tuple(source_positions(table, spec)),
-        )
-        wider, names[text] = with_column(wider, name, column), len(wider.columns)
-    plain = (
-        series_positions(table, replace(spec, columns=tuple(x for x in spec.columns if x not in trees)))
-        if len(trees) < len(set(spec.columns))
-        else []
-    )
-    positions = [names[text] if text in names else plain.pop(0) for text in spec.columns]
-    if len({wider.name(i).casefold() for i in positions}) < len(positions) or len(
-        {name for name, _ in trees.values()}
-    ) < len(trees):
-        raise InputError("two series have the same name. Give each --column once, and each its own name.")
+        found[rows], undefined = evaluated(trees[text][1], leaves, len(rows))
+        told = [*notes, *undefined_notes(text, table, rows[undefined], spec.missing == "error")]
+        positions.append(len(wider.columns))
+        column = Computed(by_source_row(table, found, np.nan), told, tuple(inputs.values()), sources)
+        wider = with_column(wider, name, column)
     return wider, positions
 
 

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from archcli.data.background import Background
 from archcli.data.calendars.dummies import (
     CLOSURES,
     DUMMIES,
@@ -22,7 +23,6 @@ from archcli.data.preparation.proxies import PROXIES, proxy_values, source_colum
 from archcli.data.preparation.realized import is_realized
 from archcli.data.preparation.series import Series, blank_missing_codes
 from archcli.data.preparation.terms import column_of, term_values
-from archcli.data.sample import Background
 from archcli.data.table import Table
 from archcli.errors import InputError, suggest
 from archcli.spec.schema import Regressor

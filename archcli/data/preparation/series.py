@@ -1,9 +1,8 @@
 """A chosen column, and how it becomes returns."""
 
-from typing import NamedTuple
-
 import numpy as np
 
+from archcli.data.background import Lagged
 from archcli.data.cells.numerals import NumberStyle
 from archcli.data.columns import NumberColumn
 from archcli.data.phrases import counted, shown
@@ -13,21 +12,6 @@ from archcli.errors import InputError
 from archcli.spec.schema import DataSpec, Regressor
 
 _FUNCTIONS = {"log-returns": "DLOG", "simple-returns": "@PCH", "diff": "D"}  # as EViews writes them
-
-
-class Lagged(NamedTuple):
-    """A term of a series' expression on some rows of a table, after the values that its lag needs."""
-
-    term: Regressor
-    rows: np.ndarray
-    values: np.ndarray
-
-    def at(self, lag: int) -> np.ndarray:
-        return self.values[self.term.lag - lag :][: len(self.rows)]
-
-    def up_to(self, row: int) -> list[float]:
-        """What the rows after this one need."""
-        return self.values[np.searchsorted(self.rows, row, "right") :][: self.term.lag].tolist()
 
 
 class Computed(NumberColumn):

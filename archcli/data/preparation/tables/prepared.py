@@ -1,11 +1,19 @@
 """A table that has been through --where, --duplicates, --frequency and --with."""
 
+import os
 from dataclasses import dataclass, field, fields
 
 from archcli.data.cells.headings import squeezed
 from archcli.data.preparation.tables.conversion import Converted
 from archcli.data.table import Table
+from archcli.errors import InputError
+from archcli.options.usage import used
 from archcli.spec.schema import DataSpec
+
+DISAGREEMENT = (
+    "the specs prepare their data in different ways. "
+    "Make them agree with --where, --duplicates, --frequency, --convert and --with."
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -26,10 +34,28 @@ class PreparedTable(Table):
 
 def steps_of(spec: DataSpec) -> tuple:
     duplicates = None if spec.duplicates == "error" else spec.duplicates
-    return spec.where, duplicates, spec.frequency, tuple(each.name for each in spec.joined)
+    return (
+        spec.where,
+        duplicates,
+        spec.frequency,
+        tuple(
+            (each.name, isinstance(each.source, str) and os.path.realpath(each.source))
+            for each in spec.joined
+        ),
+    )
 
 
 def converted_columns(table: Table) -> dict[str, Converted]:
     """Those that have been read."""
     columns = zip(table.names, table.columns)
     return {name: each for name, each in columns if isinstance(each, Converted) and each.notes is not None}
+
+
+def conversion_notes(table: Table, spec: DataSpec) -> list[str]:
+    converted, given = converted_columns(table), {squeezed(name): method for name, method in spec.convert}
+    for name, column in converted.items():
+        if column.period and squeezed(name) in given:
+            used("convert")
+            if column.taken != given[squeezed(name)]:
+                raise InputError(DISAGREEMENT)
+    return [note for column in converted.values() for note in column.notes or ()]

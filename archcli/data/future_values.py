@@ -1,0 +1,181 @@
+"""Each regressor on the steps ahead."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from archcli.data.calendars.dummies import (
+    CLOSURES,
+    calendar_dummy,
+    date_term,
+    dummy_name,
+    event_dummy,
+)
+from archcli.data.calendars.schedule import schedule_notes
+from archcli.data.expressions import evaluated, has_heading, terms_of, tree_of
+from archcli.data.phrases import abridged, counted, shown
+from archcli.data.steps import Steps
+from archcli.errors import InputError
+from archcli.spec.schema import Regressor
+
+
+@dataclass(frozen=True, eq=False)
+class Future:
+    stamps: Sequence[str] | None
+    x: np.ndarray  # zero in the columns of the series' own lags, which the model fills
+    notes: tuple[str, ...] = ()
+
+
+class FutureValues:
+    def __init__(self, steps: Steps):
+        self.steps, self.table, self.horizon, self.notes = steps, steps.table, steps.horizon, steps.notes
+        self.read: set[int] = set()  # the table's columns that gave a value
+
+    def future(
+        self,
+        regressors: tuple[Regressor, ...],
+        own_lags: tuple[int, ...],
+        known: Mapping[str, Sequence[float]],
+        closed: Sequence[str] = (),
+    ) -> Future:
+        x = np.zeros((self.horizon, len(regressors)))
+        for i, (regressor, own_lag) in enumerate(zip(regressors, own_lags)):
+            if not own_lag:
+                x[:, i] = self._regressor(regressor, known)
+        if self.table is not None and not regressors and self.table.dates is None:
+            raise InputError("the model has no regressors, so it cannot use --future. Remove it.")
+        if unread := self._unread():
+            self.notes.append(
+                f"The {'columns' if unread[1:] else 'column'} {abridged(unread)} of --future "
+                f"{'are' if unread[1:] else 'is'} not used: no regressor takes its values from there."
+            )
+        stamps = self.steps.stamps(closed)
+        return Future(stamps, x, tuple(dict.fromkeys(self.notes)))
+
+    def _unread(self) -> list[str]:
+        if (table := self.table) is None:
+            return []
+        others = (i for i in range(len(table.columns)) if i not in self.read and i not in table.labels)
+        return [shown(table.name(i)) for i in others if not table.is_counter(i)]
+
+    def _regressor(self, regressor: Regressor, known: Mapping[str, Sequence[float]]) -> np.ndarray:
+        """An expression is worked out from its terms, unless the file gives it under its own name."""
+        is_plain = regressor.label in known or any(
+            has_heading(self.table, x) for x in (regressor.key, regressor.label)
+        )
+        had_terms = any(record.endswith(f" in {regressor.label}") for record in known)
+
+        def is_known(name: str) -> bool:
+            return (
+                name.isidentifier()
+                if had_terms
+                else self.table is not None and self.table.find(name) is not None
+            )
+
+        tree = None if is_plain else tree_of(regressor, None, is_known)
+        if tree is None:
+            return self._values(regressor, known.get(regressor.label))
+        terms = terms_of(tree, regressor.label)
+        columns = {term: self._values(term, known.get(term.record)) for term in terms.values()}
+        values, undefined = evaluated(
+            tree, {leaf: columns[term] for leaf, term in terms.items()}, self.horizon
+        )
+        if undefined.any():
+            raise InputError(
+                f"the regressor {shown(regressor.label)} gives no number at step {undefined.argmax() + 1}, "
+                "as when it divides by zero or takes the log of zero or less. Correct it in --future."
+            )
+        return values
+
+    def _values(self, regressor: Regressor, known: Sequence[float] | None) -> np.ndarray:
+        if regressor.within and regressor.name.startswith("@"):
+            return self._event(regressor) if regressor.is_event else self._date_term(regressor, known)
+        given = self.table is not None and any(
+            self.table.find(name) is not None for name in (regressor.name, regressor.key, regressor.label)
+        )
+        dummy = dummy_name(regressor)
+        is_built = regressor.is_event or (dummy and known is None)
+        if self.table is not None and not given:
+            source = "its dates" if regressor.is_event else "the calendar" if is_built else "the data"
+            self.notes.append(
+                f"--future has no column {shown(regressor.name)}, so the values of {shown(regressor.label)} "
+                f"come from {source}."
+            )
+        if regressor.is_event and not given:
+            return self._event(regressor)
+        if dummy and is_built and not given:
+            return self._dummy(dummy, regressor.lag)
+        return self._column(regressor, np.array([] if known is None else known[: self.horizon], float))
+
+    def _event(self, regressor: Regressor) -> np.ndarray:
+        if self.steps.past is None:
+            times = self.steps.timeline.number + 1 - regressor.lag + np.arange(self.horizon)
+        else:
+            times = self.steps.around(regressor.name, regressor.lag)[1 : self.horizon + 1]
+        return event_dummy(regressor, times)[0]
+
+    def _date_term(self, term: Regressor, known: Sequence[float] | None) -> np.ndarray:
+        if term.name == "@trend":
+            return (known[0] if known else self.steps.timeline.number - term.lag) + np.arange(
+                self.horizon, dtype=float
+            )
+        return date_term(term.name, self.steps.around(term.name, term.lag)[1 : self.horizon + 1])
+
+    def _dummy(self, name: str, lag: int) -> np.ndarray:
+        dates = self.steps.around(name, lag)
+        values = calendar_dummy(name, dates, self.steps.timeline)[: self.horizon]
+        no_holidays = not self.steps.calendar.name and self.steps.calendar.holidays is None
+        if (
+            name in CLOSURES
+            and not name.startswith("weekend")
+            and no_holidays
+            and self.steps.given < self.horizon
+        ):
+            self.notes.append("No holidays are assumed ahead. Name a calendar, such as NYSE, to have them.")
+        elif name == "pre_holiday" and self.steps.given <= self.horizon:
+            self.notes += schedule_notes(self.steps.timeline, self.steps.calendar, dates[-1:])
+        return values
+
+    def _column(self, regressor: Regressor, values: np.ndarray) -> np.ndarray:
+        table, lag = self.table, regressor.lag
+        if table is not None:
+            direct = [
+                found for found in map(table.find, (regressor.key, regressor.label)) if found is not None
+            ]
+            if direct:
+                values = table.numbers(direct[0])
+                self.read.add(direct[0])
+            elif (position := table.find(regressor.name)) is not None:
+                if len(values) < min(lag, self.horizon):
+                    raise InputError(
+                        f"the first values of {shown(regressor.label)} lie before {table.origin} starts. "
+                        f"Give it a column {shown(regressor.key)}, with one value a step."
+                    )
+                values = np.concatenate((values[:lag], table.numbers(position)))
+                if lag < self.horizon:
+                    self.read.add(position)
+                else:
+                    self.notes.append(
+                        f"The values of {shown(regressor.label)} come from the data, given its lag."
+                    )
+        gaps = np.flatnonzero(np.isnan(values))
+        have = gaps[0] if len(gaps) else len(values)
+        if have < self.horizon:
+            steps = (
+                f"step {self.horizon}" if have + 1 == self.horizon else f"steps {have + 1} to {self.horizon}"
+            )
+            rows = counted(self.horizon - (lag if have >= lag else 0), "row")
+            name = regressor.name if have >= lag else regressor.key
+            what = shown(regressor.label) + f" in {shown(regressor.within)}" * bool(regressor.within)
+            other = ""
+            if regressor.within and lag and have >= lag:
+                other = (
+                    f", or lower --horizon to {have}. If it is the series itself, "
+                    f"write the term with y(-{lag}) in --mean-equation or --equation, which forecast it"
+                )
+            raise InputError(
+                f"future values of the regressor {what} are needed for {steps}. "
+                f"Give --future a file with {rows} in a column {shown(name)}{other}."
+            )
+        return values[: self.horizon]
