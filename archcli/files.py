@@ -1,5 +1,6 @@
 """Writing files whole or not at all, and never over one that was read."""
 
+import io
 import os
 import sys
 from collections.abc import Iterable, Iterator, Mapping
@@ -122,6 +123,18 @@ def replacing(
         if not in_place:
             with suppress(OSError):
                 os.remove(draft)
+
+
+def binary_side(file: IO, format: str) -> IO:
+    """What takes the bytes of an open file. A terminal would take some of them for commands."""
+    if file.isatty():
+        raise InputError(f"a terminal cannot show {format}. Name a file, as in --output table.{format}.")
+    if not isinstance(file, io.TextIOBase):
+        return file
+    if not hasattr(file, "buffer"):
+        raise InputError(f"{format} is not text. Give the name of a file, or one that is open in mode 'wb'.")
+    file.flush()
+    return file.buffer
 
 
 def picture_format(path: str | os.PathLike) -> str:

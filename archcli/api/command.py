@@ -6,7 +6,7 @@ from functools import wraps
 from typing import Annotated, Any, TypeVar, cast
 
 from archcli.api.inputs import check_keywords, is_initial
-from archcli.api.outputs import PATHS, check_paths, inherited_inputs, write_beside, write_result
+from archcli.api.outputs import PATHS, check_paths, inherited_inputs, write_beside
 from archcli.errors import InputError
 from archcli.files import recording_inputs
 from archcli.keywords import named_keywords
@@ -71,7 +71,7 @@ def command(call: Call) -> Call:
             ):
                 usage.ignored(f"in {call.__name__}", *foreign)
             if paths:
-                check_paths(paths, given)
+                check_paths(paths, {**given, "format": format})
             if given.get("all_columns") or given.get("by"):
                 if "by" not in known:
                     raise InputError(f"{call.__name__} takes one series. Leave out --all-columns and --by.")
@@ -87,7 +87,7 @@ def command(call: Call) -> Call:
             result.notes = [*result.notes, *record.notes()]
         write_beside(result, paths)
         if "output" in paths:
-            write_result(result, paths["output"], format)
+            result.write(paths["output"], format)
         return result
 
     return cast(Call, run)

@@ -12,9 +12,9 @@ from archcli.files import (
     note_input,
     picture_format,
     recording_inputs,
-    replacing,
 )
 from archcli.options.types import flag
+from archcli.report.formats.names import check_suffix, format_for, format_of
 from archcli.spec.load import load_spec
 from archcli.spec.schema import Spec
 
@@ -28,13 +28,7 @@ WRITERS = {
 }
 PATHS = ("output", "summary", *WRITERS)
 _PATH = str | os.PathLike
-_INPUTS = ("data", "future", "shocks", "calendar", "intraday")
-_SUFFIXES = {".json": "json", ".csv": "csv", ".md": "markdown", ".tex": "latex"}
-
-
-def format_of(path: str | os.PathLike) -> str | None:
-    """The format that a file's suffix names."""
-    return _SUFFIXES.get(os.path.splitext(path)[1].lower())
+_INPUTS = ("data", "future", "shocks", "calendar", "intraday", "with_")
 
 
 def _items(given: Any) -> Sequence[Any]:
@@ -58,6 +52,19 @@ def inherited_inputs(given: Mapping[str, Any]) -> list[Inputs]:
     return [each.inputs for each in _items(given.get("spec")) if hasattr(each, "inputs")]
 
 
+def _check_formats(paths: Mapping[str, Any], format: Any) -> None:
+    format_for(paths.get("output"), format)
+    for name in ("summary", "series", "estimates"):
+        format_for(paths.get(name))
+    check_suffix(paths.get("save", ""), "yaml")
+    check_suffix(paths.get("report", ""), "html")
+    if format_of(paths.get("summary", "")) == "csv":
+        raise InputError(
+            "the CSV holds the rows, not the summary. "
+            "End --summary with .txt, .json, .md, .tex, .html, .xlsx or .docx."
+        )
+
+
 def check_paths(paths: Mapping[str, Any], given: Mapping[str, Any], *also_read: str) -> None:
     """Before any work is done. `given` holds the other arguments."""
     for name, path in paths.items():
@@ -69,10 +76,7 @@ def check_paths(paths: Mapping[str, Any], given: Mapping[str, Any], *also_read: 
         )
     if "plot" in paths:
         picture_format(paths["plot"])
-    if format_of(paths.get("summary", "")) == "csv":
-        raise InputError(
-            "the CSV holds the rows, not the summary. End --summary with .txt, .json, .md or .tex."
-        )
+    _check_formats(paths, given.get("format"))
     with recording_inputs() as inputs:
         for source in (*also_read, *files_named(given, specs_among(given))):
             note_input(source)
@@ -81,15 +85,10 @@ def check_paths(paths: Mapping[str, Any], given: Mapping[str, Any], *also_read: 
     check_distinct(map(os.fspath, paths.values()))
 
 
-def write_result(result: Any, path: str | os.PathLike, format: str | None = None) -> None:
-    with replacing(path, result.inputs) as file:
-        result.write(file, format or format_of(path) or result.default_format)
-
-
 def write_beside(result: Any, paths: Mapping[str, Any]) -> None:
     """All but `output`."""
     for name, method in WRITERS.items():
         if name in paths:
             getattr(result, method)(paths[name])
     if "summary" in paths:
-        write_result(result, paths["summary"])
+        result.write(paths["summary"])

@@ -17,6 +17,7 @@ from archcli.keywords import named_keywords
 from archcli.options.own import Checks, Forecasting, Implied, Simulating
 from archcli.options.shared import Future, Output, Plot, ResidualTests, Restrictions, Risk, Seed, Steps
 from archcli.report.estimates.fit import FitReport
+from archcli.report.formats.names import check_suffix
 from archcli.report.layouts import fit_layout
 
 if TYPE_CHECKING:
@@ -177,6 +178,7 @@ class FitResult(FitReport, Fitted):
         """Write one HTML page with the table, the checks, the pictures and the spec."""
         from archcli.report.estimates.page import fit_page
 
+        check_suffix(path, "html")
         others: dict[str, Any] = {"Diagnostics": self.diagnose, "Properties": self.properties}
         with replacing(path, self.inputs) as file:
             file.write(fit_page(self.fit, self, others, self.source))

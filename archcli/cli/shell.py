@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from archcli.cli.progress import progress_bar
 from archcli.cli.streams import joins_errors, tell
 from archcli.errors import Caution
-from archcli.files import replacing
+from archcli.files import binary_side, replacing
 from archcli.options.usage import Usage
 from archcli.spec.pipes import keeping_pipes
 
@@ -44,10 +44,9 @@ def run(
     A call that `is_long`, or that takes many series, gets a `monitor`. `progress` titles a progress bar.
     `unshown` holds, by format, the options that shape only what that format leaves out.
     """
-    from archcli.api.outputs import PATHS, check_paths, format_of
-    from archcli.report.base import format_named
+    from archcli.api.outputs import PATHS, check_paths
     from archcli.report.blocks import written
-    from archcli.spec.values import argument
+    from archcli.report.formats.names import BINARY, format_for
 
     given = {name: value for name, value in flags.items() if value not in (None, [], (), False)}
     if given.get("output") == "-":
@@ -57,9 +56,9 @@ def run(
     output, quiet = given.pop("output", None), given.pop("quiet", False)
     if not output:
         sys.stdout.write("")  # if it is closed, fail before any work is done or any file written
-    format = format_of(output or "")
-    if "format" in given:
-        format = argument("format", format_named, given.pop("format"))
+    format = format_for(output, given.pop("format", None))
+    if format in BINARY and not output:
+        binary_side(sys.stdout, format)  # a terminal is refused before any work is done
     monitor = None
     if is_long or "all_columns" in given or "by" in given:
         from archcli.cli.streaming import ShellMonitor
@@ -79,7 +78,7 @@ def run(
     if not (monitor and monitor.has_streamed):
         # A reader that has left, as `head` does, changes neither the notes nor the exit code.
         with suppress(BrokenPipeError), replacing(output) if output else nullcontext(sys.stdout) as file:
-            report.write(file, format)  # type: ignore[arg-type]
+            report.write(file, format)
             file.flush()
     if monitor:
         monitor.finish()

@@ -3,22 +3,19 @@
 import io
 import os
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any, TextIO
+from typing import IO, TYPE_CHECKING, Any
 
 from archcli.errors import InputError
-from archcli.files import Inputs
-from archcli.report.blocks import Block, Notes
+from archcli.files import Inputs, binary_side, replacing
+from archcli.report.blocks import Block, Notes, title_of
+from archcli.report.formats.names import BINARY, format_for, format_named
 from archcli.report.records import Records, plain, write_csv
-from archcli.spec.values import argument, choice
 
 if TYPE_CHECKING:
     import pandas
     from matplotlib.figure import Figure
 else:
     Figure = Any  # matplotlib is imported only to draw
-
-FORMATS = ("table", "json", "csv", "markdown", "latex")
-format_named = choice(*FORMATS, md="markdown", tex="latex", text="table")
 
 
 class Report:
@@ -76,30 +73,63 @@ class Report:
         header, rows = self.records()
         return pandas.DataFrame(list(rows), columns=list(header))
 
-    def write(self, file: TextIO, format: str = "table") -> None:
-        """Write it to an open file, as `render` gives it."""
-        format = argument("format", format_named, format)
+    def write(self, file: IO | str | os.PathLike, format: str | None = None) -> None:
+        """Write it to an open file, or to a path, whose suffix can choose the format."""
+        if isinstance(file, str | os.PathLike):
+            format = format_for(file, format)
+            with replacing(file, self.inputs) as opened:
+                self.write(opened, format)
+        else:
+            self._write(file, format_named(format or self.default_format))
+
+    def _blocks_for(self, format: str) -> list[Block]:
+        """A subclass may show more on paper, or less beside the rows of a workbook."""
+        return self.blocks()
+
+    def _write(self, file: IO, format: str) -> None:
         if format == "csv":
             write_csv(self.records(), file)
         elif format == "json":
             import json
 
             file.write(json.dumps(self.to_dict(), indent=2, allow_nan=False) + "\n")
+        elif format in BINARY:
+            binary_side(file, format).write(self._document(format))
         elif format == "table" and file.isatty():
             from archcli.report.formats.terminal import TerminalPage
 
-            TerminalPage([*self.blocks(), *self.chart(file.encoding), Notes(self.notes)], file).write()
+            chart = self.chart(getattr(file, "encoding", None))
+            TerminalPage([*self._blocks_for(format), *chart, Notes(self.notes)], file).write()
         elif format == "table":
             from archcli.report.formats.text import Page
 
-            Page([*self.blocks(), Notes(self.notes)], file).write()
+            Page(self._with_notes(format), file).write()
+        elif format == "html":
+            from archcli.report.formats.html import html, page
+
+            blocks = self._with_notes(format)
+            file.write(page(title_of(blocks), html(blocks)))
         else:
             from archcli.report.formats import markup
 
-            file.write(getattr(markup, format)([*self.blocks(), Notes(self.notes)]))
+            file.write(getattr(markup, format)(self._with_notes(format)))
+
+    def _with_notes(self, format: str) -> list[Block]:
+        return [*self._blocks_for(format), Notes(self.notes)]
+
+    def _document(self, format: str) -> bytes:
+        if format == "xlsx":
+            from archcli.report.formats.excel import sheet_of, workbook
+
+            return workbook(sheet_of(self.records()), self._with_notes(format))
+        from archcli.report.formats.word import document
+
+        return document(self._with_notes(format))
 
     def render(self, format: str = "table") -> str:
-        """The text of a table, or of json, csv, markdown or latex."""
+        """The text of a table, or of json, csv, markdown, latex or html."""
+        if (format := format_named(format)) in BINARY:
+            raise InputError(f"{format} is not text, so it cannot be rendered. Use write('table.{format}').")
         text = io.StringIO()
         self.write(text, format)
         return text.getvalue()
@@ -111,4 +141,4 @@ class Report:
         """For a notebook."""
         from archcli.report.formats.html import html
 
-        return html([*self.blocks(), Notes(self.notes)])
+        return html(self._with_notes("table"))

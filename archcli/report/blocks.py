@@ -14,7 +14,21 @@ class Fixed(NamedTuple):
     decimals: int
 
 
-Cell = str | int | float | Fixed | None
+class Scientific(NamedTuple):
+    """A number with three figures and an exponent."""
+
+    value: float
+
+
+class Marked(NamedTuple):
+    """A number with stars, brackets or another mark, which stand outside the column of its figures."""
+
+    number: float | Fixed | Scientific
+    before: str = ""
+    after: str = ""  # spaces pad it to the longest of its column
+
+
+Cell = str | int | float | Fixed | Scientific | Marked | None
 Pair = tuple[str, Cell]
 
 
@@ -74,17 +88,48 @@ def eight_characters(value: float) -> str:
     return f"{value:.2E}"
 
 
+def value_of(cell: int | float | Fixed | Scientific | Marked | None) -> float | None:
+    """At full precision."""
+    number = cell.number if isinstance(cell, Marked) else cell
+    return number.value if isinstance(number, Fixed | Scientific) else number
+
+
+def is_bar(cell: Cell) -> bool:
+    """That of a correlogram, which needs letters of one width."""
+    return isinstance(cell, str) and "|" in cell and set(cell) <= set(" .*|")
+
+
 def written(cell: Cell) -> str:
     if isinstance(cell, str):
         return printable(cell, " ")
-    value = cell.value if isinstance(cell, Fixed) else cell
+    if isinstance(cell, Marked):
+        return cell.before + written(cell.number) + cell.after
+    value = value_of(cell)
     if value is None or math.isnan(value):
         return "NA"
     if math.isinf(value):
         return "Infinite"
-    if isinstance(cell, Fixed):
-        return f"{value:.{cell.decimals}f}" if abs(value) < 1e8 else f"{value:.2E}"
+    if isinstance(cell, Fixed) and abs(value) < 1e8:
+        return f"{value:.{cell.decimals}f}"
+    if isinstance(cell, Fixed | Scientific):
+        return f"{value:.2E}"
     return str(value) if isinstance(value, int) else eight_characters(float(value))
+
+
+def title_of(blocks: Sequence[Block]) -> str:
+    """For a document: the line that it opens with."""
+    match blocks[0]:
+        case Heading(text) | Lines([text, *_]):
+            return written(text)
+    return "archcli"
+
+
+def prose(block: Lines | Notes) -> list[str]:
+    return [written(f"Note: {line}" if isinstance(block, Notes) else line) for line in block.lines]
+
+
+def padded(row: Sequence[Cell], table: Table) -> list[Cell]:
+    return [*row, *[""] * (len(table.headings) - len(row))]
 
 
 def as_table(pairs: Pairs) -> Table:

@@ -1,12 +1,13 @@
 """The families and distributions, and a spec to start from for each family."""
 
-from typing import Any, TextIO
+from typing import IO, Any
 
 from archcli.errors import InputError
 from archcli.models import registry
 from archcli.models.families.abilities import HiddenLevel, Realized, TypedEquation
 from archcli.report.base import Report
-from archcli.report.blocks import Block, Heading, Lines
+from archcli.report.blocks import Block, Heading, Lines, table
+from archcli.report.formats.names import DOCUMENTS
 from archcli.report.records import Records, as_objects
 
 
@@ -31,16 +32,22 @@ class Catalogue(Report):
         return {"models": as_objects(self.records())}
 
     def blocks(self) -> list[Block]:
+        return self._blocks_for("table")
+
+    def _blocks_for(self, format: str) -> list[Block]:
         rows = list(self.records()[1])
         width = max(len(name) for _, name, *_ in rows) + 2
 
-        def lines(wanted: str) -> Lines:
-            return Lines([f"{name:{width}}{text}" for kind, name, text, *_ in rows if kind == wanted])
+        def lines(wanted: str) -> Block:
+            pairs = [(name, text) for kind, name, text, *_ in rows if kind == wanted]
+            if format in DOCUMENTS:
+                return table(["Name", "Definition"], pairs, 2)
+            return Lines([f"{name:{width}}{text}" for name, text in pairs])
 
         return [
             Heading("Families (--family); e is the residual, h its variance, s = sqrt(h), z = e/s"),
             lines("family"),
-            Heading("Multivariate families (--family, with several --column); H is the covariance matrix"),
+            Heading("Multivariate families (--family, several --column); H is the covariance matrix"),
             lines("multivariate"),
             Heading("Distributions (--dist), each with mean zero and variance one"),
             lines("distribution"),
@@ -61,9 +68,9 @@ class StarterSpec(Report):
     def __init__(self, name: str):
         self.text = _starter_spec(name)
 
-    def write(self, file: TextIO, format: str = "table") -> None:
+    def _write(self, file: IO, format: str) -> None:
         if format != self.default_format:
-            raise InputError("a spec is always YAML. Leave out --format.")
+            raise InputError("a spec is always YAML. Leave out --format, and end a file's name with .yaml.")
         file.write(self.text)
 
     def saved_model(self) -> dict[str, Any]:

@@ -100,6 +100,9 @@ class ForecastReport(Report):
             lines.append(f"Volatility is annualised, at {context.periods_per_year:g} periods a year")
         return [Heading(f"Forecast of {context.label}"), Lines(lines)]
 
+    def _blocks_for(self, format: str) -> list[Block]:
+        return self._header() if format == "xlsx" else self.blocks()
+
     def _by_step(self, headings: Sequence[str], sections: Mapping[str, np.ndarray]) -> Table:
         """Each section has one row a step."""
         keys = [self.steps["step"]] + ([] if self.context.dates is None else [self.steps["date"]])

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from types import NoneType
-from typing import Any, TextIO
+from typing import IO, Any
 
 from archcli.errors import printable
 
@@ -44,7 +44,7 @@ def csv_line(row: Sequence[Any]) -> str:
     return ",".join(map(csv_cell, row)) + "\n"
 
 
-def write_csv(records: Records, file: TextIO) -> None:
+def write_csv(records: Records, file: IO) -> None:
     header, rows = records
     file.write(csv_line(header))
     file.writelines(map(csv_line, rows))

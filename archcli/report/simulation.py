@@ -3,7 +3,7 @@
 import json
 from collections.abc import Iterator, Sequence
 from itertools import chain
-from typing import Any, TextIO
+from typing import IO, Any
 
 import numpy as np
 
@@ -110,7 +110,10 @@ class SimulationReport(Report):
         header, rows = self.records()
         return [table(header, list(rows), len(self.keys))]
 
-    def write(self, file: TextIO, format: str = "csv") -> None:
+    def _blocks_for(self, format: str) -> list[Block]:
+        return [] if format == "xlsx" else self.blocks()
+
+    def _write(self, file: IO, format: str) -> None:
         if format == "csv":
             self._stream(file, csv_line(self.header), ",".join(["%s"] * len(self.header)), "\n", "\n")
         elif format == "json":
@@ -122,9 +125,9 @@ class SimulationReport(Report):
                 file, '{"rows": [\n', f"{{{row}}}", ",\n", f'\n], "notes": {json.dumps(list(self.notes))}}}\n'
             )
         else:
-            super().write(file, format)
+            super()._write(file, format)
 
-    def _stream(self, file: TextIO, opening: str, row: str, between: str, closing: str) -> None:
+    def _stream(self, file: IO, opening: str, row: str, between: str, closing: str) -> None:
         for i, piece in enumerate(self.simulation.pieces()):
             file.write(
                 (between if i else opening) + between.join([row % cells for cells in self._rows(piece)])

@@ -12,6 +12,7 @@ from archcli.diagnostics.nesting import Estimate, Filter, LikelihoodRatio, estim
 from archcli.errors import InputError
 from archcli.estimation.estimate import estimate
 from archcli.estimation.findings import findings_of
+from archcli.estimation.result import Result
 from archcli.findings import Finding
 from archcli.spec.schema import Spec
 from archcli.studies.workers import Progress, Workers, ordered_map
@@ -34,6 +35,7 @@ class Entry(NamedTuple):
     on_bound: bool = False
     error: str | None = None
     findings: tuple[Finding, ...] = ()  # those that bear on a comparison
+    nobs: int = 0
 
     @property
     def converged(self) -> bool:
@@ -45,6 +47,10 @@ def _fitted(specs: Sequence[Spec], samples: Sequence[Sample], position: int) -> 
         fit = estimate(specs[position], samples[position])
     except InputError as error:
         return Entry(position, error=str(error))
+    return as_entry(fit, position)
+
+
+def as_entry(fit: Result, position: int) -> Entry:
     return Entry(
         position,
         estimate_of(fit),
@@ -55,6 +61,7 @@ def _fitted(specs: Sequence[Spec], samples: Sequence[Sample], position: int) -> 
         fit.covariance_kind,
         bool(fit.convergence.on_bound or fit.convergence.binding or fit.convergence.singular),
         findings=tuple(found for found in findings_of(fit) if found.kind in _TOLD),
+        nobs=fit.nobs,
     )
 
 

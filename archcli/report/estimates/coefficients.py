@@ -2,15 +2,18 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
 from archcli.estimation.newey_west import newey_west_lags
 from archcli.estimation.result import Result
-from archcli.report.blocks import Cell, Section, Table, probability
+from archcli.report.blocks import Block, Cell, Lines, Marked, Section, Table, probability
 
 Estimates = Mapping[str, Mapping[str, float]]  # by parameter, the columns of the CSV
 
+STARS_LEGEND = "Against zero: * p < 0.1, ** p < 0.05, *** p < 0.01."
+_HEADINGS = ["Variable", "Coefficient", "Std. Error", "z-Statistic", "Prob."]
 _COVARIANCES = {
     "two-step": "Coefficient covariance computed using a sandwich over both steps",
     "opg": "Coefficient covariance computed using outer product of gradients",
@@ -69,10 +72,28 @@ def coefficient_row(label: str, values: Mapping[str, float]) -> list[Cell]:
 
 
 def coefficient_table(sections: Sequence[Section], fit: Result) -> Table:
-    rest = (
-        ["OPG", "Hessian", "Robust"] if fit.covariance_kinds[1:] else ["Std. Error", "z-Statistic", "Prob."]
-    )
-    return Table(["Variable", "Coefficient", *rest], sections)
+    rest = ["OPG", "Hessian", "Robust"] if fit.covariance_kinds[1:] else _HEADINGS[2:]
+    return Table([*_HEADINGS[:2], *rest], sections)
+
+
+def stars(p_value: float) -> str:
+    return ("*" * sum(p_value < level for level in (0.1, 0.05, 0.01))).ljust(3)
+
+
+def with_stars(blocks: Sequence[Block]) -> list[Block]:
+    """A fit's blocks as a journal has them, with a legend under the coefficients."""
+
+    def starred(row: Sequence[Any]) -> list[Cell]:
+        return [row[0], Marked(row[1], after=stars(row[-1].value)), *row[2:]]
+
+    found: list[Block] = []
+    for block in blocks:
+        if isinstance(block, Table) and block.headings == _HEADINGS:
+            sections = [Section(list(map(starred, rows)), title) for rows, title in block.sections]
+            found += [block._replace(sections=sections), Lines([STARS_LEGEND])]
+        else:
+            found.append(block)
+    return found
 
 
 def day_columns(fit: Result) -> dict[str, np.ndarray]:

@@ -12,9 +12,11 @@ from archcli.estimation.saved import check_update, resolved_spec, saved_model
 from archcli.files import replacing
 from archcli.report.base import Figure, Report
 from archcli.report.blocks import Block
-from archcli.report.estimates.coefficients import Estimates, estimates_of
+from archcli.report.estimates.coefficients import Estimates, estimates_of, with_stars
+from archcli.report.formats.names import DOCUMENTS, check_suffix, format_for
 from archcli.report.notes import notes_on
-from archcli.report.records import Records, csv_cell, csv_line
+from archcli.report.records import Records, csv_cell, csv_line, from_columns
+from archcli.report.rows import Rows
 from archcli.spec.dump import spec_to_dict
 
 if TYPE_CHECKING:
@@ -53,18 +55,24 @@ class FitReport(Report):
     def notes(self) -> Sequence[str]:
         return notes_on(self.fit) + (self.tests.notes if self.tests else [])
 
+    def _columns(self) -> Iterator[tuple[slice, dict[str, np.ndarray]]]:
+        return self.layout.columns()
+
     @property
     def series(self) -> dict[str, Any]:
         """The columns of `fit --series`."""
-        pieces = [columns for _, columns in self.layout.columns()]
+        pieces = [columns for _, columns in self._columns()]
         whole = {name: np.concatenate([each[name] for each in pieces]) for name in pieces[0]}
         return {"date": self.fit.sample.stamps(), **whole}
 
     def write_series(self, path: str | os.PathLike) -> None:
-        """Write `series` as CSV."""
+        """Write `series` as CSV or, by the suffix, as .xlsx, .docx or .html."""
+        if format_for(path) in DOCUMENTS:
+            Rows(from_columns(self.series), self).save(path)
+            return
         stamps = self.fit.sample.stamps()
         with replacing(path, self.inputs) as file:
-            for rows, columns in self.layout.columns():
+            for rows, columns in self._columns():
                 file.write(csv_line(["date", *columns]) * (not rows.start))
                 table = np.transpose(list(columns.values()))
                 cell = repr if np.isfinite(table).all() else csv_cell
@@ -81,6 +89,7 @@ class FitReport(Report):
         """Write the model as YAML, for use as a spec."""
         from archcli.spec.yaml_text import dump_yaml
 
+        check_suffix(path, "yaml")
         if self.inputs.get(os.path.realpath(path)):
             check_update(self.fit)
         with replacing(path, self.inputs, is_model=True) as file:
@@ -125,3 +134,6 @@ class FitReport(Report):
 
     def blocks(self) -> list[Block]:
         return [*self.layout.blocks(self.estimates), *(self.tests.blocks() if self.tests else ())]
+
+    def _blocks_for(self, format: str) -> list[Block]:
+        return with_stars(self.blocks()) if format == "docx" else self.blocks()

@@ -10,25 +10,11 @@ from archcli.estimation.result import Result
 from archcli.estimation.saved import resolved_spec
 from archcli.report.base import Report
 from archcli.report.blocks import Notes, written
-from archcli.report.formats.html import html
+from archcli.report.formats.html import html, page
 from archcli.report.plots.canvas import picture
 from archcli.spec.dump import spec_to_dict
 from archcli.spec.yaml_text import dump_yaml
 from archcli.version import __version__
-
-_STYLE = """
-body { font: 15px/1.5 system-ui, sans-serif; color: #1c1c1c; background: #fff; max-width: 54rem;
-  margin: 2rem auto; padding: 0 1rem; overflow-wrap: break-word }
-h1 { font-size: 1.6rem } h2 { margin-top: 2.5rem; border-bottom: 2px solid #1f4e79 }
-h3 { font-size: 1rem; margin: 1.8rem 0 0 } h3 + p { margin-top: .2rem } nav a { margin-right: 1.2rem }
-a { color: #1f4e79 } img { width: 100% } .wide { overflow-x: auto; margin: .7rem 0 }
-table { border-collapse: collapse; width: 100%; font-variant-numeric: tabular-nums }
-thead, tbody { border-top: 1px solid #999; border-bottom: 1px solid #999 }
-td, th { padding: .1rem .6rem; text-align: right; white-space: pre }
-.label, .bars { text-align: left } .bars { font-family: monospace } .section { text-align: center }
-.note { background: #fff6df; border-left: 3px solid #e0a800; padding: .3rem .7rem }
-pre { background: #f3f4f6; padding: .8rem; overflow-x: auto }
-"""
 
 
 def _picture(report: Report, description: str) -> str:
@@ -62,20 +48,16 @@ def fit_page(
     fit: Result, report: Report, others: Mapping[str, Callable[[], Report]], source: str | None
 ) -> str:
     """`others` make the reports that follow the estimates. `source` is the data's file, if there is one."""
-    title = escape(written(f"{fit.sample.name}: {fit.model.name}"))
+    title = written(f"{fit.sample.name}: {fit.model.name}")
     sections = {
         "Estimates": html([*report.blocks(), Notes(report.notes)])
         + _picture(report, "The fitted volatility"),
         **{name: _section(make, report.notes, name) for name, make in others.items()},
         "Reproduce": _recipe(fit, source),
     }
-    return "\n".join(
-        [
-            "<!doctype html><html lang=en><head><meta charset=utf-8>",
-            '<meta name=viewport content="width=device-width, initial-scale=1">',
-            f"<title>{title}</title><style>{_STYLE}</style></head><body><h1>{title}</h1>",
-            f"<nav>{''.join(f'<a href=#{name.lower()}>{name}</a> ' for name in sections)}</nav>",
-            *(f"<h2 id={name.lower()}>{name}</h2>\n{body}" for name, body in sections.items()),
-            "</body></html>\n",
-        ]
-    )
+    body = [
+        f"<h1>{escape(title)}</h1>",
+        f"<nav>{''.join(f'<a href=#{name.lower()}>{name}</a> ' for name in sections)}</nav>",
+        *(f"<h2 id={name.lower()}>{name}</h2>\n{body}" for name, body in sections.items()),
+    ]
+    return page(title, "\n".join(body))

@@ -1,1 +1,1 @@
-"""Blocks as text, rich tables, HTML, Markdown and LaTeX."""
+"""Blocks as text, rich tables, HTML, Markdown, LaTeX, Excel and Word."""

@@ -4,16 +4,38 @@ from collections.abc import Sequence
 from html import escape
 from itertools import zip_longest
 
-from archcli.report.blocks import Block, Cell, Heading, Lines, Notes, Pairs, Table, written
+from archcli.report.blocks import Block, Cell, Heading, Lines, Marked, Notes, Pairs, Table, is_bar, written
+
+_STYLE = """
+body { font: 15px/1.5 system-ui, sans-serif; color: #1c1c1c; background: #fff; max-width: 54rem;
+  margin: 2rem auto; padding: 0 1rem; overflow-wrap: break-word }
+h1 { font-size: 1.6rem } h2 { margin-top: 2.5rem; border-bottom: 2px solid #1f4e79 }
+h3 { font-size: 1rem; margin: 1.8rem 0 0 } h3 + p { margin-top: .2rem } nav a { margin-right: 1.2rem }
+a { color: #1f4e79 } img { width: 100% } .wide { overflow-x: auto; margin: .7rem 0 }
+table { border-collapse: collapse; width: 100%; font-variant-numeric: tabular-nums }
+thead, tbody { border-top: 1px solid #999; border-bottom: 1px solid #999 }
+td, th { padding: .1rem .6rem; text-align: right; white-space: pre }
+.mark { display: inline-block; width: 0; text-align: left } .marked :is(td, th) { padding-right: 1.5rem }
+.label { white-space: pre-wrap } tbody tr:hover { background: #f3f4f6 }
+.label, .bars { text-align: left } .bars { font-family: monospace } .section { text-align: center }
+.note { background: #fff6df; border-left: 3px solid #e0a800; padding: .3rem .7rem }
+pre { background: #f3f4f6; padding: .8rem; overflow-x: auto }
+@media print { body { font-size: 10pt; max-width: none; margin: 0 } .wide { overflow: visible } }
+"""
 
 
 def _text(cell: Cell) -> str:
-    return escape(written(cell))
+    """A mark takes no width, so that the figures of a column line up."""
+    if isinstance(cell, Marked):
+        return (
+            escape(written(cell._replace(after=""))) + f"<span class=mark>{escape(cell.after.strip())}</span>"
+        )
+    return escape(written(cell).rstrip())
 
 
 def _row(cells: Sequence[Cell], labels: Sequence[int], tag: str = "td") -> str:
     def cell(i: int, value: Cell) -> str:
-        kind = "bars" if isinstance(value, str) and set(value) <= set(" .*|") and "|" in value else "label"
+        kind = "bars" if is_bar(value) else "label"
         return f"<{tag}{f' class={kind}' * (i in labels)}>{_text(value)}</{tag}>"
 
     return f"<tr>{''.join(cell(*each) for each in enumerate(cells))}</tr>"
@@ -44,6 +66,15 @@ def html(blocks: Sequence[Block]) -> str:
         if isinstance(block, Lines):
             return f"<p>{'<br>'.join(map(_text, block.lines))}</p>" * bool(block.lines)
         rows = _pairs(block) if isinstance(block, Pairs) else _table(block)
-        return f"<div class=wide><table>{rows}</table></div>"
+        return f"<div class=wide><table{' class=marked' * ('<span' in rows)}>{rows}</table></div>"
 
     return "\n".join(filter(None, map(part, blocks)))
+
+
+def page(title: str, body: str) -> str:
+    """A whole document, which needs no other file."""
+    return (
+        "<!doctype html><html lang=en><head><meta charset=utf-8>\n"
+        '<meta name=viewport content="width=device-width, initial-scale=1">\n'
+        f"<title>{escape(title)}</title><style>{_STYLE}</style></head><body>\n{body}\n</body></html>\n"
+    )

@@ -3,7 +3,19 @@
 import re
 from collections.abc import Iterator, Sequence
 
-from archcli.report.blocks import Block, Cell, Heading, Lines, Notes, Pairs, Table, as_table, written
+from archcli.report.blocks import (
+    Block,
+    Cell,
+    Heading,
+    Lines,
+    Notes,
+    Pairs,
+    Table,
+    as_table,
+    padded,
+    prose,
+    written,
+)
 
 _LATEX = {c: f"\\{c}" for c in "&%$#_{}"} | {
     "\\": r"\textbackslash{}",
@@ -27,17 +39,9 @@ def _latex_text(cell: Cell) -> str:
     return re.sub(r"^(\(?)-(?=\d)", r"\1$-$", text)
 
 
-def _prose(block: Lines | Notes) -> list[str]:
-    return [f"Note: {line}" if isinstance(block, Notes) else line for line in block.lines]
-
-
-def _padded(row: Sequence[Cell], table: Table) -> list[Cell]:
-    return [*row, *[""] * (len(table.headings) - len(row))]
-
-
 def _markdown_table(table: Table) -> Iterator[str]:
     def row(cells: Sequence[Cell]) -> str:
-        return f"| {' | '.join(map(_markdown_text, _padded(cells, table)))} |"
+        return f"| {' | '.join(map(_markdown_text, padded(cells, table)))} |"
 
     yield row(table.headings)
     yield "|" + "".join(":--|" if i < table.labels else "--:|" for i in range(len(table.headings)))
@@ -49,7 +53,7 @@ def _markdown_table(table: Table) -> Iterator[str]:
 
 def _latex_table(table: Table) -> Iterator[str]:
     def row(cells: Sequence[Cell]) -> str:
-        return " & ".join(map(_latex_text, _padded(cells, table))) + r" \\"
+        return " & ".join(map(_latex_text, padded(cells, table))) + r" \\"
 
     columns = len(table.headings)
     yield rf"\noindent\begin{{tabular}}{{{'l' * table.labels}{'r' * (columns - table.labels)}}}"
@@ -67,7 +71,7 @@ def markdown(blocks: Sequence[Block]) -> str:
         if isinstance(block, Heading):
             return f"### {_markdown_text(block.text)}"
         if isinstance(block, Lines | Notes):
-            return "  \n".join(map(_markdown_text, _prose(block)))
+            return "  \n".join(map(_markdown_text, prose(block)))
         return "\n".join(_markdown_table(as_table(block) if isinstance(block, Pairs) else block))
 
     return "\n\n".join(filter(None, map(part, blocks))) + "\n"
@@ -78,7 +82,7 @@ def latex(blocks: Sequence[Block]) -> str:
         if isinstance(block, Heading):
             return rf"\noindent\textbf{{{_latex_text(block.text)}}}"
         if isinstance(block, Lines | Notes):
-            return "\\noindent " * bool(block.lines) + " \\\\\n".join(map(_latex_text, _prose(block)))
+            return "\\noindent " * bool(block.lines) + " \\\\\n".join(map(_latex_text, prose(block)))
         return "\n".join(_latex_table(as_table(block) if isinstance(block, Pairs) else block))
 
     return "\n\n".join(filter(None, map(part, blocks))) + "\n"

@@ -1,95 +1,96 @@
-"""Blocks as the lines of an EViews table."""
+"""Blocks as the lines of an EViews table, within 80 columns.
 
-import sys
-import unicodedata
-from collections.abc import Iterable, Iterator, Sequence
-from itertools import zip_longest
-from typing import Any, TextIO
+No cell and no sentence is broken, so that a script finds each on one line. A table that is too wide
+gives a long label a line of its own, and else continues below with its labels repeated.
+"""
 
-from archcli.report.blocks import Block, Heading, Lines, Notes, Pair, Pairs, Table, written
+import re
+import textwrap
+from collections.abc import Iterator, Sequence
+from itertools import count, zip_longest
+from typing import IO, Any
 
-GAP, MIDDLE = 2, 3  # the least space between the columns of a table, and between two columns of pairs
+from archcli.report.blocks import Block, Heading, Lines, Notes, Pair, Pairs, Table, is_bar, prose, written
+from archcli.report.formats.grid import WIDEST, Grid, in_parts, spaced, text_width
+
+MIDDLE = 3  # the least space between two columns of pairs
+DEFINITION = re.compile(r"(\S{1,20} {2,})(.+)")  # a line of a list, such as `gjr    h = ...`
 _WIDTH = 70
-_ROOMY, _ROOMY_PROBABILITY = 11, 7  # what a column of numbers is widened to
 
 
-def text_width(text: str) -> int:
-    if text.isascii():
-        return len(text)
-    return sum(
-        0 if unicodedata.combining(c) else 2 if unicodedata.east_asian_width(c) in "WF" else 1 for c in text
-    )
-
-
-def _spaced(left: str, right: str, width: int) -> str:
-    return left + " " * (width - text_width(left) - text_width(right)) + right
-
-
-class Grid:
-    """A table with its cells written out and its columns measured."""
-
-    def __init__(self, table: Table):
-        self.labels, self.headings = table.labels, [written(heading) for heading in table.headings]
-        self.sections = [
-            (written(s.title), [[written(c) for c in row] for row in s.rows]) for s in table.sections
-        ]
-        rows = [self.headings, *(row for _, rows in self.sections for row in rows)]
-        self.columns = list(zip_longest(*rows, fillvalue=""))
-        self.widths = [max(map(text_width, column)) for column in self.columns]
-
-    def span(self, widths: Sequence[int]) -> int:
-        return sum(widths) + GAP * (len(widths) - bool(self.labels))
-
-    def spread(self, widths: Sequence[int], width: int) -> list[int]:
-        """Fill the page: first the numbers get room, then the last label takes the rest."""
-        widths, spare = list(widths), width - self.span(widths)
-        for _ in range(_ROOMY):
-            for i in range(self.labels, len(widths)):
-                if spare > 0 and widths[i] < (
-                    _ROOMY_PROBABILITY if self.headings[i].startswith("Prob") else _ROOMY
-                ):
-                    widths[i], spare = widths[i] + 1, spare - 1
-        widths[max(self.labels - 1, 0)] += max(spare, 0)
-        return widths
-
-    def line(self, cells: Sequence[str], widths: Sequence[int]) -> str:
-        sides = [(cell, "") if i < self.labels else ("", cell) for i, cell in enumerate(cells)]
-        spaced = [_spaced(*side, room) for side, room in zip(sides, widths)]
-        return (" " * GAP).join(spaced if self.labels else ["", *spaced]).rstrip()
-
-
-def pair_column(pairs: Sequence[Pair], room: int) -> list[str]:
+def _pair_column(pairs: Sequence[Pair], room: int) -> list[str]:
     cells = [(written(label) + " ", written(value)) for label, value in pairs]
     room = max([room, *(text_width(label + value) for label, value in cells)])
-    return [_spaced(*cell, room) for cell in cells]
+    return [spaced(*cell, room) for cell in cells]
 
 
-def pair_rows(pairs: Pairs, width: int) -> list[tuple[str, str]]:
-    left = pair_column(pairs.left, width // 2 - 1)
+def pair_rows(pairs: Pairs, width: int) -> Sequence[Sequence[str]]:
+    """Side by side where they fit, else one under the other."""
+    left = _pair_column(pairs.left, width // 2 - 1)
     room = text_width(left[0])
-    right = pair_column(pairs.right, width - room - MIDDLE)
-    return [(_spaced(first, "", room), second) for first, second in zip_longest(left, right, fillvalue="")]
+    right = _pair_column(pairs.right, width - room - MIDDLE)
+    rows = [(spaced(first, "", room), second) for first, second in zip_longest(left, right, fillvalue="")]
+    if max(text_width((" " * MIDDLE).join(row).rstrip()) for row in rows) <= width:
+        return rows
+    return [_pair_column([pair], width) for pair in (*pairs.left, *pairs.right)]
+
+
+def _pairs_width(pairs: Pairs) -> int:
+    """The least page that has them side by side."""
+    left, right = (max(map(text_width, _pair_column(side, 0)), default=0) for side in pairs)
+    return next(width for width in count(left + MIDDLE + right) if width // 2 - 1 + MIDDLE + right <= width)
 
 
 class Page:
     """The order of headings, rules and rows. Its pieces are lines of text; a terminal's are rich's."""
 
-    def __init__(self, blocks: Sequence[Block], file: TextIO, widest: int = sys.maxsize):
+    narrow_label = WIDEST // 3  # no column of labels is narrowed to less
+
+    def __init__(self, blocks: Sequence[Block], file: IO, widest: int = WIDEST):
         self.blocks, self.file = blocks, file
         self.grids = {id(block): Grid(block) for block in blocks if isinstance(block, Table)}
-        self.width = min(max([_WIDTH, *(grid.span(grid.widths) for grid in self.grids.values())]), widest)
-        mark = "═" if "═".encode(file.encoding or "utf-8", "ignore") else "="
+        needs = [grid.full_width for grid in self.grids.values()]
+        needs += [_pairs_width(block) for block in blocks if isinstance(block, Pairs)]
+        self.width = min(max([_WIDTH, *needs]), widest)
+        mark = "═" if "═".encode(getattr(file, "encoding", None) or "utf-8", "ignore") else "="
         self.rule = self.styled(mark * self.width, "dim")
 
     def styled(self, line: str, style: str) -> Any:
         return line
 
     def prose(self, line: str) -> Any:
-        return line
+        """A list of definitions is a table of two columns, so the second wraps."""
+        if len(line) <= WIDEST or not (found := DEFINITION.fullmatch(line)):
+            return line
+        indents: dict[str, Any] = {"initial_indent": found[1], "subsequent_indent": " " * len(found[1])}
+        return textwrap.fill(found[2], WIDEST, **indents, break_long_words=False, break_on_hyphens=False)
 
-    def parts(self, grid: Grid) -> Iterable[tuple[Grid, list[int]]]:
-        """The table, in one part or more, with the widths of the columns."""
-        return [(grid, grid.spread(grid.widths, self.width))]
+    def least_width(self, column: Sequence[str]) -> int:
+        """Of a column of numbers, with its heading."""
+        return max(map(text_width, column))
+
+    def _least_widths(self, grid: Grid, label: int) -> list[int]:
+        """With the labels cut at `label`."""
+        return [
+            self.least_width(column)
+            if i >= grid.labels
+            else width
+            if is_bar(column[-1])
+            else min(width, label)
+            for i, (column, width) in enumerate(zip(grid.columns, grid.widths))
+        ]
+
+    def _parts(self, grid: Grid) -> Iterator[tuple[Grid, list[int]]]:
+        """The table, in as few parts as fit, with the widths of the columns."""
+        parts = [grid]
+        if grid.span(self._least_widths(grid, self.narrow_label)) > self.width:
+            least = self._least_widths(grid, max(self.width // 3, self.narrow_label))
+            tables = in_parts(
+                grid.table, lambda columns: grid.span([least[i] for i in columns]) <= self.width
+            )
+            parts = list(map(Grid, tables))
+        for part in parts:
+            yield part, part.fitted(self._least_widths(part, self.narrow_label), self.width)
 
     def rows(self, grid: Grid, rows: Sequence[Sequence[str]], widths: Sequence[int], style: str = "") -> Any:
         return "\n".join(grid.line(cells, widths) for cells in rows)
@@ -98,7 +99,7 @@ class Page:
         return "\n".join((" " * MIDDLE).join(row).rstrip() for row in pair_rows(pairs, self.width))
 
     def _table(self, whole: Grid) -> Iterator[Any]:
-        for grid, widths in self.parts(whole):
+        for grid, widths in self._parts(whole):
             yield from (self.rows(grid, [grid.headings], widths, "bold"), self.rule)
             for title, rows in grid.sections:
                 if title:
@@ -112,9 +113,9 @@ class Page:
             if isinstance(block, Heading):
                 found += [*[self.styled("", "")] * bool(found), self.styled(written(block.text), "bold")]
             elif isinstance(block, Lines):
-                found += [self.prose(written(line)) for line in block.lines]
+                found += map(self.prose, prose(block))
             elif isinstance(block, Notes):
-                found += [self.styled(f"Note: {written(line)}", "yellow") for line in block.lines]
+                found += [self.styled(line, "yellow") for line in prose(block)]
             else:
                 found += [self.rule] * (found[-1:] != [self.rule])
                 found += (

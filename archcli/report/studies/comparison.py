@@ -2,24 +2,34 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from typing import Any, TextIO
+from typing import Any
 
 from archcli.cached import attribute
 from archcli.data import Sample
 from archcli.errors import InputError, listed, some
 from archcli.models.build import model_of
 from archcli.models.registry import is_multivariate
-from archcli.report.base import Figure, Report, format_named
-from archcli.report.blocks import Block, Cell, Fixed, Heading, Lines, Table, hypothesis, probability, table
+from archcli.report.base import Figure, Report
+from archcli.report.blocks import (
+    Block,
+    Cell,
+    Fixed,
+    Heading,
+    Lines,
+    Marked,
+    Table,
+    hypothesis,
+    probability,
+    table,
+)
 from archcli.report.notes import sentences
 from archcli.report.parts import sample_lines, told_apart
 from archcli.report.records import Records
 from archcli.report.studies.side_by_side import side_by_side
 from archcli.spec.schema import Spec
-from archcli.spec.values import argument
 from archcli.studies.comparison import CRITERIA, Comparison, Entry
 
-_ON_SCREEN = 5  # columns of coefficients; Markdown and LaTeX have them all
+_ON_SCREEN = 5  # columns of coefficients; a format for paper has them all
 _COLUMNS = ("name", "loglik", *CRITERIA, "converged", "estimated", "rank_aic", "rank_sc", "rank_hq", "error")
 
 
@@ -54,6 +64,17 @@ def _names(specs: Sequence[Spec], samples: Sequence[Sample]) -> list[str]:
     return names
 
 
+def _coefficients(entries: Sequence[Entry], format: str) -> list[Block]:
+    """Columns are numbered as in the ranking."""
+    models = [entry.estimate.model for entry in entries if entry.estimate]
+    about = {
+        "Family": [x.family.name.upper() for x in models],
+        "Errors": [x.distribution.name for x in models],
+    }
+    headings = [f"({i})" for i in range(1, len(entries) + 1)]
+    return [Heading("Coefficients"), *side_by_side(entries, headings, about, format)] if entries else []
+
+
 class ComparisonReport(Report):
     def __init__(self, comparison: Comparison, top: int | None, with_tests: bool):
         self.is_multivariate = is_multivariate(comparison.specs[0].variance.family)
@@ -62,7 +83,7 @@ class ComparisonReport(Report):
         self.entries = comparison.entries
         self.top = 0 if top is None and self.is_multivariate else top
         self.nested = comparison.nested if with_tests else []
-        self.with_tests, self.sample, self._is_for_paper = with_tests, comparison.samples[0], False
+        self.with_tests, self.sample = with_tests, comparison.samples[0]
         names = _names(comparison.specs, comparison.samples)
         self.names = [names[entry.position] for entry in self.entries]
         self.converged = self.entries[0].converged
@@ -151,16 +172,12 @@ class ComparisonReport(Report):
     def records(self) -> Records:
         return _COLUMNS, [list(row.values()) for row in self._rows]
 
-    def write(self, file: TextIO, format: str = "table") -> None:
-        self._is_for_paper = argument("format", format_named, format) in ("markdown", "latex")
-        super().write(file, format)
-
     def _ranking(self) -> Table:
         def cells(place: int, row: dict[str, Any]) -> list[Cell]:
             start = [f"({place})", row["name"].replace(" errors", "")]
             if not row["converged"]:
                 return [*start, "", "failed" if row["error"] else "not converged"]
-            criteria = [f"{row[name]:.5f}{' <'[row[f'rank_{name}'] == 1]}" for name in CRITERIA]
+            criteria = [Marked(Fixed(row[x], 5), after=" <"[row[f"rank_{x}"] == 1]) for x in CRITERIA]
             return [*start, row["estimated"], Fixed(row["loglik"], 2), *criteria]
 
         rows = [cells(place, row) for place, row in enumerate(self._rows, 1)]
@@ -173,21 +190,24 @@ class ComparisonReport(Report):
             ]
         rows = [
             [f"({small + 1}) in ({large + 1})", test.restriction, test.outcome.statistic]
-            + [str(test.outcome.df), probability(test.outcome.p_value)]
+            + [test.outcome.df, probability(test.outcome.p_value)]
             for small, large, test in self.nested
         ]
         tests = table(["Models", "Restriction", "Value", "df", "Prob."], rows, 2)
         return hypothesis("Likelihood Ratio Tests", "the smaller model holds, with its distribution", tests)
 
     def blocks(self) -> list[Block]:
-        top = self.top if self.top is not None else None if self._is_for_paper else _ON_SCREEN
+        return self._blocks_for("table")
+
+    def _blocks_for(self, format: str) -> list[Block]:
+        top = _ON_SCREEN if self.top is None and format == "table" else self.top
         shown = [entry for entry in self.entries[:top] if entry.converged]
         return [
             Heading("Model Comparison"),
             Lines([f"Dependent Variable: {self.sample.label}", *sample_lines(self.sample)]),
             Lines([f"Ranked by {self.comparison.criterion.upper()}; < marks the least of each criterion"]),
             self._ranking(),
-            *side_by_side(shown, self.sample.nobs),
+            *_coefficients(shown, format),
             *self._tests(),
             Heading("Conclusion"),
             Lines(self.verdict),

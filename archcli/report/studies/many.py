@@ -172,6 +172,9 @@ class ManyReport(Report):
     def fields(self) -> dict[str, Any]:
         return {"converged": self.converged, "results": as_objects(self.records())}
 
+    def _blocks_for(self, format: str) -> list[Block]:
+        return self.blocks()[: 1 if format == "xlsx" else None]
+
     def blocks(self) -> list[Block]:
         panel = self.panel
         keys = ["series", *(key for key in panel.keys if not re.fullmatch(_DETAILS[self.call], key))]

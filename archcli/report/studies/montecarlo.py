@@ -11,10 +11,10 @@ import numpy as np
 
 from archcli.errors import InputError, listed
 from archcli.estimation.covariance import KINDS
-from archcli.files import replacing
 from archcli.report.base import Report
 from archcli.report.blocks import Block, Fixed, Heading, Lines, Table, table
-from archcli.report.records import Records, write_csv
+from archcli.report.records import Records
+from archcli.report.rows import Rows
 from archcli.studies.montecarlo import Replication, summary
 
 _KINDS = {"opg": "OPG", "hessian": "Hessian", "robust": "Robust"}
@@ -78,8 +78,7 @@ class MonteCarloReport(Report):
             [number, *([*estimates, *sum(errors, [])] or [math.nan] * len(names)), failure]
             for number, (estimates, errors, failure) in enumerate(self.replications, 1)
         )
-        with replacing(path, self.inputs) as file:
-            write_csv((["replication", *names, "error"], rows), file)  # type: ignore[arg-type]
+        Rows((["replication", *names, "error"], rows), self).save(path)
 
     def blocks(self) -> list[Block]:
         setting, parameters = self.setting, self.parameters.items()

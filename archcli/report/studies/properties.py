@@ -10,7 +10,7 @@ from archcli.cached import attribute
 from archcli.estimation.result import SeriesResult
 from archcli.findings import Kind
 from archcli.report.base import Figure, Report
-from archcli.report.blocks import Block, Cell, Heading, Lines, table
+from archcli.report.blocks import Block, Cell, Fixed, Heading, Lines, table
 from archcli.report.notes import notes_on, saved_fit_notes
 from archcli.report.parts import sample_lines
 from archcli.report.records import Records, as_objects, from_columns
@@ -151,7 +151,7 @@ class PropertiesReport(Report):
             *self._table("Lag", "autocorrelation_", self._lags),
         ]
         if self._curve:
-            rows = [[f"{z:.0f}", *rest] for z, *rest in zip(*self._curve.values())]
+            rows = [[Fixed(z, 0), *rest] for z, *rest in zip(*self._curve.values())]
             blocks += [
                 Heading("News Impact Curve"),
                 table(["Standard deviations", "Shock", "Next variance"], rows),

@@ -1,13 +1,13 @@
 """The table of a paper: one column a model, standard errors in parentheses, and stars."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
-from archcli.report.blocks import Block, Cell, Fixed, Heading, Lines, Section, Table
-from archcli.report.estimates.coefficients import inference
+from archcli.report.blocks import Block, Cell, Fixed, Lines, Marked, Scientific, Section, Table
+from archcli.report.estimates.coefficients import STARS_LEGEND, inference, stars
 from archcli.studies.comparison import CRITERIA, Entry
 
-_ACROSS = 6
+_ON_PAPER, _ACROSS = 6, {"table": 5, "xlsx": 1000}  # columns of one table
 _COVARIANCES = {
     "opg": "outer product",
     "hessian": "Hessian",
@@ -18,20 +18,21 @@ _COVARIANCES = {
 }
 
 
-def _number(value: float) -> str:
-    return f"{value:.4f}" if value == 0 or 1e-3 <= abs(value) < 1e4 else f"{value:.2E}"
+def _number(value: float) -> Fixed | Scientific:
+    return Fixed(value, 4) if value == 0 or 1e-3 <= abs(value) < 1e4 else Scientific(value)
 
 
-def _cells(entry: Entry, name: str) -> tuple[str, str]:
+def _cells(entry: Entry, name: str) -> tuple[Cell, Cell]:
     if entry.estimate is None or name not in entry.estimate.parameters:
         return "", ""
     value, error = entry.estimate.parameters[name], entry.std_errors[name]
-    stars = sum(inference(value, error)["p_value"] < level for level in (0.1, 0.05, 0.01))
-    below = _number(error) if math.isfinite(error) else "NA" if name in entry.estimate.free else "held"
-    return _number(value) + ("*" * stars).ljust(3), f"({below})  "
+    above = Marked(_number(value), after=stars(inference(value, error)["p_value"]))
+    if math.isfinite(error):
+        return above, Marked(_number(error), "(", ")  ")
+    return above, "(NA)  " if name in entry.estimate.free else "(held)  "
 
 
-def _table(entries: Sequence[Entry], first: int, nobs: int) -> Table:
+def _table(entries: Sequence[Entry], headings: Sequence[str], about: Sequence[Sequence[str]]) -> Table:
     estimates = [entry.estimate for entry in entries if entry.estimate]
     models = [each.model for each in estimates]
 
@@ -47,33 +48,27 @@ def _table(entries: Sequence[Entry], first: int, nobs: int) -> Table:
             above, below = zip(*(_cells(entry, name) for entry in entries))
             yield from ([name, *above], ["", *below])
 
-    kinds = [
-        ["Family", *(x.family.name.upper() for x in models)],
-        ["Errors", *(x.distribution.name for x in models)],
-    ]
     summary: list[list] = [
         ["Persistence", *(Fixed(entry.persistence, 4) for entry in entries)],
         ["Log L", *(Fixed(each.loglik, 2) for each in estimates)],
         *([name.upper(), *(Fixed(entry.criteria[name], 5) for entry in entries)] for name in CRITERIA),
-        ["Observations", *[nobs] * len(entries)],
+        ["Observations", *(entry.nobs for entry in entries)],
     ]
     coefficients = [row for block in ("mean", "margins", "variance", "distribution") for row in rows(block)]
-    headings = ["", *(f"({first + i})" for i in range(len(entries)))]
-    return Table(headings, [Section(kinds), Section(coefficients), Section(summary)])
+    return Table(["", *headings], [Section(about), Section(coefficients), Section(summary)])
 
 
-def side_by_side(entries: Sequence[Entry], nobs: int) -> list[Block]:
-    """Columns are numbered as in the ranking."""
-    if not entries:
-        return []
+def side_by_side(
+    entries: Sequence[Entry], headings: Sequence[str], about: Mapping[str, Sequence[str]], format: str
+) -> list[Block]:
+    """`about` holds the rows that say what each column is."""
     kinds = " or ".join(dict.fromkeys(_COVARIANCES[str(entry.covariance)] for entry in entries))
+    across = _ACROSS.get(format, _ON_PAPER)
+    groups = [slice(i, i + across) for i in range(0, len(entries), across)]
     return [
-        Heading("Coefficients"),
-        *(_table(entries[i : i + _ACROSS], i + 1, nobs) for i in range(0, len(entries), _ACROSS)),
-        Lines(
-            [
-                f"Standard errors ({kinds}) in parentheses.",
-                "Against zero: * p < 0.1, ** p < 0.05, *** p < 0.01.",
-            ]
+        *(
+            _table(entries[i], headings[i], [[label, *row[i]] for label, row in about.items()])
+            for i in groups
         ),
+        Lines([f"Standard errors ({kinds}) in parentheses.", STARS_LEGEND]),
     ]
