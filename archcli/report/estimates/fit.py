@@ -74,11 +74,10 @@ class FitReport(Report):
         with replacing(path, self.inputs) as file:
             for rows, columns in self._columns():
                 file.write(csv_line(["date", *columns]) * (not rows.start))
-                table = np.transpose(list(columns.values()))
-                cell = repr if np.isfinite(table).all() else csv_cell
+                cell = repr if all(np.isfinite(each).all() for each in columns.values()) else csv_cell
                 file.writelines(
                     f"{stamp},{','.join(map(cell, row))}\n"
-                    for stamp, row in zip(stamps[rows], table.tolist())
+                    for stamp, row in zip(stamps[rows], from_columns(columns)[1])
                 )
 
     def saved_model(self) -> dict[str, Any]:

@@ -26,7 +26,7 @@ from archcli.report.records import Records
 _MOST_ROWS, _MOST_COLUMNS, _MOST_LETTERS = 1_048_576, 16_384, 32_767
 _DATED = ("date", "origin", "from", "to")  # the columns that hold dates or observation numbers
 _FIRST_DATE = datetime(1900, 3, 1)  # Excel has none before 1900, and takes that for a leap year
-_NUMBER_WIDTH, _WIDEST, _PROSE_WIDTH = 13, 60, 90  # in characters
+_NUMBER_WIDTH, _WIDEST, _PROSE_WIDTH = 13, 60, 80  # in characters
 _LINE = 15  # points
 _RULE, _BOLD = Side("thin"), Font("Calibri", 11, bold=True)
 _RIGHT, _WRAPPED = Alignment("right"), Alignment(wrap_text=True, vertical="top")
@@ -201,6 +201,7 @@ def _write_blocks(sheet: Any, shown: Sequence[Heading | Lines | Notes | Table]) 
                 if across > 1:
                     sheet.merged_cells.add(f"A{len(rows)}:{get_column_letter(across)}{len(rows)}")
     sheet.sheet_view.showGridLines = False
+    sheet.sheet_properties.pageSetUpPr.fitToPage, sheet.page_setup.fitToHeight = True, 0  # one page wide
     for row in rows:
         sheet.append(row)
 
@@ -208,7 +209,6 @@ def _write_blocks(sheet: Any, shown: Sequence[Heading | Lines | Notes | Table]) 
 def _new_sheet(book: Workbook, title: str, is_open: bool) -> Any:
     sheet = book.create_sheet(title)
     sheet.sheet_view.tabSelected = is_open
-    sheet.sheet_properties.pageSetUpPr.fitToPage, sheet.page_setup.fitToHeight = True, 0  # one page wide
     return sheet
 
 

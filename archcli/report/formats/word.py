@@ -36,11 +36,12 @@ def _ems(text: str) -> float:
     return sum(_EMS.get(c) or (0.75 if c.isupper() or c in "mw%@" else 0.56 * text_width(c)) for c in text)
 
 
-def _sides(cell: Cell) -> tuple[float, float] | None:
+def _sides(cell: Cell, only_marked: bool) -> tuple[float, float] | None:
     """A number's widths before its decimal point, and from it on."""
-    if isinstance(cell, str) or not (found := re.match(r"\(?-?\d+", text := written(cell).rstrip())):
+    if isinstance(cell, str) or (only_marked and not isinstance(cell, Marked)):
         return None
-    return _ems(found[0]), _ems(text[found.end() :])
+    found = re.match(r"\(?-?\d+", text := written(cell).rstrip())
+    return (_ems(found[0]), _ems(text[found.end() :])) if found else None
 
 
 class _Column(NamedTuple):
@@ -51,18 +52,22 @@ class _Column(NamedTuple):
     least: float  # with its words wrapped
     before: float = 0  # the decimal point
     after: float = 0
+    has_brackets: bool = False  # only its estimates and their errors then line up; the rest is centred
 
 
 def _column(heading: str, cells: Sequence[Cell], is_label: bool) -> _Column:
     texts = [written(cell).rstrip() for cell in (heading, *cells)]
     if any(map(is_bar, cells)):
-        return _Column(True, *[0.6 * max(map(len, texts[1:])) + 1] * 2)
+        width = 0.6 * max(map(len, texts[1:])) + 1
+        return _Column(True, width, width)
     width = max(map(_ems, texts))
     if is_label:
         return _Column(True, width, min(width, _NARROW_LABEL))
-    before, after = map(max, zip((0.0, 0.0), *filter(None, map(_sides, cells))))
+    has_brackets = any(isinstance(cell, Marked) and cell.before for cell in cells)
+    sides = (_sides(cell, has_brackets) for cell in cells)
+    before, after = map(max, zip((0.0, 0.0), *filter(None, sides)))
     word = min(max(map(_ems, " ".join(texts).split()), default=0), _NARROW_LABEL)
-    return _Column(False, max(width, before + after), max(word, before + after), before, after)
+    return _Column(False, max(width, before + after), max(word, before + after), before, after, has_brackets)
 
 
 def _columns(table: Table, labels: Sequence[int]) -> list[_Column]:
@@ -197,7 +202,7 @@ def _fill(paragraph: Any, cell: Cell, column: _Column, width: float, size: int) 
         if is_bar(cell):
             run.font.name = _BARS
         return
-    if not (sides := _sides(cell)):
+    if not (sides := _sides(cell, column.has_brackets)):
         paragraph.alignment = WD_ALIGN_PARAGRAPH.CENTER
     else:
         spare = (width - _PADDING - size * (column.before + column.after)) / 2

@@ -11,7 +11,7 @@ from archcli.diagnostics.outcome import Outcome
 from archcli.errors import InputError
 from archcli.estimation.covariance import KINDS
 from archcli.report.base import Report
-from archcli.report.blocks import Block, Heading, Lines, probability, table
+from archcli.report.blocks import Block, Cell, Heading, Lines, probability, table
 from archcli.report.records import Records, as_objects
 
 _STATISTICS = ("persistence", "half_life", "unconditional_variance")
@@ -56,6 +56,16 @@ def _fit_rows(report: Any) -> list[dict[str, Any]]:
     return [row]
 
 
+def _split_rows(report: Any) -> list[dict[str, Any]]:
+    """The test of no change stands in the row of the whole sample."""
+    test = report.test
+    change = {"change": test.statistic, "change_df": test.df, "change_p_value": test.p_value}
+    return [
+        {"sample": label, **_fit_rows(fit)[0], **(dict.fromkeys(change) if i else change)}
+        for i, (label, fit) in enumerate(zip(report.labels, report.fits))
+    ]
+
+
 def _test_columns(test: Outcome, number: int | None) -> dict[str, float]:
     name = test.name.replace("-", "_") + ("" if number is None else f"_{number}")
     return {name: test.statistic, f"{name}_p_value": test.p_value}
@@ -94,8 +104,10 @@ def entry_of(call: str, report: Any, all_steps: bool) -> Entry:
     elif call == "forecast":
         steps = as_objects(report.records())
         rows = [{"origin": report.context.origin, **row} for row in (steps if all_steps else steps[-1:])]
+    elif call == "test_arch":
+        rows = _test_rows(report)
     else:
-        rows = _test_rows(report) if call == "test_arch" else _fit_rows(report)
+        rows = _split_rows(report) if hasattr(report, "fits") else _fit_rows(report)
     return Entry(rows, list(report.notes), "", not report.exit_code)
 
 
@@ -124,6 +136,12 @@ class Panel:
             for row in entry.rows or [{}]:
                 remarks = " ".join(entry.notes) or None, entry.error or None
                 yield [self.names[i], entry.converged, *map(row.get, self.keys), *remarks]
+
+
+def _cell(row: dict[str, Any], key: str) -> Cell:
+    if key.startswith("change") and row.get("sample", "whole") != "whole":
+        return ""
+    return probability(row[key]) if key.endswith("p_value") else row[key]
 
 
 class ManyReport(Report):
@@ -178,10 +196,7 @@ class ManyReport(Report):
     def blocks(self) -> list[Block]:
         panel = self.panel
         keys = ["series", *(key for key in panel.keys if not re.fullmatch(_DETAILS[self.call], key))]
-        rows = [
-            [probability(row[key]) if key.endswith("p_value") else row[key] for key in keys]
-            for row in as_objects(self.records())
-        ]
+        rows = [[_cell(row, key) for key in keys] for row in as_objects(self.records())]
         remarks = [
             f"{name}: {text}"
             for name, entry in zip(panel.names, panel.entries)
@@ -190,4 +205,4 @@ class ManyReport(Report):
         ]
         headings = [key.replace("_p_value", " Prob.") for key in keys]
         title = Heading(f"{_TITLES[self.call]} for {len(panel.names)} series")
-        return [title, table(headings, rows, 1 + ("model" in keys)), Lines(remarks)]
+        return [title, table(headings, rows, 1 + ("model" in keys or "sample" in keys)), Lines(remarks)]

@@ -20,12 +20,12 @@ def _texts(keyword: str, given: Any) -> list[str]:
     ]
 
 
-def _statistics(outcomes: list[Outcome]) -> Table:
+def statistics_table(outcomes: list[Outcome]) -> Table:
     rows = [outcome_row(_LABELS[each.name], each) for each in outcomes]
     return table(["Test Statistic", "Value", "df", "Probability"], rows)
 
 
-def _verdict(null: str, outcome: Outcome) -> list[str]:
+def verdict_on(null: str, outcome: Outcome) -> list[str]:
     if math.isnan(outcome.p_value):
         return []
     return [f"The data {'reject' if outcome.rejects else 'do not reject'} {null} at the 5% level."]
@@ -36,15 +36,15 @@ def _wald_blocks(test: Wald, covariance: str) -> list[Block]:
     return [
         Heading("Wald Test"),
         Lines([f"Null hypothesis: {test.null}", f"Coefficient covariance: {covariance}"]),
-        _statistics(test.outcomes),
+        statistics_table(test.outcomes),
         table(["Normalized Restriction (= 0)", "Value", "Std. Err."], rows),
-        Lines(_verdict(test.null, test.outcomes[-1])),
+        Lines(verdict_on(test.null, test.outcomes[-1])),
     ]
 
 
 def _ratio_blocks(test: LikelihoodRatio) -> list[Block]:
-    verdict = Lines(_verdict(test.restriction, test.outcome))
-    return hypothesis("Likelihood Ratio Test", test.restriction, _statistics([test.outcome]), verdict)
+    verdict = Lines(verdict_on(test.restriction, test.outcome))
+    return hypothesis("Likelihood Ratio Test", test.restriction, statistics_table([test.outcome]), verdict)
 
 
 class RestrictionTests:
