@@ -38,7 +38,12 @@ def finish() -> None:
 
 
 def tell(line: str) -> None:
-    """On standard error, if anyone is there to read it."""
+    """On standard error, if anyone is there to read it. Only for a terminal is it wrapped."""
+    with suppress(OSError):  # a device may pass for a terminal, and have no size
+        if sys.stderr.isatty() and (width := os.get_terminal_size(sys.stderr.fileno()).columns):
+            from textwrap import fill
+
+            line = fill(line, width, break_long_words=False, break_on_hyphens=False)
     with suppress(OSError):
         sys.stderr.write(f"{line}\n")
 

@@ -14,7 +14,7 @@ STUDY = panel("Study")
 
 class FitFiles(TypedDict, total=False):
     save: Annotated[Path, OUTPUT("--save FILE", "Save the fitted model, for use as a spec.")]
-    series: Annotated[Path, OUTPUT("--series FILE", "Write the residuals and variances as CSV.")]
+    series: Annotated[Path, OUTPUT("--series FILE", "Write the residuals and variances, as CSV or .xlsx.")]
     report: Annotated[
         Path, OUTPUT("--report FILE", "Write one HTML page with the table, checks, pictures and spec.")
     ]

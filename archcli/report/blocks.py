@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from itertools import zip_longest
 from typing import Any, NamedTuple
 
 from archcli.errors import printable
@@ -130,6 +131,16 @@ def prose(block: Lines | Notes) -> list[str]:
 
 def padded(row: Sequence[Cell], table: Table) -> list[Cell]:
     return [*row, *[""] * (len(table.headings) - len(row))]
+
+
+def abreast(pairs: Pairs) -> Table:
+    """Without headings. Its third column holds labels too."""
+    rows = [[*left, *right] for left, right in zip_longest(pairs.left, pairs.right, fillvalue=("", ""))]
+    return table([""] * 4, rows)
+
+
+def label_columns(block: Table | Pairs) -> Sequence[int]:
+    return (0, 2) if isinstance(block, Pairs) else range(block.labels)
 
 
 def as_table(pairs: Pairs) -> Table:

@@ -7,6 +7,7 @@ import io
 import math
 import re
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from datetime import datetime
 from itertools import islice
 from numbers import Integral, Real
@@ -19,7 +20,7 @@ from openpyxl.utils import get_column_letter
 
 from archcli.errors import InputError
 from archcli.report import blocks
-from archcli.report.blocks import Block, Cell, Heading, Lines, Marked, Notes, Pairs, Table, written
+from archcli.report.blocks import Block, Cell, Heading, Marked, Pairs, Table, written
 from archcli.report.formats.grid import Grid, text_width
 from archcli.report.records import Records
 
@@ -57,24 +58,25 @@ def _moment(stamp: str) -> _Moment | int:
     return found
 
 
+def _dated(name: Cell, values: Sequence[Any]) -> Sequence[Any]:
+    """What stands under or beside this name: dates throughout, or else as it is."""
+    if str(name).lower() in _DATED:
+        with suppress(ValueError):
+            return [_moment(value) if isinstance(value, str) else value for value in values]
+    return values
+
+
 def sheet_of(records: Records) -> Sheet:
-    """Refuses what a sheet cannot hold. A column has dates throughout, or else keeps its text."""
+    """Refuses what a sheet cannot hold."""
     header, every = records
     if len(header) > _MOST_COLUMNS:
         raise InputError(
             f"a sheet holds at most {_MOST_COLUMNS:,} columns, not {len(header):,}. Write a .csv."
         )
-    rows = list(map(list, islice(every, _MOST_ROWS)))
+    rows = list(islice(every, _MOST_ROWS))
     if len(rows) == _MOST_ROWS:
         raise InputError(f"a sheet holds at most {_MOST_ROWS - 1:,} rows under its headings. Write a .csv.")
-    for i in (i for i, name in enumerate(header) if name in _DATED):
-        try:
-            column = [_moment(row[i]) if isinstance(row[i], str) else row[i] for row in rows]
-        except ValueError:
-            continue
-        for row, value in zip(rows, column):
-            row[i] = value
-    return Sheet(header, rows)
+    return Sheet(header, list(zip(*map(_dated, header, zip(*rows)))))
 
 
 def _text(sheet: Any, text: str, **style: Any) -> Any:
@@ -85,7 +87,8 @@ def _text(sheet: Any, text: str, **style: Any) -> Any:
             f"a cell holds at most {_MOST_LETTERS:,} characters, not {len(text):,}. Write a .csv."
         )
     cell = _cell(sheet, text or None, **style)
-    cell.data_type = "s"
+    if text:
+        cell.data_type = "s"
     if text.startswith(("=", "+", "-", "@")):
         cell.quotePrefix = True  # so that it stays text when it is edited, too
     return cell
@@ -143,33 +146,43 @@ def _number_format(cell: Cell, room: int) -> str:
     figures, exponent, _ = written(number).partition("E")
     digits = f"0.{'0' * len(figures.partition('.')[2])}".rstrip(".") + "E+00" * bool(exponent)
     mark = after.strip()
-    return f'"{before}"' * bool(before) + digits + f'"{mark}"' * bool(mark) + "_*" * (room - len(mark))
+    return f'"{before}"' * bool(before) + digits + f'"{mark}"' * bool(mark) + "_0" * (room - len(mark))
 
 
-def _shown(sheet: Any, cell: Cell, is_label: bool, room: int, **style: Any) -> Any:
+def _shown(sheet: Any, cell: Cell | _Moment, is_label: bool, room: int, **style: Any) -> Any:
     """One cell of a table."""
-    value = None if isinstance(cell, str) else blocks.value_of(cell)
     alignment = Alignment("left") if is_label else _RIGHT
+    if isinstance(cell, _Moment):
+        return _cell(sheet, cell.value, number_format=cell.format + "_0" * room, alignment=alignment, **style)
+    value = None if isinstance(cell, str) else blocks.value_of(cell)
     if value is not None and math.isfinite(value):
         return _number(sheet, value, number_format=_number_format(cell, room), alignment=alignment, **style)
     if blocks.is_bar(cell):
         style["font"] = Font("Courier New", 9)
     if room:
-        style["number_format"] = "@" + "_*" * room
+        style["number_format"] = "@" + "_0" * room
     return _text(sheet, written(cell).rstrip(), alignment=alignment, **style)
 
 
-def _table_rows(sheet: Any, table: Table) -> Iterator[list[Any]]:
+def _as_table(block: Table | Pairs) -> Table:
+    return blocks.abreast(block) if isinstance(block, Pairs) else block
+
+
+def _table_rows(sheet: Any, block: Table | Pairs) -> Iterator[list[Any]]:
+    table, labels = _as_table(block), blocks.label_columns(block)
     marks = (c.after for part in table.sections for row in part.rows for c in row if isinstance(c, Marked))
     room = max(map(len, marks), default=0)
 
     def cells(row: Sequence[Cell], **style: Any) -> list[Any]:
+        name, *rest = blocks.padded(row, table)
         return [
-            _shown(sheet, cell, i < table.labels, room * (i >= table.labels), **style)
-            for i, cell in enumerate(blocks.padded(row, table))
+            _shown(sheet, cell, i in labels, room * (i not in labels), **style)
+            for i, cell in enumerate([name, *_dated(name, rest)])
         ]
 
-    yield cells(table.headings, font=_BOLD, border=Border(top=_RULE, bottom=_RULE))
+    yield cells(
+        table.headings, font=_BOLD, border=Border(top=_RULE if any(table.headings) else None, bottom=_RULE)
+    )
     for rows, title in table.sections:
         if title:
             yield [_text(sheet, title, font=Font("Calibri", 11, italic=True))]
@@ -177,8 +190,8 @@ def _table_rows(sheet: Any, table: Table) -> Iterator[list[Any]]:
         yield from (cells(row, border=Border(bottom=_RULE)) for row in rows[-1:])
 
 
-def _write_blocks(sheet: Any, shown: Sequence[Heading | Lines | Notes | Table]) -> None:
-    grids = [Grid(block) for block in shown if isinstance(block, Table)]
+def _write_blocks(sheet: Any, shown: Sequence[Block]) -> None:
+    grids = [Grid(_as_table(block)) for block in shown if isinstance(block, Table | Pairs)]
     widths = [
         min(max(_NUMBER_WIDTH, *(grid.widths[i] + 2 for grid in grids if i < len(grid.widths))), _WIDEST)
         for i in range(max((len(grid.widths) for grid in grids), default=0))
@@ -188,7 +201,7 @@ def _write_blocks(sheet: Any, shown: Sequence[Heading | Lines | Notes | Table]) 
     across = next(n for n in range(1, len(widths) + 1) if sum(widths[:n]) >= _PROSE_WIDTH)
     rows: list[list[Any]] = []
     for block in shown:
-        if isinstance(block, Table):
+        if isinstance(block, Table | Pairs):
             rows += [*_table_rows(sheet, block), []]
         elif isinstance(block, Heading):
             rows += [*[[]] * any(rows[-1:]), [_text(sheet, block.text, font=_BOLD)]]
@@ -214,14 +227,13 @@ def _new_sheet(book: Workbook, title: str, is_open: bool) -> Any:
 
 def workbook(data: Sheet, content: Sequence[Block]) -> bytes:
     """The data come first, for programs that read it. It opens at the table."""
-    shown = [blocks.as_table(block) if isinstance(block, Pairs) else block for block in content]
-    has_table = any(isinstance(block, Table) for block in shown)
+    has_table = any(isinstance(block, Table | Pairs) for block in content)
     book, file = Workbook(write_only=True), io.BytesIO()
     book.properties.creator = "archcli"
     try:
         _write_data(_new_sheet(book, "Data", not has_table), data)
-        if any(any(block) for block in shown):
-            _write_blocks(_new_sheet(book, "Table" if has_table else "Notes", has_table), shown)
+        if any(any(block) for block in content):
+            _write_blocks(_new_sheet(book, "Table" if has_table else "Notes", has_table), content)
         book.active = int(has_table)
     finally:  # only this removes the temporary files of the sheets
         book.save(file)

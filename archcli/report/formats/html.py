@@ -2,10 +2,23 @@
 
 from collections.abc import Sequence
 from html import escape
-from itertools import zip_longest
 
-from archcli.report.blocks import Block, Cell, Heading, Lines, Marked, Notes, Pairs, Table, is_bar, written
+from archcli.report.blocks import (
+    Block,
+    Cell,
+    Heading,
+    Lines,
+    Marked,
+    Notes,
+    Pairs,
+    Table,
+    abreast,
+    is_bar,
+    label_columns,
+    written,
+)
 
+_LONG_LABEL, _MANY_COLUMNS = 30, 9  # beyond these a label wraps, and the page widens
 _STYLE = """
 body { font: 15px/1.5 system-ui, sans-serif; color: #1c1c1c; background: #fff; max-width: 54rem;
   margin: 2rem auto; padding: 0 1rem; overflow-wrap: break-word }
@@ -16,8 +29,8 @@ table { border-collapse: collapse; width: 100%; font-variant-numeric: tabular-nu
 thead, tbody { border-top: 1px solid #999; border-bottom: 1px solid #999 }
 td, th { padding: .1rem .6rem; text-align: right; white-space: pre }
 .mark { display: inline-block; width: 0; text-align: left } .marked :is(td, th) { padding-right: 1.5rem }
-.label { white-space: pre-wrap } tbody tr:hover { background: #f3f4f6 }
-.label, .bars { text-align: left } .bars { font-family: monospace } .section { text-align: center }
+.long { white-space: pre-wrap } body:has(.many) { max-width: 75rem } tbody tr:hover { background: #f3f4f6 }
+.label, .long, .bars { text-align: left } .bars { font-family: monospace } .section { text-align: center }
 .note { background: #fff6df; border-left: 3px solid #e0a800; padding: .3rem .7rem }
 pre { background: #f3f4f6; padding: .8rem; overflow-x: auto }
 @media print { body { font-size: 10pt; max-width: none; margin: 0 } .wide { overflow: visible } }
@@ -35,26 +48,21 @@ def _text(cell: Cell) -> str:
 
 def _row(cells: Sequence[Cell], labels: Sequence[int], tag: str = "td") -> str:
     def cell(i: int, value: Cell) -> str:
-        kind = "bars" if is_bar(value) else "label"
+        kind = "bars" if is_bar(value) else "long" if len(written(value)) > _LONG_LABEL else "label"
         return f"<{tag}{f' class={kind}' * (i in labels)}>{_text(value)}</{tag}>"
 
     return f"<tr>{''.join(cell(*each) for each in enumerate(cells))}</tr>"
 
 
-def _table(table: Table) -> str:
-    labels = range(table.labels)
-    parts = [f"<thead>{_row(table.headings, labels, 'th')}</thead>"]
+def _table(block: Table | Pairs) -> str:
+    table, labels = abreast(block) if isinstance(block, Pairs) else block, label_columns(block)
+    columns = len(table.headings)
+    parts = [f"<thead>{_row(table.headings, labels, 'th')}</thead>"] * any(table.headings)
     for rows, title in table.sections:
-        heading = f"<tr><th class=section colspan={len(table.headings)}>{_text(title)}</th></tr>" * bool(
-            title
-        )
+        heading = f"<tr><th class=section colspan={columns}>{_text(title)}</th></tr>" * bool(title)
         parts += [f"<tbody>{heading}{''.join(_row(row, labels) for row in rows)}</tbody>"] * bool(rows)
-    return "".join(parts)
-
-
-def _pairs(pairs: Pairs) -> str:
-    rows = zip_longest(pairs.left, pairs.right, fillvalue=("", ""))
-    return f"<tbody>{''.join(_row([*left, *right], (0, 2)) for left, right in rows)}</tbody>"
+    kind = "marked" if any("<span" in part for part in parts) else "many" * (columns > _MANY_COLUMNS)
+    return f"<div class=wide><table{f' class={kind}' * bool(kind)}>{''.join(parts)}</table></div>"
 
 
 def html(blocks: Sequence[Block]) -> str:
@@ -65,8 +73,7 @@ def html(blocks: Sequence[Block]) -> str:
             return "".join(f"<p class=note>{_text(line)}</p>" for line in block.lines)
         if isinstance(block, Lines):
             return f"<p>{'<br>'.join(map(_text, block.lines))}</p>" * bool(block.lines)
-        rows = _pairs(block) if isinstance(block, Pairs) else _table(block)
-        return f"<div class=wide><table{' class=marked' * ('<span' in rows)}>{rows}</table></div>"
+        return _table(block)
 
     return "\n".join(filter(None, map(part, blocks)))
 

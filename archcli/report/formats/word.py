@@ -4,7 +4,6 @@ import io
 import re
 from collections.abc import Iterator, Sequence
 from datetime import UTC, datetime
-from itertools import zip_longest
 from typing import Any, NamedTuple
 
 import docx
@@ -16,7 +15,7 @@ from docx.shared import Mm, Pt, RGBColor
 
 from archcli.errors import InputError
 from archcli.report import blocks
-from archcli.report.blocks import Block, Cell, Heading, Marked, Notes, Pairs, Section, Table, is_bar, written
+from archcli.report.blocks import Block, Cell, Heading, Marked, Notes, Pairs, Table, is_bar, written
 from archcli.report.formats.grid import in_parts, text_width
 
 _FONT, _BARS = "Times New Roman", "Courier New"
@@ -137,8 +136,7 @@ class _Document:
         elif isinstance(block, Table):
             self._fitted(block)
         elif isinstance(block, Pairs):
-            rows = [[*a, *b] for a, b in zip_longest(block.left, block.right, fillvalue=("", ""))]
-            self._table(Table([""] * 4, [Section(rows)]), (0, 2))
+            self._table(blocks.abreast(block), blocks.label_columns(block))
         else:
             for line in blocks.prose(block):
                 paragraph = self.document.add_paragraph(
@@ -148,7 +146,7 @@ class _Document:
 
     def _fitted(self, table: Table) -> None:
         """One that is too wide in the smallest letters continues below, with its labels repeated."""
-        labels = range(table.labels)
+        labels = blocks.label_columns(table)
         columns, parts = _columns(table, labels), [table]
         if _span(columns, _SIZES[-1]) > _WIDTH:
             parts = in_parts(table, lambda some: _span([columns[i] for i in some], _SIZES[0]) <= _WIDTH)
