@@ -68,6 +68,18 @@ def test_a_wide_terminal_has_the_layout_of_piped_text(cli, screen, line):
     assert screen(f"{line} -q", 400)[: len(piped)] == piped
 
 
+def test_notes_on_standard_error_wrap_between_words(cli, screen):
+    line = "describe sample_data/sp500.csv -o out.txt"
+    rows = screen(line, 40)
+    assert max(map(len, rows)) <= 40 and " ".join(rows) == cli(line).err.strip()
+
+
+@pytest.mark.parametrize("flags", ["--format xlsx", "--format docx -o /dev/stdout"])
+def test_a_terminal_gets_no_binary_format(environment, flags):
+    text, code = pexpect.run(f"archcli models {flags}", env=environment, withexitstatus=True)
+    assert code == 2 and text.startswith(b"Error: a terminal cannot show")
+
+
 def test_a_name_in_a_cell_is_not_markup(screen, workdir):
     rows = "".join(f"{y},{i % 7}\n" for i, y in enumerate(DEM_GBP[:300]))
     (workdir / "in.csv").write_text("[/r],[red]:smile:\n" + rows)
