@@ -193,7 +193,13 @@ def test_the_other_files_follow_their_suffix(cli):
     assert "Kupiec (rate)" in word_text("s.docx")
     assert cli(f"fit {FX} -c dm --series s.html").code == 0
     assert "std_residual" in Page(Path("s.html").read_text()).texts
-    assert sorted(name for name in os.listdir() if "." in name) == "e.xlsx m.htm r.xlsx s.docx s.html".split()
+    assert sorted(name for name in os.listdir() if "." in name) == [
+        "e.xlsx",
+        "m.htm",
+        "r.xlsx",
+        "s.docx",
+        "s.html",
+    ]
 
 
 @pytest.mark.parametrize(
