@@ -149,9 +149,8 @@ def _number_format(cell: Cell, room: int) -> str:
     return f'"{before}"' * bool(before) + digits + f'"{mark}"' * bool(mark) + "_0" * (room - len(mark))
 
 
-def _shown(sheet: Any, cell: Cell | _Moment, is_label: bool, room: int, **style: Any) -> Any:
+def _shown(sheet: Any, cell: Cell | _Moment, alignment: Alignment, room: int, **style: Any) -> Any:
     """One cell of a table."""
-    alignment = Alignment("left") if is_label else _RIGHT
     if isinstance(cell, _Moment):
         return _cell(sheet, cell.value, number_format=cell.format + "_0" * room, alignment=alignment, **style)
     value = None if isinstance(cell, str) else blocks.value_of(cell)
@@ -169,14 +168,15 @@ def _as_table(block: Table | Pairs) -> Table:
 
 
 def _table_rows(sheet: Any, block: Table | Pairs) -> Iterator[list[Any]]:
-    table, labels = _as_table(block), blocks.label_columns(block)
+    table = _as_table(block)
+    sides = {i: Alignment("left", indent=int(i > 1)) for i in blocks.label_columns(block)}
     marks = (c.after for part in table.sections for row in part.rows for c in row if isinstance(c, Marked))
     room = max(map(len, marks), default=0)
 
     def cells(row: Sequence[Cell], **style: Any) -> list[Any]:
         name, *rest = blocks.padded(row, table)
         return [
-            _shown(sheet, cell, i in labels, room * (i not in labels), **style)
+            _shown(sheet, cell, sides.get(i, _RIGHT), room * (i not in sides), **style)
             for i, cell in enumerate([name, *_dated(name, rest)])
         ]
 

@@ -14,7 +14,7 @@ from rich.text import Text
 
 from archcli.report.blocks import Block, Pairs
 from archcli.report.formats.grid import Grid, text_width
-from archcli.report.formats.text import DEFINITION, MIDDLE, Page, pair_rows
+from archcli.report.formats.text import DEFINITION, MIDDLE, NARROWEST_LABEL, Page, pair_rows
 
 _MANY_CELLS = 2000  # rich takes a third of a second over this many
 
@@ -26,7 +26,7 @@ def _number(cell: str, width: int) -> Text:
 
 
 class TerminalPage(Page):
-    narrow_label = 15  # a date fits in it
+    narrow_label = NARROWEST_LABEL
 
     def __init__(self, blocks: Sequence[Block], file: IO):
         self.console = Console(file=file, highlight=False)

@@ -15,6 +15,7 @@ from archcli.report.formats.grid import WIDEST, Grid, in_parts, spaced, text_wid
 
 MIDDLE = 3  # the least space between two columns of pairs
 DEFINITION = re.compile(r"(\S{1,20} {2,})(.+)")  # a line of a list, such as `gjr    h = ...`
+NARROWEST_LABEL = 15  # a date fits in it
 _WIDTH = 70
 
 
@@ -44,7 +45,7 @@ def _pairs_width(pairs: Pairs) -> int:
 class Page:
     """The order of headings, rules and rows. Its pieces are lines of text; a terminal's are rich's."""
 
-    narrow_label = WIDEST // 3  # no column of labels is narrowed to less
+    narrow_label = WIDEST // 3  # a table goes into parts rather than narrow its labels to less
 
     def __init__(self, blocks: Sequence[Block], file: IO, widest: int = WIDEST):
         self.blocks, self.file = blocks, file
@@ -90,7 +91,7 @@ class Page:
             )
             parts = list(map(Grid, tables))
         for part in parts:
-            yield part, part.fitted(self._least_widths(part, self.narrow_label), self.width)
+            yield part, part.fitted(self._least_widths(part, NARROWEST_LABEL), self.width)
 
     def rows(self, grid: Grid, rows: Sequence[Sequence[str]], widths: Sequence[int], style: str = "") -> Any:
         return "\n".join(grid.line(cells, widths) for cells in rows)
