@@ -25,7 +25,7 @@ from archcli.report.formats.grid import Grid, text_width
 from archcli.report.records import Records
 
 _MOST_ROWS, _MOST_COLUMNS, _MOST_LETTERS = 1_048_576, 16_384, 32_767
-_DATED = ("date", "origin", "from", "to")  # the columns that hold dates or observation numbers
+_DATED = re.compile(r"(\w+_)?(date|origin|from|to)", re.I)  # the names of dates or observation numbers
 _FIRST_DATE = datetime(1900, 3, 1)  # Excel has none before 1900, and takes that for a leap year
 _NUMBER_WIDTH, _WIDEST, _PROSE_WIDTH = 13, 60, 80  # in characters
 _LINE = 15  # points
@@ -60,7 +60,7 @@ def _moment(stamp: str) -> _Moment | int:
 
 def _dated(name: Cell, values: Sequence[Any]) -> Sequence[Any]:
     """What stands under or beside this name: dates throughout, or else as it is."""
-    if str(name).lower() in _DATED:
+    if _DATED.fullmatch(str(name)):
         with suppress(ValueError):
             return [_moment(value) if isinstance(value, str) else value for value in values]
     return values
