@@ -5,6 +5,7 @@ from rich.console import Console
 
 from archcli.estimation.result import Result
 from archcli.report.blocks import Block, Lines
+from archcli.report.plots.labels import is_percent
 
 _WIDTH, _HEIGHT, _MARGIN = 60, 5, 9
 _EIGHTHS, _PLAIN = " ▁▂▃▄▅▆▇█", "  ...::##"
@@ -28,4 +29,5 @@ def volatility_chart(fit: Result, encoding: str | None) -> list[Block]:
     ]
     first, last = fit.sample.first_stamp, fit.sample.last_stamp
     axis = f"{'':{_MARGIN + 1}}{first} {last:>{max(len(peaks) - len(first) - 1, 1)}}"
-    return [Lines(["Conditional standard deviation", *rows, axis])]
+    title = "Conditional standard deviation" + ", in percent" * is_percent(fit.sample.label)
+    return [Lines([title, *rows, axis])]

@@ -20,6 +20,7 @@ from matplotlib.text import Text
 from archcli.report.plots.fonts import families_for
 
 _STYLE: dict = {
+    "axes.axisbelow": True,
     "axes.grid": True,
     "axes.spines.right": False,
     "axes.spines.top": False,

@@ -2,15 +2,22 @@
 
 import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from archcli.estimation.result import SeriesResult
 from archcli.forecasting.univariate import SeriesForecast
+from archcli.report.plots.labels import short, units, volatility_units, wrapped
 
 _FEWEST_PAST = 60
 
 
 def draw_fan(
-    figure: Figure, title: str, forecast: SeriesForecast, past: SeriesResult | None, annual_factor: float
+    figure: Figure,
+    label: str,
+    origin: str,
+    forecast: SeriesForecast,
+    past: SeriesResult | None,
+    annual_factor: float,
 ) -> None:
     request = forecast.request
     levels = sorted(
@@ -22,8 +29,8 @@ def draw_fan(
     for level in levels:
         columns = forecast.at_level(level).columns
         style = {"fill": True, "color": "C0", "alpha": 0.25, "linewidth": 0}
-        label = f"{', '.join(f'{each:g}%' for each in levels[::-1])} bands" if level == levels[0] else None
-        returns.stairs(columns["upper"], edges, baseline=columns["lower"], label=label, **style)
+        bands = f"{', '.join(f'{each:g}%' for each in levels[::-1])} bands" if level == levels[0] else None
+        returns.stairs(columns["upper"], edges, baseline=columns["lower"], label=bands, **style)
         low, high = (columns[f"volatility_{side}"] * annual_factor for side in ("lower", "upper"))
         volatility.stairs(high, edges, baseline=low, **style)
     columns = forecast.columns
@@ -36,10 +43,12 @@ def draw_fan(
         before = np.arange(1 - shown, 1)
         returns.plot(before, past.actual[-shown:], color="0.3", label="Observed")
         volatility.plot(before, np.sqrt(past.variances[-shown:]) * annual_factor, color="0.3")
-    returns.set(title=title, ylabel="Return")
+    returns.set_title(wrapped(f"{short(label)} from {origin}: {forecast.model.name}"))
+    returns.set_ylabel(units(label))
     volatility.set(
-        xlabel="Steps from the origin", ylabel="Volatility" + ", annualised" * (annual_factor != 1)
+        title="Volatility", xlabel="Steps from the origin", ylabel=volatility_units(label, annual_factor)
     )
+    volatility.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
     for axes in (returns, volatility):
         axes.use_sticky_edges = False
     figure.legend(loc="outside lower center", ncols=4)

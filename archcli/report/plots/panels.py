@@ -4,26 +4,16 @@ import math
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.ticker import MaxNLocator
 
-from archcli.data import Sample
 from archcli.diagnostics.correlogram import autocorrelations
 from archcli.models.distributions.base import Distribution
+from archcli.report.plots.labels import title_and_legend
 
 DATA, MODEL, FAINT = "#1f4e79", "#d1495b", "#7f7f7f"
 _MOST_POINTS = 400  # of a QQ plot, besides both tails in full
+_FEW_ROWS = 150  # a thin line through no more would be faint
 _MOST_ROWS = 8000  # of a line; a page has fewer dots across than this
-
-
-def time_axis(axes: Axes, sample: Sample) -> np.ndarray:
-    if sample.dates is None:
-        axes.set_xlabel("Observation")
-        return sample.numbers
-    locator = AutoDateLocator()
-    axes.xaxis.set_major_locator(locator)
-    axes.xaxis.set_major_formatter(ConciseDateFormatter(locator))
-    return sample.dates
 
 
 def outline(series: np.ndarray) -> np.ndarray:
@@ -36,19 +26,22 @@ def outline(series: np.ndarray) -> np.ndarray:
 
 def line(axes: Axes, times: np.ndarray, series: np.ndarray, width: float = 0.5, label: str = "") -> None:
     rows = outline(series)
-    axes.plot(times[rows], series[rows], color=DATA, linewidth=width, label=label)
+    axes.plot(
+        times[rows], series[rows], color=DATA, linewidth=width if len(rows) > _FEW_ROWS else 1, label=label
+    )
     axes.margins(x=0.005)
 
 
 def lag_bars(axes: Axes, values: np.ndarray, title: str) -> None:
     axes.bar(np.arange(1, len(values) + 1), values, width=0.6, color=DATA)
     axes.axhline(0, color="black", linewidth=0.6)
-    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
-    axes.set(title=title, xlabel="Lag", xlim=(0.3, len(values) + 0.7))
+    axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
+    axes.set(title=title, xlabel="Lag", ylabel="Autocorrelation", xlim=(0.3, len(values) + 0.7))
 
 
 def correlogram(axes: Axes, series: np.ndarray, lags: int, title: str) -> None:
-    lag_bars(axes, autocorrelations(series, min(lags, len(series) // 2)), f"{title}, with 95% band")
+    """With a 95% band, which a title is to name."""
+    lag_bars(axes, autocorrelations(series, min(lags, len(series) // 2)), title)
     band = 1.96 / math.sqrt(len(series))
     axes.axhspan(-band, band, color=MODEL, alpha=0.15, linewidth=0)
 
@@ -60,7 +53,9 @@ def quantiles(axes: Axes, z: np.ndarray, errors: Distribution) -> None:
     axes.plot(errors.quantile((ranks + 0.5) / n), np.sort(z)[ranks], ".", color=DATA, markersize=3.5)
     axes.axline((0, 0), slope=1, color=MODEL)
     axes.set(
-        title="QQ plot", xlabel=f"Quantiles of the {errors.name} distribution", ylabel="Sample quantiles"
+        title="QQ plot, in standard deviations",
+        xlabel=f"Quantiles of the {errors.name} distribution",
+        ylabel="Sample quantiles",
     )
 
 
@@ -72,5 +67,5 @@ def density(axes: Axes, z: np.ndarray, curves: dict[str, Distribution], title: s
     grid = np.linspace(-5, 5, 401)
     for (label, errors), style, colour in zip(curves.items(), ("-", "--"), (MODEL, FAINT)):
         axes.plot(grid, np.exp(errors.log_density(grid)), style, color=colour, linewidth=1.3, label=label)
-    axes.set(title=title, xlabel="Standard deviations")
-    axes.legend(loc="upper left")
+    axes.set(xlabel="Standard deviations", ylabel="Density")
+    title_and_legend(axes, title, 3 if sum(map(len, curves)) < 20 else 2)

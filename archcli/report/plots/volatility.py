@@ -6,8 +6,10 @@ from matplotlib.figure import Figure
 
 from archcli.estimation.result import SeriesResult
 from archcli.models.families.abilities import SD
-from archcli.report.plots.panels import MODEL, line, outline, time_axis
+from archcli.report.plots.labels import short, title_and_legend, units
+from archcli.report.plots.panels import MODEL, line, outline
 from archcli.report.plots.properties import news_curve
+from archcli.report.plots.time_axis import time_axis
 from archcli.studies.properties.long_run import news_impact
 
 
@@ -20,37 +22,38 @@ def _bands(axes: Axes, fit: SeriesResult, times: np.ndarray) -> None:
     for end, name in zip(ends, (label, "")):
         rows = outline(band := fitted + end * deviations)
         axes.plot(times[rows], band[rows], color=MODEL, linewidth=0.7, label=name)
-    axes.set_title(f"{fit.sample.label}: {fit.model.name}")
-    axes.legend(loc="upper left", ncols=2)
+    axes.set_ylabel(units(fit.sample.label))
+    title_and_legend(axes, f"{short(fit.sample.label)}: {fit.model.name}")
 
 
 def _volatility(axes: Axes, fit: SeriesResult, times: np.ndarray) -> None:
     line(axes, times, np.sqrt(fit.variances), 0.8)
     if long_run := fit.statistics["long_run_volatility"]:
         axes.axhline(long_run, color=MODEL, linestyle="--", label="Long-run volatility")
-        axes.legend(loc="upper left")
-    axes.set(title="Conditional standard deviation", ylim=(0, None))
+    axes.set(ylabel=units(fit.sample.label), ylim=(0, None))
+    title_and_legend(axes, "Conditional standard deviation")
 
 
-def _inferred(series: dict[str, np.ndarray]) -> tuple[str, dict[str, np.ndarray]]:
+def _inferred(series: dict[str, np.ndarray], label: str) -> tuple[str, str, dict[str, np.ndarray]]:
+    """The title, the units and the lines."""
     regimes = {
         f"Regime {name.rpartition('_')[2]}": v for name, v in series.items() if name.startswith("smoothed")
     }
     if regimes:
         later = dict(list(regimes.items())[1:])  # the first is what they leave
-        return "Smoothed probability; filtered in the paler line", later
+        return "Smoothed probability; filtered in the paler line", "Probability", later
     if "permanent" in series:
-        return "Permanent part of the variance", {"": series["permanent"]}
-    return "Filtered state", {"": series["state"]} if "state" in series else {}
+        return "Permanent part of the variance", units(label, "squared"), {"": series["permanent"]}
+    return "Filtered state", units(label), {"": series["state"]} if "state" in series else {}
 
 
 def draw_fit(figure: Figure, fit: SeriesResult) -> None:
     extra = fit.filtered.extra_series
-    title, inferred = _inferred(extra)
+    title, unit, inferred = _inferred(extra, fit.sample.label)
     # Where the response to news is a measured curve, the table says little about it.
     has_curve = SD in fit.model.parameters.values()
     heights = [3, 2, *[1.7] * bool(inferred), *[2.5] * has_curve]
-    figure.set_size_inches(9, 1.1 * sum(heights))
+    figure.set_size_inches(9, 1.2 * sum(heights))
     axes = figure.subplots(len(heights), height_ratios=heights)
     dated = axes[: 2 + bool(inferred)]
     for each in dated[1:]:
@@ -66,11 +69,11 @@ def draw_fit(figure: Figure, fit: SeriesResult) -> None:
         if (filtered := extra.get(label.replace("Regime ", "filtered_"))) is not None:
             rows = outline(filtered)
             axes[2].plot(times[rows], filtered[rows], linewidth=0.5, alpha=0.35, color=line.get_color())
-        axes[2].set_title(title)
-        if label:
-            axes[2].legend(loc="upper left", bbox_to_anchor=(0, 1.25), ncols=4)
+    if inferred:
+        axes[2].set_ylabel(unit)
+        axes[2].margins(x=0.005)
+        title_and_legend(axes[2], title)
     if has_curve:
         with np.errstate(all="ignore"):
-            news_curve(
-                axes[-1], *news_impact(fit.moments, float(fit.variances.mean()), np.linspace(-4, 4, 161))
-            )
+            curve = news_impact(fit.moments, float(fit.variances.mean()), np.linspace(-4, 4, 161))
+            news_curve(axes[-1], *curve, fit.sample.label)
