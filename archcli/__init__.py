@@ -22,6 +22,7 @@ __all__ = [
     "properties",
     "simulate",
     "test_arch",
+    "unit_root",
 ]
 
 if TYPE_CHECKING:
@@ -38,6 +39,7 @@ if TYPE_CHECKING:
     from archcli.api.properties import properties
     from archcli.api.simulate import simulate
     from archcli.api.test_arch import test_arch
+    from archcli.api.unit_root import unit_root
 else:
 
     def __getattr__(name: str) -> Any:

@@ -1,21 +1,71 @@
 """`archcli.describe`."""
 
-from typing import Unpack
+from dataclasses import replace
+from typing import Any, Unpack
 
+from archcli.api.columns import one_by_one
 from archcli.api.command import command
 from archcli.api.inputs import spec_from
 from archcli.api.samples import source_from
-from archcli.data import load_sample, read_table
+from archcli.data import Sample, Table, load_sample, read_table
 from archcli.diagnostics.stylised_facts import stylised_facts
 from archcli.errors import InputError
 from archcli.options.shared import Data, Output, Plot, Reading
 from archcli.options.types import DataSource, SpecSource
 from archcli.report.tests.description import DescriptionReport
+from archcli.report.tests.descriptions import DescriptionsReport
+from archcli.spec.schema import Spec
 from archcli.spec.values import MOST_LAG, argument, whole
 
+_FEWEST_COMMON = 3  # two rows always have a correlation of 1 or -1
 
-class Options(Data, Output, Plot, Reading):
-    pass
+
+class Options(Data, Output, Plot, Reading, total=False):
+    by: str
+    monitor: Any
+
+
+def _of_one(table: Table, spec: Spec, lags: int) -> DescriptionReport:
+    sample = load_sample(table, spec.data, calendar=spec.calendar)
+    return DescriptionReport(table.facts, sample, stylised_facts(sample, lags))
+
+
+def _with_columns(spec: Spec, columns: list[str]) -> Spec:
+    return replace(spec, data=replace(spec.data, columns=tuple(columns)))
+
+
+def _common_sample(table: Table, spec: Spec) -> tuple[Sample | None, list[str]]:
+    """Prices are aligned before returns are taken, as in a model of several series."""
+    try:
+        common = load_sample(table, spec.data, calendar=spec.calendar, must_vary=False)
+    except InputError as error:
+        return None, [f"There are no correlations: {error}"]
+    if common.nobs < _FEWEST_COMMON:
+        return None, [f"There are no correlations: the series share fewer than {_FEWEST_COMMON} rows."]
+    return common, []
+
+
+def _of_several(table: Table, spec: Spec, lags: int) -> DescriptionsReport:
+    """Without chosen columns it takes all that hold numbers, and leaves out any that it cannot describe."""
+    columns = list(spec.data.columns) or [
+        table.name(i) if table.names.count(table.name(i)) == 1 else str(i + 1)
+        for i in table.numeric_positions()
+    ]
+    if not columns:
+        raise InputError(f"{table.origin} has no column of numbers to describe. Check the file.")
+    results, faults = {}, {}
+    for column, each in zip(columns, one_by_one(_with_columns(spec, columns))):
+        try:
+            results[column] = _of_one(table, each, lags)
+        except InputError as error:
+            if spec.data.columns or spec.data.missing == "error":
+                raise
+            faults[column] = error
+    if not results:
+        raise faults[columns[0]]
+    common, notes = _common_sample(table, _with_columns(spec, list(results)))
+    left_out = [f"Column '{column}' is left out: {error}" for column, error in faults.items()]
+    return DescriptionsReport(list(results.values()), common, [*left_out, *notes])
 
 
 @command
@@ -24,14 +74,10 @@ def describe(
     spec: SpecSource | None = None,
     *,
     lags: int = 12,
+    all_columns: bool = False,
     **options: Unpack[Options],
-) -> DescriptionReport:
-    """Show how the data were read, and the stylised facts of the series."""
-    chosen = spec_from(spec, options)
-    if len(chosen.data.columns) > 1:
-        raise InputError(f"describe takes one series, not {len(chosen.data.columns)}. Give one --column.")
+) -> DescriptionReport | DescriptionsReport:
+    """Show how the data were read, and the stylised facts of one series, or of several side by side."""
+    chosen, lags = spec_from(spec, options), argument("lags", whole(1, MOST_LAG), lags)
     table = read_table(source_from(data, chosen), chosen.data)
-    sample = load_sample(table, chosen.data, calendar=chosen.calendar)
-    return DescriptionReport(
-        table.facts, sample, stylised_facts(sample, argument("lags", whole(1, MOST_LAG), lags))
-    )
+    return (_of_several if all_columns or chosen.data.columns[1:] else _of_one)(table, chosen, lags)

@@ -29,6 +29,7 @@ from archcli.options.shared import (
     MODEL,
     OUTPUT,
     SIMULATION,
+    TESTS,
     Estimation,
     Future,
     Iterations,
@@ -183,15 +184,53 @@ def simulate(**options: Unpack[Simulate]) -> int:
 
 class Describe(Data, Spec, Output, Plot, Reading, total=False):
     lags: Annotated[int, OUTPUT("--lags N", "The length of the correlograms (default 12).")]
+    all_columns: Annotated[bool, MANY("--all-columns", "Describe every numeric column, side by side.")]
+    by: Annotated[str, MANY("--by NAME", "Treat the rows of each value of this column as a series.")]
 
 
 def describe(**options: Unpack[Describe]) -> int:
     """Show how a file was read, and the stylised facts of its series.
 
+    Several columns stand side by side, with their correlations.
+
     Examples:
       archcli describe sample_data/sp500.csv
+      archcli describe sample_data/fx.csv -c dm -c bp -c sf --transform log-returns
     """
-    return run(archcli.describe, options, unshown={"csv": ["lags"]})
+    unshown = dict.fromkeys(("table", "json", "csv") if options["by"] else ("csv",), ["lags"])
+    return run(archcli.describe, options, unshown=unshown)
+
+
+class UnitRootTests(TypedDict, total=False):
+    test: Annotated[Texts, TESTS("--test LIST", "adf, pp, kpss, dfgls or all (the default). Repeatable.")]
+    trend: Annotated[
+        Literal["none", "constant", "linear"],
+        TESTS("--trend KIND", "none, constant (the default), or linear for a constant and a trend."),
+    ]
+    lags: Annotated[
+        int,
+        TESTS(
+            "--lags N",
+            "The lags of adf and dfgls (default: by SC), and the bandwidth of pp and kpss "
+            "(default: Newey-West).",
+        ),
+    ]
+
+
+class UnitRoot(Data, UnitRootTests, Spec, Many, Output, Reading):
+    pass
+
+
+def unit_root(**options: Unpack[UnitRoot]) -> int:
+    """Test for a unit root: ADF, Phillips-Perron, KPSS and DF-GLS.
+
+    As in every command, a column named like a price becomes returns. --transform none tests its level.
+
+    Examples:
+      archcli unit-root sample_data/sp500.csv --transform none --trend linear
+      archcli unit-root sample_data/fx.csv -c dm --transform log-returns --test adf,kpss --lags 4
+    """
+    return run(archcli.unit_root, options)
 
 
 class Diagnose(

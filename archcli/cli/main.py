@@ -22,6 +22,7 @@ COMMANDS = [
     "forecast",
     "simulate",
     "describe",
+    "unit-root",
     "diagnose",
     "compare",
     "backtest",

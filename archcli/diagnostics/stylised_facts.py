@@ -8,6 +8,8 @@ import numpy as np
 from archcli.data import DAY_NAMES, Sample, calendar_dummy, weekday_of
 from archcli.diagnostics.correlogram import Correlogram, correlogram
 from archcli.diagnostics.outcome import Outcome, chi_square
+from archcli.diagnostics.unit_roots.dickey_fuller import Deterministic, dickey_fuller
+from archcli.diagnostics.unit_roots.mackinnon import mackinnon_p_value
 from archcli.errors import InputError
 
 _FEWEST = 8
@@ -23,6 +25,8 @@ class Group(NamedTuple):
 class Facts(NamedTuple):
     moments: dict[str, float | None]
     jarque_bera: Outcome
+    adf: Outcome  # with a constant, and lags chosen by SC
+    adf_is_bound: bool  # its true p-value is larger
     returns: Correlogram
     squares: Correlogram  # of the deviations from the mean
     leverage: np.ndarray  # the correlation of a return with the square 1, 2, ... steps later
@@ -39,6 +43,22 @@ def shape(series: np.ndarray) -> tuple[float, float]:
 def jarque_bera(series: np.ndarray) -> Outcome:
     skewness, kurtosis = shape(series)
     return chi_square("jarque-bera", None, len(series) / 6 * (skewness**2 + (kurtosis - 3) ** 2 / 4), 2)
+
+
+def correlations(columns: np.ndarray) -> np.ndarray:
+    """NaN for a column that is constant."""
+    spans = np.ptp(columns, axis=0)
+    with np.errstate(all="ignore"):
+        return np.atleast_2d(np.corrcoef(columns / np.where(spans > 0, spans, np.nan), rowvar=False))
+
+
+def _adf(y: np.ndarray) -> tuple[Outcome, bool]:
+    try:
+        fit = dickey_fuller(y, "constant")
+    except Deterministic:
+        return Outcome("adf", None, math.nan, None, math.nan), False
+    p_value, is_bound = mackinnon_p_value(fit.statistic, "constant")
+    return Outcome("adf", fit.lags, fit.statistic, None, p_value), is_bound
 
 
 def _groups(y: np.ndarray, members: dict[str, np.ndarray]) -> list[Group]:
@@ -67,7 +87,7 @@ def stylised_facts(sample: Sample, lags: int) -> Facts:
     y = sample.y[sample.lead :]
     if len(y) < _FEWEST:
         raise InputError(
-            f"a description needs at least {_FEWEST} observations, but the sample has {len(y)}. Use more."
+            f"a description needs at least {_FEWEST} observations, but {sample.label} has {len(y)}. Use more."
         )
     lags = min(lags, len(y) // 2)
     skewness, kurtosis = shape(y)
@@ -84,6 +104,7 @@ def stylised_facts(sample: Sample, lags: int) -> Facts:
     return Facts(
         moments,
         jarque_bera(y),
+        *_adf(y),
         correlogram(z, lags),
         correlogram(z**2, lags),
         leverage,

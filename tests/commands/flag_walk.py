@@ -40,6 +40,7 @@ BASES = {
     "forecast": "{data} --paths 300 --horizon 3",
     "simulate": "-s given.yaml -n 5",
     "describe": "{data}",
+    "unit-root": "{data}",
     "diagnose": "{data} --add ar",
     "compare": "{data} -s plain.yaml",
     "backtest": "{data} --start 498 --window 450",
@@ -194,6 +195,7 @@ ONLY_IN = {
         "--paths": Try("2"),
         "--like": Try("gretl", "--ar 1 --set ar1=0.3"),
     },
+    "unit-root": {"--test": Try("pp"), "--trend": Try("linear")},
     "diagnose": {
         "--covariance": _NO_ERRORS,
         "--seed": Try("1", "--bootstrap 20"),

@@ -20,6 +20,7 @@ from archcli.report.blocks import (
 )
 from archcli.report.parts import sample_lines
 from archcli.report.records import Records
+from archcli.report.tests.columns import beyond_table, bounded_probability
 from archcli.report.tests.outcomes import correlogram_fields, correlogram_table
 
 _LABELS = {"sd": "Std. Dev.", "annual_volatility": "Annualised volatility"}
@@ -29,6 +30,8 @@ class DescriptionReport(Report):
     def __init__(self, reading: Mapping[str, str], sample: Sample, facts: Facts):
         self.reading, self.sample, self.facts = reading, sample, facts
         self.notes = sample.notes
+        if facts.adf_is_bound:
+            self.notes += (beyond_table("ADF", facts.adf.p_value),)
 
     def fields(self) -> dict[str, Any]:
         facts = self.facts
@@ -38,7 +41,7 @@ class DescriptionReport(Report):
             "sample": {"from": self.sample.first_stamp, "to": self.sample.last_stamp},
             "nobs": facts.returns.nobs,
             "statistics": facts.moments,
-            "tests": [facts.jarque_bera],
+            "tests": [facts.jarque_bera, facts.adf],
             "correlogram": correlogram_fields(facts.returns),
             "correlogram_squared": correlogram_fields(facts.squares),
             "leverage": facts.leverage,
@@ -46,28 +49,50 @@ class DescriptionReport(Report):
             "by_closure": facts.closures,
         }
 
-    def records(self) -> Records:
-        facts, test = self.facts, self.facts.jarque_bera
-        row = {"series": self.sample.name, "nobs": facts.returns.nobs, **facts.moments}
+    def row(self) -> dict[str, Any]:
+        """Its line among many series."""
+        facts, test, adf = self.facts, self.facts.jarque_bera, self.facts.adf
+        row = {"nobs": facts.returns.nobs, **facts.moments}
         row |= {"jarque_bera": test.statistic, "jarque_bera_p_value": test.p_value}
+        return row | {"adf": adf.statistic, "adf_p_value": adf.p_value, "adf_lags": adf.lags}
+
+    def records(self) -> Records:
+        row = {"series": self.sample.name, **self.row()}
         return list(row), [list(row.values())]
 
-    def blocks(self) -> list[Block]:
+    def reading_blocks(self) -> list[Block]:
+        lines = [f"{key.replace('_', ' ').capitalize()}: {value}" for key, value in self.reading.items()]
+        return [Heading("How the data were read"), Lines(lines)]
+
+    def moments(self) -> list[Pair]:
         facts = self.facts
-        moments: list[Pair] = [
-            (_LABELS.get(key, key.capitalize()), value) for key, value in facts.moments.items()
-        ]
-        moments += [
+        return [
+            *((_LABELS.get(key, key.capitalize()), value) for key, value in facts.moments.items()),
             ("Jarque-Bera", facts.jarque_bera.statistic),
             ("Probability", probability(facts.jarque_bera.p_value)),
         ]
+
+    def unit_root(self) -> list[Pair]:
+        adf = self.facts.adf
+        return [
+            ("ADF with a constant", adf.statistic),
+            ("Probability", bounded_probability(adf.p_value, self.facts.adf_is_bound)),
+            ("Lags, by SIC", adf.lags),
+        ]
+
+    def blocks(self) -> list[Block]:
+        facts, moments = self.facts, self.moments()
+        (test, statistic), (_, p_value), (_, lags) = self.unit_root()
         leverage = [(lag, Fixed(value, 3)) for lag, value in enumerate(facts.leverage, 1)]
         blocks: list[Block] = [
-            Heading("How the data were read"),
-            Lines([f"{key.replace('_', ' ').capitalize()}: {value}" for key, value in self.reading.items()]),
+            *self.reading_blocks(),
             Heading(f"Series: {self.sample.label}"),
             Lines(sample_lines(self.sample)),
             Pairs(moments[:5], moments[5:]),
+            table(
+                ["Null: a unit root", "Lags, by SIC", "t-Statistic", "Prob."],
+                [[test, lags, statistic, p_value]],
+            ),
             Heading("Correlogram of the series"),
             correlogram_table(facts.returns),
             Heading("Correlogram of its squared deviations"),
