@@ -85,6 +85,18 @@ def test_critical_values_that_eviews_prints(nobs, trend, printed):
     assert tuple(test.critical_values.values()) == pytest.approx(printed, abs=0.005)
 
 
+@pytest.mark.parametrize("n", [10, 16, 60])
+def test_the_critical_value_of_dfgls_is_that_of_simulated_walks(n):
+    y, quasi = np.random.default_rng(0).standard_normal((n, 20_000)).cumsum(axis=0), np.eye(n)
+    quasi -= (1 - 7 / n) * np.eye(n, k=-1)
+    y -= np.linalg.lstsq(quasi @ np.ones((n, 1)), quasi @ y)[0]
+    x, d = y[:-1], np.diff(y, axis=0)
+    slope = (x * d).sum(axis=0) / (x * x).sum(axis=0)
+    t = slope / np.sqrt(((d - slope * x) ** 2).sum(axis=0) / (n - 2) / (x * x).sum(axis=0))
+    critical = run(walk(n=n), test="dfgls", lags=0).tests[0].critical_values["5%"]
+    assert np.mean(t < critical) == pytest.approx(0.05, abs=0.03 if n < 20 else 0.01)
+
+
 def test_a_short_sample_has_the_longest_lag_that_eviews_prints():
     assert run(walk(n=24), test="adf", trend="none").tests[0].max_lags == 5
 

@@ -19,6 +19,7 @@ from archcli.errors import InputError
 LEVELS = ("1%", "5%", "10%")
 NEED_A_CONSTANT = ("kpss", "dfgls")
 _FEWEST = 10
+_FEWEST_IN_SURFACE = 15  # below it, arch's polynomial for the critical values of DF-GLS runs away
 _IN_ARCH: dict[str, Any] = {"none": "n", "constant": "c", "linear": "ct"}
 # Table 1 of Kwiatkowski, Phillips, Schmidt and Shin (1992), which is what EViews prints.
 _KPSS_CRITICAL = {"constant": (0.739, 0.463, 0.347), "linear": (0.216, 0.146, 0.119)}
@@ -96,7 +97,7 @@ def _dfgls(y: np.ndarray, trend: str, lags: int | None) -> UnitRootTest:
     levels = model.exog[:, 0]
     fit = dickey_fuller(np.append(levels, levels[-1] + model.endog[-1]), "none", lags)
     p_value = float(mackinnonp(fit.statistic, _IN_ARCH[trend], dist_type="dfgls"))
-    critical = _critical(trend, fit.nobs, "dfgls")
+    critical = _critical(trend, max(fit.nobs, _FEWEST_IN_SURFACE), "dfgls")
     return UnitRootTest("dfgls", fit.statistic, p_value, False, fit.lags, fit.max_lags, fit.nobs, critical)
 
 

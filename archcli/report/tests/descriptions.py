@@ -91,6 +91,8 @@ class DescriptionsReport(Report):
         if self.common is None or self.correlation is None:
             return []
         shown, lines = headings[:_MOST_CORRELATED], sample_lines(self.common)
+        if any(each.transform != "none" for each in self.common.variables):
+            lines.insert(0, "Levels are aligned on those rows before returns are taken.")
         if len(shown) < len(headings):
             lines.append(f"The first {len(shown)} of {len(headings)} series are shown; the CSV has all.")
         rows: list[list[Cell]] = [
