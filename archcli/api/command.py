@@ -12,7 +12,7 @@ from archcli.files import recording_inputs
 from archcli.keywords import named_keywords
 from archcli.options import usage
 from archcli.options.shared import Data, Estimation, Later, Many, Model, Output, Plot, Reading
-from archcli.options.types import Columns, Named
+from archcli.options.types import Columns, Named, flag
 from archcli.spec.keys import OPTIONS
 from archcli.spec.pipes import keeping_pipes
 
@@ -70,9 +70,15 @@ def command(call: Call) -> Call:
                 foreign := [name for name, typed in record.given.items() if typed not in known]
             ):
                 usage.ignored(f"in {call.__name__}", *foreign)
+            # A call with an `all_columns` of its own takes the columns together.
+            is_many = given.get("by") or (given.get("all_columns") and "all_columns" not in own)
+            if is_many and (others := sorted(paths.keys() - {"output"})):
+                raise InputError(
+                    f"{flag(others[0])} is for one series at a time. Leave it out, or choose a --column."
+                )
             if paths:
                 check_paths(paths, {**given, "format": format})
-            if given.get("all_columns") or given.get("by"):
+            if is_many:
                 if "by" not in known:
                     raise InputError(f"{call.__name__} takes one series. Leave out --all-columns and --by.")
                 from archcli.api.many import for_each_series

@@ -7,7 +7,7 @@ from archcli.api.columns import one_by_one
 from archcli.api.command import command
 from archcli.api.inputs import spec_from
 from archcli.api.samples import source_from
-from archcli.data import Sample, Table, load_sample, read_table
+from archcli.data import Sample, Table, load_sample, prepared_table, read_table
 from archcli.diagnostics.stylised_facts import stylised_facts
 from archcli.errors import InputError
 from archcli.options.shared import Data, Output, Plot, Reading
@@ -47,10 +47,10 @@ def _common_sample(table: Table, spec: Spec) -> tuple[Sample | None, list[str]]:
 
 def _of_several(table: Table, spec: Spec, lags: int) -> DescriptionsReport:
     """Without chosen columns it takes all that hold numbers, and leaves out any that it cannot describe."""
-    columns = list(spec.data.columns) or [
-        table.name(i) if table.names.count(table.name(i)) == 1 else str(i + 1)
-        for i in table.numeric_positions()
-    ]
+    if not (columns := list(spec.data.columns)):
+        joined = prepared_table(table, spec.data)
+        names = joined.names
+        columns = [names[i] if names.count(names[i]) == 1 else str(i + 1) for i in joined.numeric_positions()]
     if not columns:
         raise InputError(f"{table.origin} has no column of numbers to describe. Check the file.")
     results, faults = {}, {}

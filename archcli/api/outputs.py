@@ -70,10 +70,6 @@ def check_paths(paths: Mapping[str, Any], given: Mapping[str, Any], *also_read: 
     for name, path in paths.items():
         if not isinstance(path, _PATH) or path == "-":
             raise InputError(f"{flag(name)} needs the name of a file to write. Give one, or leave it out.")
-    if (given.get("all_columns") or given.get("by")) and (others := sorted(paths.keys() - {"output"})):
-        raise InputError(
-            f"{flag(others[0])} is for one series at a time. Leave it out, or choose a --column."
-        )
     if "plot" in paths:
         picture_format(paths["plot"])
     _check_formats(paths, given.get("format"))

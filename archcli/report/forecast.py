@@ -136,8 +136,7 @@ class SeriesForecastReport(ForecastReport):
         if not self.forecast.model.has_return:
             raise InputError("a model with no return has no fan chart. Leave out --plot.")
         context = self.context
-        title = f"{context.label} from {context.origin}: {self.forecast.model.name}"
-        draw_fan(figure, title, self.forecast, context.past, self.annual_factor)
+        draw_fan(figure, context.label, context.origin, self.forecast, context.past, self.annual_factor)
 
     def blocks(self) -> list[Block]:
         request = self.forecast.request

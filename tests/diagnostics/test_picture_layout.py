@@ -54,6 +54,7 @@ def faults(figure):
 PICTURES = {
     "fit": lambda: archcli.fit(prices(SESSIONS, NAMES[:1]), set=HELD),
     "fit, regimes": lambda: archcli.fit(garch(0, ROWS), family="swarch", max_iterations=3),
+    "fit, split": lambda: archcli.fit(prices(names=NAMES[:1]), split="2019-08-01"),
     "forecast": lambda: archcli.forecast(prices(names=NAMES[:1]), set=HELD, annualize=True, paths=200),
     "describe": lambda: archcli.describe(prices()[:40]),
     "describe, several": lambda: archcli.describe(prices(SESSIONS, NAMES), columns=NAMES),

@@ -89,4 +89,6 @@ class SystemForecastReport(ForecastReport):
     def draw(self, figure: Figure) -> None:
         from archcli.report.plots.systems import draw_forecast
 
-        draw_forecast(figure, self.names, self.covariances, self.portfolio, self.annual_factor)
+        draw_forecast(
+            figure, self.names, self.covariances, self.portfolio, self.annual_factor, self.context.label
+        )

@@ -6,7 +6,7 @@ import textwrap
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from archcli.report.formats.text import text_width
+from archcli.report.formats.grid import text_width
 from archcli.report.parts import told_apart
 
 if TYPE_CHECKING:  # the chart at a terminal needs no matplotlib

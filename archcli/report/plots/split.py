@@ -6,7 +6,9 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from archcli.estimation.result import Result
-from archcli.report.plots.panels import FAINT, MODEL, line, outline, time_axis
+from archcli.report.plots.labels import short, units, wrapped
+from archcli.report.plots.panels import FAINT, MODEL, line, outline
+from archcli.report.plots.time_axis import time_axis
 
 _MOST_SERIES = 4
 
@@ -24,7 +26,7 @@ def draw_split(figure: Figure, whole: Result, parts: Sequence[Result]) -> None:
         axes.plot(times[rows], second[rows], color=MODEL, linewidth=0.6, label="Each part")
         for start in np.cumsum([part.nobs for part in parts[:-1]]):
             axes.axvline(times[start], color=FAINT, linestyle="--")
-        axes.set(ylabel=variable.label, ylim=(0, None))
+        axes.set(title=short(variable.label), ylabel=units(variable.label), ylim=(0, None))
     shown = f", first {len(series)} series" * (len(series) < whole.model.n)
-    panels[0].set_title(f"Conditional standard deviation: {whole.model.name}{shown}")
+    figure.suptitle(wrapped(f"Conditional standard deviation: {whole.model.name}{shown}", 80))
     figure.legend(handles=panels[0].lines[:2], loc="outside lower center", ncols=2)

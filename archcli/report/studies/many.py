@@ -16,6 +16,7 @@ from archcli.report.records import Records, as_objects
 
 _STATISTICS = ("persistence", "half_life", "unconditional_variance")
 _TITLES = {"fit": "Estimates", "test_arch": "ARCH tests", "forecast": "Forecasts", "backtest": "Backtests"}
+_TITLES |= {"describe": "Descriptive statistics", "unit_root": "Unit-root tests"}
 _ASTRAY = {
     "repaired_rows": "those windows were refitted",
     "unstable_rows": "do not rely on their results",
@@ -24,6 +25,8 @@ _ASTRAY = {
 _DETAILS = {
     "fit": r"se_.*|from|to|sc|hq|iterations|half_life|unconditional_variance",
     "test_arch": r"f_.*",
+    "describe": r"median|maximum|minimum|annual_volatility|jarque_bera.*|adf|adf_lags",
+    "unit_root": r"nobs|adf|pp|kpss|dfgls|.*_lags",
     "forecast": r"origin|variance|.*_variance|lower|upper",
     "backtest": r"from|to|refits|.*_rows|(rate|mz)_.*|h?mae|hmse|log_squared|.*simulated.*"
     r"|(?!kupiec).*_p_value",
@@ -106,6 +109,8 @@ def entry_of(call: str, report: Any, all_steps: bool) -> Entry:
         rows = [{"origin": report.context.origin, **row} for row in (steps if all_steps else steps[-1:])]
     elif call == "test_arch":
         rows = _test_rows(report)
+    elif call in ("describe", "unit_root"):
+        rows = [report.row()]
     else:
         rows = _split_rows(report) if hasattr(report, "fits") else _fit_rows(report)
     return Entry(rows, list(report.notes), "", not report.exit_code)
@@ -205,4 +210,5 @@ class ManyReport(Report):
         ]
         headings = [key.replace("_p_value", " Prob.") for key in keys]
         title = Heading(f"{_TITLES[self.call]} for {len(panel.names)} series")
-        return [title, table(headings, rows, 1 + ("model" in keys or "sample" in keys)), Lines(remarks)]
+        labels = 1 + any(key in keys for key in ("model", "sample", "tested"))
+        return [title, table(headings, rows, labels), Lines(remarks)]

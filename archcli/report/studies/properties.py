@@ -167,4 +167,5 @@ class PropertiesReport(Report):
         from archcli.report.plots.properties import draw_properties
 
         correlations = np.array([each.value for each in self._group("autocorrelation_", self._lags).values()])
-        draw_properties(figure, self.model.name, self.news_impact(np.linspace(-4, 4, 161)), correlations)
+        curve, label = self.news_impact(np.linspace(-4, 4, 161)), self.fit.sample.label if self.fit else ""
+        draw_properties(figure, self.model.name, curve, correlations, label)

@@ -160,4 +160,6 @@ class ArchTestReport(Report):
         from archcli.report.plots.series import draw_squares
 
         residuals = self.fit.std_residuals if self.after_fit else self.fit.residuals
-        draw_squares(figure, self.fit.sample, residuals, self._series, max((20, *self.plan.lags)))
+        draw_squares(
+            figure, self.fit.sample, residuals, self._series, max((20, *self.plan.lags)), self.after_fit
+        )
