@@ -10,6 +10,7 @@ from typing import Annotated, Literal, Union, get_args, get_origin
 import archcli
 from archcli.api.compare import ComparisonResult
 from archcli.api.load import SavedModel
+from archcli.api.split import SplitResult
 from archcli.api.results import FitResult
 from archcli.cli import commands
 from archcli.keywords import expanded
@@ -114,6 +115,7 @@ def page():
         lines += _function(name, _keyword_rows("fit"))
     lines += _members(Report, "Every result")
     lines += _members(FitResult, "A fit", Report)
+    lines += _members(SplitResult, "A split fit", FitResult)
     lines += _members(SavedModel, "A saved model")
     lines += _members(ComparisonResult, "A comparison", ComparisonResult.__base__)
     lines += _members(SimulationReport, "A simulation", Report)

@@ -6,7 +6,7 @@ from typing import Any, Unpack
 from archcli.api.columns import one_by_one
 from archcli.api.command import command
 from archcli.api.inputs import spec_from
-from archcli.api.samples import source_from
+from archcli.api.samples import source_from, table_of
 from archcli.data import Sample, Table, load_sample, prepared_table, read_table
 from archcli.diagnostics.stylised_facts import stylised_facts
 from archcli.errors import InputError
@@ -27,7 +27,7 @@ class Options(Data, Output, Plot, Reading, total=False):
 
 def _of_one(table: Table, spec: Spec, lags: int) -> DescriptionReport:
     sample = load_sample(table, spec.data, calendar=spec.calendar)
-    return DescriptionReport(table.facts, sample, stylised_facts(sample, lags))
+    return DescriptionReport(table_of(sample).facts, sample, stylised_facts(sample, lags))
 
 
 def _with_columns(spec: Spec, columns: list[str]) -> Spec:

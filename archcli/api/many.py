@@ -10,6 +10,8 @@ from numpy.linalg import LinAlgError
 
 from archcli.api.candidates import specs_from
 from archcli.api.inputs import is_initial, spec_from
+from archcli.api.panels import Member, columns_of, groups_of, second_tables
+from archcli.data.preparation.tables.prepared import DISAGREEMENT, steps_of
 from archcli.api.samples import source_from
 from archcli.data import Table, read_bytes, read_table, source_columns
 from archcli.errors import InputError
@@ -42,20 +44,22 @@ def for_each_series(
     specs = _specs(call, spec, options)
     source = source_from(data, specs[0])
     table = read_table(source, specs[0].data)
+    seconds = second_tables(specs[0].data)
+    if any(steps_of(each.data) != steps_of(specs[0].data) for each in specs):
+        raise InputError(DISAGREEMENT)
     if by:
-        series, notes = list(table.groups(values.argument("by", values.text, by))), list[str]()
+        series, notes = groups_of(table, seconds, specs[0].data, values.argument("by", values.text, by))
         if series[1:]:  # a saved state is that of one group at most
             specs = [replace(x, data=replace(x.data, continues=bool(x.data.continues))) for x in specs]
     else:
-        series, notes = _columns(table, specs, str(own.get("proxy", "")))
-        specs = [replace(each, data=replace(each.data, columns=("1",))) for each in specs]
-    each_call = partial(call, spec=specs if specs[1:] else specs[0], **own)
-    task = partial(_entry, each_call, series, all_steps, usage.handed_over())
-    panel = Panel([name for name, _ in series], monitor.show)
+        series, notes = columns_of(table, seconds, specs, str(own.get("proxy", "")))
+    task = partial(_entry, partial(call, **own), specs, series, all_steps, usage.handed_over())
+    panel = Panel([each.name for each in series], monitor.show)
 
     def identity() -> Iterator[Any]:
         yield from (call.__name__, *specs, sorted(own.items()), all_steps, by, panel.names)
         yield from _content(source, table)
+        yield from (part for each in seconds for part in _content(None, each))
 
     monitor.run(Work("Series", task, range(len(series)), identity), workers, panel.add)
     with monitor.concluding():
@@ -77,43 +81,19 @@ def _specs(call: Callable, spec: Any, options: Mapping[str, Any]) -> list[Spec]:
     return specs
 
 
-def _columns(table: Table, specs: Sequence[Spec], proxy: str) -> tuple[list[tuple[str, Table]], list[str]]:
-    """A narrow table for each series, with the columns that the model needs beside it."""
-    needs = list(map(data_needs, specs))
-    wanted = [
-        proxy,
-        *(name for each in needs for name in (*each.measures, *(x.name for x in each.regressors))),
-    ]
-    found = (table.find(name) for each in wanted if each for name in (each, *source_columns(each)))
-    shared = sorted({position for position in found if position is not None})
-    chosen = [table.position(name) for name in specs[0].data.columns]
-    names, notes = table.names, []
-    if not chosen:
-        chosen = [
-            i for i in range(len(names)) if i not in (*table.labels, *shared) and not table.is_counter(i)
-        ]
-        notes = [f"The model uses the column '{names[i]}', so it is not taken as a series." for i in shared]
-    if not chosen:
-        raise InputError(f"{table.origin} has no column to take as a series. Check the file.")
-
-    def narrow(position: int) -> Table:
-        kept = [position, *(i for i in shared if i != position)]
-        headings, columns = zip(*((names[i], table.columns[i]) for i in kept))
-        return replace(table, headings=headings, columns=columns, labels=())
-
-    return [(names[i], narrow(i)) for i in chosen], notes
-
-
 def _entry(
     call: partial[Report],
-    series: Sequence[tuple[str, Table]],
+    specs: Sequence[Spec],
+    series: Sequence[Member],
     all_steps: bool,
     so_far: usage.Usage,
     index: int,
 ) -> Entry:
+    _, table, changes = series[index]
+    own = [replace(each, data=replace(each.data, **changes)) for each in specs]
     try:
         with usage.recording(record := so_far.copy()):
-            entry = entry_of(call.func.__name__, call(series[index][1]), all_steps)
+            entry = entry_of(call.func.__name__, call(table, spec=own if own[1:] else own[0]), all_steps)
         return entry._replace(notes=[*entry.notes, *record.notes()])
     except InputError as error:
         return Entry([], [], str(error), False)

@@ -44,6 +44,7 @@ def files_named(given: Mapping[str, Any], specs: Sequence[Spec]) -> list[str]:
     """The inputs that these arguments and specs name, but for the specs' own files."""
     named = [item for name in _INPUTS for item in _items(given.get(name))]
     named += [path for spec in specs for path in (spec.data.file, spec.calendar.holidays)]
+    named += [each.source for spec in specs for each in spec.data.joined]
     return [os.fspath(each) for each in named if isinstance(each, _PATH)]
 
 

@@ -61,6 +61,19 @@ def prepared_table(source: Any, spec: DataSpec, is_intraday: bool = False) -> Ta
     return _Preparation(spec, is_intraday).table(PreparedTable.of(table, spec))
 
 
+def leaves_no_rows(table: Table, spec: DataSpec) -> bool:
+    """Whether --where does. Any other fault is told when the table is used."""
+    if not spec.where:
+        return False
+    from archcli.data.preparation.tables.conditions import NoRows
+
+    try:
+        prepared_table(table, spec)
+    except InputError as error:
+        return isinstance(error, NoRows)
+    return False
+
+
 class _Preparation:
     def __init__(self, spec: DataSpec, is_intraday: bool):
         self.spec, self.is_intraday = spec, is_intraday

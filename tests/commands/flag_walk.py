@@ -56,6 +56,12 @@ ANYWHERE = {
     "--scale": Try("3"),
     "--from": Try("3"),
     "--to": Try("499"),
+    "--where": Try("'@trend != 7'"),
+    "--duplicates": Try("last", data="twice.csv -c a"),
+    "--with": Try("second.csv", data="two.csv -c c"),
+    "--frequency": Try("weekly", data="long.csv -c a"),
+    "--convert": Try("a=last", "--frequency weekly", data="long.csv -c a"),
+    "--split": Try("2001-12-03"),
     "--continue": Try(beside="-s saved.yaml", data="bare.csv -c a"),
     "--spec": Try("other.yaml"),
     "--family": Try("gjr"),
@@ -237,6 +243,10 @@ def write_files():
     halves = ["early"] * (ROWS // 2) + ["late"] * (ROWS // 2)
     _write("two.csv", "date backwards a b half", [days, days[::-1], a, b, halves])
     _write("named.csv", "date return b", [days, a, b])
+    _write("twice.csv", "date a", [[days[0], *days], [1, *a]])
+    _write("second.csv", "date c", [days, b])
+    fivefold = np.column_stack([*[np.array(b) / 40] * 4, a]).round(4).ravel()
+    _write("long.csv", "date a", [np.busday_offset("2001-01-01", np.arange(5 * ROWS)), fivefold])
     _write("one_row.csv", "a", [b[:1]])
     _write("bare.csv", "a", [b])
     _write("odd_dates.csv", "date a", [[f"{day:%Y_%d_%m}" for day in days], a])

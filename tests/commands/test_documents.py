@@ -30,6 +30,8 @@ LINES = [
     f"fit {FX} -c dm -c bp -f ccc",
     f"fit {FX} --all-columns",
     f"test-arch {FX} -c dm",
+    f"unit-root {FX} -c dm",
+    f"describe {FX} -c dm -c bp",
     f"forecast {FX} -c dm --horizon 3 --paths 200",
     f"forecast {FX} -f ccc --horizon 1",
     "simulate -s specs/gjr.yaml -n 5 --start 2020-01-01",

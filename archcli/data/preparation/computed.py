@@ -56,6 +56,10 @@ def _expressions(table: Table, spec: DataSpec) -> dict[str, tuple[str, "Node"]]:
     return found
 
 
+def is_expression(text: str, table: Table) -> bool:
+    return bool(_expressions(table, DataSpec(columns=(text,))))
+
+
 def source_positions(table: Table, spec: DataSpec) -> list[int]:
     """Of the columns that the series are, or are computed from."""
     trees = _expressions(table, spec)

@@ -11,6 +11,7 @@ from archcli.data.cells.periods import required_period
 from archcli.data.columns import as_shown
 from archcli.data.expressions import TESTS, evaluated, lagged, terms_of
 from archcli.data.phrases import abridged, shown, text_of
+from archcli.data.preparation.tables.periods import date_columns
 from archcli.data.preparation.terms import term_values
 from archcli.data.table import Table
 from archcli.errors import InputError
@@ -73,7 +74,7 @@ class Condition:
         position = None if column.name.startswith("@") else table.find(column.name)
         text = f"{given.number:.15g}" if given.kind == "number" else given.name
         is_a_date = column.name.lower() == "@date" or (position is None and column.name.lower() == "date")
-        if table.dates is not None and (is_a_date or (len(table.labels) == 1 and position in table.labels)):
+        if table.dates is not None and (is_a_date or date_columns(table) == [position]):
             return self._of_dates(sign, text)
         if position is None:
             return None
@@ -89,7 +90,7 @@ class Condition:
         elif given.kind == "number" and cells is not table.columns[position]:
             return None  # the code behind a label
         own = np.strings.strip(cells.cells(table.rows))
-        if sign in ("==", "!=") and not (own == text.encode()).any():
+        if sign in ("==", "!=") and position not in table.labels and not (own == text.encode()).any():
             values = [text_of(each) for each in dict.fromkeys(own.tolist()) if each]
             self.hints.append(
                 f"No {column.name} is {shown(text)}: it has {abridged(list(map(shown, values)))}."

@@ -22,6 +22,10 @@ def period_ends(dates: np.ndarray, frequency: str) -> np.ndarray:
     return periods.asfreq("D", "end").asi8.astype("M8[D]")
 
 
+def date_columns(table: Table) -> list[int]:
+    return [position for position in table.labels if position != table.key]
+
+
 class Spacing:
     """Of a table with distinct dates. `frequency` is given where it was converted to one."""
 
@@ -43,12 +47,12 @@ class Spacing:
     @property
     def names_whole_periods(self) -> bool:
         """As 1990-01 and 1990Q1 do, though they are read as the period's first day."""
-        table = self.table
-        if self.timeline.anchor != "start" or len(table.labels) > 2:
+        table, positions = self.table, date_columns(self.table)
+        if self.timeline.anchor != "start" or len(positions) > 2:
             return False
-        if not table.labels:
+        if not positions:
             return type(table.index).__name__ != "DatetimeIndex"
-        span = period(text_of(table.columns[table.labels[0]].cells(table.rows[:1])[0]))
+        span = period(text_of(table.columns[positions[0]].cells(table.rows[:1])[0]))
         return span is not None and bool(span[1] - span[0] > np.timedelta64(1, "D"))
 
     def known_by(self, to_month_end: bool = False) -> np.ndarray:
