@@ -58,7 +58,7 @@ class NumberColumn:
 
 
 class LabelledColumn(NumberColumn):
-    """Stata's numbers with value labels. It computes with the numbers, and shows the labels."""
+    """Numbers with value labels, as in Stata and SPSS. It computes with the numbers, and shows the labels."""
 
     def __init__(self, numbers: NumberColumn, labels: "Column") -> None:
         super().__init__(numbers.values, numbers.style)

@@ -7,3 +7,5 @@ MOST_CELLS = 200_000_000
 MOST_SHEET_CELLS = 30_000_000
 MOST_LINE_BYTES = 2**20
 MOST_CELL_BYTES = 120  # longer cells are cut and marked, so that they never pass for a number
+READER_SECONDS = 5  # of processor time for a library's reader, and more for a large file
+READER_BYTES = 2**29  # of memory, likewise

@@ -31,15 +31,20 @@ def _note_use(spec: DataSpec, *fields: str) -> None:
 
 def _read_file(source: Any, spec: DataSpec) -> Table:
     raw, origin = read_bytes(source)
-    raw, packings = unpack(raw, origin, spec.sheet)
+    raw, packings, sheet = unpack(raw, origin, spec.sheet)
     form = format_of(raw)
-    if spec.sheet and form not in ("xlsx", "xls") and "zip" not in packings:
+    if spec.sheet and form not in ("xlsx", "xls", "eviews", "matlab", "r") and "zip" not in packings:
         raise InputError(f"{origin} is not a workbook, so it has no sheets. Remove --sheet.")
     facts = {"format": " in ".join([form, *reversed(packings)])}
     _note_use(spec, "sheet", *_FOR_TEXT * (form == "text"), *_FOR_LINES * (form in ("text", "xlsx", "xls")))
+    spec = replace(spec, sheet=sheet)
     if form == "text":
         raw, facts["encoding"] = to_utf8(raw, origin, spec.encoding)
         table = read_delimited(raw, origin, spec)
+    elif form in ("eviews", "gretl", "matlab", "r", "spss"):
+        from archcli.data.readers.programs.tables import read_program
+
+        table = read_program(raw, form, origin, spec)
     else:
         from archcli.data.readers.binary import read_binary
 

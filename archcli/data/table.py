@@ -2,11 +2,12 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
+from itertools import product
 from typing import Any
 
 import numpy as np
 
-from archcli.data.cells.headings import squeezed
+from archcli.data.cells.headings import folded, squeezed
 from archcli.data.cells.numerals import BadCell
 from archcli.data.cells.shapes import equal_runs
 from archcli.data.columns import Column, as_shown
@@ -35,6 +36,7 @@ class Table:
     notes: tuple[str, ...] = ()
     index: Any = None  # of a pandas source, by its own rows
     offset: int = 0  # observations before the first row, if undated rows follow on from others
+    aliases: dict[str, str] = field(default_factory=dict)  # a security's name, and the heading of its price
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -47,11 +49,12 @@ class Table:
         return [self.name(position) for position in range(len(self.headings))]
 
     def find(self, name: str) -> int | None:
-        """The position of the column with this name, in any letter case."""
-        names = self.names
-        for fold in (str, str.casefold, squeezed):
+        """The position of the column with this name, in any letter case, or of this security's price."""
+        own = list(enumerate(self.names))
+        others = [(self.headings.index(to), by) for by, to in self.aliases.items() if to in self.headings]
+        for names, fold in product((own, others), (str, str.casefold, squeezed, folded)):
             wanted = fold(name.strip())
-            found = [i for i, other in enumerate(names) if wanted and fold(other) == wanted]
+            found = sorted({i for i, other in names if wanted and fold(other) == wanted})
             if len(found) > 1:
                 raise InputError(
                     f"{self.origin} has {len(found)} columns named {shown(name)}. "

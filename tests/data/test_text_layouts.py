@@ -176,7 +176,7 @@ def test_a_blank_line_in_one_column_is_a_missing_value():
         ('{"error": 1}', "JSON"),
         ("1,29\n2,25\n3,48\n", "one number or two"),
         ("1 250.5\n2 251.5\n3 252.5\n", "one number or two"),
-        (CLEAN.replace("0.75", "1,000.75"), "line 4: 3 cells"),
+        (CLEAN.replace("0.75", "1,000.75"), "line 4: the thousands separator in '1,000.75'"),
         ("date,ret\n" + rows().replace(".", ","), "line 2: 3 cells"),
         ("date a ret\n" + rows("{} 1 {}").replace(" 1 0.75", " 0.75"), "line 4: 2 cells"),
         (CLEAN.replace("1.25", "l.25"), "line 2.*'l.25'"),

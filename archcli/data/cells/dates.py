@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from archcli.data.cells.date_patterns import MONTHS, match_date
+from archcli.data.cells.date_patterns import ERAS, match_date, month_named
 from archcli.data.cells.numerals import BadCell
 from archcli.data.cells.shapes import by_shape, letters_of
 from archcli.data.phrases import shown, text_of
@@ -45,12 +45,14 @@ def _fields(cells: np.ndarray) -> Fields:
                     value = value * 10 + (letters[:, place] - 48)
                 fields[name][at] = value * 10 ** (6 - len(text)) if name == "fraction" else value
         if "name" in found:
-            fields["month"][at] = MONTHS[found["name"].lower()]
+            fields["month"][at] = month_named(found["name"])
         if "quarter" in found:
             fields["month"][at] = 3 * fields["quarter"][at] - 2
+        if "reign" in found:
+            fields["year"][at] = fields["reign"][at] + ERAS[found.get("era", "").lower()]
         if "week" in found:
-            fields["month"][at], fields["day"][at] = 1, 4  # ISO week 1 holds the 4th of January
-        elif "day" not in found:
+            fields["month"][at] = fields["weekly"][at] = 1
+        if "day" not in found:
             fields["day"][at] = 1
         if "half" in found:
             fields["hour"][at] = fields["hour"][at] % 12 + 12 * (found["half"].lower() == "pm")
@@ -59,8 +61,17 @@ def _fields(cells: np.ndarray) -> Fields:
             fields["offset"][at] = -minutes if found["sign"] == "-" else minutes
         if "one" in found:
             fields["open"][at] = 1 if found["mark"] == "." else 2
-        if len(found["year"]) == 2:
+        if len(found.get("year", "")) == 2:
             fields["short"][at] = 1
+    if "reign" in fields and "open" in fields:  # in Taiwan, 99/12/31 comes before 100/01/03
+        early = fields.pop("open") > 0
+        for name, value in (
+            ("day", fields["year"]),
+            ("month", fields["two"]),
+            ("year", fields["one"] + ERAS[""]),
+        ):
+            fields[name][early] = value[early]
+        fields.pop("short", None)
     return dict(fields)
 
 
@@ -80,7 +91,13 @@ def weekday_of(days: np.ndarray) -> np.ndarray:
     return (days.view(np.int64) + 3) % 7
 
 
-def _with_century(year: np.ndarray, short: np.ndarray) -> np.ndarray:
+def mondays(year: np.ndarray, week: np.ndarray) -> np.ndarray:
+    """Of ISO weeks, the first of which holds the 4th of January. NaT where there is no such week."""
+    fourth = assemble(year, np.where((week >= 1) & (week <= 53), 1, 0), np.array(4))
+    return fourth - weekday_of(fourth) + 7 * (week - 1)
+
+
+def with_century(year: np.ndarray, short: np.ndarray) -> np.ndarray:
     latest = time.gmtime().tm_year + _YEARS_AHEAD
     full = np.where(short, latest - (latest - year) % 100, year)
     # A series that runs in order across the pivot is longer than that window.
@@ -99,7 +116,7 @@ def _reading(fields: Fields, order: str | None) -> np.ndarray:
             np.where(fields["open"], parts[k], old) for k, old in zip("ymd", (year, month, day))
         )
     if "short" in fields:
-        year = _with_century(year, fields["short"])
+        year = with_century(year, fields["short"])
     return assemble(year, np.asarray(month), np.asarray(day))
 
 
@@ -194,8 +211,8 @@ def parse_dates(cells: np.ndarray, order: str | None = None) -> Dates:
         order, notes = _decide(cells, fields)
     dates = _reading(fields, order)
     if "week" in fields:
-        dates[(fields["week"] < 1) | (fields["week"] > 53)] = np.datetime64("NaT")
-        dates = dates - weekday_of(dates) + 7 * (fields["week"] - 1)
+        days = mondays(fields["year"], fields["week"]) + np.maximum(fields.get("weekday", 1), 1) - 1
+        dates = np.where(fields["weekly"], days, dates)
     if (wrong := np.isnat(dates)).any():
         raise not_a_date(cells, wrong.argmax(), f" when read {ORDERS[order]}" if order else "")
     if "hour" in fields:

@@ -20,8 +20,12 @@ _SWITCHES = {"true": 1.0, "false": 0.0}  # a dummy, as R, pandas and Excel write
 _DECIMALS = {".": ".", ",": ",", "point": ".", "dot": ".", "period": ".", "comma": ","}
 _SIGN = "[-+\u2212\u2013\u2010\u2011]"
 # These are replaced before a match, since a pattern with sets of them takes milliseconds to compile.
-_AS_DOLLARS = str.maketrans("€£¥₹₩₽₺¢", "$$$$$$$$")
-_MONEY = r"(?:[A-Z]{0,2}\$|USD|EUR|GBP|JPY|CHF|CAD|AUD|CNY|INR|SEK|NOK|DKK|PLN|BRL|kr|zł)"
+_PLAIN_SIGNS = str.maketrans(
+    dict.fromkeys("€£¥₹₩₽₺¢￥￦元円원", "$") | dict.fromkeys("万萬만", "e4") | dict.fromkeys("亿億억", "e8")
+)
+_MONEY = (
+    r"(?:[A-Z]{0,2}\$|USD|EUR|GBP|JPY|CHF|CAD|AUD|CNY|INR|SEK|NOK|DKK|PLN|BRL|TRY|TL|RUB|KRW|kr|zł|руб\.?)"
+)
 _NUMBER = re.compile(
     rf"(?:{_MONEY} *)?(?P<open>\()? *(?P<sign>{_SIGN})? *(?:{_MONEY} *)?(?P<inner>{_SIGN})?"
     r"(?P<body>[0-9](?:[0-9.,'\u2019 ]*[0-9.,])?|[.,][0-9]+)(?:[eEdD](?P<power>[-+]?[0-9]{1,3}))?"
@@ -59,7 +63,9 @@ def given_decimal(word: str | None) -> str | None:
 
 def _unwrapped(cell: str) -> str:
     bare = cell.lstrip("='").strip("\"'")  # how spreadsheets keep a number as text
-    return bare if bare.isascii() else bare.translate(_AS_DOLLARS)
+    if "%" in bare[:2] and not bare.endswith("%"):  # in Turkish the sign comes first
+        bare = bare.replace("%", "", 1) + "%"
+    return bare if bare.isascii() else bare.translate(_PLAIN_SIGNS)
 
 
 def to_float(cell: str, decimal: str) -> float | None:

@@ -28,7 +28,7 @@ def period(text: str) -> tuple[np.datetime64, np.datetime64] | None:
             return None
         found = {name for name, value in match.groupdict().items() if value}
         unit = "us" if "hour" in found else "D" if found & {"day", "one", "week"} else "M"
-        length = 3 if "quarter" in found else 7 if "week" in found else 1
+        length = 3 if "quarter" in found else 7 if "week" in found and "weekday" not in found else 1
     else:
         return None
     start = start.astype(f"M8[{unit}]")

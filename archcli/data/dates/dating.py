@@ -1,5 +1,6 @@
 """A table with its dates, read from one column or from several, and its rows in their order."""
 
+import re
 from contextlib import suppress
 from dataclasses import replace
 from itertools import product
@@ -7,16 +8,19 @@ from itertools import product
 import numpy as np
 
 from archcli.data.cells import date_formats as formats
-from archcli.data.cells.date_patterns import is_time
-from archcli.data.cells.dates import ORDERS, Dates, assemble, not_a_date, parse_dates
-from archcli.data.cells.headings import SURE_DATE_NAMES, squeezed
+from archcli.data.cells.dates import ORDERS, Dates, not_a_date, parse_dates
+from archcli.data.cells.headings import is_date_name, is_sure_date_name, is_word
 from archcli.data.cells.numerals import BadCell, is_number
 from archcli.data.dates.finding import find_dates, guessed_numeric_form, is_written_as_dates
+from archcli.data.dates.parts import Parts, from_parts, listed_parts, named_parts, unnamed_parts, with_clock
 from archcli.data.phrases import shown
 from archcli.data.table import Table
 from archcli.errors import InputError
 from archcli.options import usage
 from archcli.spec.schema import DataSpec
+
+Found = tuple[Dates, tuple[int, ...]]  # the dates, and the columns that hold them
+_A_YEAR = r"(?<!\d)(?:19|20)\d\d(?!\d)"
 
 
 def _coarsest(dates: np.ndarray) -> np.ndarray:
@@ -52,7 +56,7 @@ def _numbers(table: Table, position: int) -> np.ndarray:
 def _without_dates(table: Table) -> Table:
     """A column called `date` that cannot be read must not pass unnoticed: the rows may run backwards."""
     for position, heading in enumerate(table.headings):
-        few = table.columns[position].glance(table.rows) if squeezed(heading) in SURE_DATE_NAMES else []
+        few = table.columns[position].glance(table.rows) if is_sure_date_name(heading) else []
         if not few or len(table.columns) == 1:
             continue
         if table.is_counter(position) and few[0] in ("0", "1"):
@@ -64,49 +68,68 @@ def _without_dates(table: Table) -> Table:
             f"Column {shown(heading)} holds rising numbers in no known form of date, so dates are not used."
         )
         table = replace(table, labels=(position,), notes=(*table.notes, note))
-    return _in_order(table, "none")
+    return _in_order(replace(table, notes=table.notes + _unread_dates(table)), "none")
 
 
-def _beside(table: Table, name: str) -> int | None:
-    return next((i for i, heading in enumerate(table.headings) if squeezed(heading) == name), None)
+def _unread_dates(table: Table) -> tuple[str, ...]:
+    """Under a heading that is less sure, text with a year in it is worth a note."""
+    for position, heading in enumerate(table.headings[:30]):
+        if position == 0 or is_date_name(heading) or is_word(heading, "data", "day", "week", "month", "time"):
+            few = table.columns[position].glance(table.rows)
+            dated = {cell for cell in few if not is_number(cell) and re.search(_A_YEAR, cell)}
+            if 2 * len(dated) > max(len(few), 2):
+                return (
+                    f"Column {shown(table.name(position))} has {shown(few[0])}, which is no known form of "
+                    "date, so the rows were taken as they come. Give --date and --date-format to use it.",
+                )
+    return ()
 
 
-def _from_parts(table: Table, position: int) -> tuple[Dates, tuple[int, ...]] | None:
-    """Years, with months or quarters, and perhaps days, in columns of their own."""
-    month, quarter, day = (_beside(table, name) for name in ("month", "quarter", "day"))
-    within = quarter if month is None else month
-    if within is None or within == position or not table.columns[within].is_numeric(table.rows):
-        return None
-    used = (position, within) if day is None else (position, within, day)
-    parts = [np.nan_to_num(table.numbers(i)).clip(0, 10**4).astype(np.int64) for i in used]
-    dates = assemble(
-        parts[0], parts[1] if within == month else 3 * parts[1] - 2, parts[2] if parts[2:] else np.array(1)
-    )
-    if (wrong := np.isnat(dates)).any():
-        raise BadCell(wrong.argmax(), "and those beside it make no date. Correct them, or give --date none.")
-    return Dates(dates, "in parts"), used
-
-
-def _read(table: Table, position: int, form: str | None) -> tuple[Dates, tuple[int, ...]]:
+def _read(table: Table, position: int, form: str | None, clock: int | None = None) -> Found:
     column = table.columns[position]
     if form is None and not is_written_as_dates(column.glance(table.rows)):
         form = guessed_numeric_form(table, position, True)
-    if form == "yyyy" and (parts := _from_parts(table, position)):
-        return parts
-    cells = column.cells(table.rows)
-    used: tuple[int, ...] = (position,)
-    clock = position + 1
-    if clock < len(table.columns) and form in (None, "yyyymmdd", *ORDERS):
-        few = table.columns[clock].glance(table.rows)
-        if few and all(map(is_time, few)) and b":" not in cells[0]:
-            times = table.columns[clock].cells(table.rows)
-            cells = np.strings.strip(cells + b" " + times)
-            used, form = (position, clock), form if form in ORDERS else None
+    if form == "yyyy" and (parts := named_parts(table, position)):
+        return _read_parts(table, parts)
     if form in formats.NUMERIC_FORMS:
-        return formats.dates_from_numbers(_numbers(table, position), form), used
-    if form is None or form in ORDERS:
-        return parse_dates(cells, form), used
-    return formats.dates_in_pattern(cells, form), used
+        dates = formats.dates_from_numbers(_numbers(table, position), form)
+    elif form is None or form in ORDERS:
+        dates = parse_dates(column.cells(table.rows), form)
+    else:
+        dates = formats.dates_in_pattern(column.cells(table.rows), form)
+    return with_clock(table, dates, (position,), clock)
+
+
+def _read_parts(table: Table, parts: Parts) -> Found:
+    dates, used = from_parts(table, parts), tuple(parts.values())
+    return with_clock(table, dates, used) if "day" in parts else (dates, used)
+
+
+def _asked_positions(table: Table, asked: str) -> list[int]:
+    """--date names a column, or several with commas between them."""
+    names = asked.split(",") if table.find(asked) is None else [asked]
+    if len(names) > 3:
+        raise InputError("--date takes at most three columns. Give the year, the month and the day.")
+    return [table.position(name.strip(), "--date") for name in names]
+
+
+def _found(table: Table, asked: str | None, form: str | None) -> Found | None:
+    listed = _asked_positions(table, asked) if asked else []
+    position, parts = listed[0] if listed else find_dates(table, form), None
+    if position is None:
+        if not (parts := named_parts(table) or unnamed_parts(table)):
+            return None
+        position = parts["year"]
+    elif listed[1:] and not _are_days(table, position):
+        parts = listed_parts(table, listed)
+    try:
+        return _read_parts(table, parts) if parts else _read(table, position, form, *listed[1:2])
+    except BadCell as bad:
+        raise table.complaint(position, bad) from None
+
+
+def _are_days(table: Table, position: int) -> bool:
+    return any(len(cell) > 4 for cell in table.columns[position].glance(table.rows) if not cell.isalpha())
 
 
 def _unused_dates(table: Table, form: str | None) -> np.ndarray | None:
@@ -118,7 +141,8 @@ def _unused_dates(table: Table, form: str | None) -> np.ndarray | None:
         with suppress(InputError, BadCell):
             some = table.take(part)
             position = find_dates(some, form)
-            return None if position is None else _read(some, position, tried)[0].values
+            found = _found(some, None, None) if position is None else _read(some, position, tried)
+            return found[0].values if found else None
     return None
 
 
@@ -141,16 +165,12 @@ def with_dates(table: Table, spec: DataSpec) -> Table:
     if (spec.date or "").lower() == "none":
         return _ignoring_dates(table, form)
     if table.dates is not None:
-        return _in_order(table, "the index")
-    position = table.position(spec.date, "--date") if spec.date else find_dates(table, form)
-    if position is None:
+        return _in_order(table, table.facts.get("dates", "the index"))
+    if not (found := _found(table, spec.date, form)):
         if form:
             raise InputError(f"{table.origin} has no column of dates for --date-format. Name it with --date.")
         return _without_dates(table)
-    try:
-        dates, used = _read(table, position, form)
-    except BadCell as bad:
-        raise table.complaint(position, bad) from None
+    dates, used = found
     if form:
         usage.used("date_format")
     table = replace(table, dates=dates.values, labels=used, notes=table.notes + dates.notes)

@@ -4,7 +4,7 @@ import numpy as np
 
 from archcli.data.cells import date_formats as formats
 from archcli.data.cells.date_patterns import match_date
-from archcli.data.cells.headings import SURE_DATE_NAMES, VAGUE_DATE_NAMES, is_date_name, squeezed
+from archcli.data.cells.headings import VAGUE_DATE_NAMES, is_date_name, is_sure_date_name, is_word, squeezed
 from archcli.data.cells.numerals import BadCell, NumberStyle, is_number, parse_numbers
 from archcli.data.table import Table
 from archcli.errors import InputError
@@ -27,9 +27,11 @@ def guessed_numeric_form(table: Table, position: int, asked: bool) -> str | None
     # Without a telling name, only numbers that could hardly be anything else.
     steps = np.diff(values[np.isfinite(values)])
     if position == 0 and len(steps) > 1 and ((steps > 0).all() or (steps < 0).all()):
-        return formats.numeric_form(
-            values, ("yyyymmdd", "yyyymm") if heading else ("yyyymmdd", "yyyymm", "unix", "unix-ms")
-        )
+        is_serial = is_word(heading, "data") and (steps % 1 == 0).all()
+        more = ("excel",) if is_serial else () if heading else ("unix", "unix-ms")
+        return formats.numeric_form(values, ("yyyymmdd", "yyyymm", *more))
+    if is_word(heading, "data"):
+        return formats.numeric_form(values, ("yyyymmdd",))
     return None
 
 
@@ -47,7 +49,7 @@ def _refuse_rival_dates(table: Table, position: int) -> None:
 
 
 def find_dates(table: Table, form: str | None) -> int | None:
-    ranks = [(squeezed(name) not in SURE_DATE_NAMES, not is_date_name(name)) for name in table.headings]
+    ranks = [(not is_sure_date_name(name), not is_date_name(name)) for name in table.headings]
     positions = sorted(range(len(ranks)), key=ranks.__getitem__)[:30]
     for position in positions:
         if is_written_as_dates(table.columns[position].glance(table.rows)):
@@ -55,6 +57,9 @@ def find_dates(table: Table, form: str | None) -> int | None:
             return position
     for position in positions if len(table.columns) > 1 else ():
         could_be = position == 0 or is_date_name(table.headings[position])
-        if could_be and (form or guessed_numeric_form(table, position, False)):
+        if (could_be and form) or (
+            (could_be or is_word(table.headings[position], "data"))
+            and guessed_numeric_form(table, position, False)
+        ):
             return position
     return None

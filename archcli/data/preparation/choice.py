@@ -1,34 +1,12 @@
 """Which column is the series."""
 
-from archcli.data.cells.headings import squeezed
-from archcli.data.phrases import abridged, shown, words
+from archcli.data.cells.headings import is_price_name, is_return_name, likeliest_series
+from archcli.data.phrases import abridged, shown
 from archcli.data.table import Table
 from archcli.errors import InputError
 from archcli.spec.schema import DataSpec
 
-_RETURNS = words("return returns ret rets r logret logreturn logreturns rendement rendite")
-_ADJUSTED = words("adjclose adjustedclose closeadj adjclosing adjustedprice adjprice")
-_CLOSES = words(
-    "close closing closelast closeprice closingprice pxlast lastprice last schlusskurs cierre fechamento"
-)
-_PRICES = words("price prices")
-_DERIVED = words("change chg diff log ln dlog pct growth return returns ret r d vol volatility ratio")
-
-
-def _parts(name: str) -> list[str]:
-    return "".join(letter if letter.isalnum() else " " for letter in name.casefold()).split()
-
-
-def is_return_name(name: str) -> bool:
-    return squeezed(name) in _RETURNS or bool({"return", "returns", "ret"} & set(_parts(name)))
-
-
-def is_price_name(name: str) -> bool:
-    if squeezed(name) in _ADJUSTED | _CLOSES | _PRICES:
-        return True
-    parts = set(_parts(name))
-    priced = bool(parts & {"close", "price"}) or name.casefold().endswith(".adjusted")  # as quantmod has it
-    return priced and not parts & _DERIVED and "%" not in name
+__all__ = ["is_price_name", "is_return_name", "series_positions"]
 
 
 def _default_position(table: Table) -> int:
@@ -42,17 +20,10 @@ def _default_position(table: Table) -> int:
         raise InputError(
             f"{table.origin} has no column of numbers. Check the file, or give --delimiter or --decimal."
         )
-    for fits in (
-        lambda name: squeezed(name) in _RETURNS,
-        is_return_name,
-        lambda name: squeezed(name) in _ADJUSTED or (is_price_name(name) and _parts(name)[-1] == "adjusted"),
-        lambda name: squeezed(name) in _CLOSES or (is_price_name(name) and _parts(name)[-1] == "close"),
-        lambda name: squeezed(name) in _PRICES,
-    ):
-        if found := [i for i in numeric if fits(table.headings[i])]:
-            if len(found) == 1:
-                return found[0]
-            break
+    if table.facts.get("format", "").startswith("eviews"):  # every workfile has the last fit's residuals
+        numeric = [i for i in numeric if table.headings[i] != "RESID"]
+    if (found := likeliest_series([table.headings[i] for i in numeric])) is not None:
+        return numeric[found]
     names = abridged([shown(table.name(i)) for i in numeric], most=20)
     raise InputError(f"{table.origin} has several columns of numbers: {names}. Choose one with --column.")
 

@@ -45,10 +45,15 @@ def _refuse_other_kinds(text: bytes, origin: str) -> None:
             f"{origin} is a web page (HTML or XML), not a table. Download the data again, as CSV."
         )
     if head[:1] in b"[{" and re.match(rb'\{\s*"|\[\s*[\[{]', head):
+        if origin.lower().endswith((".wf2'", ".wf2.gz'")) or b'"_pages"' in head:
+            raise InputError(
+                f"{origin} is an EViews .wf2 file, which cannot be read. Save it as .wf1 or CSV."
+            )
         raise InputError(f"{origin} is JSON, not a table. Save the data as CSV.")
     if head.startswith(b"%pdf") or b"\0" in text:
         raise InputError(
-            f"{origin} is not text, xlsx, xls, Stata or Parquet. Save it as CSV, or give --encoding."
+            f"{origin} is neither text nor a kind of data file that archcli reads. "
+            "Save it as CSV, or give --encoding."
         )
 
 
@@ -65,8 +70,12 @@ def to_utf8(raw: bytes, origin: str, given: str | None) -> tuple[bytes, str]:
         except ValueError:
             if given or encoding != "utf-8":
                 raise InputError(f"{origin} is not valid {encoding} text. Give another --encoding.") from None
+            from archcli.data.readers.encodings import legacy_encoding
+
             # Digits are the same in every code page, so a wrong guess can only garble names.
-            text, encoding = raw.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace"), "cp1252"
+            raw = raw.removeprefix(codecs.BOM_UTF8)
+            encoding = legacy_encoding(raw)
+            text = raw.decode(encoding, "replace")
         for odd, plain in _LOOKALIKES.items():
             text = text.replace(odd, plain)
         if any(chr(code) in text for code in _FULL_WIDTH):

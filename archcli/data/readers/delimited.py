@@ -21,6 +21,8 @@ from archcli.data.readers.delimiters import (
 from archcli.data.readers.grid import Grid, check_size
 from archcli.data.readers.headers import find_header
 from archcli.data.readers.layout import DATE, TEXT, Layout
+from archcli.data.readers.thousands import check_thousands, refuse_if_split
+from archcli.data.readers.vendors import price_bars
 from archcli.data.table import Table
 from archcli.errors import InputError, printable
 from archcli.spec.schema import DataSpec
@@ -45,8 +47,12 @@ def read_delimited(text: bytes, origin: str, spec: DataSpec) -> Table:
     rows = layout.data_rows(header.first_data_row, header.row)
     if not len(rows):
         raise InputError(f"{origin} has a header but no rows. Check the file, or give --no-header.")
+    if header.row is None and (bars := price_bars(layout, rows)):
+        header = header._replace(names=bars.names, aliases=bars.aliases)
     names = _one_name_a_column(layout, header.names, rows)
-    _check_widths(layout, len(names), rows, spaced)
+    if delimiter == ",":
+        check_thousands(layout, header.names, rows, has_row_names=len(names) > len(header.names) > 0)
+    _check_widths(layout, len(names), rows, delimiter)
     while len(names) > 1 and not names[-1] and not (grid.column(len(names) - 1, rows) != b"").any():
         names = names[:-1]
     style = NumberStyle(
@@ -58,8 +64,13 @@ def read_delimited(text: bytes, origin: str, spec: DataSpec) -> Table:
         "header": "none" if header.row is None else layout.where(header.row),
     }
     columns = tuple(TextColumn(partial(grid.column, position), style) for position in range(len(names)))
-    headings = tuple(printable(" ".join(name.split())) for name in names)
-    return Table(origin, headings, columns, rows, layout.where, facts=facts, notes=tuple(layout.notes))
+    aliases = {_tidy(alias): _tidy(name) for alias, name in header.aliases.items()}
+    headings, notes = tuple(map(_tidy, names)), tuple(layout.notes)
+    return Table(origin, headings, columns, rows, layout.where, facts=facts, notes=notes, aliases=aliases)
+
+
+def _tidy(name: str) -> str:
+    return printable(" ".join(name.split()))
 
 
 def _usual_decimal(grid: Grid, rows: np.ndarray) -> str | None:
@@ -86,17 +97,19 @@ def _one_name_a_column(layout: Layout, names: list[str], rows: np.ndarray) -> li
     return names
 
 
-def _check_widths(layout: Layout, width: int, rows: np.ndarray, spaced: bool) -> None:
+def _check_widths(layout: Layout, width: int, rows: np.ndarray, delimiter: str) -> None:
     """A row of another width may have its values under the wrong names."""
     grid = layout.grid
     counts = grid.counts[rows]
     long = rows[counts > width]
     wrong = [long[grid.column(position, long) != b""][:1] for position in range(width, int(counts.max()))]
     short = rows[(counts < width) & (counts > 1)]
-    if spaced:
+    if delimiter == " ":
         wrong.append(short[:1])
     if any(map(len, wrong)):
         row = np.concatenate(wrong).min()
+        if delimiter == ",":
+            refuse_if_split(layout, row, width)
         raise InputError(
             f"{layout.origin}, {layout.where(row)}: {counted(grid.counts[row], 'cell')} where the table has "
             f"{counted(width, 'column')}. Put quotes around values that hold the delimiter, "

@@ -25,7 +25,8 @@ def _moments(values: Any) -> np.ndarray | None:
         return values
     values = values.array
     if kind.startswith("period"):
-        return np.asarray(values.to_timestamp())
+        is_weekly = kind.startswith("period[W")  # a week is dated by its last day
+        return np.asarray((values.asfreq("D", "end") if is_weekly else values).to_timestamp())
     if values.tz is None:
         return np.asarray(values)
     return local_or_utc(np.asarray(values.tz_localize(None)), np.asarray(values.tz_convert(None)))[0]
@@ -63,7 +64,7 @@ def _column(values: Any, style: NumberStyle, origin: str) -> Column:
     return TextColumn(cells.__getitem__, style)
 
 
-def _table(named: list[tuple[str, Any]], origin: str, spec: DataSpec, form: str) -> Table:
+def from_columns(named: list[tuple[str, Any]], origin: str, spec: DataSpec, form: str) -> Table:
     if len(named) > limits.MOST_COLUMNS:
         raise InputError(
             f"{origin} has more than {limits.MOST_COLUMNS:,} columns, the limit. Put series in columns."
@@ -98,7 +99,7 @@ def from_pandas(frame: Any, origin: str, spec: DataSpec) -> Table:
     if dates is None and (index.dtype.kind not in "iuf" or index.name is not None):
         # After the columns, so that positions count those alone.
         named += [(str(name or ""), index.get_level_values(i)) for i, name in enumerate(index.names)]
-    table = _table(named, origin, spec, "pandas")
+    table = from_columns(named, origin, spec, "pandas")
     if dates is None:
         return table
     if (absent := np.isnat(dates)).any():
@@ -111,12 +112,12 @@ def from_memory(source: Any, spec: DataSpec) -> Table:
     if hasattr(source, "iloc") and hasattr(source, "index"):  # pandas, without importing it
         return replace(from_pandas(source, origin, spec), index=source.index.copy(deep=True))
     if isinstance(source, Mapping):
-        return _table([(str(name), values) for name, values in source.items()], origin, spec, "mapping")
+        return from_columns([(str(name), values) for name, values in source.items()], origin, spec, "mapping")
     array = _as_array(source, origin)
     if array.dtype.names:
-        return _table([(name, array[name]) for name in array.dtype.names], origin, spec, "array")
+        return from_columns([(name, array[name]) for name in array.dtype.names], origin, spec, "array")
     if array.ndim not in (1, 2):
         what = f"an array of {array.ndim} dimensions" if array.ndim else shown(type(source).__name__)
         raise InputError(f"{what} cannot be read as data. Give a path, a series or a table.")
     columns = [array] if array.ndim == 1 else array.T
-    return _table([("", values) for values in columns], origin, spec, "array")
+    return from_columns([("", values) for values in columns], origin, spec, "array")

@@ -9,10 +9,9 @@ from archcli.data.cells.headings import is_date_name
 from archcli.data.cells.numerals import is_number
 from archcli.data.phrases import counted, shown
 from archcli.data.readers.layout import DATE, MISSING, NUMBER, Layout
+from archcli.data.readers.vendors import labelled_rows, stacked, under_securities
 from archcli.spec.schema import DataSpec
 
-# What yfinance and pandas-datareader call the rows of their headers.
-_FIELD_LEVELS, _TICKER_LEVELS = {"price", "attributes", ""}, {"ticker", "symbols"}
 _USUAL_TITLE_LINES = 30
 
 
@@ -20,6 +19,7 @@ class Header(NamedTuple):
     row: int | None
     names: list[str]
     first_data_row: int
+    aliases: dict[str, str] = {}  # other ways to name a column, each with its heading
 
 
 def find_header(layout: Layout, spec: DataSpec) -> Header:
@@ -39,8 +39,8 @@ def find_header(layout: Layout, spec: DataSpec) -> Header:
         first = above.pop()
     if not above:
         return Header(None, [], first)
-    if len(above) > 2 and (names := _stacked(*map(grid.row, above[-3:]))):
-        return Header(above[-3], names, first)
+    if found := stacked(layout, above) or labelled_rows(layout, above):
+        return Header(found.row, found.names, first, found.aliases)
     row = above[-2] if len(above) > 1 and _gives_units(layout, above[-1], above[-2]) else above[-1]
     names = grid.row(row)
     if names[0] == "#" and len(names) > grid.counts[first]:
@@ -51,7 +51,8 @@ def find_header(layout: Layout, spec: DataSpec) -> Header:
         return Header(None, [], first)  # a title
     if any(re.search(r"\d[.,]\d", name) for name in names) and not any(map(is_date_name, names)):
         layout.notes.append(f"The header was taken to be {layout.where(row)}: {shown(' '.join(names))}.")
-    return Header(row, names, first)
+    found = under_securities(layout, above, row, names)
+    return Header(row, found.names, first, found.aliases)
 
 
 def _numbers_are_names(layout: Layout, top: int) -> bool:
@@ -81,18 +82,6 @@ def _is_faulty_data(layout: Layout, row: int, previous: int) -> bool:
     if any(re.search(r"\d[.,]\d", cell) and len(cell.split()) < 3 for cell in cells):
         return True
     return any(map(is_number, cells)) and not "".join(cells[layout.anchor :][:1]).isalpha()
-
-
-def _stacked(upper: list[str], lower: list[str], index: list[str]) -> list[str] | None:
-    """Two rows of names, then one that names the index alone."""
-    if len(upper) != len(lower) or len(upper) < 2 or any(index[1:]) or not all(upper[1:]):
-        return None
-    if not {upper[0].lower(), lower[0].lower()} <= _FIELD_LEVELS | _TICKER_LEVELS:
-        return None
-    fields, tickers = (lower, upper) if upper[0].lower() in _TICKER_LEVELS else (upper, lower)
-    if len(set(tickers[1:])) == 1:
-        return [index[0], *fields[1:]]
-    return [index[0], *(f"{field} {ticker}" for field, ticker in zip(fields[1:], tickers[1:]))]
 
 
 def _gives_units(layout: Layout, row: int, previous: int) -> bool:

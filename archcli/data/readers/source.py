@@ -2,6 +2,7 @@
 
 import io
 import os
+import re
 import sys
 from typing import Any, BinaryIO
 
@@ -13,6 +14,12 @@ from archcli.spec.pipes import read_once
 
 _PACKINGS = {b"\x1f\x8b": "gzip", b"PK\x03\x04": "zip", b"\xfd7zXZ\0": "xz"}
 _FORMATS = {b"PK\x03\x04": "xlsx", b"\xd0\xcf\x11\xe0": "xls", b"PAR1": "parquet", b"<stata_dta>": "stata"}
+_FORMATS |= {b"New MicroTSP Workfile": "eviews", b"EViews File V01": "eviews", b"gretl-purebin": "gretl"}
+_FORMATS |= {b"$FL2": "spss", b"$FL3": "spss", b"MATLAB 5.0 MAT": "matlab", b"MATLAB 7.3 MAT": "matlab"}
+_FORMATS |= dict.fromkeys(
+    (b"RDX2\n", b"RDX3\n", b"RDA2\n", b"RDA3\n", b"X\n\0\0\0", b"B\n\3\0\0", b"B\n\2\0\0"), "r"
+)
+_NOT_DATA = (".pdf", ".doc", ".docx", ".htm", ".html", ".md", ".png", ".jpg", "thumbs.db", "desktop.ini")
 _MOST_LAYERS = 3
 
 
@@ -62,7 +69,26 @@ def read_bytes(source: Any) -> tuple[bytes, str]:
         raise InputError(f"cannot read {origin}: {reason}. Check the path.") from None
 
 
-def _unzip(raw: bytes, origin: str, sheet: str | None) -> bytes | None:
+def _member(names: list[str], origin: str, sheet: str | None) -> tuple[str, str | None]:
+    """The data file, and what is left of --sheet: `book.xlsx/Daily` names a sheet of a workbook inside."""
+    files = {name: name.rpartition("/")[2].lower() for name in names}
+    files = {name: base for name, base in files.items() if base[:1] not in ("", ".") and base[:2] != "~$"}
+    if sheet:
+        outer, _, inner = sheet.rpartition("/")
+        for asked, rest in ((sheet, None), (outer, inner)):
+            found = [name for name in files if name == asked]
+            found = found or [name for name, base in files.items() if asked.lower() in (name.lower(), base)]
+            if len(found) == 1:
+                return found[0], rest
+    names = [name for name, base in files.items() if not base.startswith(("readme", "licen"))]
+    names = [name for name in names if not files[name].endswith(_NOT_DATA)] or names
+    if len(names) != 1:
+        held = abridged([shown(name) for name in names]) or "no data file"
+        raise InputError(f"{origin} holds {held}. Unpack it, or name one file with --sheet.")
+    return names[0], sheet
+
+
+def _unzip(raw: bytes, origin: str, sheet: str | None) -> tuple[bytes | None, str | None]:
     """The one data file in an archive; None for a workbook, which is an archive too."""
     import zipfile
 
@@ -71,19 +97,14 @@ def _unzip(raw: bytes, origin: str, sheet: str | None) -> bytes | None:
             raise _too_large(origin)
         names = archive.namelist()
         if "xl/workbook.xml" in names:
-            return None
+            return None, sheet
         if "mimetype" in names or "[Content_Types].xml" in names:
             raise InputError(f"{origin} is an office document that cannot be read. Save it as xlsx or CSV.")
-        names = [name for name in names if name.rpartition("/")[2][:1] not in ("", ".")]
-        names = [name for name in names if name == sheet] or names
-        names = [
-            name for name in names if not name.lower().rpartition("/")[2].startswith(("readme", "licen"))
-        ]
-        if len(names) != 1:
-            held = abridged([shown(name) for name in names]) or "no data file"
-            raise InputError(f"{origin} holds {held}. Unpack it, or name one file with --sheet.")
-        with archive.open(names[0]) as file:
-            return _read_all(file, origin)
+        if sorted(names) == ["data.bin", "data.xml"]:  # gretl's older binary format, which its reader names
+            sheet = "data.xml"
+        name, sheet = _member(names, origin, sheet)
+        with archive.open(name) as file:
+            return _read_all(file, origin), sheet
 
 
 def _packing(raw: bytes) -> str | None:
@@ -92,15 +113,15 @@ def _packing(raw: bytes) -> str | None:
     return next((name for mark, name in _PACKINGS.items() if raw.startswith(mark)), None)
 
 
-def unpack(raw: bytes, origin: str, sheet: str | None) -> tuple[bytes, list[str]]:
-    """The content, and the packings taken off it."""
+def unpack(raw: bytes, origin: str, sheet: str | None) -> tuple[bytes, list[str], str | None]:
+    """The content, the packings taken off it, and the sheet that is still to be chosen."""
     packings: list[str] = []
     while packing := _packing(raw):
         if len(packings) == _MOST_LAYERS:
             raise InputError(f"{origin} is packed more than {_MOST_LAYERS} times over. Unpack it first.")
         try:
             if packing == "zip":
-                inner = _unzip(raw, origin, sheet)
+                inner, sheet = _unzip(raw, origin, sheet)
             else:
                 from importlib import import_module
 
@@ -116,10 +137,23 @@ def unpack(raw: bytes, origin: str, sheet: str | None) -> tuple[bytes, list[str]
             break
         raw = inner
         packings.append(packing)
-    return raw, packings
+    return raw, packings, sheet
+
+
+def _is_matlab_4(raw: bytes) -> bool:
+    """It has no mark: the type of the first matrix, its rows and columns, and the length of its name."""
+    return raw[1:4] == b"\0\0\0" and bool(
+        re.match(rb"(?s)[\0-\x34]\0{3}...\0...\0\0{4}.\0{3}[A-Za-z]\w*\0", raw[:90])
+    )
 
 
 def format_of(raw: bytes) -> str:
     if len(raw) > 4 and 104 <= raw[0] <= 115 and raw[1] in (1, 2) and raw[2:4] == b"\x01\0":
         return "stata"  # before Stata 13
+    if raw[124:128] in (b"\0\1IM", b"\1\0MI") or _is_matlab_4(raw):
+        return "matlab"  # whatever text its writer put first
+    if raw[:20].lstrip(b"\xef\xbb\xbf \r\n").startswith(b"<") and b"<gretldata" in raw[:2000]:
+        return "gretl"
+    if raw[:2] == b"A\n" and re.match(rb"A\n[23]\n\d{6}\n(?:131840|197888)\n", raw):
+        return "r"  # saved as text
     return next((name for mark, name in _FORMATS.items() if raw.startswith(mark)), "text")

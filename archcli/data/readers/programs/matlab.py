@@ -1,0 +1,118 @@
+"""MATLAB files (.mat) up to version 7, through scipy."""
+
+import io
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from scipy.io import loadmat
+from scipy.io.matlab import MatlabObject, MatlabOpaque
+
+from archcli.data.phrases import shown
+from archcli.data.readers.programs.datasets import (
+    Dataset,
+    Unreadable,
+    Variable,
+    as_day_numbers,
+    check_size,
+    gathered,
+)
+
+_DAY_OF_1970 = 719_529
+_DEEPEST = 4  # structs within structs
+_FIXES = {
+    "datetime": "In MATLAB, save datenum of it instead, or give --date none.",
+    "table": "In MATLAB, write it as CSV with writetable.",
+    "timetable": "In MATLAB, write it as CSV with writetimetable.",
+}
+
+
+def _class_of(value: Any) -> str:
+    """Of an object, whose content only MATLAB can read."""
+    if isinstance(value, MatlabObject):
+        return str(value.classname)
+    if not isinstance(value, MatlabOpaque):
+        return ""
+    name = value["_Class" if "_Class" in (value.dtype.names or ()) else "s2"].flat[0]
+    return name.decode("latin-1") if isinstance(name, bytes) else str(name)
+
+
+def _cells(value: np.ndarray) -> np.ndarray | None:
+    """A cell array of strings or of single numbers, as an array of them."""
+    items = value.ravel().tolist()
+    if not all(type(item) is np.ndarray and item.size <= 1 and item.dtype.kind in "Ufiub" for item in items):
+        return None
+    if any(item.dtype.kind == "U" for item in items):
+        return np.array([str(item.item()) if item.size else "" for item in items]).reshape(value.shape)
+    return np.array([item.item() if item.size else np.nan for item in items], float).reshape(value.shape)
+
+
+def _matrix(value: Any) -> np.ndarray | None:
+    """With time running down the rows."""
+    if type(value) is not np.ndarray or not value.size:
+        return None
+    value = _cells(value) if value.dtype.kind == "O" else value
+    if value is None or value.dtype.kind not in "Ufiub" or sum(size > 1 for size in value.shape) > 2:
+        return None
+    value = value.squeeze()
+    value = value.reshape(-1, 1) if value.ndim < 2 else value
+    rows, columns = value.shape
+    return value.T if columns > 10 * rows and rows < 30 else value
+
+
+def _variables(matrices: dict[str, np.ndarray]) -> Iterator[Variable]:
+    """A list of as many strings as a matrix has columns names them."""
+    lists = {
+        key: each[:, 0] for key, each in matrices.items() if each.dtype.kind == "U" and each.shape[1] == 1
+    }
+    for owner, matrix in matrices.items():
+        rows, count = matrix.shape
+        check_size(rows, count)
+        names = [owner] if count == 1 else [f"{owner}_{i}" for i in range(1, count + 1)]
+        titles = [each for each in lists.values() if len(each) == count > 1 and count != rows]
+        rivals = [each for each in matrices.values() if each.shape[1] == count and each.dtype.kind != "U"]
+        if len(titles) == len(rivals) == 1 and matrix.dtype.kind != "U":
+            names = [title.strip() for title in titles[0].tolist()]
+        elif owner in lists and any(each.shape[1] == rows != len(each) for each in matrices.values()):
+            continue
+        for name, values in zip(names, matrix.T):
+            dates = None if values.dtype.kind == "U" else as_day_numbers(name, values, _DAY_OF_1970)
+            yield Variable(name, values if dates is None else dates, owner=owner)
+
+
+def _workspace(values: dict[str, Any], name: str, depth: int) -> list[Dataset]:
+    """The file's variables, or the fields of a struct."""
+    classes = {key: kind for key, value in values.items() if (kind := _class_of(value))}
+    matrices = {key: matrix for key, value in values.items() if (matrix := _matrix(value)) is not None}
+    found = gathered(_variables(matrices), name)
+    for key, value in values.items():
+        if type(value) is np.ndarray and value.dtype.names and value.size and depth < _DEEPEST:
+            fields = {
+                each: value[each].item() if value.size == 1 else value[each] for each in value.dtype.names
+            }
+            found += _workspace(fields, f"{name}.{key}" if name else key, depth + 1)
+    for key, kind in classes.items():
+        # scipy may not know an object's name.
+        what = f"a MATLAB {kind}" + ("" if key == "None" else f", {shown(key)}")
+        fault = (
+            f"holds {what}, which only MATLAB can read. {_FIXES.get(kind, 'Save its numbers and datenums.')}"
+        )
+        for dataset in found:
+            if any(each.values.dtype.kind == "M" for each in dataset.variables) or kind != "datetime":
+                dataset.notes.append(f"The file also {fault}")
+            else:
+                dataset.doubt = fault
+        if not any(len(dataset) for dataset in found):
+            found.append(Dataset(key, refusal=fault))
+    return found
+
+
+def datasets(raw: bytes) -> list[Dataset]:
+    if raw.startswith(b"MATLAB 7.3"):
+        raise Unreadable(
+            "is a MATLAB 7.3 file, which cannot be read. In MATLAB, save it with the option -v7."
+        )
+    content = loadmat(io.BytesIO(raw))
+    if fault := next((value for value in content.values() if str(value).startswith("Read error")), None):
+        raise ValueError(fault)
+    return _workspace({key: value for key, value in content.items() if not key.startswith("__")}, "", 0)

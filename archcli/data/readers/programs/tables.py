@@ -1,0 +1,113 @@
+"""The file of a statistical program as a table: the data set that is meant, with its dates."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from archcli.data.cells.headings import folded, is_date_name
+from archcli.data.columns import LabelledColumn, NumberColumn
+from archcli.data.phrases import first_line, shown
+from archcli.data.readers.frames import from_columns
+from archcli.data.readers.programs.datasets import Dataset, Unreadable, Variable
+from archcli.data.readers.programs.isolation import datasets_in, isolated
+from archcli.data.readers.sheets import ROWS_OF_A_COVER, asked_sheet, choice_note
+from archcli.data.table import Table
+from archcli.errors import InputError, printable
+from archcli.spec.schema import DataSpec
+
+
+class _Program(NamedTuple):
+    file: str  # what messages call one
+    part: str  # and what they call a data set in it
+    uses_library: bool
+
+
+_PROGRAMS = {
+    "eviews": _Program("an EViews workfile", "page", False),
+    "gretl": _Program("a gretl data file", "data set", False),
+    "matlab": _Program("a MATLAB file", "variable", True),
+    "r": _Program("an R data file", "object", True),
+    "spss": _Program("an SPSS file", "data set", True),
+}
+
+
+def _datasets(raw: bytes, form: str, origin: str) -> list[Dataset]:
+    program = _PROGRAMS[form]
+    try:
+        return (isolated if program.uses_library else datasets_in)(raw, form)
+    except Unreadable as error:
+        raise InputError(f"{origin} {printable(str(error))}") from None
+    except Exception as error:  # each reader has errors of its own
+        raise InputError(
+            f"{origin} cannot be read as {program.file} ({first_line(error)}): it may be damaged or cut "
+            "short. Get it again, or export it as CSV."
+        ) from None
+
+
+def _is_numbers(variable: Variable) -> bool:
+    return variable.values.dtype.kind in "fiub"
+
+
+def _asked(datasets: list[Dataset], sheet: str, origin: str, part: str) -> Dataset:
+    """One of several loose vectors keeps the dates and the text that lie beside it."""
+    choices: list[tuple[str, Dataset]] = []
+    for dataset in datasets:
+        owners = list(dict.fromkeys(each.owner for each in dataset.variables if each.owner))
+        if dataset.name in owners or not dataset.name.startswith(tuple(owners)):
+            choices.append((dataset.name, dataset))
+        for owner in owners if owners != [dataset.name] else ():
+            beside = (each for each in dataset.variables if not _is_numbers(each) or is_date_name(each.name))
+            kept = [each for each in dataset.variables if each.owner == owner]
+            kept += [each for each in beside if each.owner != owner]
+            choices.append((owner, replace(dataset, name=owner, variables=kept)))
+    return choices[asked_sheet([name for name, _ in choices], sheet, origin, part)][1]
+
+
+def _likeliest(datasets: list[Dataset], spec: DataSpec) -> Dataset:
+    """The first that has the columns asked for, and more rows of numbers than a few."""
+    wanted = set(map(folded, spec.columns))
+
+    def merit(dataset: Dataset) -> tuple[bool, bool, int]:
+        has_columns = wanted <= {folded(each.name) for each in dataset.variables}
+        return has_columns, any(map(_is_numbers, dataset.variables)), min(len(dataset), ROWS_OF_A_COVER + 1)
+
+    return max(datasets, key=merit)
+
+
+def _table(dataset: Dataset, form: str, origin: str, spec: DataSpec) -> Table:
+    if dataset.refusal or (dataset.doubt and not spec.date):
+        raise InputError(f"{origin} {printable(dataset.refusal or dataset.doubt)}")
+    table = from_columns([(each.name, each.values) for each in dataset.variables], origin, spec, form)
+    columns = list(table.columns)
+    for position, (column, variable) in enumerate(zip(table.columns, dataset.variables)):
+        if variable.labels is not None and isinstance(column, NumberColumn):
+            labels = from_columns([("", variable.labels)], origin, spec, form).columns[0]
+            columns[position] = LabelledColumn(column, labels)
+    table = replace(table, columns=tuple(columns), notes=tuple(map(printable, dataset.notes)))
+    asked = (spec.date or "none").lower()
+    if dataset.dates is None or not (asked == "none" or (is_date_name(asked) and table.find(asked) is None)):
+        return table
+    if (absent := np.isnat(dataset.dates)).any() and not spec.date:
+        raise InputError(
+            f"{origin}, row {absent.argmax() + 1}: the date is missing. Give it, or drop the row."
+        )
+    if absent.any() or len(absent) != len(table):
+        return table
+    return replace(table, dates=dataset.dates, facts=table.facts | {"dates": "the file's own"})
+
+
+def read_program(raw: bytes, form: str, origin: str, spec: DataSpec) -> Table:
+    datasets, part = _datasets(raw, form, origin), _PROGRAMS[form].part
+    if not datasets:
+        raise InputError(f"{origin} holds no series or table. Save the data in it, or export them as CSV.")
+    dataset = _asked(datasets, spec.sheet, origin, part) if spec.sheet else _likeliest(datasets, spec)
+    if dataset.dates is not None and len(dataset.dates) != len(dataset):
+        raise InputError(
+            f"{origin} has more or fewer dates than rows in {shown(dataset.name)}. Save it again."
+        )
+    table = _table(dataset, form, origin, spec)
+    if len(datasets) > 1 and not spec.sheet:
+        note = choice_note(dataset.name, [each.name for each in datasets], part)
+        table = replace(table, notes=(*table.notes, note))
+    return replace(table, facts=table.facts | ({"sheet": printable(dataset.name)} if dataset.name else {}))

@@ -1,0 +1,104 @@
+"""Numbers that a comma has split in two: without quotes, 1,012.50 makes the cells 1 and 012.50."""
+
+import re
+
+import numpy as np
+
+from archcli.data.cells.headings import is_price_name, is_word
+from archcli.data.cells.numerals import to_float
+from archcli.data.cells.shapes import by_shape, spread
+from archcli.data.phrases import shown, text_of
+from archcli.data.readers.layout import DATE, Layout
+from archcli.errors import InputError
+
+_HEAD, _TAIL = r"[-+(]?[^\w\s.,]?-?\d{1,3}", r"\d{3}(?:\.\d*)?[ ]?[^\w\s.,]?"
+_LOOKED_AT, _MOST_COLUMNS = 500, 40
+
+
+def _split_number(layout: Layout, row: int, number: str, mark: str = "thousands separator") -> InputError:
+    return InputError(
+        f"{layout.origin}, {layout.where(row)}: the {mark} in {shown(number)} splits it into two cells. "
+        f"Export the file again without {mark}s, or with quotes around the numbers."
+    )
+
+
+def refuse_if_split(layout: Layout, row: int, width: int) -> None:
+    """For a row that is too long: the cause, if joining such cells would make it fit."""
+    cells = layout.grid.row(row)
+    while not cells[-1]:
+        cells.pop()
+    pairs = [f"{head},{tail}" for head, tail in zip(cells, cells[1:])]
+    split = [pair for pair in pairs if re.fullmatch(f"{_HEAD},{_TAIL}", pair) and to_float(pair, ".")]
+    if split and len(split) >= len(cells) - width:
+        raise _split_number(layout, row, next((pair for pair in split if "." in pair), split[0]))
+
+
+def _fit(cells: np.ndarray, pattern: str) -> np.ndarray:
+    fits = np.zeros(len(cells), bool)
+    for rows in by_shape(cells):
+        fits[rows] = bool(re.fullmatch(pattern, text_of(cells[rows[0]])))
+    return fits
+
+
+def _telling_rows(layout: Layout, rows: np.ndarray, names: list[str]) -> np.ndarray:
+    """Some from all over, and the first that are unlike most, with those before them."""
+    grid, counts = layout.grid, layout.grid.counts[rows]
+    unlike = [counts != np.bincount(counts).argmax()]
+    if names and not names[-1]:
+        named = max((position for position, name in enumerate(names) if name), default=0)
+        unlike.append(grid.column(named + 1, rows) != b"")
+    chosen = np.zeros(len(rows), bool)
+    chosen[spread(len(rows), _LOOKED_AT)] = True
+    for odd in (np.flatnonzero(each)[:_LOOKED_AT] for each in unlike):
+        chosen[odd] = chosen[np.maximum(odd - 1, 0)] = True
+    return rows[chosen]
+
+
+def _crosses_a_thousand(heads: np.ndarray, tails: np.ndarray, split: np.ndarray) -> bool:
+    """Joined, the two cells carry on from a value just below 1,000 in the next row."""
+    for i in np.flatnonzero(split[1:] != split[:-1])[:20].tolist():
+        parted, whole = (i, i + 1) if split[i] else (i + 1, i)
+        joined = to_float(text_of(heads[parted] + b"," + tails[parted]), ".")
+        other = to_float(text_of(heads[whole]), ".")
+        if joined and other and abs(other) < 1000 and 1 < joined / other < 1.5:
+            return True
+    return False
+
+
+def check_thousands(layout: Layout, names: list[str], rows: np.ndarray, has_row_names: bool) -> None:
+    """Where rows and header disagree, or a column has no heading. A dummy beside a price is sound."""
+    grid, counts = layout.grid, layout.grid.counts[rows]
+    if names and all(names[1:]) and (counts == len(names)).all():
+        return
+    rows = _telling_rows(layout, rows, names)
+    width = min(int(counts.max()), _MOST_COLUMNS)
+    titles = [*names, *[""] * width]
+    columns = [grid.column(position, rows) for position in range(width)]
+    for position, (heads, tails) in enumerate(zip(columns, columns[1:])):
+        is_spill = bool(titles[position]) and not titles[position + 1]
+        zero = (heads == b"-0") & (is_spill and position + 1 < len(names))
+        if zero.any() and _fit(tails[zero], r"\d+%?").all():
+            at = zero.argmax()
+            raise _split_number(layout, rows[at], f"-0,{text_of(tails[at])}", "decimal comma")
+        short = _fit(heads, _HEAD) & (heads != b"0")
+        if not (split := short & _fit(tails, _TAIL) if short.any() else short).any():
+            continue
+        always = split.sum() >= 0.9 * (short & (tails != b"")).sum()
+        led = split & np.strings.startswith(tails, b"0")  # no number starts with a zero, but codes do
+        pointed = (np.strings.find(tails[split], b".") > 0).any()
+        steady = (heads[split][1:] != heads[split][:-1]).mean() < 0.2 if split.sum() > 1 else True
+        priced = is_price_name(titles[position]) and (is_spill or counts.max() > len(names))
+        if has_row_names and not (layout.kinds[0] == DATE and is_word(names[0], "data", "day", "time")):
+            priced = False  # each heading belongs one column further right
+        at = (led if led.any() else split).argmax()
+        number = text_of(heads[at] + b"," + tails[at])
+        if _crosses_a_thousand(heads, tails, split) or (
+            always
+            and ((led.any() and (pointed or is_spill) and steady) or (priced and (steady or led.any())))
+        ):
+            raise _split_number(layout, rows[at], number)
+        if always and steady and is_spill and position:
+            layout.notes.append(
+                f"On {layout.where(rows[at])}, {shown(number)} was read as two cells. "
+                "If it is one number, export the file again without thousands separators."
+            )
