@@ -41,6 +41,7 @@ def _refuse_rival_dates(table: Table, position: int) -> None:
     own = table.columns[position]
     for other, column in enumerate(table.columns):
         is_rival = other != position and stems[position] and stems[other] == stems[position]
+        is_rival = is_rival and (is_date_name(stems[other]) or is_written_as_dates(column.glance(table.rows)))
         if is_rival and (column.cells(table.rows) != own.cells(table.rows)).any():
             raise InputError(
                 f"{table.origin} has different dates in columns {position + 1} and {other + 1}. "

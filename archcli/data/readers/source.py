@@ -150,7 +150,7 @@ def _is_matlab_4(raw: bytes) -> bool:
 def format_of(raw: bytes) -> str:
     if len(raw) > 4 and 104 <= raw[0] <= 115 and raw[1] in (1, 2) and raw[2:4] == b"\x01\0":
         return "stata"  # before Stata 13
-    if raw[124:128] in (b"\0\1IM", b"\1\0MI") or _is_matlab_4(raw):
+    if raw[124:128] in (b"\0\1IM", b"\1\0MI", b"\0\2IM") or _is_matlab_4(raw):
         return "matlab"  # whatever text its writer put first
     if raw[:20].lstrip(b"\xef\xbb\xbf \r\n").startswith(b"<") and b"<gretldata" in raw[:2000]:
         return "gretl"

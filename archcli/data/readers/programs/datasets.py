@@ -94,7 +94,7 @@ def with_row_names(dataset: Dataset, names: np.ndarray) -> None:
     dataset.variables.append(Variable("" if is_taken else "date", names))
 
 
-def _holds_dates(variable: Variable) -> bool:
+def holds_dates(variable: Variable) -> bool:
     kind = variable.values.dtype.kind
     return kind == "M" or (kind == "U" and bool(match_date(str(variable.values[0]))))
 
@@ -105,7 +105,7 @@ def gathered(variables: Iterable[Variable], name: str = "") -> list[Dataset]:
     for variable in variables:
         if len(variable.values) > 1:
             by_length.setdefault(len(variable.values), []).append(variable)
-    dated = [variable for group in by_length.values() for variable in group if _holds_dates(variable)]
+    dated = [variable for group in by_length.values() for variable in group if holds_dates(variable)]
     datasets = []
     for length, group in by_length.items():
         owners = list(dict.fromkeys(variable.owner for variable in group))
@@ -114,7 +114,7 @@ def gathered(variables: Iterable[Variable], name: str = "") -> list[Dataset]:
         if any((each.values != own[0].values).any() for each in own[1:]):
             names = abridged([shown(each.name) for each in own])
             dataset.doubt = f"has several sets of dates: {names}. Name that of the series with --date."
-        elif dated and not any(map(_holds_dates, group)):
+        elif dated and not any(map(holds_dates, group)):
             dataset.notes.append(
                 f"The dates in {shown(dated[0].name)} were not used: there are {len(dated[0].values):,} "
                 f"of them, and {length:,} values."

@@ -72,7 +72,6 @@ def _page(raw: bytes, start: int, end: int, number: int) -> Dataset:
         if kind == _SERIES
     ]
     if not page.variables:
-        page.refusal = f"has no series on page {shown(page.name)}. Choose another with --sheet."
         return page
     date_page(page, structure)
     texts = [name for _, _, name, kind in records if kind != _SERIES and is_sure_date_name(name)]

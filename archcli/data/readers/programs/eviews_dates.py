@@ -38,7 +38,9 @@ def structure_of(raw: bytes, start: int, end: int, rows: int) -> Structure:
     position = raw.rfind(count + raw[start + 122 : start + 132], start + 140, end) + 4
     if position < 4:
         return header
-    name, _, rest = raw[position + 58 : position + 400].partition(b"\0")
+    name, rest = b"", raw[position + 58 : position + 400]
+    if rest[16:20] != count:
+        name, _, rest = rest.partition(b"\0")
     if rest[16:20] != count:
         return header
     first, last = moments((np.floor(np.frombuffer(rest, "<f8", 2)) - _DAY_OF_1970) * 86400).astype("M8[D]")
@@ -95,6 +97,8 @@ def date_page(page: Dataset, structure: Structure) -> None:
     own = [dates for dates in own if (dates[1:] > dates[:-1]).all()]
     if structure.span:
         ends = _period_starts(np.array(structure.span), structure)
+        if structure.periods == 5:
+            ends = np.busday_offset(ends, 0, "backward")  # a Friday may last until Monday
         # A series of dates that does not structure the page gives way to the header.
         tried = own + readings if structure.series in listed else readings + own
         fitting = [dates for dates in tried if (dates[[0, -1]] == ends).all()]

@@ -29,7 +29,7 @@ def datasets_in(raw: bytes, module: str) -> list[Dataset]:
 
 
 def _seconds(size: int) -> int:
-    return limits.READER_SECONDS + size // 2**18
+    return limits.READER_SECONDS + size // 2**17
 
 
 def _limit_resources(size: int) -> None:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 from scipy.io import loadmat
-from scipy.io.matlab import MatlabObject, MatlabOpaque
+from scipy.io.matlab import MatlabObject, MatlabOpaque, varmats_from_mat
 
 from archcli.data.phrases import shown
 from archcli.data.readers.programs.datasets import (
@@ -16,6 +16,7 @@ from archcli.data.readers.programs.datasets import (
     as_day_numbers,
     check_size,
     gathered,
+    holds_dates,
 )
 
 _DAY_OF_1970 = 719_529
@@ -92,27 +93,33 @@ def _workspace(values: dict[str, Any], name: str, depth: int) -> list[Dataset]:
             }
             found += _workspace(fields, f"{name}.{key}" if name else key, depth + 1)
     for key, kind in classes.items():
-        # scipy may not know an object's name.
-        what = f"a MATLAB {kind}" + ("" if key == "None" else f", {shown(key)}")
-        fault = (
-            f"holds {what}, which only MATLAB can read. {_FIXES.get(kind, 'Save its numbers and datenums.')}"
-        )
+        fix = _FIXES.get(kind, "In MATLAB, save its numbers and datenums instead.")
+        fault = f"holds a MATLAB {kind}, {shown(key)}, which only MATLAB can read. {fix}"
         for dataset in found:
-            if any(each.values.dtype.kind == "M" for each in dataset.variables) or kind != "datetime":
-                dataset.notes.append(f"The file also {fault}")
-            else:
+            if kind == "datetime" and not any(map(holds_dates, dataset.variables)):
                 dataset.doubt = fault
-        if not any(len(dataset) for dataset in found):
-            found.append(Dataset(key, refusal=fault))
+            elif kind in _FIXES and kind != "datetime":
+                dataset.notes.append(f"The file also {fault}")
+        found.append(Dataset(key, refusal=fault))
     return found
 
 
+def _contents(raw: bytes) -> dict[str, Any]:
+    content = loadmat(io.BytesIO(raw))
+    if fault := next((each for key, each in content.items() if type(each) is str and key[:2] != "__"), None):
+        raise ValueError(fault)  # scipy puts it in place of the variable
+    if isinstance(content.get("None"), MatlabOpaque):  # all objects get that name, so one hides the others
+        del content["None"]
+        for name, file in varmats_from_mat(io.BytesIO(raw)):
+            if name == "None":
+                value = loadmat(file)[name]
+                content[value["s0"].flat[0].decode("latin-1")] = value
+    return {key: value for key, value in content.items() if not key.startswith("__")}
+
+
 def datasets(raw: bytes) -> list[Dataset]:
-    if raw.startswith(b"MATLAB 7.3"):
+    if raw.startswith(b"MATLAB 7.3") or raw[124:128] == b"\0\2IM":
         raise Unreadable(
             "is a MATLAB 7.3 file, which cannot be read. In MATLAB, save it with the option -v7."
         )
-    content = loadmat(io.BytesIO(raw))
-    if fault := next((value for value in content.values() if str(value).startswith("Read error")), None):
-        raise ValueError(fault)
-    return _workspace({key: value for key, value in content.items() if not key.startswith("__")}, "", 0)
+    return _workspace(_contents(raw), "", 0)

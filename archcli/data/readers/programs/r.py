@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from archcli.data.phrases import first_line
 from archcli.data.readers.programs.datasets import (
     Dataset,
     Unreadable,
@@ -94,7 +95,8 @@ def _gather(objects: dict[str, Value], name: str, depth: int) -> list[Dataset]:
         if value.is_a("data.frame"):
             found.append(_frame(path, value))
         elif isinstance(value.content, list) and not value.is_a("POSIXlt"):
-            found += _gather(value.members(), path, depth + 1) if depth < _DEEPEST else []
+            if depth < _DEEPEST and value.strings("class") in ([], ["list"]):  # a fitted model is no data
+                found += _gather(value.members(), path, depth + 1)
         elif {"dim", "tsp", "index", "names"} & set(value.attributes) and dates_of(value, []) is None:
             found.append(_series(path, value))
         elif not key.startswith("."):  # such as .Random.seed
@@ -109,10 +111,10 @@ def datasets(raw: bytes) -> list[Dataset]:
     sys.setrecursionlimit(max(sys.getrecursionlimit(), 5000))  # rdata goes one deeper with each object
     try:
         objects = objects_in(raw)
-    except NotImplementedError as error:
+    except (NotImplementedError, KeyError, ValueError) as error:
         raise Unreadable(
-            f"is damaged, or holds an R object of a kind that cannot be read ({error}). "
-            "In R, save the series alone with saveRDS."
+            f"is damaged, or holds an R object of a kind that cannot be read ({first_line(error)}). "
+            "Get it again, or in R save the series alone with saveRDS."
         ) from None
     except IndexError:
         raise ValueError("it ends too soon") from None

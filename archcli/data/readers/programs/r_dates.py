@@ -20,11 +20,9 @@ def from_years(years: np.ndarray) -> np.ndarray:
 def _without_zone(utc: np.ndarray, are_days: bool, notes: list[str]) -> np.ndarray:
     """R used the zone of the computer that wrote it. East of London, midnight is a day early in UTC."""
     days = utc.astype("M8[D]")
-    hours = (utc - days) / np.timedelta64(1, "h")
-    if not are_days and (hours == 0).all():
+    if (utc == days).all():
         return utc
-    noon = utc + np.timedelta64(13, "h")  # midnight in any zone from -10 to +13 falls on its own day
-    shifted = noon.astype("M8[D]")
+    shifted = (utc + np.timedelta64(13, "h")).astype("M8[D]")  # for midnight in any zone from -10 to +13
     if are_days:
         return shifted
     if 20 * np.count_nonzero(days[1:] == days[:-1]) >= len(days) or np.isnat(utc).any():
@@ -75,10 +73,10 @@ def dates_of(value: Value, notes: list[str]) -> np.ndarray | None:
     return None
 
 
-def _regular(years: np.ndarray, frequency: float, notes: list[str]) -> np.ndarray | None:
+def _regular(years: np.ndarray, notes: list[str]) -> np.ndarray | None:
     if not 1500 <= years.min() <= years.max() <= 2500:
         return None
-    if frequency in (1, 2, 3, 4, 6, 12) and (abs(years * 12 - np.rint(years * 12)) < 0.01).all():
+    if (abs(years * 12 - np.rint(years * 12)) < 0.01).all():
         return from_years(years)
     notes.append(
         f"The series counts time in fractions of a year from {years[0]:g}, which name no days, "
@@ -90,7 +88,7 @@ def _regular(years: np.ndarray, frequency: float, notes: list[str]) -> np.ndarra
 def index_of(series: Value, rows: int, notes: list[str]) -> np.ndarray | None:
     """Of ts, zoo, xts or timeSeries: dates, or an index of another kind as it is."""
     if (span := series.get("tsp")) is not None:
-        return _regular(span[0] + np.arange(rows) / span[2], span[2], notes)
+        return _regular(span[0] + np.arange(rows) / span[2], notes)
     if series.is_a("timeSeries") and len(seconds := series.get("positions")):
         return local_times(seconds, "".join(series.strings("FinCenter")), notes)
     if not series.is_a("zoo", "xts"):
@@ -106,5 +104,5 @@ def index_of(series: Value, rows: int, notes: list[str]) -> np.ndarray | None:
     if index.is_a("factor"):
         return np.array(index.strings("levels"))[index.content.astype(int) - 1]
     if index.content.dtype.kind == "f" and 1500 <= index.content.min() <= index.content.max() <= 2500:
-        return _regular(index.content, 12, notes)
+        return _regular(index.content, notes)
     return index.content

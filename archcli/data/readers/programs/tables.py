@@ -9,7 +9,7 @@ from archcli.data.cells.headings import folded, is_date_name
 from archcli.data.columns import LabelledColumn, NumberColumn
 from archcli.data.phrases import first_line, shown
 from archcli.data.readers.frames import from_columns
-from archcli.data.readers.programs.datasets import Dataset, Unreadable, Variable
+from archcli.data.readers.programs.datasets import Dataset, Unreadable, Variable, holds_dates
 from archcli.data.readers.programs.isolation import datasets_in, isolated
 from archcli.data.readers.sheets import ROWS_OF_A_COVER, asked_sheet, choice_note
 from archcli.data.table import Table
@@ -49,6 +49,11 @@ def _is_numbers(variable: Variable) -> bool:
     return variable.values.dtype.kind in "fiub"
 
 
+def _quiet(values: np.ndarray) -> np.ndarray:
+    """R's NA is a signalling NaN, at which numpy would warn."""
+    return np.where(np.isnan(values), np.nan, values) if values.dtype.kind == "f" else values
+
+
 def _asked(datasets: list[Dataset], sheet: str, origin: str, part: str) -> Dataset:
     """One of several loose vectors keeps the dates and the text that lie beside it."""
     choices: list[tuple[str, Dataset]] = []
@@ -65,12 +70,20 @@ def _asked(datasets: list[Dataset], sheet: str, origin: str, part: str) -> Datas
 
 
 def _likeliest(datasets: list[Dataset], spec: DataSpec) -> Dataset:
-    """The first that has the columns asked for, and more rows of numbers than a few."""
+    """The first that has the columns asked for and more rows of numbers than a few.
+
+    Loose vectors without dates come last.
+    """
     wanted = set(map(folded, spec.columns))
 
-    def merit(dataset: Dataset) -> tuple[bool, bool, int]:
-        has_columns = wanted <= {folded(each.name) for each in dataset.variables}
-        return has_columns, any(map(_is_numbers, dataset.variables)), min(len(dataset), ROWS_OF_A_COVER + 1)
+    def merit(dataset: Dataset) -> tuple[int, ...]:
+        variables = dataset.variables
+        return (
+            wanted <= {folded(each.name) for each in variables},
+            any(map(_is_numbers, variables)),
+            min(len(dataset), ROWS_OF_A_COVER + 1),
+            not any(each.owner for each in variables) or any(map(holds_dates, variables)),
+        )
 
     return max(datasets, key=merit)
 
@@ -78,7 +91,7 @@ def _likeliest(datasets: list[Dataset], spec: DataSpec) -> Dataset:
 def _table(dataset: Dataset, form: str, origin: str, spec: DataSpec) -> Table:
     if dataset.refusal or (dataset.doubt and not spec.date):
         raise InputError(f"{origin} {printable(dataset.refusal or dataset.doubt)}")
-    table = from_columns([(each.name, each.values) for each in dataset.variables], origin, spec, form)
+    table = from_columns([(each.name, _quiet(each.values)) for each in dataset.variables], origin, spec, form)
     columns = list(table.columns)
     for position, (column, variable) in enumerate(zip(table.columns, dataset.variables)):
         if variable.labels is not None and isinstance(column, NumberColumn):
@@ -99,9 +112,11 @@ def _table(dataset: Dataset, form: str, origin: str, spec: DataSpec) -> Table:
 
 def read_program(raw: bytes, form: str, origin: str, spec: DataSpec) -> Table:
     datasets, part = _datasets(raw, form, origin), _PROGRAMS[form].part
-    if not datasets:
+    if not any(len(each) or each.refusal for each in datasets):
         raise InputError(f"{origin} holds no series or table. Save the data in it, or export them as CSV.")
     dataset = _asked(datasets, spec.sheet, origin, part) if spec.sheet else _likeliest(datasets, spec)
+    if datasets[0].refusal and form == "eviews" and not spec.sheet:
+        dataset = datasets[0]  # another page is not read in its place unasked
     if dataset.dates is not None and len(dataset.dates) != len(dataset):
         raise InputError(
             f"{origin} has more or fewer dates than rows in {shown(dataset.name)}. Save it again."
