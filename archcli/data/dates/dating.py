@@ -11,6 +11,7 @@ from archcli.data.cells import date_formats as formats
 from archcli.data.cells.dates import ORDERS, Dates, not_a_date, parse_dates
 from archcli.data.cells.headings import is_date_name, is_sure_date_name, is_word
 from archcli.data.cells.numerals import BadCell, is_number
+from archcli.data.dates.blocks import aligned, block_starts
 from archcli.data.dates.finding import find_dates, guessed_numeric_form, is_written_as_dates
 from archcli.data.dates.parts import Parts, from_parts, listed_parts, named_parts, unnamed_parts, with_clock
 from archcli.data.phrases import shown
@@ -166,7 +167,12 @@ def with_dates(table: Table, spec: DataSpec) -> Table:
         return _ignoring_dates(table, form)
     if table.dates is not None:
         return _in_order(table, table.facts.get("dates", "the index"))
-    if not (found := _found(table, spec.date, form)):
+    if not spec.date and (starts := block_starts(table)):
+        table, dates = aligned(table, starts, lambda block, position: _read(block, position, form)[0])
+        found: Found | None = dates, tuple(starts)
+    else:
+        found = _found(table, spec.date, form)
+    if not found:
         if form:
             raise InputError(f"{table.origin} has no column of dates for --date-format. Name it with --date.")
         return _without_dates(table)

@@ -11,6 +11,7 @@ from archcli.data.cells.vocabulary import WORDS
 
 # Of two that do equally well, the earlier is taken.
 _ENCODINGS = ("cp1252", "gb18030", "cp1251", "cp932", "cp949", "cp950", "cp1254", "koi8_r", "euc_jp", "cp866")
+_CYRILLIC = ("cp1251", "koi8_r", "cp866")
 _ROLES = {role for roles in WORDS.values() for role in roles}
 _LOOKED_AT, _MOST_WORDS = 2**16, 200
 # West European text has its accented letters one or two at a time, and few other signs.
@@ -48,10 +49,16 @@ def _detected(sample: bytes, readings: dict[str, str]) -> str:
     # Four bytes of GB18030 may hold two digits, which a wrong guess would swallow.
     digits = len(re.findall(rb"[0-9]", sample))
     harmless = [name for name, text in readings.items() if len(re.findall("[0-9]", text)) == digits]
+    # Russian in KOI8-R is also valid as half-width katakana, which few files use alone.
+    harmless = [name for name in harmless if re.search("[^\0-\x7f\uff61-\uff9f]", readings[name])]
     letters = b" ".join(dict.fromkeys(re.findall(rb'[^\n\t,;"]*[\x80-\xff][^\n\t,;"]*', sample[:8000])))
     matches = from_bytes(letters, cp_isolation=harmless, preemptive_behaviour=False)
     ranked = (name for match in matches for name in harmless if name in match.could_be_from_charset)
-    return next(ranked, "cp1252")
+    best = next(ranked, "cp1252")
+    if best in _CYRILLIC:  # each makes Russian letters of the others, so the commonest letters decide
+        rivals = [name for name in harmless if name in _CYRILLIC]
+        return max(rivals, key=lambda name: len(re.findall("(?i)[оеаинсл]", readings[name])))
+    return best
 
 
 def legacy_encoding(raw: bytes) -> str:

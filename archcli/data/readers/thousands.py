@@ -1,6 +1,7 @@
 """Numbers that a comma has split in two: without quotes, 1,012.50 makes the cells 1 and 012.50."""
 
 import re
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,6 +14,13 @@ from archcli.errors import InputError
 
 _HEAD, _TAIL = r"[-+(]?[^\w\s.,]?-?\d{1,3}", r"\d{3}(?:\.\d*)?[ ]?[^\w\s.,]?"
 _LOOKED_AT, _MOST_COLUMNS = 500, 40
+
+
+class _Signs(NamedTuple):
+    """What the header says of two columns that may be one."""
+
+    is_spill: bool  # the first has a heading, and the second none
+    is_price: bool  # the first is named like a price, and the rows have a cell to spare
 
 
 def _split_number(layout: Layout, row: int, number: str, mark: str = "thousands separator") -> InputError:
@@ -65,40 +73,55 @@ def _crosses_a_thousand(heads: np.ndarray, tails: np.ndarray, split: np.ndarray)
     return False
 
 
+def _shows_a_split_price(layout: Layout, names: list[str], row: int) -> bool:
+    cells = layout.grid.row(row)[:_MOST_COLUMNS]
+    pairs = zip(names, cells, cells[1:])
+    return any(re.fullmatch(r"\d\d?,\d{3}\.\d+", f"{a},{b}") and is_price_name(name) for name, a, b in pairs)
+
+
+def _check_pair(layout: Layout, rows: np.ndarray, pair: tuple[np.ndarray, ...], signs: _Signs) -> None:
+    heads, tails = pair
+    short = _fit(heads, _HEAD) & (heads != b"0")
+    if not short.any() or not (split := short & _fit(tails, _TAIL)).any():
+        return
+    led = split & np.strings.startswith(tails, b"0")  # no number starts with a zero, but codes do
+    pointed = (np.strings.find(tails[split], b".") > 0).any()
+    steady = np.count_nonzero(heads[split][1:] != heads[split][:-1]) <= split.sum() / 5
+    spills_at_times = (split == (tails != b"")).all() and (~short & (heads != b"")).any()
+    is_sure = (
+        (led.any() and (signs.is_spill or signs.is_price or (pointed and steady)))
+        or (signs.is_price and steady)
+        or (signs.is_spill and spills_at_times)
+    )
+    always = split.sum() >= 0.9 * (short & (tails != b"")).sum()
+    at = split.argmax()
+    number = text_of(heads[at] + b"," + tails[at])
+    if (always and is_sure) or _crosses_a_thousand(heads, tails, split):
+        raise _split_number(layout, rows[at], number)
+    if always and signs.is_spill:
+        layout.notes.append(
+            f"On {layout.where(rows[at])}, {shown(number)} was read as two cells. "
+            "If it is one number, export the file again without thousands separators."
+        )
+
+
 def check_thousands(layout: Layout, names: list[str], rows: np.ndarray, has_row_names: bool) -> None:
     """Where rows and header disagree, or a column has no heading. A dummy beside a price is sound."""
-    grid, counts = layout.grid, layout.grid.counts[rows]
-    if names and all(names[1:]) and (counts == len(names)).all():
+    counts = layout.grid.counts[rows]
+    is_regular = names and all(names[1:]) and (counts == len(names)).all()
+    if is_regular and not _shows_a_split_price(layout, names, rows[0]):
         return
+    if has_row_names and not (layout.kinds[0] == DATE and is_word(names[0], "data", "day", "time")):
+        names = ["", *names]
     rows = _telling_rows(layout, rows, names)
     width = min(int(counts.max()), _MOST_COLUMNS)
     titles = [*names, *[""] * width]
-    columns = [grid.column(position, rows) for position in range(width)]
+    columns = [layout.grid.column(position, rows) for position in range(width)]
     for position, (heads, tails) in enumerate(zip(columns, columns[1:])):
         is_spill = bool(titles[position]) and not titles[position + 1]
         zero = (heads == b"-0") & (is_spill and position + 1 < len(names))
         if zero.any() and _fit(tails[zero], r"\d+%?").all():
             at = zero.argmax()
             raise _split_number(layout, rows[at], f"-0,{text_of(tails[at])}", "decimal comma")
-        short = _fit(heads, _HEAD) & (heads != b"0")
-        if not (split := short & _fit(tails, _TAIL) if short.any() else short).any():
-            continue
-        always = split.sum() >= 0.9 * (short & (tails != b"")).sum()
-        led = split & np.strings.startswith(tails, b"0")  # no number starts with a zero, but codes do
-        pointed = (np.strings.find(tails[split], b".") > 0).any()
-        steady = (heads[split][1:] != heads[split][:-1]).mean() < 0.2 if split.sum() > 1 else True
-        priced = is_price_name(titles[position]) and (is_spill or counts.max() > len(names))
-        if has_row_names and not (layout.kinds[0] == DATE and is_word(names[0], "data", "day", "time")):
-            priced = False  # each heading belongs one column further right
-        at = (led if led.any() else split).argmax()
-        number = text_of(heads[at] + b"," + tails[at])
-        if _crosses_a_thousand(heads, tails, split) or (
-            always
-            and ((led.any() and (pointed or is_spill) and steady) or (priced and (steady or led.any())))
-        ):
-            raise _split_number(layout, rows[at], number)
-        if always and steady and is_spill and position:
-            layout.notes.append(
-                f"On {layout.where(rows[at])}, {shown(number)} was read as two cells. "
-                "If it is one number, export the file again without thousands separators."
-            )
+        is_price = (is_spill or width > len(names)) and is_price_name(titles[position])
+        _check_pair(layout, rows, (heads, tails), _Signs(is_spill, is_price))

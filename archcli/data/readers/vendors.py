@@ -5,7 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from archcli.data.cells.headings import is_bloomberg_ticker, is_date_name, is_word, likeliest_series
+from archcli.data.cells.headings import (
+    is_bloomberg_ticker,
+    is_date_name,
+    is_price_name,
+    is_return_name,
+    is_word,
+    likeliest_series,
+)
 from archcli.data.cells.numerals import is_number, to_float
 from archcli.data.cells.shapes import spread
 from archcli.data.readers.layout import DATE, NUMBER, Layout, kind_of
@@ -25,7 +32,8 @@ def _prices(securities: list[str], fields: list[str], names: list[str]) -> dict[
     """For each security, the heading of its price."""
     own: dict[str, list[int]] = {}
     for position, security in enumerate(securities):
-        if security and fields[position] and not is_date_name(fields[position]):
+        is_position = security.isdecimal() and len(security) < 4  # which --column takes too
+        if security and not is_position and fields[position] and not is_date_name(fields[position]):
             own.setdefault(security, []).append(position)
     picks = {name: likeliest_series([fields[i] for i in own[name]], price_first=True) for name in own}
     return {name: names[own[name][pick]] for name, pick in picks.items() if pick is not None}
@@ -45,15 +53,20 @@ def stacked(layout: Layout, above: list[int]) -> Names | None:
     return Names(above[-3], [index[0], *names], _prices(tickers, fields, names))
 
 
+def _is_header(cells: list[str]) -> bool:
+    over_dates = cells[0].lower().replace("update", "later")
+    if not over_dates or is_date_name(over_dates) or is_word(over_dates, "data", "month", "week", "day"):
+        return True
+    return any(is_price_name(cell) or is_return_name(cell) for cell in cells[1:20])
+
+
 def labelled_rows(layout: Layout, above: list[int]) -> Names | None:
     """Wind and Datastream: each row says in its first cell what it gives, and one gives the names."""
     rows = [layout.grid.row(row) for row in above]
     named = next((i for i, cells in enumerate(rows) if is_word(cells[0], "name")), None)
     if named is None or layout.kinds[0] != DATE or len(names := rows[named][1:]) != len(rows[-1]) - 1:
         return None
-    if not any(names) or not rows[-1][0] or is_word(rows[-1][0], "date", "stamp", "data", "time"):
-        return None  # the last row is a header of its own
-    if rows[-1][0].isascii() and is_date_name(rows[-1][0]) and "update" not in rows[-1][0].lower():
+    if not any(names) or (named < len(rows) - 1 and _is_header(rows[-1])):
         return None
     codes = [cells[1:] for cells in rows[named + 1 :] if len(set(cells[1:])) == len(names)]
     aliases = {code: name for cells in codes for code, name in zip(cells, names) if not is_number(code)}
@@ -79,7 +92,7 @@ def under_securities(layout: Layout, above: list[int], row: int, fields: list[st
     levels = [_spread_out(cells, fields) for cells in reversed(rows)]
     values = [field for i, field in enumerate(fields) if i and field and not is_date_name(field)]
     if len(set(values)) == len(values):
-        levels = [level for level in levels if any(map(is_bloomberg_ticker, level))][:1]
+        levels = [level for level in levels if any(map(is_bloomberg_ticker, level))][:1] or levels[:1]
     else:
         # A row of securities tells apart the columns that share a field.
         pairs = ({pair for pair in zip(level, fields) if pair[0]} for level in levels)
