@@ -30,7 +30,7 @@ def page(frequency, start=(2021, 3, 25), series=None, span=None, dated_by="", na
         records, data = b"", b""
         for key, values in series.items():
             values = np.nan_to_num(np.array(values, float), nan=1e-37).astype(f"<f{width}").tobytes()
-            position = offset + 222 + 70 * len(series) + len(data)
+            position = offset + 244 + 70 * len(series) + len(data)
             sizes = (22 + len(values), len(values), position)
             records += struct.pack("<6xiii4x32s8xh6x", *sizes, key.encode(), 44)
             data += struct.pack("<i18x", rows) + values
@@ -38,6 +38,7 @@ def page(frequency, start=(2021, 3, 25), series=None, span=None, dated_by="", na
             first, last = (datetime.date.fromisoformat(day).toordinal() - 1 for day in span)
             data += f"file.wf1\0{name}\0@ALL\0".encode() + struct.pack("<18xi58s", rows, structure)
             data += (dated_by and dated_by + "\0").encode() + struct.pack("<ddi", first, last + 0.9999, rows)
+        records += struct.pack("<4xhi4xq", 4, len(data), offset + 244 + len(records))
         following = 0 if is_last else offset + 222 + len(records + data)
         header = struct.pack("<80si30xi4x", b"New MicroTSP Workfile", offset + 196, len(series) + 1)
         return (header + structure + struct.pack("<ii", rows, following)).ljust(222, b"\0") + records + data

@@ -156,8 +156,24 @@ def test_loose_vectors_and_several_objects_in_r(in_process):
         (mat({"rows": np.array(list(zip(R, DATENUMS)), [("r", object), ("date", object)])}), DAYS),
         (mat({"r": R, "year": [1999, 1999, 2000, 2000, 2000], "month": [11, 12, 1, 2, 3]}), MONTHS),
         (mat({"r": R, "t": DATENUMS}) + matlab_object("T", "table"), DAYS),
+        (mat({"r": R, "t": [int(day.replace("-", "")) for day in DAYS]}), DAYS),
+        (
+            mat({"stocks": np.array([(R, DATENUMS), (R[:3], DATENUMS[:3])], [("r", object), ("t", object)])}),
+            DAYS,
+        ),
+        (
+            mat(
+                {
+                    "A": {
+                        "data": np.c_[R],
+                        "textdata": np.array([["when", "r"], *([d, ""] for d in DAYS)], object),
+                    }
+                }
+            ),
+            DAYS,
+        ),
     ],
-    ids=range(13),
+    ids=range(16),
 )
 def test_a_matlab_file_has_its_dates(content, dates, in_process):
     assert_holds(content, dates)
@@ -170,6 +186,8 @@ def test_matlab_dates_that_may_not_be_those_of_the_series(in_process):
     with pytest.raises(InputError, match="'us', 'uk'.*--date"):
         read_table(rivals)
     assert_holds(rivals, DAYS, date="uk")
+    assert_holds(mat({"x": np.ones(9), "rows": {"r": R, "t": DATENUMS}}), DAYS, sheet="rows")
+    assert assert_holds(mat({"x": np.ones(5), "r": R, "t": DATENUMS}), DAYS, sheet="r").names == ["r", "t"]
     assert_holds(mat({"r": R}) + matlab_object("t", "datetime"), None, date="none")
 
 
@@ -242,6 +260,7 @@ def test_spss_missing_codes_and_value_labels():
         ),
         (workfile(page("five", width=2)), "compressed"),
         (workfile(page("five"), page("seven"))[:-400], "cut short"),
+        (workfile(page("five", span=WEEKDAYS[::4]))[:-1], "its end is missing"),
         (b"EViews File V01" + bytes(300), "'EViews File V01'"),
         (gzip.compress(b'{"_pages": []}'), r"\.wf2"),
         (b"MATLAB 7.3 MAT-file".ljust(600), "7.3.*-v7"),

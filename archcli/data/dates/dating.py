@@ -74,6 +74,8 @@ def _without_dates(table: Table) -> Table:
 
 def _unread_dates(table: Table) -> tuple[str, ...]:
     """Under a heading that is less sure, text with a year in it is worth a note."""
+    if all(any(is_word(heading, role) for heading in table.headings[:30]) for role in ("month", "day")):
+        return ("There is a month and a day but no year, so the rows were taken as they come.",)
     for position, heading in enumerate(table.headings[:30]):
         if position == 0 or is_date_name(heading) or is_word(heading, "data", "day", "week", "month", "time"):
             few = table.columns[position].glance(table.rows)

@@ -47,8 +47,8 @@ def read_delimited(text: bytes, origin: str, spec: DataSpec) -> Table:
     rows = layout.data_rows(header.first_data_row, header.row)
     if not len(rows):
         raise InputError(f"{origin} has a header but no rows. Check the file, or give --no-header.")
-    if header.row is None and (bars := price_bars(layout, rows)):
-        header = header._replace(names=bars.names, aliases=bars.aliases)
+    if not any(header.names[1:]) and (bars := price_bars(layout, rows)):
+        header = header._replace(row=None, names=bars.names, aliases=bars.aliases)
     names = _one_name_a_column(layout, header.names, rows)
     if delimiter == ",":
         check_thousands(layout, header.names, rows, has_row_names=len(names) > len(header.names) > 0)

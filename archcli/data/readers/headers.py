@@ -35,12 +35,12 @@ def find_header(layout: Layout, spec: DataSpec) -> Header:
             f"The {counted(first, 'line')} above {layout.where(first)} were not read as data."
         )
     above = [row for row in range(max(0, first - 20), first) if "".join(grid.row(row)).strip("-=_:+ ")]
+    if found := stacked(layout, above) or labelled_rows(layout, above):
+        return Header(found.row, found.names, first, found.aliases)
     while len(above) > 1 and above[-1] == first - 1 and _is_faulty_data(layout, above[-1], above[-2]):
         first = above.pop()
     if not above:
         return Header(None, [], first)
-    if found := stacked(layout, above) or labelled_rows(layout, above):
-        return Header(found.row, found.names, first, found.aliases)
     row = above[-2] if len(above) > 1 and _gives_units(layout, above[-1], above[-2]) else above[-1]
     names = grid.row(row)
     if names[0] == "#" and len(names) > grid.counts[first]:

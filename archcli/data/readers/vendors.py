@@ -13,9 +13,9 @@ from archcli.data.cells.headings import (
     is_word,
     likeliest_series,
 )
-from archcli.data.cells.numerals import is_number, to_float
+from archcli.data.cells.numerals import decimal_shown_by, is_number, to_float
 from archcli.data.cells.shapes import spread
-from archcli.data.readers.layout import DATE, NUMBER, Layout, kind_of
+from archcli.data.readers.layout import DATE, MISSING, NUMBER, Layout
 
 # What yfinance and pandas-datareader call the rows of their headers.
 _FIELD_LEVELS, _TICKER_LEVELS = {"price", "attributes", ""}, {"ticker", "symbols"}
@@ -53,20 +53,24 @@ def stacked(layout: Layout, above: list[int]) -> Names | None:
     return Names(above[-3], [index[0], *names], _prices(tickers, fields, names))
 
 
-def _is_header(cells: list[str]) -> bool:
+def _is_no_label(cells: list[str]) -> bool:
+    """A header of its own, or a row of data with a fault."""
     over_dates = cells[0].lower().replace("update", "later")
     if not over_dates or is_date_name(over_dates) or is_word(over_dates, "data", "month", "week", "day"):
         return True
-    return any(is_price_name(cell) or is_return_name(cell) for cell in cells[1:20])
+    is_faulty_data = any(re.fullmatch(r"-?\d+[.,]\d+", cell) for cell in cells)
+    return is_faulty_data or any(is_price_name(cell) or is_return_name(cell) for cell in cells[1:20])
 
 
 def labelled_rows(layout: Layout, above: list[int]) -> Names | None:
     """Wind and Datastream: each row says in its first cell what it gives, and one gives the names."""
     rows = [layout.grid.row(row) for row in above]
     named = next((i for i, cells in enumerate(rows) if is_word(cells[0], "name")), None)
-    if named is None or layout.kinds[0] != DATE or len(names := rows[named][1:]) != len(rows[-1]) - 1:
+    if named is None or len(names := rows[named][1:]) != len(rows[-1]) - 1:
         return None
-    if not any(names) or (named < len(rows) - 1 and _is_header(rows[-1])):
+    if layout.kinds[0] != DATE and (layout.kinds[0] != NUMBER or rows[named][0].isascii()):
+        return None
+    if not any(names) or (named < len(rows) - 1 and _is_no_label(rows[-1])):
         return None
     codes = [cells[1:] for cells in rows[named + 1 :] if len(set(cells[1:])) == len(names)]
     aliases = {code: name for cells in codes for code, name in zip(cells, names) if not is_number(code)}
@@ -107,18 +111,19 @@ def under_securities(layout: Layout, above: list[int], row: int, fields: list[st
 
 def price_bars(layout: Layout, rows: np.ndarray) -> Names | None:
     """MetaTrader writes no header: a date, perhaps a time, the open, high, low and close, and volumes."""
-    first = layout.grid.row(rows[0])
-    kinds = [kind_of(cell, layout.style) for cell in first[:10] if cell]
-    start = kinds.count(DATE)
+    kinds = [kind for kind in layout.kinds if kind != MISSING]
+    start, first = kinds.count(DATE), layout.grid.row(rows[0])
     if start not in (1, 2) or kinds[start:] not in ([NUMBER] * count for count in range(4, 8)):
         return None
     if len(rows) < 10 and not re.match(r"\d{4}\.\d\d\.\d\d", first[0]):
         return None  # so few rows may fit by chance
-    for row in rows[spread(len(rows), 50)]:
-        cells = layout.grid.row(row)[start : start + 4]
-        bar = [to_float(cell.replace(",", "."), ".") or 0 for cell in cells]
-        if len(bar) < 4 or bar[1] != max(bar) or bar[2] != min(bar) or bar[2] <= 0:
-            return None
+    sample = [layout.grid.row(row)[start : start + 4] for row in rows[spread(len(rows), 50)]]
+    decimal = decimal_shown_by(sample[0]) or "."
+    bars = [[to_float(cell, decimal) or 0 for cell in cells] for cells in sample if len(cells) == 4]
+    if sum(bar[1] == max(bar) > bar[2] == min(bar) > 0 for bar in bars) < len(sample) / 4:
+        return None
+    if any(bar[1] != max(bar) or bar[2] != min(bar) for bar in bars if min(bar) > 0 and max(bar) < np.inf):
+        return None
     names = [*("date", "time")[:start], *_BAR, *["volume"] * (len(kinds) == start + 5)]
     layout.notes.append(f"The file has no header; its columns were read as {', '.join(names)}.")
     aliases = {f"column{position}": name for position, name in enumerate(names, 1)}

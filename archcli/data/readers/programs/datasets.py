@@ -96,7 +96,7 @@ def with_row_names(dataset: Dataset, names: np.ndarray) -> None:
 
 def holds_dates(variable: Variable) -> bool:
     kind = variable.values.dtype.kind
-    return kind == "M" or (kind == "U" and bool(match_date(str(variable.values[0]))))
+    return kind == "M" or (kind == "U" and bool(match_date(str(variable.values[-1]))))
 
 
 def gathered(variables: Iterable[Variable], name: str = "") -> list[Dataset]:

@@ -17,6 +17,7 @@ from archcli.data.readers.programs.eviews_dates import EXPORT, Structure, date_p
 _OPENING = b"New MicroTSP Workfile"
 _HEADER = 196  # bytes, in all but old files, which have one page
 _RECORD = struct.Struct("<6xi4xi4x32s8xh6x")  # the size and position of an object's data, its name, its kind
+_LAST_BLOCK = struct.Struct("<4xhi4xq")
 _MOST_PAGES = 1000
 _SERIES, _BEFORE_VALUES, _MISSING = 44, 22, 1e-37
 
@@ -29,11 +30,16 @@ def _integer(raw: bytes, position: int) -> int:
 
 def _records(raw: bytes, start: int) -> list[tuple[int, int, str, int]]:
     first, count = _integer(raw, start + 80) + 26, _integer(raw, start + 114) - 1
-    if not start < first <= first + count * _RECORD.size <= len(raw):
+    stop = first + count * _RECORD.size
+    if not start < first <= stop <= len(raw):
         raise ValueError("its list of objects is incomplete")
+    # After the list stand the size and position of the page's last block.
+    kind, size, last = _LAST_BLOCK.unpack(raw[stop : stop + _LAST_BLOCK.size].ljust(_LAST_BLOCK.size))
+    if first - start == _HEADER + 26 and kind == 4 and last + size > len(raw):
+        raise ValueError("its end is missing")
     return [
         (size, position, name.partition(b"\0")[0].decode("cp1252", "replace"), kind)
-        for size, position, name, kind in _RECORD.iter_unpack(raw[first : first + count * _RECORD.size])
+        for size, position, name, kind in _RECORD.iter_unpack(raw[first:stop])
     ]
 
 

@@ -2,12 +2,15 @@
 
 import io
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 from scipy.io import loadmat
 from scipy.io.matlab import MatlabObject, MatlabOpaque, varmats_from_mat
 
+from archcli.data.cells.date_formats import dates_from_numbers, numeric_form
+from archcli.data.cells.numerals import BadCell
 from archcli.data.phrases import shown
 from archcli.data.readers.programs.datasets import (
     Dataset,
@@ -61,6 +64,19 @@ def _matrix(value: Any) -> np.ndarray | None:
     return value.T if columns > 10 * rows and rows < 30 else value
 
 
+def _with_dates(name: str, values: np.ndarray) -> np.ndarray:
+    """Datenums, or days in order that are written like 20210315, as dates. Other values as they are."""
+    if values.dtype.kind == "U":
+        return values
+    if (dates := as_day_numbers(name, values, _DAY_OF_1970)) is not None:
+        return dates
+    numbers = values.astype(float)
+    if len(values) > 2 and (np.diff(numbers) > 0).all() and numeric_form(numbers, ("yyyymmdd",)):
+        with suppress(BadCell):
+            return dates_from_numbers(numbers, "yyyymmdd").values
+    return values
+
+
 def _variables(matrices: dict[str, np.ndarray]) -> Iterator[Variable]:
     """A list of as many strings as a matrix has columns names them."""
     lists = {
@@ -77,21 +93,37 @@ def _variables(matrices: dict[str, np.ndarray]) -> Iterator[Variable]:
         elif owner in lists and any(each.shape[1] == rows != len(each) for each in matrices.values()):
             continue
         for name, values in zip(names, matrix.T):
-            dates = None if values.dtype.kind == "U" else as_day_numbers(name, values, _DAY_OF_1970)
-            yield Variable(name, values if dates is None else dates, owner=owner)
+            yield Variable(name, _with_dates(name, values), owner=owner)
+
+
+def _imported(matrices: dict[str, np.ndarray]) -> list[Variable] | None:
+    """importdata parts a file into `data` and `textdata`, which has the header and the dates."""
+    numbers, texts = matrices.get("data"), matrices.get("textdata")
+    if numbers is None or texts is None or len(texts) <= len(numbers) or texts.shape[1] <= numbers.shape[1]:
+        return None
+    columns = [*texts[-len(numbers) :, : -numbers.shape[1]].T, *numbers.T]
+    return [Variable(str(name), values) for name, values in zip(texts[-len(numbers) - 1], columns)]
+
+
+def _structs(value: np.ndarray, name: str) -> dict[str, dict[str, Any]]:
+    """An array of structs is a table with one in each row, unless each holds whole series."""
+    fields = value.dtype.names or ()
+    if value.size > 1 and any(_cells(value[each]) is None for each in fields):
+        items = enumerate(value.ravel(), 1)
+        return {f"{name}({i})": {each: item[each] for each in fields} for i, item in items}
+    return {name: {each: value[each].item() if value.size == 1 else value[each] for each in fields}}
 
 
 def _workspace(values: dict[str, Any], name: str, depth: int) -> list[Dataset]:
     """The file's variables, or the fields of a struct."""
     classes = {key: kind for key, value in values.items() if (kind := _class_of(value))}
     matrices = {key: matrix for key, value in values.items() if (matrix := _matrix(value)) is not None}
-    found = gathered(_variables(matrices), name)
+    imported = _imported(matrices)
+    found = [Dataset(name, imported)] if imported else gathered(_variables(matrices), name)
     for key, value in values.items():
         if type(value) is np.ndarray and value.dtype.names and value.size and depth < _DEEPEST:
-            fields = {
-                each: value[each].item() if value.size == 1 else value[each] for each in value.dtype.names
-            }
-            found += _workspace(fields, f"{name}.{key}" if name else key, depth + 1)
+            for path, fields in _structs(value, f"{name}.{key}" if name else key).items():
+                found += _workspace(fields, path, depth + 1)
     for key, kind in classes.items():
         fix = _FIXES.get(kind, "In MATLAB, save its numbers and datenums instead.")
         fault = f"holds a MATLAB {kind}, {shown(key)}, which only MATLAB can read. {fix}"

@@ -56,17 +56,15 @@ def _quiet(values: np.ndarray) -> np.ndarray:
 
 def _asked(datasets: list[Dataset], sheet: str, origin: str, part: str) -> Dataset:
     """One of several loose vectors keeps the dates and the text that lie beside it."""
-    choices: list[tuple[str, Dataset]] = []
+    choices = list(datasets)
     for dataset in datasets:
         owners = list(dict.fromkeys(each.owner for each in dataset.variables if each.owner))
-        if dataset.name in owners or not dataset.name.startswith(tuple(owners)):
-            choices.append((dataset.name, dataset))
         for owner in owners if owners != [dataset.name] else ():
             beside = (each for each in dataset.variables if not _is_numbers(each) or is_date_name(each.name))
             kept = [each for each in dataset.variables if each.owner == owner]
             kept += [each for each in beside if each.owner != owner]
-            choices.append((owner, replace(dataset, name=owner, variables=kept)))
-    return choices[asked_sheet([name for name, _ in choices], sheet, origin, part)][1]
+            choices.append(replace(dataset, name=owner, variables=kept))
+    return choices[asked_sheet([each.name for each in choices], sheet, origin, part)]
 
 
 def _likeliest(datasets: list[Dataset], spec: DataSpec) -> Dataset:
@@ -107,7 +105,8 @@ def _table(dataset: Dataset, form: str, origin: str, spec: DataSpec) -> Table:
         )
     if absent.any() or len(absent) != len(table):
         return table
-    return replace(table, dates=dataset.dates, facts=table.facts | {"dates": "the file's own"})
+    labels = tuple(i for i, each in enumerate(dataset.variables) if each.values.dtype.kind == "M")
+    return replace(table, dates=dataset.dates, labels=labels, facts=table.facts | {"dates": "the file's own"})
 
 
 def read_program(raw: bytes, form: str, origin: str, spec: DataSpec) -> Table:
