@@ -155,6 +155,8 @@ def test_one_split_number_in_a_long_file():
         ("Date,Dummy,Close,", "{d},1,{c},"),
         ("Date,Dummy,Close", "{d},1,{c:07.2f}"),
         ("Date,Id,Code,Close,", "{d},1,005,{c},"),
+        ("Date,Price,Close", "{d},5,{c},"),
+        ("Date,Price,Code,Close", "{d},92,001,{c},"),
         ("Dummy,Close", "{d},1,{c}"),
         ("Close,Other", "{d},5,{c}"),
         ("", "{d},1,{c}"),

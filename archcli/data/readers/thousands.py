@@ -33,6 +33,8 @@ def _split_number(layout: Layout, row: int, number: str, mark: str = "thousands 
 def refuse_if_split(layout: Layout, row: int, width: int) -> None:
     """For a row that is too long: the cause, if joining such cells would make it fit."""
     cells = layout.grid.row(row)
+    if layout.grid.column(0, np.arange(row, min(row + 3, len(layout.grid)))).tolist() == [b"1", b"2", b"3"]:
+        return  # row numbers that lack a heading
     while not cells[-1]:
         cells.pop()
     pairs = [f"{head},{tail}" for head, tail in zip(cells, cells[1:])]
@@ -84,6 +86,8 @@ def _check_pair(layout: Layout, rows: np.ndarray, pair: tuple[np.ndarray, ...], 
     short = _fit(heads, _HEAD) & (heads != b"0")
     if not short.any() or not (split := short & _fit(tails, _TAIL)).any():
         return
+    if split.all() and len(tails) > 2 and (tails == tails[0]).all() and tails[0].isdigit():
+        return  # a code
     led = split & np.strings.startswith(tails, b"0")  # no number starts with a zero, but codes do
     pointed = (np.strings.find(tails[split], b".") > 0).any()
     steady = np.count_nonzero(heads[split][1:] != heads[split][:-1]) <= split.sum() / 5
@@ -123,5 +127,6 @@ def check_thousands(layout: Layout, names: list[str], rows: np.ndarray, has_row_
         if zero.any() and _fit(tails[zero], r"\d+%?").all():
             at = zero.argmax()
             raise _split_number(layout, rows[at], f"-0,{text_of(tails[at])}", "decimal comma")
-        is_price = (is_spill or width > len(names)) and is_price_name(titles[position])
+        has_room = width > len(names) and not is_price_name(titles[position + 1]) and b"." in tails.tobytes()
+        is_price = (is_spill or has_room) and is_price_name(titles[position])
         _check_pair(layout, rows, (heads, tails), _Signs(is_spill, is_price))

@@ -120,7 +120,7 @@ def price_bars(layout: Layout, rows: np.ndarray) -> Names | None:
     sample = [layout.grid.row(row)[start : start + 4] for row in rows[spread(len(rows), 50)]]
     decimal = decimal_shown_by(sample[0]) or "."
     bars = [[to_float(cell, decimal) or 0 for cell in cells] for cells in sample if len(cells) == 4]
-    if sum(bar[1] == max(bar) > bar[2] == min(bar) > 0 for bar in bars) < len(sample) / 4:
+    if sum(bar[2] < bar[1] < 2 * bar[2] for bar in bars) < len(sample) / 4:
         return None
     if any(bar[1] != max(bar) or bar[2] != min(bar) for bar in bars if min(bar) > 0 and max(bar) < np.inf):
         return None

@@ -105,8 +105,8 @@ def _table(dataset: Dataset, form: str, origin: str, spec: DataSpec) -> Table:
         )
     if absent.any() or len(absent) != len(table):
         return table
-    labels = tuple(i for i, each in enumerate(dataset.variables) if each.values.dtype.kind == "M")
-    return replace(table, dates=dataset.dates, labels=labels, facts=table.facts | {"dates": "the file's own"})
+    dated = tuple(i for i, each in enumerate(dataset.variables) if each.values.dtype.kind == "M")
+    return replace(table, dates=dataset.dates, labels=dated, facts=table.facts | {"dates": "the file's own"})
 
 
 def read_program(raw: bytes, form: str, origin: str, spec: DataSpec) -> Table:
