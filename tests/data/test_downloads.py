@@ -6,6 +6,7 @@ import subprocess
 import sys
 import zipfile
 from math import log
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -286,6 +287,11 @@ def workbook(**states):
             sheet.append(row * (name != "Empty"))
     book.save(file := io.BytesIO())
     return file.getvalue()
+
+
+def test_a_hidden_sheet_of_an_old_workbook():
+    """`workbook(Old="hidden", Daily="visible")`, converted by LibreOffice."""
+    assert_is_the_close(Path(__file__).with_name("files") / "hidden.xls.gz")
 
 
 def test_hidden_sheets_are_read_only_when_asked_for():

@@ -89,6 +89,20 @@ def test_the_pages_of_a_workfile():
         read_table(content, DataSpec(sheet="Weeks"))
 
 
+def test_dates_in_a_series_that_starts_elsewhere_get_a_note():
+    content = workfile(page("five", series={"DATE": EVIEWS_DAYS}, start=(2021, 3, 1)))
+    assert "'DATE', give --date" in read_table(content).notes[0]
+    assert_holds(content, DAYS, date="date")
+
+
+def test_a_gretl_panel_with_strings():
+    """Written by gretl 2022c: r = sin(index) for three members over the quarters of 1990."""
+    groups = dict(read_table(FILES / "panel.gdt").groups("unit"))
+    assert groups["2"].numbers(0) == pytest.approx(np.sin([5, 6, 7, 8]))
+    assert groups["3"].dates.astype(str).tolist() == [f"1990-{month:02}-01" for month in (1, 4, 7, 10)]
+    assert [name for name, _ in groups["1"].groups("s")] == ["c", "a b"]
+
+
 def test_the_residuals_of_a_workfile_are_not_its_series():
     content = workfile(page("five")).replace(b"R\0", b"Y\0")
     assert load_sample(content).name == "Y"

@@ -88,6 +88,8 @@ def _check_pair(layout: Layout, rows: np.ndarray, pair: tuple[np.ndarray, ...], 
         return
     if split.all() and len(tails) > 2 and (tails == tails[0]).all() and tails[0].isdigit():
         return  # a code
+    if not signs.is_spill and _fit(heads, r"-?[1-9]\d{3,}(?:\.\d*)?").sum() > 1:
+        return  # the column writes its thousands without a separator
     led = split & np.strings.startswith(tails, b"0")  # no number starts with a zero, but codes do
     pointed = (np.strings.find(tails[split], b".") > 0).any()
     steady = np.count_nonzero(heads[split][1:] != heads[split][:-1]) <= split.sum() / 5

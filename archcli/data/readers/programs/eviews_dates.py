@@ -75,7 +75,7 @@ def _refusal(page: Dataset, structure: Structure, listed: dict[str, np.ndarray])
         return "a panel"
     if structure.periods == 52:
         return "weekly"
-    if own is not None and (own != own.astype("M8[D]")).any():
+    if own is not None and (own > own.astype("M8[D]")).any():
         return "intraday"
     if structure.code != _UNDATED and _PERIODS.get(structure.code) != structure.periods:
         return "weekly, intraday or of another rare frequency"
@@ -106,6 +106,10 @@ def date_page(page: Dataset, structure: Structure) -> None:
         fitting = [dates for dates in own if any(dates[0] == each[0] for each in readings)] + readings
         if len(readings) > 1 and fitting[0] is readings[0]:
             page.notes.append("The page was taken to start in the fourth quarter; the second fits too.")
+        elif listed and readings and fitting[0] is readings[0] and structure.code in _DAILY:
+            page.notes.append(
+                f"The dates follow from the page's first day. To use series {shown(order[0])}, give --date."
+            )
     if fitting:
         page.dates = fitting[0]
     else:

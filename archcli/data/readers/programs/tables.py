@@ -49,8 +49,10 @@ def _is_numbers(variable: Variable) -> bool:
     return variable.values.dtype.kind in "fiub"
 
 
-def _quiet(values: np.ndarray) -> np.ndarray:
-    """R's NA is a signalling NaN, at which numpy would warn."""
+def _plain(values: np.ndarray) -> np.ndarray:
+    """Days without a time, and one kind of NaN: R's NA is a signalling one, at which numpy would warn."""
+    if values.dtype.kind == "M" and ((days := values.astype("M8[D]")) == values).all():
+        return days
     return np.where(np.isnan(values), np.nan, values) if values.dtype.kind == "f" else values
 
 
@@ -89,7 +91,7 @@ def _likeliest(datasets: list[Dataset], spec: DataSpec) -> Dataset:
 def _table(dataset: Dataset, form: str, origin: str, spec: DataSpec) -> Table:
     if dataset.refusal or (dataset.doubt and not spec.date):
         raise InputError(f"{origin} {printable(dataset.refusal or dataset.doubt)}")
-    table = from_columns([(each.name, _quiet(each.values)) for each in dataset.variables], origin, spec, form)
+    table = from_columns([(each.name, _plain(each.values)) for each in dataset.variables], origin, spec, form)
     columns = list(table.columns)
     for position, (column, variable) in enumerate(zip(table.columns, dataset.variables)):
         if variable.labels is not None and isinstance(column, NumberColumn):
