@@ -144,6 +144,7 @@ def test_the_columns_of_an_r_frame(in_process):
 
 
 def test_loose_vectors_and_several_objects_in_r(in_process):
+    assert_holds(FILES / "vector.rds", None)
     assert_holds(FILES / "vectors.rda", DAYS)
     assert_holds(FILES / "vectors.rda", DAYS, sheet="r")
     assert "--sheet picks another" in read_table(SHAPES).notes[0]
@@ -275,6 +276,7 @@ def test_spss_missing_codes_and_value_labels():
         (workfile(page("five", width=2)), "compressed"),
         (workfile(page("five"), page("seven"))[:-400], "cut short"),
         (workfile(page("five", span=WEEKDAYS[::4]))[:-1], "its end is missing"),
+        ((FILES / "vector.rds").read_bytes()[:-8], "ends too soon"),
         (b"EViews File V01" + bytes(300), "'EViews File V01'"),
         (gzip.compress(b'{"_pages": []}'), r"\.wf2"),
         (b"MATLAB 7.3 MAT-file".ljust(600), "7.3.*-v7"),

@@ -4,6 +4,7 @@ rdata only parses. Its own conversion drops the index of a zoo or xts series, so
 """
 
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -84,11 +85,29 @@ def _bounded(name: bytes) -> Any:
     return expand
 
 
+def _parse(raw: bytes) -> RObject:
+    constructors = {name: _bounded(name) for name in DEFAULT_ALTREP_MAP}
+    extension = ".rda" if raw.startswith(b"RD") else ".rds"
+    return parse_data(raw, altrep_constructor_dict=constructors, extension=extension).object
+
+
+def _is_cut_short(raw: bytes) -> bool:
+    """rdata takes a last vector as far as it goes. One more byte then falls inside it, not after it."""
+    if raw.startswith((b"A", b"RDA")):
+        return not raw.endswith(b"\n")
+    if raw.endswith(b"\0\0\0\xfe"):  # the end of a list of attributes or of objects
+        return False
+    try:
+        with suppress(AssertionError):  # about the byte that is left over
+            _parse(raw + b"\0")
+    except ValueError:
+        return True
+    return False
+
+
 def objects_in(raw: bytes) -> dict[str, Value]:
     """The one object of an .rds file has no name."""
-    is_workspace = raw.startswith(b"RD")
-    constructors = {name: _bounded(name) for name in DEFAULT_ALTREP_MAP}
-    top = parse_data(raw, altrep_constructor_dict=constructors, extension=".rda" if is_workspace else ".rds")
-    return {
-        name: _value(node, 0) for name, node in (_pairs(top.object) if is_workspace else [("", top.object)])
-    }
+    top = _parse(raw)
+    if _is_cut_short(raw):
+        raise EOFError("it ends too soon")
+    return {name: _value(node, 0) for name, node in (_pairs(top) if raw.startswith(b"RD") else [("", top)])}
