@@ -10,8 +10,8 @@ from typing import Annotated, Literal, Union, get_args, get_origin
 import archcli
 from archcli.api.compare import ComparisonResult
 from archcli.api.load import SavedModel
-from archcli.api.split import SplitResult
 from archcli.api.results import FitResult
+from archcli.api.split import SplitResult
 from archcli.cli import commands
 from archcli.keywords import expanded
 from archcli.options import types

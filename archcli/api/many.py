@@ -11,11 +11,11 @@ from numpy.linalg import LinAlgError
 from archcli.api.candidates import specs_from
 from archcli.api.inputs import is_initial, spec_from
 from archcli.api.panels import Member, columns_of, groups_of, second_tables
-from archcli.data.preparation.tables.prepared import DISAGREEMENT, steps_of
 from archcli.api.samples import source_from
-from archcli.data import Table, read_bytes, read_table, source_columns
+from archcli.data import Table, read_bytes, read_table
+from archcli.data.preparation.tables.prepared import DISAGREEMENT, steps_of
 from archcli.errors import InputError
-from archcli.models.build import build_model, data_needs
+from archcli.models.build import build_model
 from archcli.models.registry import is_multivariate
 from archcli.options import usage
 from archcli.report.base import Report

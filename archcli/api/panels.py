@@ -27,7 +27,9 @@ def _held(spec: DataSpec, tables: Sequence[Table]) -> tuple[SecondFile, ...]:
     return tuple(replace(each, source=InMemory(table)) for each, table in zip(spec.joined, tables))
 
 
-def groups_of(table: Table, seconds: Sequence[Table], spec: DataSpec, by: str) -> tuple[list[Member], list[str]]:
+def groups_of(
+    table: Table, seconds: Sequence[Table], spec: DataSpec, by: str
+) -> tuple[list[Member], list[str]]:
     """A second file that has the column `by` is a panel too, and each group takes its own rows of it."""
     panels = [dict(each.groups(by)) if each.find(by) is not None else None for each in seconds]
     groups, members, lacking = list(table.groups(by)), [], []
@@ -40,7 +42,9 @@ def groups_of(table: Table, seconds: Sequence[Table], spec: DataSpec, by: str) -
         if not leaves_no_rows(group, replace(spec, **changes)):
             members.append(Member(name, group, changes))
     if not members:
-        cause = "is in the file of --with too" if len(lacking) == len(groups) else "has a row that meets --where"
+        cause = (
+            "is in the file of --with too" if len(lacking) == len(groups) else "has a row that meets --where"
+        )
         raise InputError(f"no {by} of {table.origin} {cause}. Check the values.")
     notes = [f"The file of --with has no rows for {some(lacking)}, which are left out."] if lacking else []
     if unmet := len(groups) - len(members) - len(lacking):
@@ -48,7 +52,9 @@ def groups_of(table: Table, seconds: Sequence[Table], spec: DataSpec, by: str) -
     return members, notes
 
 
-def columns_of(table: Table, seconds: Sequence[Table], specs: Sequence[Spec], proxy: str) -> tuple[list[Member], list[str]]:
+def columns_of(
+    table: Table, seconds: Sequence[Table], specs: Sequence[Spec], proxy: str
+) -> tuple[list[Member], list[str]]:
     """A narrow table for each series, with the columns that the model needs beside it."""
     held = {"joined": _held(specs[0].data, seconds)} if seconds else {}
     spec = replace(specs[0].data, **held)  # type: ignore[arg-type]

@@ -116,20 +116,22 @@ class _Preparation:
             )
         seconds = [Spacing(with_distinct_dates(self._one_row_a_date(each))) for each in self.seconds]
         if frequency:
-            own = Spacing(table)
+            rows = Spacing(table)
             alike = [
-                x.dates for x in seconds if not (x.is_slower_than(own.days) or x.is_faster_than(own.days))
+                x.dates for x in seconds if not (x.is_slower_than(rows.days) or x.is_faster_than(rows.days))
             ]
-            since = own.dates[0] if own.is_faster_than(Spacing(table, frequency).days) else None
+            since = rows.dates[0] if rows.is_faster_than(Spacing(table, frequency).days) else None
             table = at_frequency(
                 table, frequency, self._full_rows(table, alike), self._methods(table, table.names)
             )
         assert isinstance(table, PreparedTable)
         stem = stem_of(table.origin.strip("'"))
-        aliases = {squeezed(stem + name): name for name in table.names}
+        aliases = table.aliases | {f"{stem}.{name}": name for name in table.names}
         for file, second in zip(self.spec.joined, seconds):
             headings, notes = joined_headings(table, second.table, file.name)
-            aliases |= {squeezed(file.name + second.table.name(i)): name for i, name in headings.items()}
+            renamed = {second.table.name(i): name for i, name in headings.items()}
+            own = {alias: renamed[to] for alias, to in second.table.aliases.items() if to in renamed}
+            aliases = own | aliases | {f"{file.name}.{old}": new for old, new in renamed.items()}
             names = [headings.get(i, "") for i in range(len(second.table.columns))]
             table = Join(Spacing(table, frequency), second, since).table(headings, self._methods(None, names))
             assert isinstance(table, PreparedTable)

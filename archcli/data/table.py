@@ -36,7 +36,10 @@ class Table:
     notes: tuple[str, ...] = ()
     index: Any = None  # of a pandas source, by its own rows
     offset: int = 0  # observations before the first row, if undated rows follow on from others
-    aliases: dict[str, str] = field(default_factory=dict)  # a security's name, and the heading of its price
+    aliases: dict[str, str] = field(
+        default_factory=dict
+    )  # other names, such as a security's, and their headings
+    key: int | None = None  # among the labels, the column of --by
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -49,7 +52,7 @@ class Table:
         return [self.name(position) for position in range(len(self.headings))]
 
     def find(self, name: str) -> int | None:
-        """The position of the column with this name, in any letter case, or of this security's price."""
+        """The position of the column with this name, in any letter case, or with this alias."""
         own = list(enumerate(self.names))
         others = [(self.headings.index(to), by) for by, to in self.aliases.items() if to in self.headings]
         for names, fold in product((own, others), (str, str.casefold, squeezed, folded)):
@@ -142,5 +145,5 @@ class Table:
             )
         for rows in sorted(equal_runs(keys), key=lambda rows: self.rows[rows].min()):
             facts = self.facts | {"rows": str(len(rows))}
-            group = replace(self.take(rows), labels=(*self.labels, position), facts=facts)
+            group = replace(self.take(rows), labels=(*self.labels, position), key=position, facts=facts)
             yield printable(text_of(keys[rows[0]])), group

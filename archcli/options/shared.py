@@ -88,7 +88,7 @@ class Later(TypedDict, total=False):
 
 
 class Reading(TypedDict, total=False):
-    date: Annotated[str, READING("--date NAME", "The column of dates, or none.")]
+    date: Annotated[str, READING("--date NAME", "The column of dates, several as y,m,d, or none.")]
     date_format: Annotated[str, READING("--date-format FORMAT", "How dates are written, such as %d/%m/%Y.")]
     missing: Annotated[
         Literal["drop", "error"],

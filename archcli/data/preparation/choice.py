@@ -1,12 +1,10 @@
 """Which column is the series."""
 
-from archcli.data.cells.headings import is_price_name, is_return_name, likeliest_series
+from archcli.data.cells.headings import likeliest_series
 from archcli.data.phrases import abridged, shown
 from archcli.data.table import Table
 from archcli.errors import InputError
 from archcli.spec.schema import DataSpec
-
-__all__ = ["is_price_name", "is_return_name", "series_positions"]
 
 
 def _default_position(table: Table) -> int:

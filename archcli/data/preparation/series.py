@@ -3,10 +3,10 @@
 import numpy as np
 
 from archcli.data.background import Lagged
+from archcli.data.cells.headings import is_price_name
 from archcli.data.cells.numerals import NumberStyle
 from archcli.data.columns import NumberColumn
 from archcli.data.phrases import counted, shown
-from archcli.data.preparation.choice import is_price_name
 from archcli.data.table import Table
 from archcli.errors import InputError
 from archcli.spec.schema import DataSpec, Regressor

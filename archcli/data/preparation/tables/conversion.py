@@ -5,11 +5,10 @@ import re
 import numpy as np
 
 from archcli.cached import attribute
-from archcli.data.cells.headings import squeezed
+from archcli.data.cells.headings import is_price_name, is_return_name, squeezed
 from archcli.data.cells.numerals import NumberStyle
 from archcli.data.columns import NumberColumn
 from archcli.data.phrases import counted, shown, words
-from archcli.data.preparation.choice import is_price_name, is_return_name
 from archcli.data.preparation.series import blank_missing_codes, is_level
 from archcli.data.table import Table
 

@@ -1,7 +1,7 @@
 """A table that has been through --where, --duplicates, --frequency and --with."""
 
 import os
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, fields
 
 from archcli.data.cells.headings import squeezed
 from archcli.data.preparation.tables.conversion import Converted
@@ -20,16 +20,10 @@ DISAGREEMENT = (
 class PreparedTable(Table):
     steps: tuple = ()  # as `steps_of` gives them
     joined: tuple[str, ...] = ()  # the headings that came from second files
-    aliases: dict[str, str] = field(default_factory=dict)  # the heading of each `stem.column`, squeezed
 
     @classmethod
     def of(cls, table: Table, spec: DataSpec) -> "PreparedTable":
         return cls(**{each.name: getattr(table, each.name) for each in fields(Table)}, steps=steps_of(spec))
-
-    def find(self, name: str) -> int | None:
-        if (found := super().find(name)) is None and "." in name and squeezed(name) in self.aliases:
-            return super().find(self.aliases[squeezed(name)])
-        return found
 
 
 def steps_of(spec: DataSpec) -> tuple:
