@@ -109,7 +109,7 @@ ANYWHERE = {
     "--na": Try("7.5", data="coded.csv -c a"),
     "--delimiter": Try("!", data="odd_delimiter.csv -c a"),
     "--decimal": Try(".", data="commas.csv -c a"),
-    "--encoding": Try("koi8-r", data="russian.csv -c доход"),
+    "--encoding": Try("cp500", data="ebcdic.csv -c a"),
     "--skip": Try("3", data="two.csv -c 3"),
     "--no-header": Try(data="years.csv -c 1"),
     "--sheet": Try("second", data="book.xlsx"),
@@ -254,7 +254,7 @@ def write_files():
     _write("coded.csv", "date a", [days, [*a[:-9], 7.5, *a[-8:]]])
     _write("odd_delimiter.csv", "date a", [days, a], "!")
     _write("commas.csv", "date a", [days, [f"{1000 * each:,.0f}" for each in a]], ";")
-    _write("russian.csv", "date доход", [days, a], encoding="koi8-r")
+    _write("ebcdic.csv", "date a", [days, a], encoding="cp500")
     _write("years.csv", "2001 2002", [a, b])
     _write("ahead.csv", "b", [a])
     _write("shocks.csv", "z", [a])

@@ -13,7 +13,7 @@ import pytest
 from openpyxl import Workbook
 
 from archcli.data import load_sample, read_table
-from archcli.data.preparation.choice import is_price_name, is_return_name
+from archcli.data.cells.headings import is_price_name, is_return_name
 from archcli.errors import InputError
 from archcli.spec.schema import DataSpec
 

@@ -215,7 +215,7 @@ def test_several_specs_share_their_origins_and_are_compared(cli, workdir):
     assert [model["losses"]["qlike"] for model in found["models"]] == pytest.approx(losses)
     qlike = found["diebold_mariano"][1]
     assert qlike["difference"] == pytest.approx(losses[0] - losses[1]) and qlike["p_value"] < 0.01
-    assert "breaches" in (workdir / "b.svg").read_text() and "Kupiec" in (workdir / "s.md").read_text()
+    assert "Breaches" in (workdir / "b.svg").read_text() and "Kupiec" in (workdir / "s.md").read_text()
 
 
 @pytest.mark.parametrize(

@@ -46,7 +46,9 @@ def draw_fan(
     returns.set_title(wrapped(f"{short(label)} from {origin}: {forecast.model.name}"))
     returns.set_ylabel(units(label))
     volatility.set(
-        title="Volatility", xlabel="Steps from the origin", ylabel=volatility_units(label, annual_factor)
+        title="Volatility" + ", annualised" * (annual_factor != 1),
+        xlabel="Steps from the origin",
+        ylabel=volatility_units(label, annual_factor),
     )
     volatility.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
     for axes in (returns, volatility):
