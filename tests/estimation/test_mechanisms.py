@@ -107,7 +107,7 @@ CASES = [
     (Starting, "at_least_powers", nothing, window(FX["sf"], 1100, 250), APARCH),
     (Search, "where_stable", nothing, window(FX["dy"], 730, 500), EGARCH),
     (scan, "_grid", no_scan, window(FX["sf"], 420, 500), APARCH),
-    (scan, "_RUNNERS_UP", 0, window(FX["sf"], 1330, 250), APARCH),
+    (scan, "_RUNNERS_UP", 0, window(FX["sf"], 350, 250), APARCH),
     (Search, "local", smooth_search, window(DEM_GBP, 1380, 250), {"family": "vsgarch"}),
 ]
 
@@ -164,7 +164,7 @@ def test_a_mixtures_own_starts_find_a_peak_that_scattered_ones_find_only_by_luck
 
 
 def test_a_restart_reaches_the_end_of_a_long_ridge(monkeypatch):
-    y = window(FX["bp"], 200, 250)
+    y = window(FX["bp"], 600, 250)
     whole = archcli.fit(y, family="general-egarch")
     monkeypatch.setattr(Search, "restarted", lambda search, best: best)
     short = archcli.fit(y, family="general-egarch")
