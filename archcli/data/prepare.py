@@ -122,7 +122,7 @@ class _Preparation:
             ]
             since = rows.dates[0] if rows.is_faster_than(Spacing(table, frequency).days) else None
             table = at_frequency(
-                table, frequency, self._full_rows(table, alike), self._methods(table, table.names)
+                table, self.spec, self._full_rows(table, alike), self._methods(table, table.names)
             )
         assert isinstance(table, PreparedTable)
         stem = stem_of(table.origin.strip("'"))

@@ -155,6 +155,9 @@ def test_what_a_sum_leaves_out_is_told():
 
 def test_an_incomplete_last_period_is_told():
     assert "the last ends on 2021-06-16" in notes_of(sample_of(D[:"2021-06-16"].close, frequency="weekly"))
+    assert "incomplete" not in notes_of(
+        sample_of(D[:"2021-06-16"].close, frequency="weekly", to="2021-06-15")
+    )
     assert "incomplete" not in notes_of(sample_of(D[:"2021-06-18"].close, frequency="weekly"))
 
 

@@ -5,19 +5,22 @@ from dataclasses import replace
 
 import numpy as np
 
+from archcli.data.cells.periods import period
 from archcli.data.phrases import counted
 from archcli.data.preparation.tables.grouping import one_row_each
 from archcli.data.preparation.tables.periods import PERIODS, Spacing, days_in, period_ends
 from archcli.data.table import Table
 from archcli.errors import InputError
+from archcli.spec.schema import DataSpec
 
 
 def at_frequency(
-    table: Table, frequency: str, preferred: np.ndarray, method: Callable[[int], str | None]
+    table: Table, spec: DataSpec, preferred: np.ndarray, method: Callable[[int], str | None]
 ) -> Table:
     """A period ends on its last row among the `preferred`, if it has any: those with every price."""
     import pandas as pd
 
+    frequency = str(spec.frequency)
     own, noun = Spacing(table), PERIODS[frequency]
     if own.is_slower_than(days_in(frequency)) and own.frequency != "irregular":
         raise InputError(
@@ -30,29 +33,25 @@ def at_frequency(
     days = own.dates[ends].astype("M8[D]")
     if len(ends) == len(table) and own.frequency == frequency and len(table) > 1:
         return replace(table, dates=days)
-    notes = [
-        f"The {counted(len(table), 'row')} became {counted(len(ends), noun)}, each dated by its last row."
-    ]
-    if frequency != "daily":
-        week, step = own.timeline.week, max(round(own.days), 1)
-        before, after = (np.busday_offset(day, 0, roll, week) for day, roll in _neighbours(own, days, step))
-        short = [f"the first starts on {own.dates[0].astype('M8[D]')}"] * _is_in(
-            before, periods[0], frequency
-        )
-        short += [f"the last ends on {days[-1]}"] * _is_in(after, periods[-1], frequency)
-        if short:
-            notes.append(
-                f"Of these {noun}s, {' and '.join(short)}, "
-                f"so {'they' if short[1:] else 'it'} may be incomplete."
-            )
+    note = f"The {counted(len(table), 'row')} became {counted(len(ends), noun)}, each dated by its last row."
     converted = one_row_each(table, ends, method, noun)
-    return replace(converted, dates=days, notes=(*table.notes, *notes))
+    return replace(converted, dates=days, notes=(*table.notes, note, *_cut_short(own, days, spec)))
 
 
-def _neighbours(own: Spacing, days: np.ndarray, step: int) -> list[tuple]:
-    """The days on which one more row would have come, before the first and after the last."""
-    return [(own.dates[0].astype("M8[D]") - step, "backward"), (days[-1] + step, "forward")]
-
-
-def _is_in(day: np.datetime64, end: np.datetime64, frequency: str) -> bool:
-    return bool(period_ends(np.array([day]), frequency)[0] == end)
+def _cut_short(own: Spacing, days: np.ndarray, spec: DataSpec) -> list[str]:
+    """A note if one more row, before the first or after the last, would have been of the same period."""
+    frequency, step, first = str(spec.frequency), max(round(own.days), 1), own.dates[0].astype("M8[D]")
+    ends = (
+        (f"the first starts on {first}", first, days[0], -step, "backward"),
+        (f"the last ends on {days[-1]}", days[-1], days[-1], step, "forward"),
+    )
+    since, until = period(spec.first or ""), period(spec.last or "")
+    short = []
+    for words, day, dated, move, roll in ends if frequency != "daily" else ():
+        pair = period_ends(
+            np.array([day, np.busday_offset(day + move, 0, roll, own.timeline.week)]), frequency
+        )
+        is_left_out = (since and dated < since[0]) or (until and dated >= until[1])
+        short += [words] * bool(pair[0] == pair[1] and not is_left_out)
+    verdict = f"so {'they' if short[1:] else 'it'} may be incomplete"
+    return [f"Of these {PERIODS[frequency]}s, {' and '.join(short)}, {verdict}."] * bool(short)
