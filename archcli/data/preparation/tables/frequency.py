@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Literal
 
 import numpy as np
 
@@ -42,12 +43,13 @@ def _cut_short(own: Spacing, days: np.ndarray, spec: DataSpec) -> list[str]:
     """A note if one more row, before the first or after the last, would have been of the same period."""
     frequency, step, first = str(spec.frequency), max(round(own.days), 1), own.dates[0].astype("M8[D]")
     ends = (
-        (f"the first starts on {first}", first, days[0], -step, "backward"),
-        (f"the last ends on {days[-1]}", days[-1], days[-1], step, "forward"),
+        (f"the first starts on {first}", first, days[0], -step),
+        (f"the last ends on {days[-1]}", days[-1], days[-1], step),
     )
     since, until = period(spec.first or ""), period(spec.last or "")
     short = []
-    for words, day, dated, move, roll in ends if frequency != "daily" else ():
+    for words, day, dated, move in ends if frequency != "daily" else ():
+        roll: Literal["forward", "backward"] = "forward" if move > 0 else "backward"
         pair = period_ends(
             np.array([day, np.busday_offset(day + move, 0, roll, own.timeline.week)]), frequency
         )
