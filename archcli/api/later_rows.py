@@ -54,7 +54,7 @@ class LaterRows:
     def __init__(self, data: Any, spec: Spec):
         self.timeline = saved_timeline(spec)
         self.timeline.check()
-        table = prepared_table(_table_of(data, spec), spec.data, self.timeline.frequency == "intraday")
+        table = prepared_table(_table_of(data, spec), spec.data, self.timeline)
         if table.headings == ("",) and not spec.is_set_by_flag("data.column"):  # bare numbers
             spec = replace(spec, data=replace(spec.data, columns=()))
         self.spec, self.is_asked = spec, spec.data.continues  # None leaves it to the data

@@ -42,6 +42,8 @@ def for_each_series(
         if isinstance(own.get(name), str | os.PathLike):
             own[name] = read_bytes(own[name])[0]
     specs = _specs(call, spec, options)
+    if by and (count := len(specs[0].data.columns)) > 1:
+        raise InputError(f"--by takes one series of each group, not {count}. Give one --column.")
     source = source_from(data, specs[0])
     table = read_table(source, specs[0].data)
     seconds = second_tables(specs[0].data)

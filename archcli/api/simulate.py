@@ -6,7 +6,7 @@ from archcli.api.command import WithoutData, command
 from archcli.api.inputs import note_without_data, refuse, spec_from
 from archcli.data import read_numbers
 from archcli.data.ahead import future_without_data
-from archcli.errors import InputError
+from archcli.errors import InputError, some
 from archcli.estimation.problem import given_variance
 from archcli.estimation.saved import has_converged, saved_variance
 from archcli.forecasting.origin import ForecastOrigin, given_model, saved_future, saved_origin, series_names
@@ -85,6 +85,12 @@ def simulate(
             notes.append(
                 f"{limit}, so the long-run level that these paths start from means nothing. "
                 "Use --continue, or --presample NUMBER."
+            )
+        dated = [x.label for x in model.regressors if x.is_event or "@" in (x.expression or x.name)]
+        if dated and variance is None:
+            notes.append(
+                f"The paths start from the long-run level at the mean of {some(dated)} over all their steps, "
+                "so its effect shows from the first step. To start elsewhere, give --presample NUMBER."
             )
         origin = ForecastOrigin(model, p, moments.fresh_state(variance))
         usual_burn = _BURN * (variance is None and given is None)

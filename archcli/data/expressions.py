@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Callable, Collection
+from contextlib import suppress
 from functools import partial, reduce
 from typing import TYPE_CHECKING, Any
 
@@ -37,6 +38,19 @@ def terms_of(tree: "Node", within: str) -> dict["Node", Regressor]:
     return {leaf: term_of(leaf, within) for leaf in tree.leaves()}
 
 
+def _refuse_unquoted(text: str, table: Table | None) -> None:
+    """Of a text that is no sound expression, if a column's name in it is why."""
+    bare = re.sub('"[^"]*"|`[^`]*`', "", text).casefold()
+    for name in sorted([*table.names, *table.aliases] if table is not None else (), key=len, reverse=True):
+        if re.search(r"[^\w.]|^[0-9]", name) and re.search(
+            rf"(?<!\w){re.escape(name.casefold())}(?!\w)", bare
+        ):
+            raise InputError(
+                f"in {shown(text)}, the name {shown(name)} is read as arithmetic. "
+                f'Put it in double quotes: "{shown(name)[1:-1]}".'
+            )
+
+
 def tree_of(
     x: Regressor, table: Table | None, is_known: Callable[[str], bool] = lambda name: False
 ) -> "Node | None":
@@ -50,7 +64,13 @@ def tree_of(
         return None
     if x.expression:
         whole = f"{x.name}={x.expression}"
-        return parsed(f"`{whole}`" if has_heading(table, whole) else x.expression)
+        if has_heading(table, whole):
+            return parsed(f"`{whole}`")
+        with suppress(InputError):
+            if all(can_be_had(leaf.name) for leaf in parsed(x.expression).leaves()):
+                return parsed(x.expression)
+        _refuse_unquoted(x.expression, table)
+        return parsed(x.expression)
     if has_heading(table, x.name):
         return None
     if has_heading(table, x.label):
@@ -63,13 +83,17 @@ def tree_of(
     except InputError:
         if is_a_name:
             return None
+        _refuse_unquoted(x.label, table)
         raise
+    if is_a_name and tree.kind in ("name", "column"):  # as `"Adj Close"` is
+        return None
     if all(can_be_had(leaf.name) for leaf in tree.leaves()) and tree.leaves():
         return tree
     if is_a_name:
         return None
     if tree.kind == "==" and re.match(r"\w+\s*=(?!=)", x.label) and not can_be_had(tree.children[0].name):
         return tree.children[1]  # `fear=vix` only gives a name
+    _refuse_unquoted(x.label, table)
     return tree
 
 

@@ -13,7 +13,8 @@ from archcli.data.calendars.dummies import (
     event_dummy,
 )
 from archcli.data.calendars.schedule import schedule_notes
-from archcli.data.expressions import evaluated, has_heading, terms_of, tree_of
+from archcli.data.cells.headings import squeezed
+from archcli.data.expressions import evaluated, has_heading, parsed, terms_of, tree_of
 from archcli.data.phrases import abridged, counted, shown
 from archcli.data.steps import Steps
 from archcli.errors import InputError
@@ -61,9 +62,17 @@ class FutureValues:
 
     def _regressor(self, regressor: Regressor, known: Mapping[str, Sequence[float]]) -> np.ndarray:
         """An expression is worked out from its terms, unless the file gives it under its own name."""
-        is_plain = regressor.label in known or any(
-            has_heading(self.table, x) for x in (regressor.key, regressor.label)
+        inside = (
+            [squeezed(leaf.name) for leaf in parsed(regressor.expression).leaves()]
+            if regressor.expression
+            else []
         )
+        is_given = squeezed(
+            regressor.name
+        ) not in inside and any(  # in `vix=log(vix)`, a column vix is the term
+            has_heading(self.table, name) for name in (regressor.key, regressor.label)
+        )
+        is_plain = is_given or regressor.label in known
         had_terms = any(record.endswith(f" in {regressor.label}") for record in known)
 
         def is_known(name: str) -> bool:

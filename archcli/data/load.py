@@ -52,7 +52,7 @@ def load_sample(
     if plain and not tail and (sample := _bare_array(source, spec, lead)):
         return sample
     is_intraday = bool(tail and tail.timeline.frequency == "intraday")
-    trading, table = read_calendar(calendar), prepared_table(source, spec, is_intraday)
+    trading, table = read_calendar(calendar), prepared_table(source, spec, tail.timeline if tail else None)
     if any(is_realized(name) for regressor in regressors for name in names_in(regressor, table)):
         table, spec = with_realized(table, None, spec)
     measured = [table.position(name) for name in measures]

@@ -3,10 +3,12 @@
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any
+from functools import partial
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from archcli.data.calendars.timeline import Timeline
 from archcli.data.cells.headings import squeezed
 from archcli.data.preparation.computed import source_positions
 from archcli.data.preparation.rows import with_distinct_dates
@@ -17,6 +19,10 @@ from archcli.errors import InputError
 from archcli.spec.schema import DataSpec, InMemory, SecondFile
 from archcli.spec.second_files import stem_of
 
+if TYPE_CHECKING:
+    from archcli.data.preparation.tables.periods import Spacing
+
+_CLOSURE = 5  # days by which a weekend and a holiday may lengthen a step
 _OWN_FLAGS = ("--date", "--sheet", "--decimal", "--delimiter", "--encoding", "--skip", "--no-header", "--na")
 
 
@@ -49,8 +55,8 @@ def read_second(second: SecondFile, spec: DataSpec) -> Table:
     )
 
 
-def prepared_table(source: Any, spec: DataSpec, is_intraday: bool = False) -> Table:
-    """A table that has been prepared stays as it is. `is_intraday` says so of rows too few to show it."""
+def prepared_table(source: Any, spec: DataSpec, saved: Timeline | None = None) -> Table:
+    """A table that has been prepared stays as it is. A `saved` timeline has the rhythm of a few new rows."""
     if isinstance(source, PreparedTable):
         if source.steps != steps_of(spec):
             raise InputError(DISAGREEMENT)
@@ -58,7 +64,7 @@ def prepared_table(source: Any, spec: DataSpec, is_intraday: bool = False) -> Ta
     table = read_table(source, spec)
     if not any(steps_of(spec)):
         return table
-    return _Preparation(spec, is_intraday).table(PreparedTable.of(table, spec))
+    return _Preparation(spec, saved).table(PreparedTable.of(table, spec))
 
 
 def leaves_no_rows(table: Table, spec: DataSpec) -> bool:
@@ -75,8 +81,9 @@ def leaves_no_rows(table: Table, spec: DataSpec) -> bool:
 
 
 class _Preparation:
-    def __init__(self, spec: DataSpec, is_intraday: bool):
-        self.spec, self.is_intraday = spec, is_intraday
+    def __init__(self, spec: DataSpec, saved: Timeline | None):
+        self.spec, self.saved = spec, saved if saved and saved.last else None
+        self.is_intraday = bool(saved and saved.frequency == "intraday")
         self.seconds = [read_second(each, spec) for each in spec.joined]
 
     def table(self, table: Table) -> Table:
@@ -105,7 +112,7 @@ class _Preparation:
     def _converted_and_joined(self, table: Table) -> Table:
         from archcli.data.preparation.tables.frequency import at_frequency
         from archcli.data.preparation.tables.joining import Join, joined_headings
-        from archcli.data.preparation.tables.periods import Spacing
+        from archcli.data.preparation.tables.periods import Spacing, on_the_clock_of
 
         frequency, since = self.spec.frequency, None
         if (table := with_distinct_dates(table, self.is_intraday)).dates is None:
@@ -114,13 +121,16 @@ class _Preparation:
                 f"{flag} goes by dates, and {table.origin} has none. "
                 f"Name them with --date, or give {flag} none."
             )
-        seconds = [Spacing(with_distinct_dates(self._one_row_a_date(each))) for each in self.seconds]
+        spacing = partial(Spacing, whole_periods=bool(self.spec.whole_periods))
+        distinct = (with_distinct_dates(self._one_row_a_date(each)) for each in self.seconds)
+        seconds = [spacing(on_the_clock_of(table, each)) for each in distinct]
         if frequency:
             rows = Spacing(table)
             alike = [
                 x.dates for x in seconds if not (x.is_slower_than(rows.days) or x.is_faster_than(rows.days))
             ]
-            since = rows.dates[0] if rows.is_faster_than(Spacing(table, frequency).days) else None
+            if rows.is_faster_than(Spacing(table, frequency).days):
+                since = rows.dates[0].astype("M8[us]") - 1
             table = at_frequency(
                 table, self.spec, self._full_rows(table, alike), self._methods(table, table.names)
             )
@@ -133,7 +143,10 @@ class _Preparation:
             own = {alias: renamed[to] for alias, to in second.table.aliases.items() if to in renamed}
             aliases = own | aliases | {f"{file.name}.{old}": new for old, new in renamed.items()}
             names = [headings.get(i, "") for i in range(len(second.table.columns))]
-            table = Join(Spacing(table, frequency), second, since).table(headings, self._methods(None, names))
+            first = spacing(table, frequency, self.saved)
+            table = Join(first, second, self._saved_end(first) or since).table(
+                headings, self._methods(None, names)
+            )
             assert isinstance(table, PreparedTable)
             table = replace(
                 table,
@@ -142,6 +155,15 @@ class _Preparation:
                 aliases=aliases,
             )
         return table
+
+    def _saved_end(self, first: "Spacing") -> np.datetime64 | None:
+        """If the first row is the next after a saved model's, it runs from there."""
+        if not self.saved:
+            return None
+        end = first.known_by(days=np.array([np.datetime64(self.saved.last)]))[0]
+        return (
+            end if 0 < (first.known_by()[0] - end) / np.timedelta64(1, "D") <= first.days + _CLOSURE else None
+        )
 
     def _full_rows(self, table: Table, other_dates: Sequence[np.ndarray]) -> np.ndarray:
         """Those with a value for each series, on a date that the second files have too."""

@@ -39,6 +39,7 @@ class Table:
     aliases: dict[str, str] = field(
         default_factory=dict
     )  # other names, such as a security's, and their headings
+    utc: np.ndarray | None = None  # by row of the source, if its times name their zone
     key: int | None = None  # among the labels, the column of --by
 
     def __len__(self) -> int:
@@ -147,3 +148,10 @@ class Table:
             facts = self.facts | {"rows": str(len(rows))}
             group = replace(self.take(rows), labels=(*self.labels, position), key=position, facts=facts)
             yield printable(text_of(keys[rows[0]])), group
+
+
+def by_source_row(table: Table, values: np.ndarray, elsewhere: Any) -> np.ndarray:
+    """A table's columns run over the rows of its source."""
+    spread = np.full(table.rows.max() + 1, elsewhere, values.dtype)
+    spread[table.rows] = values
+    return spread

@@ -32,9 +32,9 @@ class Wald(NamedTuple):
 
 
 def _split(text: str, separators: str) -> list[str]:
-    """At the separators that stand outside brackets and are not part of <= or >=."""
+    """At the separators that stand outside brackets and backticks, and are not part of <= or >=."""
     parts, depth = [""], 0
-    for character in text:
+    for character in re.findall(r"`[^`]*`|.", text, re.S):
         depth += (character in "([") - (character in ")]")
         if character in separators and not depth and not parts[-1].endswith(("<", ">")):
             parts.append("")
@@ -52,12 +52,23 @@ def _equations(fit: Result, text: str) -> list[str]:
             raise InputError(
                 f"--wald: there is no {match[0]}. The table runs from C(1) to C({len(numbered)})."
             )
-        return numbered[int(match[1]) - 1]
+        return quoted(numbered[int(match[1]) - 1])
 
+    def quoted(name: str) -> str:
+        return name if name.isidentifier() else f"`{name}`"
+
+    def settled(match: re.Match) -> str:
+        return named(match) if match[1] else match[0] if match[2] else quoted(match[0])
+
+    # The coefficient of an expression, as mean_vix^2, is one name and no arithmetic.
+    odd = sorted((name for name in fit.parameters if not name.isidentifier()), key=len, reverse=True)
+    names = "".join(rf"|\b{re.escape(name)}(?![\w.])" for name in odd)
     found = []
-    for part in _split(re.sub(r"\b[Cc]\(([0-9]{1,9})\)", named, text), ",;"):
+    for part in _split(
+        re.sub(r"""\bc\(([0-9]{1,9})\)|(`[^`]*`|"[^"]*")""" + names, settled, text, flags=re.I), ",;"
+    ):
         *sides, last = _split(part, "=")
-        if not sides or "" in (*sides, last) or re.search("[<>]", part):
+        if not sides or "" in (*sides, last) or re.search("[<>]", re.sub("`[^`]*`", "", part)):
             raise InputError(f"--wald: '{part}' is not an equation. Write it as 'alpha1 + beta1 = 1'.")
         found += [f"{side} = {last}" for side in sides]
     return found
@@ -75,7 +86,7 @@ def _parameter(fit: Result, leaf: Node) -> str:
 
 
 def _normalised(equation: str) -> str:
-    left, right = equation.split(" = ")
+    left, right = _split(equation, "=")
     return left if right == "0" else f"{left} - {right if re.fullmatch(r'[^-+]+', right) else f'({right})'}"
 
 

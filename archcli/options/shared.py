@@ -68,6 +68,9 @@ class Data(TypedDict, total=False):
         DATA("--duplicates RULE", "error (the default), first, last or mean, for rows of one date."),
     ]
     with_: Annotated[DataSource, DATA("--with FILE", "More columns, matched by date. Repeatable.")]
+    whole_periods: Annotated[
+        bool, DATA("--whole-periods", "In a join, a date that starts a week or a month stands for all of it.")
+    ]
     frequency: Annotated[
         Literal["daily", "weekly", "monthly", "quarterly", "annual", "none"],
         DATA("--frequency NAME", "Convert the rows to daily, weekly, monthly, quarterly or annual ones."),

@@ -25,6 +25,7 @@ _UNTIL_USED = {
     **dict.fromkeys(("delimiter", "encoding"), "since the data are no text file"),
     **dict.fromkeys(("skip", "header"), "since the data are no text file or workbook"),
     "sheet": "since the data are no workbook",
+    "whole_periods": "since no file of a join is dated by the starts of weeks or months",
     "convert": "since no column that it names is used at another frequency",
     "decimal": "since the data hold no numbers as text",
     "date_format": "since no column is read as dates",

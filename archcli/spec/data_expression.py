@@ -25,6 +25,12 @@ _SPELLINGS = {
 }
 _SPELLINGS |= {f"@{name}": name for name in FUNCTIONS if name not in ("min", "max")}
 _SPELLINGS |= {"@pmin": "min", "@pmax": "max"}  # its @min and @max are of all rows
+_INSTEAD = {
+    "ar": "Use --ar.",
+    "ma": "Use --ma.",
+    "@seas": "Write @month == 1 or @quarter == 1.",
+    "@expand": "Give each dummy, such as monday or january.",
+}
 COMPARISONS = {"==": "==", "=": "==", "!=": "!=", "<>": "!=", "<": "<", "<=": "<=", ">": ">", ">=": ">="}
 _MOST_NODES = 20_000
 _ONE = Node("number", number=1.0)
@@ -44,7 +50,8 @@ class _DataParser(Parser):
     noun, functions = "expression", (*FUNCTIONS, *_OF_TIME, *_CHOICES, *_EVENTS)
     patterns = {
         "event": r"(?i:@(?:during|before|after|on|event))\s*\([^()]*\)",
-        "text": r"[0-9]{4}-[0-9]{2}-[0-9]{2}(?:[ T][0-9]{2}:[0-9]{2}(?::[0-9]{2})?)?|'[^']*'|\"\"",
+        "text": r"[0-9]{4}-[0-9]{2}-[0-9]{2}(?:[ T][0-9]{2}:[0-9]{2}(?::[0-9]{2})?)?|"
+        r"[0-9]{4}[QqMm][0-9]{1,2}\b|'[^']*'|\"\"",
         **Parser.patterns,
         "name": r"@?[^\W\d²](?:[^\W²]|\.(?=\w))*",
         "sign": r"\*\*|<=|>=|==|!=|<>|&&|\|\||\S",
@@ -131,7 +138,17 @@ class _DataParser(Parser):
         if [text for _, text, _ in self.tokens[-2:]] == [")", "0"]:
             del self.tokens[-2:]
             return leaf
+        if name in _INSTEAD and not self.is_lag_next():
+            raise self.error(f"there is no function '{leaf.name}'. {_INSTEAD[name]}", leaf.position)
+        if name.startswith("@") and name not in DATE_TERMS and not leaf.held:
+            known = ", ".join(each for each in self.functions if each.startswith("@"))
+            raise self.error(f"there is no function '{leaf.name}'. Choose from: {known}.", leaf.position)
         return super().lagged(leaf)
+
+    def require(self, sign: str) -> None:
+        if not sign and self.tokens[-1][1] == ",":
+            raise self.error("a comma does not list several. Repeat the flag for each.")
+        super().require(sign)
 
     def over_time(self, name: str, position: int) -> Node:
         is_moving, is_change = name.startswith("@mov"), name.startswith("@pc")

@@ -37,7 +37,9 @@ def _in_mean(value: Any) -> str | None:
 
 
 def _where(value: Any) -> str | None:
-    conditions = [each for each in map(read.text, read.several(value)) if each.strip().lower() != "none"]
+    if not all(isinstance(each, str) for each in read.several(value)):
+        raise Wrong("takes a condition as text, such as 'volume > 0'.")
+    conditions = [each for each in read.several(value) if each.strip().lower() != "none"]
     if not all(map(str.strip, conditions)):
         raise Wrong("""is empty. Give a condition, such as 'ticker == "AAPL"'.""")
     return " and ".join(f"({each})" if conditions[1:] else each for each in conditions) or None
@@ -74,7 +76,7 @@ DATA: Readers = {
     ),
     "scale": _scale,
     "missing": read.choice("drop", "error"),
-    "continue": read.switch,
+    **dict.fromkeys(("continue", "whole_periods"), read.switch),
     "where": _where,
     "duplicates": read.choice("error", "first", "last", "mean"),
     "frequency": _frequency,

@@ -44,6 +44,7 @@ class DataSpec:
     where: str | None = None
     duplicates: str | None = None
     joined: tuple[SecondFile, ...] = ()  # the key `with`
+    whole_periods: bool | None = None  # a date at the start of a week or a month stands for all of it
     frequency: str | None = None
     convert: tuple[tuple[str, str], ...] = ()  # for a column, how a period's rows become one value
 

@@ -59,6 +59,7 @@ ANYWHERE = {
     "--where": Try("'@trend != 7'"),
     "--duplicates": Try("last", data="twice.csv -c a"),
     "--with": Try("second.csv", data="two.csv -c c"),
+    "--whole-periods": Try(outcome="noted"),
     "--frequency": Try("weekly", data="long.csv -c a"),
     "--convert": Try("a=last", "--frequency weekly", data="long.csv -c a"),
     "--split": Try("2001-12-03"),

@@ -218,3 +218,38 @@ def test_the_exchange_need_not_be_new_york():
     dates = pd.bdate_range("2019-01-02", "2019-09-30").drop(pd.to_datetime([f"2019-{day}" for day in closed]))
     found = archcli.forecast(D.r[: len(dates)].set_axis(dates), set=GARCH)
     assert "Add --calendar SSE to pass over 2019-10-01, 2019-10-02" in notes_of(found)
+
+
+@pytest.mark.parametrize(("code", "frequency"), [("W", None), ("M", None), ("W", "weekly")])
+def test_one_new_period_takes_all_its_days_from_a_faster_file(code, frequency):
+    bars = by_period(LONG, code, "last").close[:-1]
+    prices = LONG.close[: bars.index[-1]] if frequency else bars
+    coin = (
+        daily(2000, 3).r.set_axis(pd.date_range("2021-02-01", periods=2000)).rename("coin")
+    )  # with weekends
+    options = {"with_": coin, "mean_x": "coin", "frequency": frequency}
+    saved = archcli.fit(prices[: bars.index[-2]], **options)
+    later = archcli.fit(prices[prices.index > bars.index[-2]], saved, with_=coin)
+    wanted = coin[(coin.index > bars.index[-2]) & (coin.index <= bars.index[-1])].sum()
+    assert later.fit.sample.x[:, 0] == pytest.approx([wanted])
+
+
+def test_a_future_column_is_the_term_though_the_regressor_has_its_name():
+    held = GARCH | {"mean_rate": 1.0}
+    found = archcli.forecast(
+        D, column="r", mean_x="rate=log(rate)", set=held, horizon=1, future={"rate": [4.0]}
+    )
+    assert found.to_frame()["mean"].tolist() == pytest.approx([np.log(4)])
+
+
+@pytest.mark.parametrize("text", ["rate^2", "log(rate)", "@on(2021-06-16, 2021-11-03)", "rate>=3"])
+def test_a_wald_test_takes_an_expressions_coefficient_as_one_name(text):
+    hypotheses = ["c(3) = 0", f"mean_{text} = 0"]
+    fit = archcli.fit(D, column="r", mean_x=["rate", text], wald=hypotheses).to_dict()
+    z = fit["parameters"][f"mean_{text}"]["estimate"] / fit["parameters"][f"mean_{text}"]["std_error"]
+    assert [each["tests"][0]["statistic"] for each in fit["wald"]] == pytest.approx([z, z], rel=1e-5)
+
+
+def test_a_group_has_one_series():
+    with pytest.raises(InputError, match="one series of each group"):
+        archcli.describe(PANEL, by="ticker", column=["r", "rate"])

@@ -173,3 +173,18 @@ def test_any_text_gives_finite_numbers_or_one_error(pieces, keyword):
         assert "\n" not in str(error)
     else:
         assert np.isfinite(sample.observed).all() and np.isfinite(sample.x).all()
+
+
+def test_a_name_in_quotes_is_the_column_itself():
+    prices = D.rename(columns={"close": "Adj Close", "rate": "Mkt-RF"})
+    assert_holds(sample_of(prices, column='"Adj Close"'), dlog(D.close))
+    assert "looks like a price level" in notes_of(sample_of(D, column="p=close"))
+    for text in ("dlog(Adj Close)", "x=dlog(Adj Close)", "Mkt-RF + rf"):
+        with pytest.raises(InputError, match="Put it in double quotes"):
+            sample_of(prices, column=text)
+
+
+def test_the_days_own_price_in_a_regressor_is_pointed_out():
+    for column in ("close", "dlog(close)"):
+        assert "of the very day" in notes_of(sample_of(D, column=column, mean_x="@movav(dlog(close)^2, 22)"))
+        assert "of the very day" not in notes_of(sample_of(D, column=column, mean_x="log(close(-1))"))

@@ -71,7 +71,7 @@ def test_a_whole_month_is_not_known_before_its_end(form):
 
 def test_a_value_dated_on_the_first_comes_with_a_warning():
     sample = sample_of(D.r, with_=months("%Y-%m-01"), mean_x="count")
-    assert sample.x[0, 0] == 3 and "it was not known then" in notes_of(sample)
+    assert sample.x[0, 0] == 3 and "used before they were known" in notes_of(sample)
 
 
 @pytest.mark.parametrize("form", ["%Y%m", "%Y-%m-01", "%Y-%m-15"])
@@ -167,3 +167,34 @@ def test_faults_name_the_second_file(refused, workdir):
     refused("fit a.csv --with nowhere.csv", "--with", "nowhere.csv")
     refused("fit a.csv --with twice.csv", "'twice.csv' has duplicate dates")
     refused("fit a.csv --with old.csv -o old.csv", "is an input")
+
+
+@pytest.mark.parametrize("code", ["M", "W"])
+def test_rows_dated_by_the_start_of_their_period(code):
+    long = daily(1600)
+    bars = by_period(long, code, "last").close
+    first_days = bars.set_axis(bars.index.to_period(code).start_time)
+    assert "add --whole-periods" in notes_of(sample_of(first_days, with_=long.r, mean_x="r"))
+    sample = sample_of(first_days, with_=long.r, mean_x="r", whole_periods=True)
+    np.testing.assert_allclose(sample.x[:, 0], sample.y, atol=1e-9)  # the days' returns add up to the bar's
+    assert "add --whole-periods" in notes_of(sample_of(long.r, with_=first_days, mean_x="close"))
+    sample = sample_of(long.r, with_=first_days, mean_x="close", whole_periods=True)
+    assert_holds(
+        sample, long.r, as_of(long.index, bars.set_axis(bars.index.to_period(code).end_time.normalize()))
+    )
+
+
+def test_the_lag_of_a_carried_value_is_explained():
+    for options in ({"mean_x": "count(-1)"}, {"column": "d(count)"}):
+        assert "count the data's rows" in notes_of(sample_of(D.r, with_=months("%Y%m"), **options))
+
+
+@pytest.mark.parametrize("as_text", [False, True])
+def test_intraday_rows_are_matched_by_the_instant(as_text):
+    stamps = pd.DatetimeIndex([day + pd.Timedelta(hours=h) for day in D.index[:40] for h in range(9, 17)])
+    own = D.r.set_axis(stamps.tz_localize("America/New_York"))  # the two change their clocks weeks apart
+    other = own.tz_convert("Europe/London").rename("same")
+    first, second = (each.to_csv().encode() if as_text else each for each in (own, other))
+    sample = sample_of(first, with_=second, mean_x="same")
+    assert sample.nobs == len(own) and (sample.x[:, 0] == sample.y).all()
+    assert "one time zone" in notes_of(sample_of(first, with_=other.tz_localize(None), mean_x="same"))

@@ -69,7 +69,8 @@ def _span(text: str, regressor: Regressor, dated: bool) -> tuple:
         return required_period(text, what)
     if not (text.strip().isdecimal() and len(text) < 18):
         raise InputError(
-            f"{what} is {shown(text)}, but the data have no dates. Give observation numbers, or --date."
+            f"{what} is {shown(text)}, but the data have no dates. "
+            "Give observation numbers, or --date; in a simulation, --start."
         )
     return int(text), int(text) + 1
 

@@ -21,6 +21,7 @@ class Dates(NamedTuple):
     values: np.ndarray
     form: str
     notes: tuple[str, ...] = ()
+    utc: np.ndarray | None = None  # where the times name their zone
 
 
 def not_a_date(cells: np.ndarray, row: int | np.integer, hint: str = "") -> BadCell:
@@ -183,16 +184,14 @@ def _decide(cells: np.ndarray, fields: Fields) -> tuple[str, tuple[str, ...]]:
     )
 
 
-def _with_times(cells: np.ndarray, days: np.ndarray, fields: Fields) -> tuple[np.ndarray, tuple[str, ...]]:
+def _with_times(cells: np.ndarray, days: np.ndarray, fields: Fields) -> np.ndarray:
     hour, minute, second = fields["hour"], fields["minute"], fields.get("second", 0)
     if (wrong := (hour > 24) | (minute > 59) | (second > 60)).any():
         raise not_a_date(cells, wrong.argmax())
     moments = days.astype("M8[s]") + (hour * 3600 + minute * 60 + second)
     if "fraction" in fields and fields["fraction"].any():
         moments = moments.astype("M8[us]") + fields["fraction"]
-    if "offset" not in fields:
-        return moments, ()
-    return local_or_utc(moments, moments - fields["offset"].astype("m8[m]"))
+    return moments
 
 
 def local_or_utc(local: np.ndarray, utc: np.ndarray) -> tuple[np.ndarray, tuple[str, ...]]:
@@ -215,10 +214,14 @@ def parse_dates(cells: np.ndarray, order: str | None = None) -> Dates:
         dates = np.where(fields["weekly"], days, dates)
     if (wrong := np.isnat(dates)).any():
         raise not_a_date(cells, wrong.argmax(), f" when read {ORDERS[order]}" if order else "")
+    utc = None
     if "hour" in fields:
-        dates, on_times = _with_times(cells, dates, fields)
-        notes += on_times
+        dates = _with_times(cells, dates, fields)
+        if "offset" in fields or cells[0].lower().endswith((b"z", b"utc", b"gmt")):
+            utc = dates - np.asarray(fields.get("offset", 0)).astype("m8[m]")
+            dates, on_times = local_or_utc(dates, utc)
+            notes += on_times
     form = f"like {shown(cells[0])}" + (f", {ORDERS[order]}" if order else "")
     if "short" in fields:
         form += f", years {str(dates.min())[:4]} to {str(dates.max())[:4]}"
-    return Dates(dates, form, notes)
+    return Dates(dates, form, notes, utc)

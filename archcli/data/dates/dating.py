@@ -15,7 +15,7 @@ from archcli.data.dates.blocks import aligned, block_starts
 from archcli.data.dates.finding import find_dates, guessed_numeric_form, is_written_as_dates
 from archcli.data.dates.parts import Parts, from_parts, listed_parts, named_parts, unnamed_parts, with_clock
 from archcli.data.phrases import shown
-from archcli.data.table import Table
+from archcli.data.table import Table, by_source_row
 from archcli.errors import InputError
 from archcli.options import usage
 from archcli.spec.schema import DataSpec
@@ -181,5 +181,6 @@ def with_dates(table: Table, spec: DataSpec) -> Table:
     dates, used = found
     if form:
         usage.used("date_format")
-    table = replace(table, dates=dates.values, labels=used, notes=table.notes + dates.notes)
+    utc = None if dates.utc is None else by_source_row(table, dates.utc, np.datetime64("NaT"))
+    table = replace(table, dates=dates.values, utc=utc, labels=used, notes=table.notes + dates.notes)
     return _in_order(table, f"{', '.join(map(table.name, used))} ({dates.form})")

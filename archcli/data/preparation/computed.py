@@ -13,10 +13,9 @@ from archcli.data.expressions import evaluated, has_heading, terms_of, tree_of, 
 from archcli.data.phrases import shown
 from archcli.data.preparation.choice import series_positions
 from archcli.data.preparation.series import Computed, Series
-from archcli.data.preparation.tables.conversion import by_source_row
 from archcli.data.preparation.tables.prepared import PreparedTable
-from archcli.data.preparation.terms import column_of, term_values
-from archcli.data.table import Table
+from archcli.data.preparation.tables.terms import column_of, term_values
+from archcli.data.table import Table, by_source_row
 from archcli.errors import InputError
 from archcli.spec.schema import DataSpec, Regressor
 
@@ -103,7 +102,10 @@ def with_computed(
     notes, sources = list[str](), tuple(source_positions(table, spec))
     terms = {text: terms_of(tree, text) for text, (_, tree) in trees.items()}
     every = [term for each in terms.values() for term in each.values()]
-    values = {name: term_values(x, table, trend, notes) for name, x in {x.name: x for x in every}.items()}
+    values = {
+        name: term_values(x, table, trend, notes)
+        for name, x in {x.name: x for x in sorted(every, key=lambda x: x.lag)}.items()
+    }
     # As for a transform, a lag spans the days without trading, and several series share theirs.
     needed = list(map(table.numbers, sources)) if names[1:] else [values[x.name] for x in every if x.lag]
     rows = np.flatnonzero(~np.isnan([np.zeros(len(table)), *needed]).any(axis=0))

@@ -22,7 +22,7 @@ from archcli.data.phrases import abridged, shown
 from archcli.data.preparation.proxies import PROXIES, proxy_values, source_columns
 from archcli.data.preparation.realized import is_realized
 from archcli.data.preparation.series import Series, blank_missing_codes
-from archcli.data.preparation.terms import column_of, term_values
+from archcli.data.preparation.tables.terms import column_of, column_values, term_values
 from archcli.data.table import Table
 from archcli.errors import InputError, suggest
 from archcli.spec.schema import Regressor
@@ -99,6 +99,16 @@ class Design:
             or position in (series.computed.sources if series.computed else ())
         ):
             background.own.update([term] * bool(term.lag))
+        lagging = (
+            [column_of(x.term, self.table) for x in series.computed.inputs if x.term.lag]
+            if series.computed
+            else []
+        )
+        if not term.lag and position is not None and position in (series.position, *lagging):
+            self.notes.append(
+                f"The regressor {shown(term.within)} uses {shown(term.name)} of the very day whose return it "
+                f"explains. Unless you mean that, write {term.name}(-1)."
+            )
         if is_own and position is None:
             return background.columns.setdefault(term.record, self.y)
         return self._values(term)
@@ -135,7 +145,7 @@ class Design:
                 self.notes.append(
                     f"The column {shown(regressor.name)} was used, not the calendar dummy of that name."
                 )
-            values = self.table.numbers(position)[self.background.numbers - 1]
+            values = column_values(regressor, self.table, position, self.notes)[self.background.numbers - 1]
             self.notes += blank_missing_codes(values, regressor.name)
             self.background.columns[regressor.record] = values
             return values

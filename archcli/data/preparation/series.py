@@ -29,9 +29,9 @@ class Series:
         self.table, self.position, self.name = table, position, table.name(position)
         column = table.columns[position]
         self.computed = column if isinstance(column, Computed) else None
-        self.guessed = spec.transform == "auto" and not self.computed
+        self.guessed = spec.transform == "auto"
         self.transform = "none" if spec.transform == "auto" else spec.transform
-        if self.guessed:
+        if self.guessed and not self.computed:
             self.transform = "log-returns" if is_price_name(self.name) else "none"
         self.is_priced = self.transform.endswith("returns")
         self.scale = float(spec.scale if spec.scale is not None else 100 if self.is_priced else 1)

@@ -12,7 +12,7 @@ from archcli.data.columns import as_shown
 from archcli.data.expressions import TESTS, evaluated, lagged, terms_of
 from archcli.data.phrases import abridged, shown, text_of
 from archcli.data.preparation.tables.periods import date_columns
-from archcli.data.preparation.terms import term_values
+from archcli.data.preparation.tables.terms import term_values
 from archcli.data.table import Table
 from archcli.errors import InputError
 from archcli.spec.data_expression import parse_data_expression
@@ -137,6 +137,9 @@ def rows_where(table: Table, part: Part) -> Table:
             )
         )
     note = f"--where keeps {len(kept):,} of the {len(table):,} rows."
+    dates = table.dates
+    if kept[-1] - kept[0] >= len(kept) and (dates is None or (dates[1:] != dates[:-1]).all()):
+        note += " Returns and lags span the rows that it leaves out."
     if len(undecided):
         note += f" The others include {len(undecided):,} in which a value that it needs is missing."
     return replace(table.take(kept), notes=(*table.notes, " ".join((note, *condition.hints))))

@@ -16,7 +16,9 @@ MOST_CARRIED = 3  # of a series' own steps: a figure may come out two months lat
 _BY_NAME = {"open": "first", "high": "max", "low": "min", "volume": "sum"}
 _BY_NAME |= dict.fromkeys(words("mktrf smb hml rmw cma mom umd excess"), "sum")
 _RATES = words("rf rfr riskfree")
-_HIGHEST_RATE = 40  # percent a year; more, if summed, shows a yield at an annual rate
+_HIGHEST_RATE = (
+    20  # percent a year, above that of US bills in any month; more shows a yield at an annual rate
+)
 _WORDS = {"sum": "the sum", "mean": "the mean", "max": "the highest value", "min": "the lowest value"}
 
 
@@ -31,7 +33,7 @@ def usual_method(name: str, values: np.ndarray, dates: np.ndarray) -> str:
         return "last"
     if word in _RATES:
         years = max((dates[-1] - dates[0]) / np.timedelta64(1, "D"), 1) / 365
-        return "sum" if abs(values).sum() / years < _HIGHEST_RATE else "last"
+        return "sum" if abs(values).max() * (len(dates) - 1) / years < _HIGHEST_RATE else "last"
     return "sum" if values.min() < 0 < values.max() and not is_level(values) else "last"
 
 
@@ -78,7 +80,12 @@ class Converted(NumberColumn):
         assert self.notes is not None
         how = _WORDS.get(method, f"the {method} value")
         fitting = ", as suits log returns" * bool(method == "sum" and (values < 0).any())
-        if not self.method:
+        if not self.method and method == "sum" and squeezed(name) in _RATES:
+            self.notes.append(
+                f"Each {self.period} has the sum of {shown(name)}, as suits what is earned in each row. "
+                f"If it is a yield at an annual rate, add --convert {name}=last."
+            )
+        elif not self.method:
             self.notes.append(f"Each {self.period} has {how} of {shown(name)}{fitting} (see --convert).")
         present = np.flatnonzero(~np.isnan(values) & (self.groups >= 0))
         if method == "sum" and len(present):
@@ -101,10 +108,3 @@ class Carried(Converted):
 
         filled = pd.Series(self.read_source()).ffill(limit=MOST_CARRIED - 1)
         return filled.reindex(self.takes).to_numpy(float, copy=True)
-
-
-def by_source_row(table: Table, values: np.ndarray, elsewhere: float) -> np.ndarray:
-    """A table's columns run over the rows of its source."""
-    spread = np.full(table.rows.max() + 1, elsewhere, values.dtype)
-    spread[table.rows] = values
-    return spread

@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from archcli.data.columns import as_shown
-from archcli.data.preparation.tables.conversion import Converted, by_source_row
-from archcli.data.table import Table
+from archcli.data.preparation.tables.conversion import Converted
+from archcli.data.table import Table, by_source_row
 
 
 def one_row_each(

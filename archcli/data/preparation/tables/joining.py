@@ -9,9 +9,9 @@ import numpy as np
 from archcli.data.cells.headings import squeezed
 from archcli.data.columns import Column, TextColumn, as_shown
 from archcli.data.phrases import abridged, shown
-from archcli.data.preparation.tables.conversion import MOST_CARRIED, Carried, Converted, by_source_row
+from archcli.data.preparation.tables.conversion import MOST_CARRIED, Carried, Converted
 from archcli.data.preparation.tables.periods import PERIODS, Spacing
-from archcli.data.table import Table
+from archcli.data.table import Table, by_source_row
 from archcli.errors import InputError
 
 _LONG_WEEKEND = 4  # days
@@ -39,7 +39,7 @@ def _cells_at(source: Table, position: int, takes: np.ndarray, rows: np.ndarray)
 class Join:
     """`last` gives each row of the first table the latest of the second's that it takes, or -1.
 
-    `since` is the date from which the first table's first row runs, if that is known.
+    `since` is the moment after which the first table's first row runs, if that is known.
     """
 
     def __init__(self, first: Spacing, second: Spacing, since: np.datetime64 | None = None):
@@ -53,6 +53,21 @@ class Join:
             self.last = self._carried()
         else:
             self.last = self._converted(since) if self.is_converted else self._matched()
+        for table, does in (
+            (first, "each takes the values of the one before"),
+            (second, "its values are used before they were known"),
+        ):
+            if table.starts_periods and not table.covers_periods and not self._is_exact():
+                noun = PERIODS.get(table.timeline.frequency, "period")
+                self.notes.append(
+                    f"The dates of {table.table.origin} are each at the start of a {noun}. "
+                    f"If a row describes that whole {noun}, as in FRED's and Yahoo's files, "
+                    f"add --whole-periods: as it is, {does}."
+                )
+
+    def _is_exact(self) -> bool:
+        is_alike = not (self.is_carried or self.is_converted)
+        return is_alike and bool((self.second.dates[self.last] == self.first.dates)[self.last >= 0].all())
 
     def _matched(self) -> np.ndarray:
         """Of one frequency. Days must be the same; a week or a month may be dated earlier in the second."""
@@ -72,20 +87,18 @@ class Join:
     def _carried(self) -> np.ndarray:
         second, is_regular = self.second, self.second.frequency != "irregular"
         how = "from the day on which it is dated"
-        if second.names_whole_periods:
+        if second.covers_periods:
             how = "from the last day of its period"
-        elif second.dates.dtype != self.first.dates.dtype:
+        elif second.dates.dtype == "M8[D]" != self.first.dates.dtype:
             how = "from the day after its own, when it is known"
         self.notes.append(f"Its rows are {second.frequency}, so each value is carried forward {how}.")
-        if second.timeline.anchor == "start" and not second.names_whole_periods:
-            self.notes[-1] += " If one dated on the 1st describes the whole period, it was not known then."
         within = MOST_CARRIED * max(second.days, _LONG_WEEKEND * (second.days >= 1)) if is_regular else None
         return _latest(self.first.known_by(), second.known_by(), within)
 
     def _converted(self, since: np.datetime64 | None) -> np.ndarray:
         """A row takes all those since the row before it."""
         ends, moments = self.first.known_by(), self.second.known_by()
-        start = ends[0] - _span(self.first.days) if since is None else since.astype("M8[us]") - 1
+        start = ends[0] - _span(self.first.days) if since is None else since
         if since is None and self.first.days > 28:
             months = round(self.first.days / 30.44)
             edge = (ends[0] + _span(_LONG_WEEKEND + 1)).astype("M8[M]")

@@ -31,6 +31,7 @@ def steps_of(spec: DataSpec) -> tuple:
     return (
         spec.where,
         duplicates,
+        bool(spec.whole_periods and spec.joined),
         spec.frequency,
         tuple(
             (each.name, isinstance(each.source, str) and os.path.realpath(each.source))

@@ -13,6 +13,8 @@ from archcli.data.calendars.dummies import (
 from archcli.data.calendars.timeline import Timeline
 from archcli.data.phrases import abridged, shown
 from archcli.data.preparation.series import blank_missing_codes
+from archcli.data.preparation.tables.conversion import Carried
+from archcli.data.preparation.tables.periods import date_columns
 from archcli.data.table import Table
 from archcli.errors import InputError, suggest
 from archcli.spec.schema import Regressor
@@ -20,6 +22,21 @@ from archcli.spec.schema import Regressor
 
 def column_of(term: Regressor, table: Table) -> int | None:
     return None if term.name.startswith("@") else table.find(term.name)
+
+
+def column_values(term: Regressor, table: Table, position: int, notes: list[str]) -> np.ndarray:
+    if term.within and table.dates is not None and date_columns(table) == [position]:
+        raise InputError(
+            f"{shown(term.name)} holds the dates, which are no numbers. In --where, compare it with a date "
+            "written like 2010-01-31; elsewhere use @after(2010-01-31) or @during."
+        )
+    values = table.numbers(position)
+    if term.lag and isinstance(table.columns[position], Carried):
+        notes.append(
+            f"{shown(term.name)} is carried forward from slower rows, and its lags and changes count the "
+            "data's rows, not its own. To have its own, add them to its file."
+        )
+    return values
 
 
 def term_values(term: Regressor, table: Table, trend: int, notes: list[str]) -> np.ndarray:
@@ -30,7 +47,7 @@ def term_values(term: Regressor, table: Table, trend: int, notes: list[str]) -> 
     if term.name.startswith("@"):
         return rows + float(trend) if term.name == "@trend" else date_term(term.name, dates)
     if (position := table.find(term.name)) is not None:
-        values = table.numbers(position)
+        values = column_values(term, table, position, notes)
         notes += blank_missing_codes(values, term.name)
         return values
     if (dummy := dummy_name(term)) and dummy not in CLOSURES:
