@@ -148,6 +148,7 @@ def evaluated(tree: "Node", leaves: dict["Node", np.ndarray], length: int) -> tu
     values = np.array(np.broadcast_to(evaluate(tree, resolve, {**OPERATIONS, **_ON_DATA}), length), float)
     undefined = ~np.isfinite(values)
     values[undefined] = math.nan
+    undefined &= not any(math.isnan(each.number) for each in tree.leaves("number"))  # NA was asked for
     return values, reduce(np.logical_and, (~np.isnan(each) for each in leaves.values()), undefined)
 
 

@@ -87,10 +87,8 @@ class FutureValues:
             return self._values(regressor, known.get(regressor.label))
         terms = terms_of(tree, regressor.label)
         columns = {term: self._values(term, known.get(term.record)) for term in terms.values()}
-        values, undefined = evaluated(
-            tree, {leaf: columns[term] for leaf, term in terms.items()}, self.horizon
-        )
-        if undefined.any():
+        values, _ = evaluated(tree, {leaf: columns[term] for leaf, term in terms.items()}, self.horizon)
+        if (undefined := np.isnan(values)).any():
             raise InputError(
                 f"the regressor {shown(regressor.label)} gives no number at step {undefined.argmax() + 1}, "
                 "as when it divides by zero or takes the log of zero or less. Correct it in --future."

@@ -3,6 +3,7 @@
 Differences and moving sums are written out, so a tree acts on one row at a time and only its leaves lag.
 """
 
+import math
 import re
 from functools import lru_cache
 
@@ -94,6 +95,9 @@ class _DataParser(Parser):
         if kind == "text":
             self.tokens.pop()
             return Node("text", name=text.strip("'\""), position=position)
+        if kind == "name" and text.lower() == "na":
+            self.tokens.pop()
+            return Node("number", number=math.nan, position=position)
         is_unknown = kind == "name" and text.startswith("@") and text.lower() not in DATE_TERMS
         if is_unknown and (self.tokens[-2][1] != "(" or self.is_lag_next(text + "(", 2)):
             known = [*DATE_TERMS, *(f"{name}(...)" for name in self.functions if name.startswith("@"))]

@@ -247,7 +247,9 @@ def test_a_wald_test_takes_an_expressions_coefficient_as_one_name(text):
     hypotheses = ["c(3) = 0", f"mean_{text} = 0"]
     fit = archcli.fit(D, column="r", mean_x=["rate", text], wald=hypotheses).to_dict()
     z = fit["parameters"][f"mean_{text}"]["estimate"] / fit["parameters"][f"mean_{text}"]["std_error"]
-    assert [each["tests"][0]["statistic"] for each in fit["wald"]] == pytest.approx([z, z], rel=1e-5)
+    assert [each["statistic"] for each in fit["tests"] if each["name"] == "wald-t"] == pytest.approx(
+        [z, z], rel=1e-5
+    )
 
 
 def test_a_group_has_one_series():

@@ -30,6 +30,7 @@ EXPRESSIONS = {
     "d(rate) < 0": (D.rate.diff() < 0).where(D.rate.diff().notna()),
     "rate >= 3 and not volume > 5000": (D.rate >= 3) & (D.volume <= 5000),
     "@recode(d(rate) > 0, rate, 0)": D.rate.where(D.rate.diff() > 0, 0)[1:],
+    "@recode(abs(d(rate)) < 0.1, d(rate), NA)": D.rate.diff().where(D.rate.diff().abs() < 0.1),
     "@nan(d(rate), 0)": D.rate.diff().fillna(0),
     "max(d(rate), 0)": D.rate.diff().clip(0),
     "@during(2021-09-01, 2021-12-15)": DAY.between("2021-09-01", "2021-12-15"),
