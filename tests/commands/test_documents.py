@@ -20,6 +20,7 @@ from openpyxl import load_workbook
 import archcli
 from archcli.cli.main import COMMANDS
 from archcli.report.base import Report
+from archcli.report.blocks import Marked
 from archcli.report.formats import excel, word
 from tests.samples import ROOT, garch
 
@@ -145,6 +146,11 @@ def test_side_by_side_has_stars_and_brackets_around_whole_numbers(workdir):
     result.best.write("one.docx")
     assert f"{result.best.parameters['alpha1']:.6f}***" in word_text("one.docx")
     assert "*** p < 0.01" in word_text("one.docx")
+
+
+def test_a_number_with_an_exponent_is_padded_with_spaces():
+    """LibreOffice shows the format ("0.00E+00")"_0 as (9.06E-4 )."""
+    assert excel._number_format(Marked(9.06e-14, "(", ")"), 3) == '"("0.00E+00")\u2007\u2007"'
 
 
 def test_users_text_stays_text(workdir):

@@ -105,7 +105,8 @@ def test_utf8_needs_no_detection():
 def test_what_is_named_like_a_price_or_a_return():
     prices = ["VOD LN Equity PX_LAST", "沪深300收盘价", "pre_close", "ULTIMO"]
     others = ["dlog_px_last", "收盘价涨跌幅", "Variación precio", "data", "TOT_RETURN_INDEX"]
-    returns = ["收益率(%)", "Rendite", "доходность", "수익률", "log return"]
+    others += ["收益率(%)", "Rendite", "доходность", "수익률", "S&P 500 - TOT RETURN IND"]  # or yields
+    returns = ["log return", "ret_ind", "Total Return"]
     assert list(filter(is_price_name, prices + others + returns)) == prices
     assert list(filter(is_return_name, prices + others + returns)) == returns
 

@@ -1,11 +1,12 @@
 """Dates written as numbers, and dates in a format that the user names."""
 
 import re
+import time
 
 import numpy as np
 
 from archcli.data.cells.date_patterns import match_date
-from archcli.data.cells.dates import ORDERS, Dates, assemble, not_a_date, parse_dates
+from archcli.data.cells.dates import ORDERS, TAIWANESE, Dates, assemble, not_a_date, parse_dates
 from archcli.data.cells.numerals import BadCell
 from archcli.data.phrases import shown, text_of
 from archcli.errors import InputError
@@ -27,15 +28,17 @@ _PER_SECOND = {"unix": 1, "unix-ms": 10**3, "unix-us": 10**6, "unix-ns": 10**9}
 _ALIASES = {"dayfirst": "dmy", "day-first": "dmy", "monthfirst": "mdy", "month-first": "mdy", "iso": "ymd"}
 _CODES = {"yyyy": "%Y", "yy": "%y", "mmmm": "%B", "mmm": "%b", "mm": "%m", "m": "%m", "dd": "%d", "d": "%d"}
 _CODES |= {"hh:mm:ss": "%H:%M:%S", "hh:mm": "%H:%M"}
-NUMERIC_FORMS = tuple(_RANGES)
+DAY_OF_1970 = {"excel": 25_569, "r": 0, "stata": 3653}  # as each program counts days
+NUMERIC_FORMS = (*_RANGES, "r", "stata")
 
 
 def _in_form(values: np.ndarray, form: str) -> np.ndarray:
     """NaT where a number is no date of this form."""
     valid = abs(values) < 9e18
     values = np.where(valid, values, 0)
-    if form == "excel" or form in _PER_SECOND:
-        seconds = np.rint((values - 25569) * 86400) if form == "excel" else values / _PER_SECOND[form]
+    if form in DAY_OF_1970 or form in _PER_SECOND:
+        is_days = form in DAY_OF_1970
+        seconds = np.rint((values - DAY_OF_1970[form]) * 86400) if is_days else values / _PER_SECOND[form]
         valid &= (seconds > -6e10) & (seconds < 2.5e11)
         dates = np.rint(np.where(valid, seconds, 0) * 1000).astype(np.int64).astype("M8[ms]")
     else:
@@ -49,7 +52,7 @@ def _in_form(values: np.ndarray, form: str) -> np.ndarray:
     return dates
 
 
-def numeric_form(values: np.ndarray, forms: tuple[str, ...] = NUMERIC_FORMS) -> str | None:
+def numeric_form(values: np.ndarray, forms: tuple[str, ...] = tuple(_RANGES)) -> str | None:
     """The form that nearly all the numbers have; the rest are then faults to report."""
     for form in forms:
         low, high = _RANGES[form]
@@ -59,6 +62,13 @@ def numeric_form(values: np.ndarray, forms: tuple[str, ...] = NUMERIC_FORMS) -> 
         if inside.any() and inside.mean() > 0.9 and np.isnat(_in_form(values, form)).mean() < 0.1:
             return form
     return None
+
+
+def could_count_days(values: np.ndarray, program: str) -> bool:
+    """Whether they end between 1980 and a few years from now, counted as this program does."""
+    if not len(values) or program not in DAY_OF_1970 or values.min() in (0, 1):
+        return False
+    return bool(10 * 365 < values.max() - DAY_OF_1970[program] < time.time() / 86400 + 5 * 365)
 
 
 def dates_from_numbers(values: np.ndarray, form: str) -> Dates:
@@ -75,7 +85,7 @@ def named_form(given: str) -> str:
     """An order of day, month and year, a numeric form, or else a `strptime` pattern."""
     word = given.strip().lower()
     word = _ALIASES.get(word, word)
-    if word in ORDERS or word in _RANGES:
+    if word in (*ORDERS, TAIWANESE, *NUMERIC_FORMS):
         return word
     if "%" in given:
         return given

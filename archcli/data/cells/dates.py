@@ -13,6 +13,7 @@ from archcli.data.phrases import shown, text_of
 
 Fields = dict[str, np.ndarray]
 ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
+TAIWANESE = "roc"  # year first, counted from 1912
 _MORE_EVEN = 5  # so many times as even, one reading of the dates is preferred to the other
 _YEARS_AHEAD = 5  # a two-digit year lies at most this far in the future
 
@@ -29,7 +30,7 @@ def not_a_date(cells: np.ndarray, row: int | np.integer, hint: str = "") -> BadC
     return BadCell(row, f"has {what}. Correct it, or give --date-format, or --date none to do without dates.")
 
 
-def _fields(cells: np.ndarray) -> Fields:
+def _fields(cells: np.ndarray, is_taiwanese: bool) -> Fields:
     fields: Fields = defaultdict(lambda: np.zeros(len(cells), np.int32))
     for rows in by_shape(cells):
         example = text_of(cells[rows[0]])
@@ -64,7 +65,7 @@ def _fields(cells: np.ndarray) -> Fields:
             fields["open"][at] = 1 if found["mark"] == "." else 2
         if len(found.get("year", "")) == 2:
             fields["short"][at] = 1
-    if "reign" in fields and "open" in fields:  # in Taiwan, 99/12/31 comes before 100/01/03
+    if (is_taiwanese or "reign" in fields) and "open" in fields:  # in Taiwan, 99/12/31 comes before 100/01/03
         early = fields.pop("open") > 0
         for name, value in (
             ("day", fields["year"]),
@@ -95,7 +96,17 @@ def weekday_of(days: np.ndarray) -> np.ndarray:
 def mondays(year: np.ndarray, week: np.ndarray) -> np.ndarray:
     """Of ISO weeks, the first of which holds the 4th of January. NaT where there is no such week."""
     fourth = assemble(year, np.where((week >= 1) & (week <= 53), 1, 0), np.array(4))
-    return fourth - weekday_of(fourth) + 7 * (week - 1)
+    days = fourth - weekday_of(fourth) + 7 * (week - 1)
+    days[(days + 3).astype("M8[Y]") != fourth.astype("M8[Y]")] = np.datetime64("NaT")  # Thursday decides
+    return days
+
+
+def no_such_week(year: np.ndarray, week: np.ndarray, row: int | np.integer) -> BadCell:
+    return BadCell(
+        row,
+        f"has week {week[row]} of {year[row]}, which does not exist: weeks are read as ISO weeks. "
+        "Give each row a date like 2015-03-02, or give --date none to do without dates.",
+    )
 
 
 def with_century(year: np.ndarray, short: np.ndarray) -> np.ndarray:
@@ -202,7 +213,7 @@ def local_or_utc(local: np.ndarray, utc: np.ndarray) -> tuple[np.ndarray, tuple[
 
 
 def parse_dates(cells: np.ndarray, order: str | None = None) -> Dates:
-    fields = _fields(cells)
+    fields = _fields(cells, order == TAIWANESE)
     notes: tuple[str, ...] = ()
     if "open" not in fields:
         order = None
@@ -211,6 +222,8 @@ def parse_dates(cells: np.ndarray, order: str | None = None) -> Dates:
     dates = _reading(fields, order)
     if "week" in fields:
         days = mondays(fields["year"], fields["week"]) + np.maximum(fields.get("weekday", 1), 1) - 1
+        if (wrong := np.isnat(days) & (fields["weekly"] > 0)).any():
+            raise no_such_week(fields["year"], fields["week"], wrong.argmax())
         dates = np.where(fields["weekly"], days, dates)
     if (wrong := np.isnat(dates)).any():
         raise not_a_date(cells, wrong.argmax(), f" when read {ORDERS[order]}" if order else "")

@@ -9,6 +9,7 @@ from archcli.data.phrases import words
 
 VAGUE_DATE_NAMES = words("time day week month quarter period")  # these may as well count the rows
 _BLOOMBERG_TICKER = r"(?i)^.+? (?:equity|index|curncy|comdty|govt|corp|mtge|muni|pfd)\b"
+_RETURN_INDEX = "returnindex|(?:tot|total|net|gross)ret(?:urn)?(?:ind|idx)"
 _UNSPACED = "\u1100"  # from here on lie the scripts that put no spaces between words
 
 
@@ -72,19 +73,26 @@ def _field(name: str) -> str:
     return re.sub(_BLOOMBERG_TICKER + "(?= (?:px_|last))", "", name) if " " in name else name
 
 
+def names_a_part_of(name: str, other: str) -> bool:
+    """Whether they share a word, as `NDX date` and `NDX close` do."""
+    return not set(_parts(name)).isdisjoint(_parts(other))
+
+
 def is_return_name(name: str) -> bool:
+    """Beyond doubt. In most other languages, the word for a return also means a yield."""
     if is_word(name, "return", "only return"):
         return True
-    return not _words("return").isdisjoint(_parts(name)) and "returnindex" not in squeezed(name)
+    return has_word(name, "return") and not re.search(_RETURN_INDEX, squeezed(name))
 
 
 def is_price_name(name: str) -> bool:
     name = _field(name)
     if is_word(name, "close", "price", "only adjusted", "only close", "only price", "last"):
         return "%" not in name
-    priced = has_word(name, "close", "price") or _parts(name)[-2:] == ["px", "last"]
+    priced = has_word(name, "close", "price", language="English") or _parts(name)[-2:] == ["px", "last"]
     priced = priced or name.casefold().endswith(".adjusted")  # as quantmod has it
-    return priced and not has_word(name, "change", "return") and "%" not in name
+    priced = priced or (has_word(name, "close", "price") and not has_word(name, "short change"))
+    return priced and not has_word(name, "change", "return", "return or yield") and "%" not in name
 
 
 def _is_todays(name: str) -> bool:
@@ -103,7 +111,7 @@ def _is_close(name: str) -> bool:
 
 
 _RETURNS: tuple[Callable[[str], bool], ...] = (
-    lambda name: is_word(name, "return", "only return"),
+    lambda name: is_word(name, "return", "only return") or squeezed(name) in ("rendite", "rendement"),
     is_return_name,
 )
 _PRICES: tuple[Callable[[str], bool], ...] = (
@@ -118,7 +126,8 @@ def likeliest_series(names: Sequence[str], price_first: bool = False) -> int | N
     """The return, else the adjusted close, the close or the price; None if two are as likely."""
     if len(names) == 1:
         return 0
-    for fits in (*_PRICES, *_RETURNS) if price_first else (*_RETURNS, *_PRICES):
+    usual = (*_PRICES, *_RETURNS) if price_first else (*_RETURNS, *_PRICES)
+    for fits in (*usual, lambda name: is_word(name, "return or yield")):
         found = [i for i, name in enumerate(names) if fits(name)]
         if any(is_word(names[i], "close", "only close") for i in found):
             found = [i for i in found if not is_word(names[i], "last")]  # the last trade need not close

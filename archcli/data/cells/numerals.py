@@ -1,7 +1,7 @@
 """Numbers as people and spreadsheets write them."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -91,6 +91,15 @@ def is_number(cell: str) -> bool:
     if cell.isascii() and cell.removeprefix("-").replace(".", "", 1).isdigit():
         return True
     return to_float(cell, ".") is not None or to_float(cell, ",") is not None
+
+
+def counts_up(cells: Sequence[str] | Sequence[bytes]) -> bool:
+    """Row numbers, of which a few may be left out."""
+    if len(cells) < 3 or not all(cell.isascii() and cell.isdigit() and len(cell) < 10 for cell in cells):
+        return False
+    numbers = np.array([int(cell) for cell in cells])
+    steps = np.diff(numbers)
+    return bool((steps > 0).all() and (steps == 1).mean() > 0.8 and (len(cells) > 9 or numbers[0] <= 1))
 
 
 def decimal_shown_by(cells: Iterable[str]) -> str | None:

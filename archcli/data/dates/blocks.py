@@ -1,63 +1,172 @@
-"""Securities side by side, each with a column of its own dates, as Bloomberg's formulas give them."""
+"""Tables side by side, each with a column of its own dates, as Bloomberg's formulas give them."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from archcli.data.cells.dates import Dates
-from archcli.data.cells.headings import squeezed
+from archcli.data.cells.headings import has_word, is_date_name, names_a_part_of, squeezed
 from archcli.data.cells.numerals import BadCell
-from archcli.data.columns import TextColumn
-from archcli.data.dates.finding import is_written_as_dates
+from archcli.data.cells.shapes import by_shape
+from archcli.data.columns import Column, LabelledColumn, NumberColumn, TextColumn
+from archcli.data.dates.finding import guessed_numeric_form, is_written_as_dates
+from archcli.data.phrases import shown, text_of
 from archcli.data.table import Table
+from archcli.errors import InputError
+
+Reader = Callable[[Table, int], Dates]
+_LOOKED_AT = 60  # a second table starts within so many columns, unless its heading gives it away
 
 
-def block_starts(table: Table) -> list[int]:
-    """The columns of dates, if the header names securities and their dates differ."""
-    if not table.aliases:
-        return []
-    starts = [i for i, column in enumerate(table.columns) if is_written_as_dates(column.glance(table.rows))]
-    starts = [i for i in starts if squeezed(table.headings[i]) in ("", squeezed(table.headings[starts[0]]))]
-    cells = [table.columns[i].cells(table.rows) for i in starts]
-    return starts if any((each != cells[0]).any() for each in cells[1:]) else []
+def _stem(heading: str) -> str:
+    """`Date`, `Dates` and pandas' `Date.1` are one heading."""
+    return squeezed(heading).rstrip("0123456789").removesuffix("s")
 
 
-def _moved(column: TextColumn, sources: np.ndarray, rows: np.ndarray) -> np.ndarray:
-    """`sources` gives the old row of each new one, or -1."""
+def _is_filled(table: Table, position: int) -> np.ndarray:
+    column = table.columns[position]
+    cells, filled = column.cells(table.rows), np.ones(len(table), bool)
+    for rows in by_shape(cells):
+        filled[rows] = not column.style.is_missing(text_of(cells[rows[0]]))
+    return filled
+
+
+def _could_date_a_table(table: Table, position: int) -> bool:
+    """It runs from the top without a gap, and hardly repeats itself, unlike the dates of dividends."""
+    rows = np.flatnonzero(_is_filled(table, position))
+    if len(rows) < 2 or rows[-1] >= len(rows) or has_word(table.headings[position], "other date"):
+        return False
+    return len(np.unique(table.columns[position].cells(table.rows[rows]))) > 0.9 * len(rows)
+
+
+def _differ(table: Table, first: int, other: int, read: Reader) -> bool:
+    """The same days may be written in two ways."""
+    columns = table.columns[first], table.columns[other]
+    if (columns[0].cells(table.rows) == columns[1].cells(table.rows)).all():
+        return False
+    with suppress(BadCell, InputError):
+        own, others = (read(table, position).values for position in (first, other))
+        unit = "M8[D]" if any((each == each.astype("M8[D]")).all() for each in (own, others)) else own.dtype
+        return bool((own.astype(unit) != others.astype(unit)).any())
+    return True
+
+
+def _holds_dates(table: Table, position: int) -> bool:
+    """A spreadsheet shows the dates of a second table as serials, until they are given a format."""
+    few, heading = table.columns[position].glance(table.rows), table.headings[position]
+    if is_written_as_dates(few):
+        return True
+    if not few or not all(map(str.isdigit, few)) or (heading and not is_date_name(heading)):
+        return False
+    if not heading and few not in (sorted(set(few)), sorted(set(few), reverse=True)):
+        return False
+    return guessed_numeric_form(table, position, not heading) in ("excel", "yyyymmdd", "yyyymm")
+
+
+def _other_dates(table: Table, first: int) -> tuple[list[int], list[int]]:
+    """The other columns of dates, and those of them that have the same heading."""
+    stem, positions = _stem(table.headings[first]), [i for i in range(len(table.columns)) if i != first]
+    twins = [i for i in positions if stem and _stem(table.headings[i]) == stem]
+    twins = [i for i in twins if is_date_name(stem) or _holds_dates(table, i)]
+    if not twins and not any(_holds_dates(table, i) for i in positions[:_LOOKED_AT]):
+        return [], []
+    return sorted({*twins, *(i for i in positions if _holds_dates(table, i))}), twins
+
+
+def _is_headed_as_a_table(table: Table, first: int, position: int, values: int) -> bool:
+    """`Dates` or nothing; `NDX date` before `NDX`; or a security before the field that the first has."""
+    heading, field = table.headings[position], table.headings[values]
+    if not heading and not is_written_as_dates(table.columns[position].glance(table.rows)):
+        return bool(table.headings[first + 1])  # in a file without a header, rising numbers may be anything
+    is_same_field = _stem(field) in ("", _stem(table.headings[first + 1]))
+    return _stem(heading) in ("", "date") or is_same_field or names_a_part_of(heading, field)
+
+
+def _unmatched(table: Table, first: int, other: int) -> InputError:
+    return InputError(
+        f"{table.origin} has different dates in columns {first + 1} and {other + 1}. "
+        "Give --date the position of those that belong to the series."
+    )
+
+
+def block_starts(table: Table, first: int, read: Reader) -> tuple[list[int], tuple[str, ...]]:
+    """Where each table starts, if their dates differ; and a note on dates that may or may not start one."""
+    others, twins = _other_dates(table, first)
+    if not (differing := {i for i in others if _differ(table, first, i, read)}):
+        return [], ()
+    dated = sorted([first, *others])
+    numeric = sorted(set(table.numeric_positions()) - set(dated))
+    starts, doubtful = list[int](), list[int]()
+    for position, stop in zip(dated, [*dated[1:], len(table.columns)]):
+        values = next((i for i in numeric if position < i < stop), None)
+        if values is None or first <= position < max(numeric[0], first + 1):
+            continue  # as with a settlement date next to its trade date
+        if position in twins and position > first:
+            starts.append(position)
+        elif _could_date_a_table(table, position) and _could_date_a_table(table, first):
+            is_sure = position > first and _is_headed_as_a_table(table, first, position, values)
+            (starts if is_sure else doubtful).append(position)
+    # With numbers to the left of all dates, each table may as well end with its dates.
+    stray = {*twins, *starts} if numeric and numeric[0] < first else set(twins) - set(starts)
+    if differing & stray:
+        raise _unmatched(table, first, min(differing & stray))
+    notes = tuple(
+        f"Column {shown(table.name(i))} has other dates than {shown(table.name(first))}, and was not used. "
+        f"If they are those of the series, give --date {i + 1}."
+        for i in sorted(differing.intersection(doubtful))[:1]
+    )
+    return [first, *starts] if differing.intersection(starts) else [], notes
+
+
+def _moved_cells(column: TextColumn, sources: np.ndarray, rows: np.ndarray) -> np.ndarray:
     return np.where(sources[rows] < 0, b"", column.cells(np.maximum(sources[rows], 0)))
+
+
+def _moved(column: Column, sources: np.ndarray) -> Column:
+    """`sources` gives the old row of each new one, or -1."""
+    if isinstance(column, TextColumn):
+        return TextColumn(partial(_moved_cells, column, sources), column.style)
+    moved = NumberColumn(np.where(sources < 0, np.nan, column.values[sources]), column.style)
+    return (
+        LabelledColumn(moved, _moved(column.labels, sources)) if isinstance(column, LabelledColumn) else moved
+    )
 
 
 def _by_date(dates: np.ndarray, row: int) -> str:
     return f"the row of {np.datetime_as_string(dates[row], 'auto')}"
 
 
-def aligned(table: Table, starts: list[int], read: Callable[[Table, int], Dates]) -> tuple[Table, Dates]:
+def aligned(table: Table, starts: list[int], read: Reader) -> tuple[Table, Dates]:
     """One row for each date that any block has."""
-    blocks = []
+    blocks: list[tuple[range, np.ndarray, Dates]] = []
     for start, stop in zip(starts, [*starts[1:], len(table.columns)]):
-        filled = [table.columns[i].cells(table.rows) != b"" for i in range(start, stop)]
-        block = table.take(np.flatnonzero(np.any(filled, axis=0)))
+        filled = _is_filled(table, start)
+        undated = np.flatnonzero(~filled)
+        for i in range(start + 1, stop) if len(undated) else ():
+            filled[undated] |= _is_filled(table.take(undated), i)
+        block = table.take(np.flatnonzero(filled))
         try:
             dates = read(block, start)
-            firsts = np.unique(dates.values, return_index=True)[1]
-            if len(firsts) < len(block):
-                row = np.setdiff1d(np.arange(len(block)), firsts)[0]
-                raise BadCell(row, "repeats a date. Keep one row a date.")
         except BadCell as bad:
             raise block.complaint(start, bad) from None
-        blocks.append((range(start, stop), block.rows, dates))
+        if len(np.unique(dates.values)) < len(block):
+            raise _unmatched(table, starts[0], max(start, starts[1]))
+        blocks.append((range(start if blocks else 0, stop), block.rows, dates))
     every = np.unique(np.concatenate([dates.values for _, _, dates in blocks]))
     columns = list(table.columns)
     for positions, rows, dates in blocks:
         sources = np.full(len(every), -1)
         sources[np.searchsorted(every, dates.values)] = rows
-        for i in range(0 if positions[0] == starts[0] else positions[0], positions.stop):
-            if isinstance(column := columns[i], TextColumn):
-                columns[i] = TextColumn(partial(_moved, column, sources), column.style)
-    notes = (*blocks[0][2].notes, "Each security has its own dates, and the rows were matched by them.")
-    table = replace(
-        table, columns=tuple(columns), rows=np.arange(len(every)), locate=partial(_by_date, every)
+        for i in positions:
+            columns[i] = _moved(columns[i], sources)
+    note = (
+        "Each security has its own dates, and the rows were matched by them. "
+        f"If the rows belong together as they stand, give --date {starts[0] + 1}."
     )
+    notes = tuple(dict.fromkeys([*(each for _, _, dates in blocks for each in dates.notes), note]))
+    rows, locate = np.arange(len(every)), partial(_by_date, every)
+    table = replace(table, columns=tuple(columns), rows=rows, locate=locate, index=None)
     return table, Dates(every, blocks[0][2].form, notes)

@@ -8,11 +8,11 @@ from itertools import product
 import numpy as np
 
 from archcli.data.cells import date_formats as formats
-from archcli.data.cells.dates import ORDERS, Dates, not_a_date, parse_dates
+from archcli.data.cells.dates import ORDERS, TAIWANESE, Dates, not_a_date, parse_dates
 from archcli.data.cells.headings import is_date_name, is_sure_date_name, is_word
 from archcli.data.cells.numerals import BadCell, is_number
 from archcli.data.dates.blocks import aligned, block_starts
-from archcli.data.dates.finding import find_dates, guessed_numeric_form, is_written_as_dates
+from archcli.data.dates.finding import doubts_about, find_dates, guessed_form, is_written_as_dates
 from archcli.data.dates.parts import Parts, from_parts, listed_parts, named_parts, unnamed_parts, with_clock
 from archcli.data.phrases import shown
 from archcli.data.table import Table, by_source_row
@@ -66,7 +66,8 @@ def _without_dates(table: Table) -> Table:
             cells = table.columns[position].cells(table.rows)
             raise table.complaint(position, not_a_date(cells, int((cells == few[0].encode()).argmax())))
         note = (
-            f"Column {shown(heading)} holds rising numbers in no known form of date, so dates are not used."
+            f"Column {shown(heading)} holds rising numbers in no known form of date, so dates are not used. "
+            "If they are dates, give --date-format, such as %y%m%d for 210315."
         )
         table = replace(table, labels=(position,), notes=(*table.notes, note))
     return _in_order(replace(table, notes=table.notes + _unread_dates(table)), "none")
@@ -90,16 +91,17 @@ def _unread_dates(table: Table) -> tuple[str, ...]:
 
 def _read(table: Table, position: int, form: str | None, clock: int | None = None) -> Found:
     column = table.columns[position]
-    if form is None and not is_written_as_dates(column.glance(table.rows)):
-        form = guessed_numeric_form(table, position, True)
+    guess = None if form else guessed_form(table, position)
+    form = form or guess
     if form == "yyyy" and (parts := named_parts(table, position)):
         return _read_parts(table, parts)
     if form in formats.NUMERIC_FORMS:
         dates = formats.dates_from_numbers(_numbers(table, position), form)
-    elif form is None or form in ORDERS:
+    elif form is None or form in (*ORDERS, TAIWANESE):
         dates = parse_dates(column.cells(table.rows), form)
     else:
         dates = formats.dates_in_pattern(column.cells(table.rows), form)
+    dates = dates._replace(notes=dates.notes + doubts_about(dates, guess))
     return with_clock(table, dates, (position,), clock)
 
 
@@ -162,6 +164,23 @@ def _ignoring_dates(table: Table, form: str | None) -> Table:
     return _in_order(replace(table, dates=None, notes=notes), "none")
 
 
+def _with_blocks(table: Table, form: str | None) -> tuple[Table, Found | None]:
+    """If tables stand side by side, their rows are matched and their dates are given."""
+
+    def read(block: Table, position: int) -> Dates:
+        is_serial = form in ORDERS and not is_written_as_dates(block.columns[position].glance(block.rows))
+        return _read(block, position, None if is_serial else form)[0]
+
+    if (first := find_dates(table, form)) is None:
+        return table, None
+    starts, notes = block_starts(table, first, read)
+    table = replace(table, notes=table.notes + notes)
+    if not starts:
+        return table, None
+    table, dates = aligned(table, starts, read)
+    return table, (dates, tuple(starts))
+
+
 def with_dates(table: Table, spec: DataSpec) -> Table:
     """A table may come with dates already, from a data frame's index."""
     form = formats.named_form(spec.date_format) if spec.date_format else None
@@ -169,11 +188,8 @@ def with_dates(table: Table, spec: DataSpec) -> Table:
         return _ignoring_dates(table, form)
     if table.dates is not None:
         return _in_order(table, table.facts.get("dates", "the index"))
-    if not spec.date and (starts := block_starts(table)):
-        table, dates = aligned(table, starts, lambda block, position: _read(block, position, form)[0])
-        found: Found | None = dates, tuple(starts)
-    else:
-        found = _found(table, spec.date, form)
+    table, found = (table, None) if spec.date else _with_blocks(table, form)
+    found = found or _found(table, spec.date, form)
     if not found:
         if form:
             raise InputError(f"{table.origin} has no column of dates for --date-format. Name it with --date.")

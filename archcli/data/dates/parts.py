@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from archcli.data.cells.date_patterns import is_time, month_named
-from archcli.data.cells.dates import Dates, assemble, mondays, parse_dates, with_century
+from archcli.data.cells.dates import Dates, assemble, mondays, no_such_week, parse_dates, with_century
 from archcli.data.cells.headings import is_word
 from archcli.data.cells.numerals import BadCell, is_number
 from archcli.data.phrases import shown, text_of
@@ -35,12 +35,20 @@ def _named(table: Table, role: str) -> int | None:
     return None
 
 
+def _day_of_month(table: Table) -> int | None:
+    """Beside a year and a month, `Date` may mean that too."""
+    if (day := _named(table, "day")) is not None:
+        return day
+    day = _named(table, "date")
+    return day if day is not None and _values(table, day).max() <= 31 else None
+
+
 def named_parts(table: Table, year: int | None = None) -> Parts | None:
     """A year, with a month and perhaps a day, or with a quarter or a week."""
     year = _named(table, "year") if year is None else year
     for role in () if year is None else ("month", "quarter", "week"):
         if year is not None and (within := _named(table, role)) not in (None, year):
-            day = _named(table, "day") if role == "month" else None
+            day = _day_of_month(table) if role == "month" else None
             parts = {"year": year, role: within, "day": day}
             return {role: position for role, position in parts.items() if position is not None}
     return None
@@ -87,6 +95,10 @@ def _days(table: Table, parts: Parts) -> np.ndarray:
 def from_parts(table: Table, parts: Parts) -> Dates:
     days = _days(table, parts)
     if (wrong := np.isnat(days)).any():
+        if "week" in parts:
+            year, week = (_values(table, parts[role]) for role in ("year", "week"))
+            if min(year[wrong.argmax()], week[wrong.argmax()]) >= 0:
+                raise no_such_week(year, week, wrong.argmax())
         raise BadCell(wrong.argmax(), "and those beside it make no date. Correct them, or give --date none.")
     return Dates(days, "in parts")
 

@@ -1,10 +1,19 @@
 """Which column is the series."""
 
-from archcli.data.cells.headings import likeliest_series
+from archcli.data.cells.headings import is_word, likeliest_series
+from archcli.data.cells.numerals import to_float
 from archcli.data.phrases import abridged, shown
 from archcli.data.table import Table
 from archcli.errors import InputError
 from archcli.spec.schema import DataSpec
+
+
+def _is_yield(table: Table, position: int) -> bool:
+    """Its heading could mean either, and returns would be negative at times."""
+    if not is_word(table.headings[position], "return or yield"):
+        return False
+    few = table.columns[position].glance(table.rows)
+    return not any((to_float(cell, ".") or to_float(cell, ",") or 0) < 0 for cell in few)
 
 
 def _default_position(table: Table) -> int:
@@ -20,7 +29,8 @@ def _default_position(table: Table) -> int:
         )
     if table.facts.get("format", "").startswith("eviews"):  # every workfile has the last fit's residuals
         numeric = [i for i in numeric if table.headings[i] != "RESID"]
-    if (found := likeliest_series([table.headings[i] for i in numeric])) is not None:
+    headings = ["" if _is_yield(table, i) else table.headings[i] for i in numeric]
+    if (found := likeliest_series(headings)) is not None:
         return numeric[found]
     names = abridged([shown(table.name(i)) for i in numeric], most=20)
     raise InputError(f"{table.origin} has several columns of numbers: {names}. Choose one with --column.")

@@ -7,7 +7,7 @@ import numpy as np
 
 from archcli.data.cells.date_patterns import match_date
 from archcli.data.cells.headings import is_date_name
-from archcli.data.cells.numerals import NumberStyle, decimal_shown_by, given_decimal
+from archcli.data.cells.numerals import NumberStyle, counts_up, decimal_shown_by, given_decimal
 from archcli.data.cells.shapes import spread
 from archcli.data.columns import TextColumn
 from archcli.data.phrases import counted
@@ -21,7 +21,7 @@ from archcli.data.readers.delimiters import (
 from archcli.data.readers.grid import Grid, check_size
 from archcli.data.readers.headers import find_header
 from archcli.data.readers.layout import DATE, TEXT, Layout
-from archcli.data.readers.thousands import check_thousands, refuse_if_split
+from archcli.data.readers.split_numbers import check_split_numbers
 from archcli.data.readers.vendors import price_bars
 from archcli.data.table import Table
 from archcli.errors import InputError, printable
@@ -51,7 +51,7 @@ def read_delimited(text: bytes, origin: str, spec: DataSpec) -> Table:
         header = header._replace(row=None, names=bars.names, aliases=bars.aliases)
     names = _one_name_a_column(layout, header.names, rows)
     if delimiter == ",":
-        check_thousands(layout, header.names, rows, has_row_names=len(names) > len(header.names) > 0)
+        check_split_numbers(layout, header.names, rows, len(names), is_settled=bool(spec.delimiter))
     _check_widths(layout, len(names), rows, delimiter)
     while len(names) > 1 and not names[-1] and not (grid.column(len(names) - 1, rows) != b"").any():
         names = names[:-1]
@@ -91,8 +91,8 @@ def _one_name_a_column(layout: Layout, names: list[str], rows: np.ndarray) -> li
     if not names:
         return [""] * usual
     if len(names) == usual - 1 and names[0] and not any(map(is_date_name, names)) and grid.row(rows[0])[-1]:
-        counts_up = grid.column(0, rows[:3]).tolist() in ([b"1", b"2", b"3"], [b"0", b"1", b"2"])
-        if counts_up or layout.kinds[0] in (DATE, TEXT):
+        firsts = grid.column(0, rows[:200]).tolist()
+        if counts_up(firsts[:3]) or counts_up(firsts) or layout.kinds[0] in (DATE, TEXT):
             return ["", *names]  # R and pandas leave the row names without a heading
     return names
 
@@ -108,8 +108,6 @@ def _check_widths(layout: Layout, width: int, rows: np.ndarray, delimiter: str) 
         wrong.append(short[:1])
     if any(map(len, wrong)):
         row = np.concatenate(wrong).min()
-        if delimiter == ",":
-            refuse_if_split(layout, row, width)
         raise InputError(
             f"{layout.origin}, {layout.where(row)}: {counted(grid.counts[row], 'cell')} where the table has "
             f"{counted(width, 'column')}. Put quotes around values that hold the delimiter, "

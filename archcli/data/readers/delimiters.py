@@ -3,7 +3,7 @@
 import re
 
 from archcli.data.cells.date_patterns import is_time, match_date
-from archcli.data.cells.numerals import is_number
+from archcli.data.cells.numerals import counts_up, is_number
 from archcli.data.phrases import shown, text_of
 from archcli.data.readers.grid import unquoted
 from archcli.errors import InputError
@@ -61,6 +61,8 @@ def _is_inside_numbers(mark: str, text: bytes, example: str, origin: str) -> boo
     rows = head[first:]
     if any(not is_number(row) and all(map(is_number, _split(row, mark))) for row in rows):
         return False
+    if len(rows) > 4 and counts_up([_split(row, mark)[0] for row in rows[:200]]):
+        return False  # R writes row numbers without a heading
     if first and (len(_split(head[first - 1], mark)) == 1 or mark == ","):
         return len(_split(head[first - 1], mark)) == 1
     if any(re.search(rf"^-0{mark}|{mark}0\d", row) or (is_number(row) and mark not in row) for row in rows):

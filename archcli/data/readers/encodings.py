@@ -17,6 +17,8 @@ _LOOKED_AT, _MOST_WORDS = 2**16, 200
 # West European text has its accented letters one or two at a time, and few other signs.
 _NOT_WESTERN = rb"[\xc0-\xff]{3}|[\x81-\x83\x86-\x90\x98\x9b\x9d\xa4\xa6\xa8\xac\xaf\xb6\xb8\xbc-\xbe]"
 _NOT_WESTERN += rb"|[\xa1-\xff][\xa1-\xad\xaf\xb1\xb4-\xb8\xbf]"
+# A word in another script, or a unit after a number. West European text gives a lone letter among ASCII.
+_FOREIGN_WORD = "(?<![A-Za-z])[А-я]{2}|[А-я]{3}|[\u3041-\ud7a3]{2}|[0-9][元円원万萬만亿億억]"
 
 
 def _sample(raw: bytes) -> bytes:
@@ -74,4 +76,5 @@ def legacy_encoding(raw: bytes) -> str:
         return "cp1254"  # it differs from cp1252 in these six letters
     if "cp1252" in readings and not re.search(_NOT_WESTERN, sample):
         return "cp1252"
-    return _detected(sample, readings)
+    best = _detected(sample, readings)
+    return best if "cp1252" not in readings or re.search(_FOREIGN_WORD, readings.get(best, "")) else "cp1252"

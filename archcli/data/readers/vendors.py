@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from archcli.data.cells.headings import (
+    has_word,
     is_bloomberg_ticker,
     is_date_name,
     is_price_name,
@@ -59,7 +60,10 @@ def _is_no_label(cells: list[str]) -> bool:
     if not over_dates or is_date_name(over_dates) or is_word(over_dates, "data", "month", "week", "day"):
         return True
     is_faulty_data = any(re.fullmatch(r"-?\d+[.,]\d+", cell) for cell in cells)
-    return is_faulty_data or any(is_price_name(cell) or is_return_name(cell) for cell in cells[1:20])
+    return is_faulty_data or any(
+        is_price_name(cell) or is_return_name(cell) or is_word(cell, "return or yield")
+        for cell in cells[1:20]
+    )
 
 
 def labelled_rows(layout: Layout, above: list[int]) -> Names | None:
@@ -96,7 +100,9 @@ def under_securities(layout: Layout, above: list[int], row: int, fields: list[st
     levels = [_spread_out(cells, fields) for cells in reversed(rows)]
     values = [field for i, field in enumerate(fields) if i and field and not is_date_name(field)]
     if len(set(values)) == len(values):
-        levels = [level for level in levels if any(map(is_bloomberg_ticker, level))][:1] or levels[:1]
+        tickers = [level for level in levels if any(map(is_bloomberg_ticker, level))]
+        labelled = [level for level, cells in zip(levels, reversed(rows)) if has_word(cells[0], "security")]
+        levels = tickers[:1] or levels[:1] + labelled
     else:
         # A row of securities tells apart the columns that share a field.
         pairs = ({pair for pair in zip(level, fields) if pair[0]} for level in levels)

@@ -146,6 +146,8 @@ def _number_format(cell: Cell, room: int) -> str:
     figures, exponent, _ = written(number).partition("E")
     digits = f"0.{'0' * len(figures.partition('.')[2])}".rstrip(".") + "E+00" * bool(exponent)
     mark = after.strip()
+    if exponent:  # LibreOffice moves the usual padding into the exponent, so it gets digit-wide spaces
+        mark = mark.ljust(room, "\u2007")
     return f'"{before}"' * bool(before) + digits + f'"{mark}"' * bool(mark) + "_0" * (room - len(mark))
 
 

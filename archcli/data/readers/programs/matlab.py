@@ -10,6 +10,8 @@ from scipy.io import loadmat
 from scipy.io.matlab import MatlabObject, MatlabOpaque, varmats_from_mat
 
 from archcli.data.cells.date_formats import dates_from_numbers, numeric_form
+from archcli.data.cells.dates import assemble
+from archcli.data.cells.headings import is_date_name
 from archcli.data.cells.numerals import BadCell
 from archcli.data.phrases import shown
 from archcli.data.readers.programs.datasets import (
@@ -20,6 +22,7 @@ from archcli.data.readers.programs.datasets import (
     check_size,
     gathered,
     holds_dates,
+    moments,
 )
 
 _DAY_OF_1970 = 719_529
@@ -77,6 +80,18 @@ def _with_dates(name: str, values: np.ndarray) -> np.ndarray:
     return values
 
 
+def _from_datevec(name: str, matrix: np.ndarray) -> np.ndarray | None:
+    """Year, month, day, hour, minute and second; or the first three, under a name that says so."""
+    if matrix.dtype.kind == "U" or matrix.shape[1] not in ((3, 6) if is_date_name(name) else (6,)):
+        return None
+    parts = np.pad(matrix.astype(float), ((0, 0), (0, 6 - matrix.shape[1])))
+    within = (parts >= (1800, 1, 1, 0, 0, 0)) & (parts < (2200, 13, 32, 24, 60, 61))
+    if not within.all() or (parts[:, :5] % 1).any():
+        return None
+    days = assemble(*parts[:, :3].astype(np.int64).T)
+    return days + (moments(parts[:, 3:] @ (3600, 60, 1)) - np.datetime64(0, "D"))
+
+
 def _variables(matrices: dict[str, np.ndarray]) -> Iterator[Variable]:
     """A list of as many strings as a matrix has columns names them."""
     lists = {
@@ -85,6 +100,9 @@ def _variables(matrices: dict[str, np.ndarray]) -> Iterator[Variable]:
     for owner, matrix in matrices.items():
         rows, count = matrix.shape
         check_size(rows, count)
+        if (dates := _from_datevec(owner, matrix)) is not None:
+            yield Variable(owner, dates, owner=owner)
+            continue
         names = [owner] if count == 1 else [f"{owner}_{i}" for i in range(1, count + 1)]
         titles = [each for each in lists.values() if len(each) == count > 1 and count != rows]
         rivals = [each for each in matrices.values() if each.shape[1] == count and each.dtype.kind != "U"]

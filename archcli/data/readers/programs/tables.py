@@ -88,6 +88,25 @@ def _likeliest(datasets: list[Dataset], spec: DataSpec) -> Dataset:
     return max(datasets, key=merit)
 
 
+def _with_dates_beside(dataset: Dataset, datasets: list[Dataset]) -> Dataset:
+    """A struct or a matrix without dates takes a loose vector of them that belongs to nothing else."""
+    if dataset.dates is not None or any(holds_dates(v) or is_date_name(v.name) for v in dataset.variables):
+        return dataset
+    alike = [each for each in datasets if len(each) == len(dataset)]
+    loose = [(v, each) for each in alike for v in each.variables if v.owner and holds_dates(v)]
+    loose = [(v, each) for v, each in loose if "$" not in v.owner]  # those in a list of R belong to it
+    if not loose:
+        return dataset
+    (dates, home), name = loose[0], shown(dataset.name)
+    if len(loose) > 1 or any(map(_is_numbers, home.variables)):
+        note = (
+            f"The dates in {shown(dates.name)} were not used. If they are those of {name}, save them in it."
+        )
+        return replace(dataset, notes=[*dataset.notes, note])
+    notes = [*dataset.notes, *home.notes, f"The dates of {name} were taken from {shown(dates.name)}."]
+    return replace(dataset, variables=[*dataset.variables, dates], notes=notes)
+
+
 def _table(dataset: Dataset, form: str, origin: str, spec: DataSpec) -> Table:
     if dataset.refusal or (dataset.doubt and not spec.date):
         raise InputError(f"{origin} {printable(dataset.refusal or dataset.doubt)}")
@@ -122,7 +141,7 @@ def read_program(raw: bytes, form: str, origin: str, spec: DataSpec) -> Table:
         raise InputError(
             f"{origin} has more or fewer dates than rows in {shown(dataset.name)}. Save it again."
         )
-    table = _table(dataset, form, origin, spec)
+    table = _table(_with_dates_beside(dataset, datasets), form, origin, spec)
     if len(datasets) > 1 and not spec.sheet:
         note = choice_note(dataset.name, [each.name for each in datasets], part)
         table = replace(table, notes=(*table.notes, note))
