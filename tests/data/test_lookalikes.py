@@ -126,6 +126,11 @@ def test_other_dates_of_a_row_do_not_move_it(name, other, is_noted):
     assert ["--date 3" in note for note in table.notes] == [True] * is_noted
 
 
+def test_settlement_dates_in_a_file_without_a_header():
+    table = read_table(content("", lambda i, d, c: f"{d},7,{DAYS[i + 2]},{c}"))
+    assert days_of(table) == ISO[:60] and table.numbers(3).tolist() == CLOSES and "--date 3" in table.notes[0]
+
+
 def test_tables_that_end_with_their_dates_are_refused():
     with pytest.raises(InputError, match="different dates in columns 2 and 4"):
         read_table(content("a,Date,b,Date,c", lambda i, d, c: f"{c},{d},{c},{DAYS[i + 1]},{c}"))
@@ -181,6 +186,16 @@ def test_a_whole_price_beside_an_index_is_sound():
 def test_a_whole_price_beside_a_code_is_read():
     table = read_table(content("date,close,code", lambda i, d, c: f"{d},{72_000 + i},{5930 + i:06}"))
     assert table.numbers(1).tolist() == list(range(72_000, 72_060))
+
+
+def test_counts_that_seem_to_cross_a_thousand_are_sound():
+    table = read_table(content("date,trades,lots", lambda i, d, c: f"{d},{('1,234', '900,7')[i % 2]}"))
+    assert table.numbers(1).tolist() == [1, 900] * 30 and not table.notes
+
+
+@pytest.mark.parametrize("form", ["%j", "%m", "%d"])
+def test_a_whole_price_beside_a_part_of_the_date_is_sound(form):
+    assert not read_table(content("date,close,x", lambda i, d, c: f"{d},{c:.0f},{d:{form}}")).notes
 
 
 def test_padded_hundreds_under_any_heading_get_a_note():

@@ -79,8 +79,8 @@ def _other_dates(table: Table, first: int) -> tuple[list[int], list[int]]:
 def _is_headed_as_a_table(table: Table, first: int, position: int, values: int) -> bool:
     """`Dates` or nothing; `NDX date` before `NDX`; or a security before the field that the first has."""
     heading, field = table.headings[position], table.headings[values]
-    if not heading and not is_written_as_dates(table.columns[position].glance(table.rows)):
-        return bool(table.headings[first + 1])  # in a file without a header, rising numbers may be anything
+    if not any(table.headings):  # then only their lengths tell a second table from settlement dates
+        return bool((_is_filled(table, first) != _is_filled(table, position)).any())
     is_same_field = _stem(field) in ("", _stem(table.headings[first + 1]))
     return _stem(heading) in ("", "date") or is_same_field or names_a_part_of(heading, field)
 

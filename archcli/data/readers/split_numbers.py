@@ -38,6 +38,7 @@ class _Pair(NamedTuple):
     is_spill: bool  # the first has a heading, and the second none
     is_price: bool  # the first alone is named like a price
     has_room: bool  # the rows have a cell to spare
+    is_ragged: bool  # some rows end sooner than others
 
 
 class _Finding(NamedTuple):
@@ -85,13 +86,14 @@ def _verdict(pair: _Pair, short: np.ndarray, split: np.ndarray, mark: _Mark) -> 
         return _SOUND  # a code
     if not pair.is_spill and _fit(pair.heads[~short], r"-?[1-9]\d{3,}(?:\.\d*)?").sum() > 1:
         return _SOUND  # the column writes its thousands without a separator
-    if mark is _THOUSANDS and _crosses_a_thousand(pair.heads, pair.tails, split):
+    if mark is _THOUSANDS and pair.is_ragged and _crosses_a_thousand(pair.heads, pair.tails, split):
         return _SPLIT
     if split.sum() < 0.9 * (short & (pair.tails != b"")).sum():
         return _SOUND
     # No number is written 012 or -0.
     is_odd = ((np.strings.startswith(tails, b"0") & (tails != b"0")) | (heads == b"-0")).any()
-    is_varied = variety > _MOST_CODES
+    rises = np.count_nonzero(tails[1:] > tails[:-1]) / len(tails)
+    is_varied = variety > _MOST_CODES and 0.15 < rises < 0.85  # unlike the day of the year
     is_steady = np.count_nonzero(heads[1:] != heads[:-1]) <= len(heads) / 5
     spills_when_large = (split == (pair.tails != b"")).all() and (~short & (pair.heads != b"")).any()
     if pair.is_spill:
@@ -102,18 +104,21 @@ def _verdict(pair: _Pair, short: np.ndarray, split: np.ndarray, mark: _Mark) -> 
         return _SPLIT
     if pair.is_price and has_point and pair.has_room and (heads == heads[0]).all():
         return _SPLIT  # it has not come near another thousand, so no zero leads
-    return _DOUBTFUL if is_odd and (pair.is_price or is_varied) else _SOUND
+    is_round = pair.is_price and np.strings.endswith(tails, b"0").all()  # as prices in won are
+    return _DOUBTFUL if is_odd and (is_varied or is_round) else _SOUND
 
 
 def _findings(layout: Layout, names: list[str], rows: np.ndarray, width: int) -> Iterator[_Finding]:
     grid, longest = layout.grid, int(layout.grid.counts[rows].max())
     columns = [grid.column(position, rows) for position in range(min(longest, _MOST_COLUMNS))]
     too_long = np.any([rows < 0, *(cells != b"" for cells in columns[width:])], axis=0)
+    last = next((cells for cells in reversed(columns) if (cells != b"").any()), columns[0])
+    is_ragged = bool((last == b"").any())
     titles = [*names, *[""] * len(columns)]
     for i, mark in product(range(len(columns) - 1), (_THOUSANDS, _DECIMAL)):
         is_price = is_price_name(titles[i]) and not is_price_name(titles[i + 1])
         is_spill = bool(titles[i]) and not titles[i + 1]
-        pair = _Pair(columns[i], columns[i + 1], is_spill, is_price, longest > len(names))
+        pair = _Pair(columns[i], columns[i + 1], is_spill, is_price, longest > len(names), is_ragged)
         if mark is _DECIMAL and not (is_price or (is_spill and i + 1 < width)):
             continue  # any two whole numbers would do
         short = _fit(pair.heads, mark.head)
