@@ -1,5 +1,6 @@
 """Each regressor on the steps ahead."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
@@ -62,25 +63,12 @@ class FutureValues:
 
     def _regressor(self, regressor: Regressor, known: Mapping[str, Sequence[float]]) -> np.ndarray:
         """An expression is worked out from its terms, unless the file gives it under its own name."""
-        inside = (
-            [squeezed(leaf.name) for leaf in parsed(regressor.expression).leaves()]
-            if regressor.expression
-            else []
-        )
-        is_given = squeezed(
-            regressor.name
-        ) not in inside and any(  # in `vix=log(vix)`, a column vix is the term
-            has_heading(self.table, name) for name in (regressor.key, regressor.label)
-        )
-        is_plain = is_given or regressor.label in known
-        had_terms = any(record.endswith(f" in {regressor.label}") for record in known)
+        is_plain = regressor.label in known or self._is_given_whole(regressor)
+        suffix = f" in {regressor.label}"
+        saved = {re.sub(r"\(-\d+\)$", "", x.removesuffix(suffix)) for x in known if x.endswith(suffix)}
 
         def is_known(name: str) -> bool:
-            return (
-                name.isidentifier()
-                if had_terms
-                else self.table is not None and self.table.find(name) is not None
-            )
+            return name in saved if saved else self.table is not None and self.table.find(name) is not None
 
         tree = None if is_plain else tree_of(regressor, None, is_known)
         if tree is None:
@@ -94,6 +82,13 @@ class FutureValues:
                 "as when it divides by zero or takes the log of zero or less. Correct it in --future."
             )
         return values
+
+    def _is_given_whole(self, regressor: Regressor) -> bool:
+        """For `vix=log(vix)`, a column vix is the term."""
+        leaves = parsed(regressor.expression).leaves() if regressor.expression else []
+        if squeezed(regressor.name) in (squeezed(leaf.name) for leaf in leaves):
+            return False
+        return has_heading(self.table, regressor.key) or has_heading(self.table, regressor.label)
 
     def _values(self, regressor: Regressor, known: Sequence[float] | None) -> np.ndarray:
         if regressor.within and regressor.name.startswith("@"):
@@ -124,9 +119,8 @@ class FutureValues:
 
     def _date_term(self, term: Regressor, known: Sequence[float] | None) -> np.ndarray:
         if term.name == "@trend":
-            return (known[0] if known else self.steps.timeline.number - term.lag) + np.arange(
-                self.horizon, dtype=float
-            )
+            first = known[0] if known else self.steps.timeline.number - term.lag
+            return first + np.arange(self.horizon, dtype=float)
         return date_term(term.name, self.steps.around(term.name, term.lag)[1 : self.horizon + 1])
 
     def _dummy(self, name: str, lag: int) -> np.ndarray:

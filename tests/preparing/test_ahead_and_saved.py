@@ -49,6 +49,12 @@ def test_the_rest_is_asked_for_by_its_columns():
         ahead(D, "log(rate)", 2, future={"rate": [4.0, -1.0]})
 
 
+def test_a_column_under_another_name_is_asked_for_by_its_own():
+    held = GARCH | {"mean_fear=rate": 1.0}
+    found = archcli.forecast(D, column="r", mean_x="fear=rate", set=held, horizon=1, future={"rate": [4.0]})
+    assert found.to_frame()["mean"].tolist() == [4]
+
+
 def test_a_forecast_does_not_read_the_series_own_later_rows():
     with pytest.raises(InputError, match="steps 2 to 3.*--mean-equation"):
         ahead(D, "abs(r(-1))", 3, to="2022-01-31")

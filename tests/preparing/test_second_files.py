@@ -88,7 +88,7 @@ def test_months_match_months_and_are_not_summed_from_carried_days(form):
 def test_a_month_that_the_second_file_lacks_is_lost_and_not_filled():
     monthly = by_period(daily(1600), "M", "sum").r[:-1]
     sample = sample_of(monthly, with_=months("%Y-%m-01").replace(b"2022-05-01,17\n", b""), mean_x="count")
-    assert sample.nobs == len(monthly) - 1 and "(2022-05-31), which were dropped" in notes_of(sample)
+    assert sample.nobs == len(monthly) - 1 and "(2022-05-31), so those were dropped" in notes_of(sample)
 
 
 def test_a_week_ends_on_the_last_day_that_both_files_have():

@@ -80,8 +80,8 @@ class Design:
         self.notes += undefined_notes(regressor.label, self.table, rows, background.spec.missing == "error")
         if not background.own.isdisjoint(columns):
             self.notes.append(
-                f"The regressor {shown(regressor.label)} is computed from the series' own past. Persistence, "
-                "long-run figures and simulations take it as given, and leave out that feedback."
+                f"The regressor {shown(regressor.label)} uses the past of the series, or of a column behind it. "
+                "Persistence, long-run figures and simulations take it as given, with no feedback."
             )
         return values
 
@@ -93,18 +93,11 @@ class Design:
             return background.dummies.setdefault(term.record, values)
         position = column_of(term, self.table)
         is_own = self._own_lag(term)  # it refuses the series of the same day
-        if (
-            is_own
-            or position == series.position
-            or position in (series.computed.sources if series.computed else ())
-        ):
-            background.own.update([term] * bool(term.lag))
-        lagging = (
-            [column_of(x.term, self.table) for x in series.computed.inputs if x.term.lag]
-            if series.computed
-            else []
-        )
-        if not term.lag and position is not None and position in (series.position, *lagging):
+        sources, inputs = (series.computed.sources, series.computed.inputs) if series.computed else ((), ())
+        if term.lag and (is_own or position in (series.position, *sources)):
+            background.own.add(term)
+        prices = [series.position, *(column_of(each.term, self.table) for each in inputs if each.term.lag)]
+        if not term.lag and position is not None and position in prices:
             self.notes.append(
                 f"The regressor {shown(term.within)} uses {shown(term.name)} of the very day whose return it "
                 f"explains. Unless you mean that, write {term.name}(-1)."

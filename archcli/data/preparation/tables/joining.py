@@ -44,10 +44,8 @@ class Join:
 
     def __init__(self, first: Spacing, second: Spacing, since: np.datetime64 | None = None):
         self.first, self.second, self.notes = first, second, list[str]()
-        self.is_carried, self.is_converted = (
-            second.is_slower_than(first.days),
-            second.is_faster_than(first.days),
-        )
+        self.is_carried = second.is_slower_than(first.days)
+        self.is_converted = second.is_faster_than(first.days)
         self.groups = np.arange(len(second.dates))
         if self.is_carried:
             self.last = self._carried()
@@ -138,7 +136,9 @@ class Join:
             outcome = (
                 f"it has no value for {len(lost):,} of the {len(table):,} rows ({table.mention(lost)}), "
             )
-            outcome += "which are lost to a model that uses it" if self.is_carried else "which were dropped"
+            outcome += (
+                "so those are lost to a model that uses it" if self.is_carried else "so those were dropped"
+            )
         note = " ".join((f"{source.origin} was joined by date: {outcome}.", *self.notes))
         joined = replace(
             table,
@@ -164,6 +164,5 @@ def joined_headings(table: Table, second: Table, name: str) -> tuple[dict[int, s
             f"two columns would be named {shown(twice[0])}. Give --with files of different names."
         )
     renamed = [shown(each) for i, each in headings.items() if each != own[i]]
-    return headings, [f"Columns of {second.origin} whose names were taken: {abridged(renamed)}."] * bool(
-        renamed
-    )
+    note = f"Where a name was taken, the column of {second.origin} is called {abridged(renamed)}."
+    return headings, [note] * bool(renamed)
