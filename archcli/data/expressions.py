@@ -18,6 +18,7 @@ from archcli.spec.schema import Regressor
 if TYPE_CHECKING:
     from archcli.spec.expression import Node
 
+_QUOTED = r""""[^"]*"|`[^`]*`|'[^']*'"""
 _OPERATOR = re.compile(r"""[-+*/^()<>=@"`²−×]| (and|or|in) |^not """, re.I)
 
 
@@ -38,9 +39,28 @@ def terms_of(tree: "Node", within: str) -> dict["Node", Regressor]:
     return {leaf: term_of(leaf, within) for leaf in tree.leaves()}
 
 
+def _has_na(tree: "Node") -> bool:
+    return any(math.isnan(each.number) for each in tree.leaves("number"))
+
+
+def _without_na(node: "Node") -> "Node":
+    return node._replace(
+        number=1.0 if math.isnan(node.number) else node.number,
+        children=tuple(map(_without_na, node.children)),
+    )
+
+
+def refuse_bare_na(text: str, table: Table | None) -> None:
+    if has_heading(table, "NA") and re.search(r"(?i)(?<![\w.])na(?![\w.])", re.sub(_QUOTED, "", text)):
+        raise InputError(
+            f"in {shown(text)}, NA could be a missing value or the column. "
+            'For the column, write "NA" in double quotes.'
+        )
+
+
 def _refuse_unquoted(text: str, table: Table | None) -> None:
     """Of a text that is no sound expression, if a column's name in it is why."""
-    bare = re.sub('"[^"]*"|`[^`]*`', "", text).casefold()
+    bare = re.sub(_QUOTED, "", text).casefold()
     for name in sorted([*table.names, *table.aliases] if table is not None else (), key=len, reverse=True):
         if re.search(r"[^\w.]|^[0-9]", name) and re.search(
             rf"(?<!\w){re.escape(name.casefold())}(?!\w)", bare
@@ -66,6 +86,7 @@ def tree_of(
         whole = f"{x.name}={x.expression}"
         if has_heading(table, whole):
             return parsed(f"`{whole}`")
+        refuse_bare_na(x.expression, table)
         with suppress(InputError):
             if all(can_be_had(leaf.name) for leaf in parsed(x.expression).leaves()):
                 return parsed(x.expression)
@@ -77,6 +98,7 @@ def tree_of(
         return parsed(f"`{x.label}`")
     if not _OPERATOR.search(x.name):
         return None
+    refuse_bare_na(x.name, table)
     is_a_name = not x.name.startswith("@") and can_be_had(x.name)  # as `adj-close` is
     try:
         tree = parsed(x.label)
@@ -145,10 +167,14 @@ def evaluated(tree: "Node", leaves: dict["Node", np.ndarray], length: int) -> tu
             )
         return leaves[leaf]
 
-    values = np.array(np.broadcast_to(evaluate(tree, resolve, {**OPERATIONS, **_ON_DATA}), length), float)
+    def values_of(tree: "Node") -> np.ndarray:
+        return np.array(np.broadcast_to(evaluate(tree, resolve, {**OPERATIONS, **_ON_DATA}), length), float)
+
+    values = values_of(tree)
     undefined = ~np.isfinite(values)
     values[undefined] = math.nan
-    undefined &= not any(math.isnan(each.number) for each in tree.leaves("number"))  # NA was asked for
+    if _has_na(tree):  # which was asked for
+        undefined &= ~np.isfinite(values_of(_without_na(tree)))
     return values, reduce(np.logical_and, (~np.isnan(each) for each in leaves.values()), undefined)
 
 

@@ -86,6 +86,10 @@ class _DataParser(Parser):
         if not (sign := self.accept(*COMPARISONS)):
             return left
         found = Node(COMPARISONS[sign], (left, self.chain("sum")))
+        others = tuple(side for side in found.children if not math.isnan(side.number))
+        if len(others) == 1 and found.kind in ("==", "!="):  # as EViews has it, x = NA asks if x is missing
+            is_missing = Node("@isna", others)
+            found = is_missing if found.kind == "==" else Node("not", (is_missing,))
         if self.tokens[-1][1] in COMPARISONS:
             raise self.error("compare two things at a time, and join the comparisons with `and`.")
         return found

@@ -252,3 +252,42 @@ def test_dates_beside_a_struct():
     shared = mat({"dates": DATENUMS, "x": np.ones(5), "px": {"close": CLOSES[:5]}})
     table = read_table(shared, DataSpec(columns=("close",)))
     assert table.dates is None and "'dates' were not used" in table.notes[0]
+
+
+def _rising(form, header="Date,Close,", rows=120):
+    """Prices that pass 1,000, with the cell to spare that a spreadsheet leaves."""
+    days = np.busday_offset("2019-01-02", np.arange(rows))
+    prices = 960 + 0.73 * np.arange(rows) + np.sin(np.arange(rows))
+    lines = [f"{day},{form.format(price)}{',' * (price < 1000)}" for day, price in zip(days, prices.tolist())]
+    return "\n".join([header, *lines]).encode()
+
+
+@pytest.mark.parametrize(
+    "form", ["R${:,.2f}", "HK${:,.2f}", "$ {:,.2f}", "€ {:,.2f}", "{:,.2f} USD", "{:,.2f}円"]
+)
+def test_a_currency_does_not_hide_a_split_number(form):
+    with pytest.raises(InputError, match="thousands separator"):
+        read_table(_rising(form))
+
+
+def test_whole_numbers_under_their_own_headings_are_read():
+    days, rng = np.busday_offset("2019-01-02", np.arange(200)), np.random.default_rng(0)
+    closes = 25000 + rng.integers(-200, 200, 200).cumsum()
+    lines = [f"{day},{close},{rng.integers(60):02}" for day, close in zip(days, closes)]
+    assert read_table("\n".join(["date,close,sec", *lines]).encode()).numbers(1).tolist() == closes.tolist()
+
+
+@pytest.mark.parametrize(
+    "header", ["date_lag,close_lag", "lag_date,lag_close", "end date,end price", "Value Date,Value Close"]
+)
+def test_a_second_date_of_the_same_row_moves_nothing(header):
+    days = np.busday_offset("2019-01-02", np.arange(61))
+    lines = [f"{days[i + 1]},{100 + i}.5,{days[i]},{99 + i}.5" for i in range(60)]
+    table = read_table("\n".join([f"date,close,{header}", *lines]).encode())
+    assert (table.numbers(1) - table.numbers(3)).tolist() == [1] * 60
+    assert "give --date 3" in " ".join(table.notes)
+
+
+@pytest.mark.parametrize("name", ["Prix de l'or", "Cours de l’action", "Clôture de l'indice"])
+def test_an_elision_is_no_logarithm(name):
+    assert is_price_name(name)

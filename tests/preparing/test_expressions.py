@@ -189,3 +189,16 @@ def test_the_days_own_price_in_a_regressor_is_pointed_out():
     for column in ("close", "dlog(close)"):
         assert "of the very day" in notes_of(sample_of(D, column=column, mean_x="@movav(dlog(close)^2, 22)"))
         assert "of the very day" not in notes_of(sample_of(D, column=column, mean_x="log(close(-1))"))
+
+
+def test_na_is_a_missing_value_and_never_a_column_in_silence():
+    gappy = D.assign(rate=D.rate.mask(D.volume > 8000))
+    assert_holds(sample_of(gappy, column="@recode(rate = NA, 0, rate)"), gappy.rate.fillna(0))
+    assert_holds(sample_of(gappy, column="r", where="rate <> NA"), D.r[D.volume <= 8000])
+    assert "gives no number" not in notes_of(sample_of(D, column="@recode(volume > 2000, r, NA)"))
+    assert "gives no number" in notes_of(sample_of(D, column="@recode(volume > 2000, log(r), NA)"))
+    regions = D.rename(columns={"rate": "NA"})
+    assert_holds(sample_of(regions, column='d("NA")', mean_x="NA(-1)"), D.rate.diff(), D.rate.shift())
+    for options in ({"column": "d(NA)"}, {"column": "x=r*NA"}, {"column": "r", "where": "NA > 0"}):
+        with pytest.raises(InputError, match="a missing value or the column"):
+            sample_of(regions, **options)

@@ -197,4 +197,7 @@ def test_intraday_rows_are_matched_by_the_instant(as_text):
     first, second = (each.to_csv().encode() if as_text else each for each in (own, other))
     sample = sample_of(first, with_=second, mean_x="same")
     assert sample.nobs == len(own) and (sample.x[:, 0] == sample.y).all()
+    seconds = pd.DataFrame({"timestamp": own.index.as_unit("s").asi8, "same": own.to_numpy()})
+    for source in (seconds, other.rename_axis("date").reset_index(), other.to_frame().to_parquet()):
+        assert (sample_of(first, with_=source, mean_x="same").x[:, 0] == own).all()
     assert "one time zone" in notes_of(sample_of(first, with_=other.tz_localize(None), mean_x="same"))

@@ -78,7 +78,7 @@ def dates_from_numbers(values: np.ndarray, form: str) -> Dates:
             ["" if np.isnan(value) else f"{value:.15g}" for value in values[: wrong.argmax() + 1]]
         )
         raise not_a_date(cells, wrong.argmax(), f" of the form {form}")
-    return Dates(dates, form)
+    return Dates(dates, form, utc=dates if form.startswith("unix") else None)
 
 
 def named_form(given: str) -> str:

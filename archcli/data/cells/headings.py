@@ -10,6 +10,7 @@ from archcli.data.phrases import words
 VAGUE_DATE_NAMES = words("time day week month quarter period")  # these may as well count the rows
 _BLOOMBERG_TICKER = r"(?i)^.+? (?:equity|index|curncy|comdty|govt|corp|mtge|muni|pfd)\b"
 _RETURN_INDEX = "returnindex|(?:tot|total|net|gross)ret(?:urn)?(?:ind|idx)"
+_ELISION = r"(?i)\b[ld]['\u2019]"  # the l and d of French are no log and no difference
 _UNSPACED = "\u1100"  # from here on lie the scripts that put no spaces between words
 
 
@@ -41,7 +42,7 @@ def is_word(name: str, *roles: str) -> bool:
 
 
 def _parts(name: str) -> list[str]:
-    return [folded(part) for part in re.findall(r"[^\W_]+", name)]
+    return [folded(part) for part in re.findall(r"[^\W_]+", re.sub(_ELISION, " ", name))]
 
 
 def has_word(name: str, *roles: str, language: str = "") -> bool:

@@ -23,13 +23,13 @@ _SIGN = "[-+\u2212\u2013\u2010\u2011]"
 _PLAIN_SIGNS = str.maketrans(
     dict.fromkeys("€£¥₹₩₽₺¢￥￦元円원", "$") | dict.fromkeys("万萬만", "e4") | dict.fromkeys("亿億억", "e8")
 )
-_MONEY = (
+MONEY = (
     r"(?:[A-Z]{0,2}\$|USD|EUR|GBP|JPY|CHF|CAD|AUD|CNY|INR|SEK|NOK|DKK|PLN|BRL|TRY|TL|RUB|KRW|kr|zł|руб\.?)"
 )
 _NUMBER = re.compile(
-    rf"(?:{_MONEY} *)?(?P<open>\()? *(?P<sign>{_SIGN})? *(?:{_MONEY} *)?(?P<inner>{_SIGN})?"
+    rf"(?:{MONEY} *)?(?P<open>\()? *(?P<sign>{_SIGN})? *(?:{MONEY} *)?(?P<inner>{_SIGN})?"
     r"(?P<body>[0-9](?:[0-9.,'\u2019 ]*[0-9.,])?|[.,][0-9]+)(?:[eEdD](?P<power>[-+]?[0-9]{1,3}))?"
-    rf"(?P<size>[KMB])?(?P<after>-)? *(?:%|{_MONEY})? *(?(open)\) *%?)"
+    rf"(?P<size>[KMB])?(?P<after>-)? *(?:%|{MONEY})? *(?(open)\) *%?)"
 )
 _GROUPED = re.compile(
     r"[1-9][0-9]{0,2}([.,' \u2019])(?:[0-9]{3}\1)*[0-9]{3}|[1-9][0-9]?,(?:[0-9]{2},)+[0-9]{3}"
@@ -61,7 +61,7 @@ def given_decimal(word: str | None) -> str | None:
     return word and _DECIMALS[word.lower()]
 
 
-def _unwrapped(cell: str) -> str:
+def unwrapped(cell: str) -> str:
     bare = cell.lstrip("='").strip("\"'")  # how spreadsheets keep a number as text
     if "%" in bare[:2] and not bare.endswith("%"):  # in Turkish the sign comes first
         bare = bare.replace("%", "", 1) + "%"
@@ -69,7 +69,7 @@ def _unwrapped(cell: str) -> str:
 
 
 def to_float(cell: str, decimal: str) -> float | None:
-    match = len(cell) <= limits.MOST_CELL_BYTES and _NUMBER.fullmatch(_unwrapped(cell))
+    match = len(cell) <= limits.MOST_CELL_BYTES and _NUMBER.fullmatch(unwrapped(cell))
     if not match:
         return float("inf") if cell.lower() in _INFINITE else None
     whole, _, fraction = match["body"].partition(decimal)

@@ -12,6 +12,7 @@
 | adjusted, previous | has this word beside a price says which price |
 | change | has this word is no price |
 | short change | has this word is no price, unless the price is in English: `VAR Close` is a share |
+| volume | has this word counts shares, so its cells have no leading zeros |
 | other date | has this word does not date the columns after it |
 | security | has this word starts a row of securities above the header |
 | name | is this word starts the row that names the series, as in Wind's files |
@@ -40,11 +41,12 @@ WORDS = {
         "price": "price",
         "only price": "prices",
         "adjusted": "adjusted",
+        "volume": "volume vol turnover",
         "previous": "pre prev previous prior yesterday",
         "change": "change chg diff log ln dlog pct growth r d vol volatility ratio",
         "short change": "var rend rdt rent dif delta l ld dl dln lr inflation infl",
         "other date": "settlement settle settled value delivery ex exdate exdiv dividend record payment pay "
-        "expiry expiration maturity previous prev next",
+        "expiry expiration maturity previous prev prior next lag lagged lead end",
         "name": "name indicator_name series_name",
     },
     "Chinese": {

@@ -37,7 +37,7 @@ def _is_filled(table: Table, position: int) -> np.ndarray:
 def _could_date_a_table(table: Table, position: int) -> bool:
     """It runs from the top without a gap, and hardly repeats itself, unlike the dates of dividends."""
     rows = np.flatnonzero(_is_filled(table, position))
-    if len(rows) < 2 or rows[-1] >= len(rows) or has_word(table.headings[position], "other date"):
+    if len(rows) < 2 or rows[-1] >= len(rows):
         return False
     return len(np.unique(table.columns[position].cells(table.rows[rows]))) > 0.9 * len(rows)
 
@@ -107,6 +107,10 @@ def block_starts(table: Table, first: int, read: Reader) -> tuple[list[int], tup
         if position in twins and position > first:
             starts.append(position)
         elif _could_date_a_table(table, position) and _could_date_a_table(table, first):
+            if any(has_word(table.headings[i], "other date") for i in (first, position)):
+                # `Value Close` may be another index, or the price on the value date.
+                doubtful += [position] * names_a_part_of(table.headings[position], table.headings[values])
+                continue
             is_sure = position > first and _is_headed_as_a_table(table, first, position, values)
             (starts if is_sure else doubtful).append(position)
     # With numbers to the left of all dates, each table may as well end with its dates.

@@ -197,6 +197,6 @@ def with_dates(table: Table, spec: DataSpec) -> Table:
     dates, used = found
     if form:
         usage.used("date_format")
-    utc = None if dates.utc is None else by_source_row(table, dates.utc, np.datetime64("NaT"))
+    utc = table.utc if dates.utc is None else by_source_row(table, dates.utc, np.datetime64("NaT"))
     table = replace(table, dates=dates.values, utc=utc, labels=used, notes=table.notes + dates.notes)
     return _in_order(table, f"{', '.join(map(table.name, used))} ({dates.form})")

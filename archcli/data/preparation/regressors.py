@@ -80,7 +80,8 @@ class Design:
         self.notes += undefined_notes(regressor.label, self.table, rows, background.spec.missing == "error")
         if not background.own.isdisjoint(columns):
             self.notes.append(
-                f"The regressor {shown(regressor.label)} uses the past of the series, or of a column behind it. "
+                f"The regressor {shown(regressor.label)} uses the past of the series, "
+                "or of a column behind it. "
                 "Persistence, long-run figures and simulations take it as given, with no feedback."
             )
         return values

@@ -100,6 +100,8 @@ def from_pandas(frame: Any, origin: str, spec: DataSpec) -> Table:
         # After the columns, so that positions count those alone.
         named += [(str(name or ""), index.get_level_values(i)) for i, name in enumerate(index.names)]
     table = from_columns(named, origin, spec, "pandas")
+    zoned = [each.array for each in (index, *(x for _, x in named)) if getattr(each.dtype, "tz", None)]
+    table = replace(table, utc=np.array(zoned[0].tz_convert(None))) if zoned else table
     if dates is None:
         return table
     if (absent := np.isnat(dates)).any():

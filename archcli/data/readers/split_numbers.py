@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from archcli.data.cells.headings import is_price_name, is_word
-from archcli.data.cells.numerals import counts_up, to_float
+from archcli.data.cells.headings import has_word, is_price_name, is_word
+from archcli.data.cells.numerals import MONEY, counts_up, to_float, unwrapped
 from archcli.data.cells.shapes import by_shape, spread
 from archcli.data.phrases import shown, text_of
 from archcli.data.readers.layout import DATE, Layout
@@ -25,7 +25,7 @@ class _Mark(NamedTuple):
     tail: str
 
 
-_SIGN, _UNIT = r"[-+(]?[^\w\s.,]?-?", r"[ ]?[^\w\s.,]?"
+_SIGN, _UNIT = rf"[-+(]?(?:(?:{MONEY}|[^\w\s.,]) ?)?-?", rf" ?(?:{MONEY}|[KMB]|[^\w\s.,])?\)?"
 _THOUSANDS = _Mark("thousands separator", _SIGN + r"\d{1,3}", r"\d{3}(?:\.\d*)?" + _UNIT)
 _DECIMAL = _Mark("decimal comma", _SIGN + r"\d+", r"\d+" + _UNIT)
 
@@ -39,6 +39,7 @@ class _Pair(NamedTuple):
     is_price: bool  # the first alone is named like a price
     has_room: bool  # the rows have a cell to spare
     is_ragged: bool  # some rows end sooner than others
+    is_volume: bool  # the second is named like one
 
 
 class _Finding(NamedTuple):
@@ -51,7 +52,7 @@ class _Finding(NamedTuple):
 def _fit(cells: np.ndarray, pattern: str) -> np.ndarray:
     fits = np.zeros(len(cells), bool)
     for rows in by_shape(cells):
-        fits[rows] = bool(re.fullmatch(pattern, text_of(cells[rows[0]])))
+        fits[rows] = bool(re.fullmatch(pattern, unwrapped(text_of(cells[rows[0]]))))
     return fits
 
 
@@ -101,7 +102,7 @@ def _verdict(pair: _Pair, short: np.ndarray, split: np.ndarray, mark: _Mark) -> 
     is_rest = is_steady or np.strings.str_len(tails).max() < 4  # longer ones may be times or codes
     could_be_price = pair.is_price and ((is_varied and is_rest) or (has_point and pair.has_room))
     if is_odd and (could_be_price or (has_point and is_steady)):
-        return _SPLIT
+        return _SPLIT if has_point or pair.has_room or pair.is_volume else _DOUBTFUL  # a code may be padded
     if pair.is_price and has_point and pair.has_room and (heads == heads[0]).all():
         return _SPLIT  # it has not come near another thousand, so no zero leads
     is_round = pair.is_price and np.strings.endswith(tails, b"0").all()  # as prices in won are
@@ -118,7 +119,10 @@ def _findings(layout: Layout, names: list[str], rows: np.ndarray, width: int) ->
     for i, mark in product(range(len(columns) - 1), (_THOUSANDS, _DECIMAL)):
         is_price = is_price_name(titles[i]) and not is_price_name(titles[i + 1])
         is_spill = bool(titles[i]) and not titles[i + 1]
-        pair = _Pair(columns[i], columns[i + 1], is_spill, is_price, longest > len(names), is_ragged)
+        is_volume = has_word(titles[i + 1], "volume")
+        pair = _Pair(
+            columns[i], columns[i + 1], is_spill, is_price, longest > len(names), is_ragged, is_volume
+        )
         if mark is _DECIMAL and not (is_price or (is_spill and i + 1 < width)):
             continue  # any two whole numbers would do
         short = _fit(pair.heads, mark.head)
@@ -140,8 +144,9 @@ def _is_plain(layout: Layout, names: list[str], rows: np.ndarray) -> bool:
         return False
     cells = layout.grid.row(rows[0])[:_MOST_COLUMNS]
     return not any(
-        head.lstrip("-$").isdigit()
-        and ((len(head) < 5 and len(tail.partition(".")[0]) == 3) or (tail.isdigit() and is_price_name(name)))
+        (whole := re.fullmatch(r"\D{0,6}(\d+)", head))
+        and (rest := re.match(r"\d+", tail))
+        and ((len(whole[1]) < 4 and len(rest[0]) == 3) or ("." not in tail and is_price_name(name)))
         for name, head, tail in zip(names, cells, cells[1:])
     )
 

@@ -9,7 +9,7 @@ import numpy as np
 from archcli.data.cells.numerals import is_number
 from archcli.data.cells.periods import required_period
 from archcli.data.columns import as_shown
-from archcli.data.expressions import TESTS, evaluated, lagged, terms_of
+from archcli.data.expressions import TESTS, evaluated, lagged, refuse_bare_na, terms_of
 from archcli.data.phrases import abridged, shown, text_of
 from archcli.data.preparation.tables.periods import date_columns
 from archcli.data.preparation.tables.terms import term_values
@@ -53,6 +53,7 @@ def parts_of(text: str, table: Table, seconds: Sequence[Table]) -> tuple[Part | 
 class Condition:
     def __init__(self, table: Table, part: Part):
         self.table, self.text = table, part.text
+        refuse_bare_na(self.text, table)
         self.leaves: dict[Node, np.ndarray] = {}
         self.hints: list[str] = []  # on values that no row has
         self.tree = self._settled(part.tree)
