@@ -24,6 +24,7 @@ def weekly_by_pandas():
     )
 
 
+@pytest.mark.filterwarnings("ignore:adfuller currently returns:FutureWarning")
 def test_two_raw_files_become_a_table_in_word(cli, workdir):
     page = (ROOT / "docs/tutorial.md").read_text("utf-8")
     (workdir / "study.yaml").write_text(page.partition("<<'END'\n")[2].partition("END\n")[0])
