@@ -9,7 +9,7 @@ import numpy as np
 
 from archcli.data.cells.headings import folded, squeezed
 from archcli.data.cells.numerals import BadCell
-from archcli.data.cells.shapes import equal_runs
+from archcli.data.cells.shapes import by_shape, equal_runs
 from archcli.data.columns import Column, as_shown
 from archcli.data.phrases import abridged, shown, text_of, words
 from archcli.errors import InputError, printable, suggest
@@ -112,6 +112,14 @@ class Table:
         except BadCell as bad:
             raise self.complaint(position, bad) from None
         return values
+
+    def is_filled(self, position: int) -> np.ndarray:
+        """By row, for a column of any kind."""
+        column = self.columns[position]
+        cells, filled = column.cells(self.rows), np.ones(len(self), bool)
+        for rows in by_shape(cells):
+            filled[rows] = not column.style.is_missing(text_of(cells[rows[0]]))
+        return filled
 
     def is_counter(self, position: int) -> bool:
         if len(self.columns) == 1 or squeezed(self.headings[position]) not in _COUNTERS:

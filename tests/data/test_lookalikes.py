@@ -291,3 +291,52 @@ def test_a_second_date_of_the_same_row_moves_nothing(header):
 @pytest.mark.parametrize("name", ["Prix de l'or", "Cours de l’action", "Clôture de l'indice"])
 def test_an_elision_is_no_logarithm(name):
     assert is_price_name(name)
+
+
+@pytest.mark.parametrize(
+    ("header", "copies", "start", "step"),
+    [
+        ("date,close,", 1, 960, 0.73),
+        ("date,spx,", 1, 960, 0.73),
+        ("date,open,high,low,close,,,,", 4, 960, 0.73),
+        ("date,close,", 1, 2010, 0.5),
+        ("date,close,volume", 1, 1960, 0.73),
+    ],
+)
+def test_split_numbers_that_a_spreadsheet_saved_again(header, copies, start, step):
+    """It writes 002.50 as 2.5, and pads the short rows."""
+    lines = [header]
+    for i, day in enumerate(np.busday_offset("2019-01-02", np.arange(120))):
+        cells = [f"{float(cell):g}" for cell in f"{start + step * i + np.sin(i):,.2f}".split(",")] * copies
+        lines.append(",".join([str(day), *cells, *[""] * (2 * copies - len(cells))]))
+    with pytest.raises(InputError, match="thousands separator"):
+        read_table("\n".join(lines).encode())
+
+
+def test_a_split_may_begin_after_the_first_row_under_a_full_header():
+    with pytest.raises(InputError, match="thousands separator"):
+        read_table(_rising("{:,.2f},5603440000", "Date,Close,Volume,Notes"))
+
+
+def test_a_short_file_of_split_whole_prices():
+    with pytest.raises(InputError, match="thousands separator"):
+        read_table(b"Date,Close,Volume\n2019-01-02,27,302\n2019-01-03,27,012\n2019-01-04,26,499")
+
+
+def _with_other_holidays(header):
+    return content(header, lambda i, d, c: f"{d},0.5,{DAYS[i + (i > 20)]},{c}")
+
+
+@pytest.mark.parametrize(
+    "header", ["End Date,a,,b", "Copper Date,Copper,Lead Date,Lead", "a End Date,a,b End Date,b", ""]
+)
+def test_tables_that_start_on_the_same_dates_are_matched(header):
+    table = read_table(_with_other_holidays(header))
+    assert days_of(table) == ISO[:61]
+    np.testing.assert_equal(table.numbers(3), [*CLOSES[:21], np.nan, *CLOSES[21:]])
+
+
+@pytest.mark.parametrize(("header", "position"), [("Period End,a,Date,b", 1), ("End Date,a,,b", 3)])
+def test_a_word_over_the_first_dates_does_not_silence_the_note(header, position):
+    table = read_table(content(header, lambda i, d, c: f"{d},0.5,{DAYS[i + 5]},{c}"))
+    assert f"give --date {position}" in " ".join(table.notes)

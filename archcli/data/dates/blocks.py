@@ -10,14 +10,14 @@ import numpy as np
 from archcli.data.cells.dates import Dates
 from archcli.data.cells.headings import has_word, is_date_name, names_a_part_of, squeezed
 from archcli.data.cells.numerals import BadCell
-from archcli.data.cells.shapes import by_shape
 from archcli.data.columns import Column, LabelledColumn, NumberColumn, TextColumn
 from archcli.data.dates.finding import guessed_numeric_form, is_written_as_dates
-from archcli.data.phrases import shown, text_of
+from archcli.data.phrases import shown
 from archcli.data.table import Table
 from archcli.errors import InputError
 
 Reader = Callable[[Table, int], Dates]
+_IN_STEP = 3  # rows, on which tables of one download agree before their holidays part them
 _LOOKED_AT = 60  # a second table starts within so many columns, unless its heading gives it away
 
 
@@ -26,17 +26,9 @@ def _stem(heading: str) -> str:
     return squeezed(heading).rstrip("0123456789").removesuffix("s")
 
 
-def _is_filled(table: Table, position: int) -> np.ndarray:
-    column = table.columns[position]
-    cells, filled = column.cells(table.rows), np.ones(len(table), bool)
-    for rows in by_shape(cells):
-        filled[rows] = not column.style.is_missing(text_of(cells[rows[0]]))
-    return filled
-
-
 def _could_date_a_table(table: Table, position: int) -> bool:
     """It runs from the top without a gap, and hardly repeats itself, unlike the dates of dividends."""
-    rows = np.flatnonzero(_is_filled(table, position))
+    rows = np.flatnonzero(table.is_filled(position))
     if len(rows) < 2 or rows[-1] >= len(rows):
         return False
     return len(np.unique(table.columns[position].cells(table.rows[rows]))) > 0.9 * len(rows)
@@ -76,11 +68,11 @@ def _other_dates(table: Table, first: int) -> tuple[list[int], list[int]]:
     return sorted({*twins, *(i for i in positions if _holds_dates(table, i))}), twins
 
 
-def _is_headed_as_a_table(table: Table, first: int, position: int, values: int) -> bool:
-    """`Dates` or nothing; `NDX date` before `NDX`; or a security before the field that the first has."""
+def _starts_a_table(table: Table, first: int, position: int, values: int, is_in_step: bool) -> bool:
+    """Its heading is `Dates` or empty; `NDX date` before `NDX`; or a security before the first's field."""
     heading, field = table.headings[position], table.headings[values]
-    if not any(table.headings):  # then only their lengths tell a second table from settlement dates
-        return bool((_is_filled(table, first) != _is_filled(table, position)).any())
+    if not any(table.headings):  # then only the cells tell a second table from settlement dates
+        return is_in_step or bool((table.is_filled(first) != table.is_filled(position)).any())
     is_same_field = _stem(field) in ("", _stem(table.headings[first + 1]))
     return _stem(heading) in ("", "date") or is_same_field or names_a_part_of(heading, field)
 
@@ -107,12 +99,16 @@ def block_starts(table: Table, first: int, read: Reader) -> tuple[list[int], tup
         if position in twins and position > first:
             starts.append(position)
         elif _could_date_a_table(table, position) and _could_date_a_table(table, first):
-            if any(has_word(table.headings[i], "other date") for i in (first, position)):
-                # `Value Close` may be another index, or the price on the value date.
-                doubtful += [position] * names_a_part_of(table.headings[position], table.headings[values])
-                continue
-            is_sure = position > first and _is_headed_as_a_table(table, first, position, values)
-            (starts if is_sure else doubtful).append(position)
+            # Lagged and settlement dates differ from the start. Else `Lead Date` is about the metal.
+            is_in_step = not _differ(table.take(np.arange(min(_IN_STEP, len(table)))), first, position, read)
+            heading = table.headings[position]
+            if is_in_step or not has_word(f"{table.headings[first]} {heading}", "other date"):
+                is_sure = position > first and _starts_a_table(table, first, position, values, is_in_step)
+                (starts if is_sure else doubtful).append(position)
+            elif position < first or not has_word(heading, "other date"):
+                doubtful.append(position)
+            elif names_a_part_of(heading, table.headings[values]):
+                doubtful.append(position)  # `Value Close` may be an index, or the price on the value date
     # With numbers to the left of all dates, each table may as well end with its dates.
     stray = {*twins, *starts} if numeric and numeric[0] < first else set(twins) - set(starts)
     if differing & stray:
@@ -147,10 +143,10 @@ def aligned(table: Table, starts: list[int], read: Reader) -> tuple[Table, Dates
     """One row for each date that any block has."""
     blocks: list[tuple[range, np.ndarray, Dates]] = []
     for start, stop in zip(starts, [*starts[1:], len(table.columns)]):
-        filled = _is_filled(table, start)
+        filled = table.is_filled(start)
         undated = np.flatnonzero(~filled)
         for i in range(start + 1, stop) if len(undated) else ():
-            filled[undated] |= _is_filled(table.take(undated), i)
+            filled[undated] |= table.take(undated).is_filled(i)
         block = table.take(np.flatnonzero(filled))
         try:
             dates = read(block, start)

@@ -27,6 +27,8 @@ class _Mark(NamedTuple):
 
 _SIGN, _UNIT = rf"[-+(]?(?:(?:{MONEY}|[^\w\s.,]) ?)?-?", rf" ?(?:{MONEY}|[KMB]|[^\w\s.,])?\)?"
 _THOUSANDS = _Mark("thousands separator", _SIGN + r"\d{1,3}", r"\d{3}(?:\.\d*)?" + _UNIT)
+# A spreadsheet that saves the file again writes 012.50 as 12.5.
+_RESAVED = _THOUSANDS._replace(tail=r"\d{1,3}(?:\.\d*)?")
 _DECIMAL = _Mark("decimal comma", _SIGN + r"\d+", r"\d+" + _UNIT)
 
 
@@ -48,6 +50,10 @@ class _Finding(NamedTuple):
     number: str
     mark: str
 
+    def weight(self) -> tuple[int, bool, bool]:
+        """Any two whole numbers could be one with a decimal comma, so that tells least."""
+        return self.verdict, "." in self.number, self.mark != _DECIMAL.name
+
 
 def _fit(cells: np.ndarray, pattern: str) -> np.ndarray:
     fits = np.zeros(len(cells), bool)
@@ -68,19 +74,46 @@ def _telling_rows(layout: Layout, rows: np.ndarray, names: list[str]) -> np.ndar
     return rows[chosen]
 
 
+def _joined(head: bytes, tail: bytes) -> float:
+    """Its size, if a thousands separator stood between them."""
+    whole, point, rest = tail.partition(b".")
+    return abs(to_float(text_of(head + b"," + whole.zfill(3) + point + rest), ".") or np.nan)
+
+
 def _crosses_a_thousand(heads: np.ndarray, tails: np.ndarray, split: np.ndarray) -> bool:
     """Joined, the two cells carry on from a value just below 1,000 in the next row."""
     for i in np.flatnonzero(split[1:] != split[:-1])[:20].tolist():
         parted, whole = (i, i + 1) if split[i] else (i + 1, i)
-        joined = to_float(text_of(heads[parted] + b"," + tails[parted]), ".")
         other = to_float(text_of(heads[whole]), ".")
-        if joined and other and abs(other) < 1000 and 1 < joined / other < 1.5:
+        if other and abs(other) < 1000 and 1 < _joined(heads[parted], tails[parted]) / abs(other) < 1.5:
             return True
     return False
 
 
+def _carries(heads: np.ndarray, tails: np.ndarray) -> bool:
+    """Where the first cell changes, the second jumps the other way, as from 1,998 to 2,003."""
+    changes = np.flatnonzero(heads[1:] != heads[:-1])[:40].tolist()
+    steps = [abs(_joined(heads[i], tails[i]) - _joined(heads[i + 1], tails[i + 1])) for i in changes]
+    return bool(steps) and bool(np.median(steps) < (600 if len(steps) > 8 else 200))
+
+
+def _resaved_verdict(pair: _Pair, split: np.ndarray) -> int:
+    """With no leading zeros left, only the course of the numbers tells."""
+    if not pair.is_price and not pair.has_room:
+        return _SOUND
+    if pair.is_ragged and _crosses_a_thousand(pair.heads, pair.tails, split):
+        return _SPLIT
+    heads, tails = pair.heads[split], pair.tails[split]
+    if not pair.is_price or split.sum() < 0.9 * (pair.heads != b"").sum():
+        return _SOUND
+    is_fixed = pair.has_room and (heads == heads[0]).all() and b"." in tails.tobytes()
+    return _SPLIT if is_fixed or _carries(heads, tails) else _SOUND
+
+
 def _verdict(pair: _Pair, short: np.ndarray, split: np.ndarray, mark: _Mark) -> int:
     """`short` marks the rows whose first cell could start a number, and `split` those that make one."""
+    if mark is _RESAVED:
+        return _resaved_verdict(pair, split)
     heads, tails = pair.heads[split], pair.tails[split]
     variety, has_point = len(np.unique(tails)), b"." in tails.tobytes()
     if split.all() and len(tails) > 2 and variety == 1 and not has_point:
@@ -100,7 +133,8 @@ def _verdict(pair: _Pair, short: np.ndarray, split: np.ndarray, mark: _Mark) -> 
     if pair.is_spill:
         return _SPLIT if is_odd or spills_when_large or (pair.is_price and is_steady) else _DOUBTFUL
     is_rest = is_steady or np.strings.str_len(tails).max() < 4  # longer ones may be times or codes
-    could_be_price = pair.is_price and ((is_varied and is_rest) or (has_point and pair.has_room))
+    is_rest &= is_varied or pair.is_volume
+    could_be_price = pair.is_price and (is_rest or (has_point and pair.has_room))
     if is_odd and (could_be_price or (has_point and is_steady)):
         return _SPLIT if has_point or pair.has_room or pair.is_volume else _DOUBTFUL  # a code may be padded
     if pair.is_price and has_point and pair.has_room and (heads == heads[0]).all():
@@ -116,38 +150,38 @@ def _findings(layout: Layout, names: list[str], rows: np.ndarray, width: int) ->
     last = next((cells for cells in reversed(columns) if (cells != b"").any()), columns[0])
     is_ragged = bool((last == b"").any())
     titles = [*names, *[""] * len(columns)]
-    for i, mark in product(range(len(columns) - 1), (_THOUSANDS, _DECIMAL)):
+    named = max((position + 1 for position, name in enumerate(names) if name), default=len(names))
+    has_room = longest > len(names) or any((cells != b"").any() for cells in columns[named:])
+    for i, mark in product(range(len(columns) - 1), (_THOUSANDS, _DECIMAL, _RESAVED)):
         is_price = is_price_name(titles[i]) and not is_price_name(titles[i + 1])
         is_spill = bool(titles[i]) and not titles[i + 1]
         is_volume = has_word(titles[i + 1], "volume")
-        pair = _Pair(
-            columns[i], columns[i + 1], is_spill, is_price, longest > len(names), is_ragged, is_volume
-        )
+        pair = _Pair(columns[i], columns[i + 1], is_spill, is_price, has_room, is_ragged, is_volume)
         if mark is _DECIMAL and not (is_price or (is_spill and i + 1 < width)):
             continue  # any two whole numbers would do
         short = _fit(pair.heads, mark.head)
-        if mark is _THOUSANDS:
+        if mark is not _DECIMAL:
             short &= ~np.isin(pair.heads, (b"0", b"-0"))
         if not short.any() or not (split := short & _fit(pair.tails, mark.tail)).any():
             continue
         if counts_up(grid.column(i, np.arange(rows[0], min(rows[0] + 20, len(grid)))).tolist()):
             continue
-        is_cause = too_long.any() and split[too_long.argmax()]
+        is_cause = mark is not _RESAVED and too_long.any() and split[too_long.argmax()]
         at = too_long.argmax() if is_cause else split.argmax()
         verdict = _TOO_LONG if is_cause else _verdict(pair, short, split, mark)
         yield _Finding(verdict, rows[at], text_of(pair.heads[at] + b"," + pair.tails[at]), mark.name)
 
 
 def _is_plain(layout: Layout, names: list[str], rows: np.ndarray) -> bool:
-    """Each column has a heading, and no two cells of the first row make one number."""
+    """Each column has a heading, and the first row has no cell to spare and no two that make one number."""
     if not names or not all(names[1:]) or (layout.grid.counts[rows] != len(names)).any():
         return False
-    cells = layout.grid.row(rows[0])[:_MOST_COLUMNS]
-    return not any(
+    cells = layout.grid.row(rows[0])
+    return bool(cells[-1]) and not any(
         (whole := re.fullmatch(r"\D{0,6}(\d+)", head))
         and (rest := re.match(r"\d+", tail))
-        and ((len(whole[1]) < 4 and len(rest[0]) == 3) or ("." not in tail and is_price_name(name)))
-        for name, head, tail in zip(names, cells, cells[1:])
+        and ((len(whole[1]) < 4 and len(rest[0]) == 3) or is_price_name(name))
+        for name, head, tail in zip(names[:_MOST_COLUMNS], cells, cells[1:])
     )
 
 
@@ -160,7 +194,11 @@ def check_split_numbers(
     if width > len(names) > 0 and not (layout.kinds[0] == DATE and is_word(names[0], "data", "day", "time")):
         names = ["", *names]  # row names
     findings = _findings(layout, names, _telling_rows(layout, rows, names), width)
-    found = max(findings, key=lambda each: (each.verdict, "." in each.number), default=None)
+    found = max(
+        findings,
+        key=_Finding.weight,
+        default=None,
+    )
     if found is None or found.verdict == _SOUND:
         return
     where, number, mark = layout.where(found.row), shown(found.number), found.mark
