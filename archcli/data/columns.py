@@ -32,6 +32,14 @@ class TextColumn:
         return bool(few) and 2 * sum(map(is_number, few)) >= len(few)
 
 
+class ZonedColumn(TextColumn):
+    """Local times, and the instants that they stand for."""
+
+    def __init__(self, local: TextColumn, utc: np.ndarray) -> None:
+        super().__init__(local.cells, local.style)
+        self.utc = utc
+
+
 class NumberColumn:
     def __init__(self, values: np.ndarray, style: NumberStyle) -> None:
         self.values, self.style = values, style

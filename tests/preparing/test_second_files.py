@@ -201,3 +201,15 @@ def test_intraday_rows_are_matched_by_the_instant(as_text):
     for source in (seconds, other.rename_axis("date").reset_index(), other.to_frame().to_parquet()):
         assert (sample_of(first, with_=source, mean_x="same").x[:, 0] == own).all()
     assert "one time zone" in notes_of(sample_of(first, with_=other.tz_localize(None), mean_x="same"))
+
+
+def test_a_zone_counts_only_on_the_column_that_dates_the_rows():
+    bars = [day + pd.Timedelta(minutes=m) for day in D.index[:40] for m in range(570, 810, 30)]
+    own = D.r.set_axis(pd.DatetimeIndex(bars).tz_localize("America/New_York"))
+    stamps, bar = own.index, pd.Timedelta("30min")
+    for columns in (
+        {"bar_start": (stamps - bar).tz_convert("UTC"), "date": stamps.tz_convert("Asia/Tokyo")},
+        {"date": stamps.tz_localize(None), "bar_end": stamps + bar},
+    ):
+        sample = sample_of(own, with_=pd.DataFrame(columns | {"same": own.to_numpy()}), mean_x="same")
+        assert sample.x[:, 0].tolist() == own.tolist()

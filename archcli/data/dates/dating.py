@@ -11,6 +11,7 @@ from archcli.data.cells import date_formats as formats
 from archcli.data.cells.dates import ORDERS, TAIWANESE, Dates, not_a_date, parse_dates
 from archcli.data.cells.headings import is_date_name, is_sure_date_name, is_word
 from archcli.data.cells.numerals import BadCell, is_number
+from archcli.data.columns import ZonedColumn
 from archcli.data.dates.blocks import aligned, block_starts
 from archcli.data.dates.finding import doubts_about, find_dates, guessed_form, is_written_as_dates
 from archcli.data.dates.parts import Parts, from_parts, listed_parts, named_parts, unnamed_parts, with_clock
@@ -197,6 +198,8 @@ def with_dates(table: Table, spec: DataSpec) -> Table:
     dates, used = found
     if form:
         usage.used("date_format")
-    utc = table.utc if dates.utc is None else by_source_row(table, dates.utc, np.datetime64("NaT"))
+    utc = None if dates.utc is None else by_source_row(table, dates.utc, np.datetime64("NaT"))
+    if len(used) == 1 and isinstance(column := table.columns[used[0]], ZonedColumn):
+        utc = column.utc
     table = replace(table, dates=dates.values, utc=utc, labels=used, notes=table.notes + dates.notes)
     return _in_order(table, f"{', '.join(map(table.name, used))} ({dates.form})")

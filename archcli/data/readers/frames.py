@@ -9,7 +9,7 @@ import numpy as np
 from archcli.data import limits
 from archcli.data.cells.dates import local_or_utc
 from archcli.data.cells.numerals import NumberStyle, given_decimal
-from archcli.data.columns import Column, NumberColumn, TextColumn
+from archcli.data.columns import Column, NumberColumn, TextColumn, ZonedColumn
 from archcli.data.phrases import shown
 from archcli.data.table import Table
 from archcli.errors import InputError, printable
@@ -30,6 +30,12 @@ def _moments(values: Any) -> np.ndarray | None:
     if values.tz is None:
         return np.asarray(values)
     return local_or_utc(np.asarray(values.tz_localize(None)), np.asarray(values.tz_convert(None)))[0]
+
+
+def _instants(values: Any) -> np.ndarray | None:
+    """Of a pandas index or column whose times have a zone."""
+    has_zone = getattr(getattr(values, "dtype", None), "tz", None)
+    return np.array(values.array.tz_convert(None)) if has_zone else None
 
 
 def _as_array(values: Any, origin: str) -> np.ndarray:
@@ -61,7 +67,8 @@ def _column(values: Any, style: NumberStyle, origin: str) -> Column:
         cells = np.array(
             [text.strip() if len(text) <= most else text[: most - 3] + b"..." for text in texts], "S"
         )
-    return TextColumn(cells.__getitem__, style)
+    column, utc = TextColumn(cells.__getitem__, style), _instants(values)
+    return column if utc is None else ZonedColumn(column, utc)
 
 
 def from_columns(named: list[tuple[str, Any]], origin: str, spec: DataSpec, form: str) -> Table:
@@ -100,13 +107,11 @@ def from_pandas(frame: Any, origin: str, spec: DataSpec) -> Table:
         # After the columns, so that positions count those alone.
         named += [(str(name or ""), index.get_level_values(i)) for i, name in enumerate(index.names)]
     table = from_columns(named, origin, spec, "pandas")
-    zoned = [each.array for each in (index, *(x for _, x in named)) if getattr(each.dtype, "tz", None)]
-    table = replace(table, utc=np.array(zoned[0].tz_convert(None))) if zoned else table
     if dates is None:
         return table
     if (absent := np.isnat(dates)).any():
         raise InputError(f"{origin}, row {absent.argmax() + 1}: the index has no date. Drop the row.")
-    return replace(table, dates=dates.copy())
+    return replace(table, dates=dates.copy(), utc=_instants(index))
 
 
 def from_memory(source: Any, spec: DataSpec) -> Table:

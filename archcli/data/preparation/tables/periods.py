@@ -97,12 +97,7 @@ class Spacing:
 
 
 def _instants(table: Table) -> np.ndarray | None:
-    """None too if the times with a zone are not those that date the rows."""
-    if table.utc is None:
-        return None
-    utc = table.utc[table.rows].astype("M8[us]")
-    hours = (table.dates - utc) / np.timedelta64(1, "h")
-    return utc if ((abs(hours) <= 14) & (hours * 4 % 1 == 0)).all() else None
+    return None if table.utc is None else table.utc[table.rows].astype("M8[us]")
 
 
 def on_the_clock_of(first: Table, second: Table) -> Table:
