@@ -71,3 +71,9 @@ class Background:
         """The values of a lagged regressor on the first rows."""
         known = self.tail.known.get(regressor.record, ()) if self.tail else ()
         return np.array([*known, *[np.nan] * regressor.lag][: regressor.lag])
+
+
+def usable_count(term: Regressor, ahead: np.ndarray) -> int:
+    """How many of a term's values ahead come before the first that it lacks and needs."""
+    gaps = np.flatnonzero(np.isnan(ahead))
+    return int(gaps[0]) if len(gaps) and not term.is_optional else len(ahead)

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterator
 from contextlib import suppress
 from functools import partial, reduce
 from typing import TYPE_CHECKING, Any
@@ -36,7 +36,16 @@ def parsed(text: str) -> "Node":
 def terms_of(tree: "Node", within: str) -> dict["Node", Regressor]:
     from archcli.spec.data_expression import term_of
 
-    return {leaf: term_of(leaf, within) for leaf in tree.leaves()}
+    optional = set(_asked_if_missing(tree))
+    return {leaf: term_of(leaf, within)._replace(is_optional=leaf.name in optional) for leaf in tree.leaves()}
+
+
+def _asked_if_missing(node: "Node") -> Iterator[str]:
+    """The names that stand by themselves as x in @nan(x, a), @isna(x) or x = NA."""
+    if node.kind in ("@nan", "@isna") and node.children[0].kind in ("name", "column"):
+        yield node.children[0].name
+    for child in node.children:
+        yield from _asked_if_missing(child)
 
 
 def _has_na(tree: "Node") -> bool:

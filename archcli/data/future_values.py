@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from archcli.data.background import usable_count
 from archcli.data.calendars.dummies import (
     CLOSURES,
     calendar_dummy,
@@ -160,9 +161,7 @@ class FutureValues:
                     self.notes.append(
                         f"The values of {shown(regressor.label)} come from the data, given its lag."
                     )
-        gaps = np.flatnonzero(np.isnan(values))
-        have = gaps[0] if len(gaps) else len(values)
-        if have < self.horizon:
+        if (have := usable_count(regressor, values)) < self.horizon:
             steps = (
                 f"step {self.horizon}" if have + 1 == self.horizon else f"steps {have + 1} to {self.horizon}"
             )

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from archcli.cached import attribute
-from archcli.data.background import Background
+from archcli.data.background import Background, usable_count
 from archcli.data.calendars.exchanges import closed_days
 from archcli.data.calendars.timeline import Timeline
 from archcli.spec.schema import Regressor
@@ -166,8 +166,7 @@ class Sample:
                 ahead = self._ahead(term, column)[
                     : min(most, term.lag) if term in self.background.own else most
                 ]
-                gaps = np.flatnonzero(np.isnan(ahead))
-                known[term.record] = ahead[: gaps[0] if len(gaps) else None].tolist()
+                known[term.record] = ahead[: usable_count(term, ahead)].tolist()
         return known
 
     def trend_record(self) -> dict[str, Any] | None:

@@ -41,6 +41,14 @@ def _minus(left: Node, right: Node) -> Node:
     return Node("sum", (left, Node("negate", (right,))))
 
 
+def _compared(sign: str, *sides: Node) -> Node:
+    """As EViews has it, x = NA asks if x is missing."""
+    others = tuple(side for side in sides if not math.isnan(side.number))
+    if len(others) != 1 or sign not in ("==", "!="):
+        return Node(sign, sides)
+    return Node("@isna", others) if sign == "==" else Node("not", (Node("@isna", others),))
+
+
 def _size(node: Node) -> int:
     return 1 + sum(map(_size, node.children))
 
@@ -82,14 +90,10 @@ class _DataParser(Parser):
         left = self.chain("sum")
         if self.accept_word("in"):
             self.require("(")
-            return Node("or", tuple(Node("==", (left, each)) for each in self.arguments(1, _MOST_NODES)))
+            return Node("or", tuple(_compared("==", left, each) for each in self.arguments(1, _MOST_NODES)))
         if not (sign := self.accept(*COMPARISONS)):
             return left
-        found = Node(COMPARISONS[sign], (left, self.chain("sum")))
-        others = tuple(side for side in found.children if not math.isnan(side.number))
-        if len(others) == 1 and found.kind in ("==", "!="):  # as EViews has it, x = NA asks if x is missing
-            is_missing = Node("@isna", others)
-            found = is_missing if found.kind == "==" else Node("not", (is_missing,))
+        found = _compared(COMPARISONS[sign], left, self.chain("sum"))
         if self.tokens[-1][1] in COMPARISONS:
             raise self.error("compare two things at a time, and join the comparisons with `and`.")
         return found

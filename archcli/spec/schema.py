@@ -63,6 +63,7 @@ class Regressor(NamedTuple):
     dates: tuple[str, ...] = ()
     expression: str | None = None  # if the user gave it a name
     within: str = ""  # for a term of an expression, that expression's label
+    is_optional: bool = False  # that expression says what to do where it is missing
 
     @property
     def is_event(self) -> bool:

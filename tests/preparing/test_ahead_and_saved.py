@@ -261,3 +261,15 @@ def test_a_wald_test_takes_an_expressions_coefficient_as_one_name(text):
 def test_a_group_has_one_series():
     with pytest.raises(InputError, match="one series of each group"):
         archcli.describe(PANEL, by="ticker", column=["r", "rate"])
+
+
+def test_an_empty_cell_that_the_expression_fills_is_known_ahead(tmp_path):
+    data = D.assign(div=D.rate.where(np.arange(len(D)) % 3 == (len(D) - 1) % 3))
+    assert ahead(data, "@nan(div(-2), 7)", 2) == pytest.approx([7, D.rate.iloc[-1]])
+    assert ahead(data, "(div <> NA)", 3, future={"div": [np.nan, 0.5, np.nan]}) == [0, 1, 0]
+    with pytest.raises(InputError, match="needed for step 3"):
+        ahead(data, "@nan(div(-2), 7)", 3)
+    options = {"column": "s=r + @nan(div(-1), 0)", "mean_x": "@nan(div(-2), 7)"}
+    archcli.fit(data[:-1], **options).save(path := tmp_path / "model.yaml")
+    later = archcli.fit(data[-1:], path).fit.sample
+    assert (later.y.tolist(), later.x[:, 0].tolist()) == ([D.r.iloc[-1]], [7])

@@ -202,3 +202,22 @@ def test_na_is_a_missing_value_and_never_a_column_in_silence():
     for options in ({"column": "d(NA)"}, {"column": "x=r*NA"}, {"column": "r", "where": "NA > 0"}):
         with pytest.raises(InputError, match="a missing value or the column"):
             sample_of(regions, **options)
+
+
+@pytest.mark.parametrize("paid", ["@nan(div, 0)", "@recode(div = NA, 0, div)"])
+def test_a_lag_keeps_the_rows_that_the_expression_fills(paid):
+    data = D.assign(div=D.rate.where(D.volume > 8000))
+    total = dlog(data.close + data["div"].fillna(0))
+    assert_holds(sample_of(data, column=f"100*dlog(close + {paid})"), total)
+    both = sample_of(data, column=[f"a=100*dlog(close + {paid})", "r"], family="ccc")
+    assert both.observed[:, 0] == pytest.approx(total[1:].to_numpy())
+
+
+def test_where_asks_whether_text_is_missing():
+    is_event = D.volume > 8000
+    data = D.assign(event=np.where(is_event, "fomc", ""), region=np.where(is_event, "NA", "EU"))
+    assert_holds(sample_of(data, column="r", where="event <> NA"), D.r[is_event])
+    assert_holds(sample_of(data, column="r", where="event = NA"), D.r[~is_event])
+    assert_holds(sample_of(data, column="r", where="region in (NA, EU)"), D.r)
+    with pytest.raises(InputError, match="a missing value or the column"):
+        sample_of(D.r, with_=D.rate.rename("NA"), where="NA <> 15")

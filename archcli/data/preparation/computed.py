@@ -107,7 +107,11 @@ def with_computed(
         for name, x in {x.name: x for x in sorted(every, key=lambda x: x.lag)}.items()
     }
     # As for a transform, a lag spans the days without trading, and several series share theirs.
-    needed = list(map(table.numbers, sources)) if names[1:] else [values[x.name] for x in every if x.lag]
+    required = [x for x in every if not x.is_optional]
+    needed = [values[x.name] for x in required if x.lag]
+    if names[1:]:
+        shared = {*plain, *(column_of(x, table) for x in required)}
+        needed = [table.numbers(position) for position in sources if position in shared]
     rows = np.flatnonzero(~np.isnan([np.zeros(len(table)), *needed]).any(axis=0))
     wider, positions = table, []
     for text, name in zip(spec.columns, names):

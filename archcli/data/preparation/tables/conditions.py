@@ -40,6 +40,8 @@ def parts_of(text: str, table: Table, seconds: Sequence[Table]) -> tuple[Part | 
             return False
         return "." in leaf.name or any(each.find(leaf.name) is not None for each in seconds)
 
+    for second in seconds:
+        refuse_bare_na(text, second)
     tree = parse_data_expression(text, "--where: ")
     each = tree.children if tree.kind == "and" else (tree,)
     late = [node for node in each if any(map(is_joined, node.leaves()))]
@@ -60,13 +62,23 @@ class Condition:
 
     def _settled(self, node: Node) -> Node:
         """With a leaf for each comparison of dates or of text, which is no arithmetic."""
+        found = self._missing_text(node.children[0]) if node.kind == "@isna" else None
         if node.kind in TESTS:
             left, right = node.children
-            for sign, column, given in ((node.kind, left, right), (_MIRRORED[node.kind], right, left)):
-                if (found := self._compared(sign, column, given)) is not None:
-                    self.leaves[leaf := Node("comparison", position=len(self.leaves))] = found
-                    return leaf
-        return node._replace(children=tuple(map(self._settled, node.children)))
+            if (found := self._compared(node.kind, left, right)) is None:
+                found = self._compared(_MIRRORED[node.kind], right, left)
+        if found is None:
+            return node._replace(children=tuple(map(self._settled, node.children)))
+        self.leaves[leaf := Node("comparison", position=len(self.leaves))] = found
+        return leaf
+
+    def _missing_text(self, leaf: Node) -> np.ndarray | None:
+        table = self.table
+        if leaf.kind not in ("name", "column") or leaf.lag or leaf.name.startswith("@"):
+            return None
+        if (position := table.find(leaf.name)) is None or table.columns[position].is_numeric(table.rows):
+            return None
+        return 1.0 - table.is_filled(position)
 
     def _compared(self, sign: str, column: Node, given: Node) -> np.ndarray | None:
         table = self.table
