@@ -27,14 +27,14 @@ def some(names: Sequence[object], most: int = 8) -> str:
     return listed([*names[:most], f"{spare} more"] if spare > 1 else names)
 
 
-def suggest(word: str, choices: Iterable[str]) -> str:
-    """The nearest valid spelling as a question, or else the list of choices."""
+def suggest(word: str, choices: Iterable[str], otherwise: str = "") -> str:
+    """The nearest valid spelling as a question, or else `otherwise` or the list of choices."""
     from difflib import get_close_matches
 
     by_lower = {choice.lower(): choice for choice in choices}
     if not by_lower:
-        return "Remove it."
+        return otherwise or "Remove it."
     nearest = get_close_matches(word.lower(), by_lower, n=1)
     if nearest:
         return f"Did you mean '{by_lower[nearest[0]]}'?"
-    return f"Choose from: {', '.join(by_lower.values())}."
+    return otherwise or f"Choose from: {', '.join(by_lower.values())}."

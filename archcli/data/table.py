@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
-from itertools import product
 from typing import Any
 
 import numpy as np
@@ -54,9 +53,14 @@ class Table:
 
     def find(self, name: str) -> int | None:
         """The position of the column with this name, in any letter case, or with this alias."""
-        own = list(enumerate(self.names))
-        others = [(self.headings.index(to), by) for by, to in self.aliases.items() if to in self.headings]
-        for names, fold in product((own, others), (str, str.casefold, squeezed, folded)):
+        found = self._among(list(enumerate(self.names)), name)
+        if found is not None or not self.aliases:
+            return found
+        first = {heading: i for i, heading in reversed(list(enumerate(self.headings)))}
+        return self._among([(first[to], by) for by, to in self.aliases.items() if to in first], name)
+
+    def _among(self, names: list[tuple[int, str]], name: str) -> int | None:
+        for fold in (str, str.casefold, squeezed, folded):
             wanted = fold(name.strip())
             found = sorted({i for i, other in names if wanted and fold(other) == wanted})
             if len(found) > 1:
@@ -75,9 +79,7 @@ class Table:
         if name.isdecimal() and len(name) < 9 and 1 <= int(name) <= len(self.columns):
             return int(name) - 1
         names = [shown(other)[1:-1] for other in self.names]
-        hint = suggest(name, names)
-        if not hint.startswith("Did"):
-            hint = f"Give {flag} as one of: {abridged(names, most=20)}."
+        hint = suggest(name, names, f"Give {flag} as one of: {abridged(names, most=20)}.")
         raise InputError(f"{self.origin} has no column {shown(name)}. {hint}")
 
     def where(self, row: int) -> str:

@@ -149,11 +149,8 @@ class Design:
             self.background.columns[regressor.record] = proxy[self.background.numbers - 1]
             return self.background.columns[regressor.record]
         names = [shown(name)[1:-1] for name in self.table.numeric_columns()]
-        hint = suggest(regressor.name, [*names, *DUMMIES, *PROXIES])
-        if not hint.startswith("Did"):
-            hint = (
-                f"Choose a column ({abridged(names, most=12)}) or a dummy such as weekend, holiday or monday."
-            )
+        usual = f"Choose a column ({abridged(names, most=12)}) or a dummy such as weekend, holiday or monday."
+        hint = suggest(regressor.name, [*names, *DUMMIES, *PROXIES], usual)
         what = (
             f"{shown(regressor.name)} in {shown(regressor.within)}"
             if regressor.within

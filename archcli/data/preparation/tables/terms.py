@@ -55,9 +55,7 @@ def term_values(term: Regressor, table: Table, trend: int, notes: list[str]) -> 
             raise no_dates(dummy)
         return calendar_dummy(dummy, np.concatenate((dates[:1], dates, dates[-1:])), Timeline()) * 1.0
     names = [shown(name)[1:-1] for name in table.names]
-    hint = suggest(term.name, names)
-    if not hint.startswith("Did"):
-        hint = f"Use one of: {abridged(names, most=20)}."
+    hint = suggest(term.name, names, f"Use one of: {abridged(names, most=20)}.")
     raise InputError(
         f"{table.origin} has no column {shown(term.name)}, which {shown(term.within)} needs. {hint}"
     )
