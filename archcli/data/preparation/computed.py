@@ -62,10 +62,12 @@ def is_expression(text: str, table: Table) -> bool:
 def source_positions(table: Table, spec: DataSpec) -> list[int]:
     """Of the columns that the series are, or are computed from."""
     trees = _expressions(table, spec)
-    found = [
-        column_of(term, table) for text, (_, tree) in trees.items() for term in terms_of(tree, text).values()
-    ]
-    found += _plain_positions(table, spec, trees)
+    terms = [term for text, (_, tree) in trees.items() for term in terms_of(tree, text).values()]
+    return _positions(table, terms, _plain_positions(table, spec, trees))
+
+
+def _positions(table: Table, terms: Sequence[Regressor], plain: Sequence[int]) -> list[int]:
+    found = [*(column_of(term, table) for term in terms), *plain]
     return [position for position in dict.fromkeys(found) if position is not None]
 
 
@@ -99,19 +101,19 @@ def with_computed(
     names = [trees[text][0] if text in trees else table.name(table.position(text)) for text in spec.columns]
     if len({name.casefold() for name in names}) < len(names):
         raise InputError("two series have the same name. Give each --column once, and each its own name.")
-    notes, sources = list[str](), tuple(source_positions(table, spec))
     terms = {text: terms_of(tree, text) for text, (_, tree) in trees.items()}
     every = [term for each in terms.values() for term in each.values()]
+    notes, sources = list[str](), tuple(_positions(table, every, plain))
     values = {
         name: term_values(x, table, trend, notes)
         for name, x in {x.name: x for x in sorted(every, key=lambda x: x.lag)}.items()
     }
     # As for a transform, a lag spans the days without trading, and several series share theirs.
     required = [x for x in every if not x.is_optional]
-    needed = [values[x.name] for x in required if x.lag]
     if names[1:]:
-        shared = {*plain, *(column_of(x, table) for x in required)}
-        needed = [table.numbers(position) for position in sources if position in shared]
+        needed = list(map(table.numbers, _positions(table, required, plain)))
+    else:
+        needed = [values[x.name] for x in required if x.lag]
     rows = np.flatnonzero(~np.isnan([np.zeros(len(table)), *needed]).any(axis=0))
     wider, positions = table, []
     for text, name in zip(spec.columns, names):

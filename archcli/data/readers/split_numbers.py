@@ -152,12 +152,16 @@ def _findings(layout: Layout, names: list[str], rows: np.ndarray, width: int) ->
     titles = [*names, *[""] * len(columns)]
     named = max((position + 1 for position, name in enumerate(names) if name), default=len(names))
     has_room = longest > len(names) or any((cells != b"").any() for cells in columns[named:])
-    for i, mark in product(range(len(columns) - 1), (_THOUSANDS, _DECIMAL, _RESAVED)):
+
+    def pair_at(i: int) -> _Pair:
         is_price = is_price_name(titles[i]) and not is_price_name(titles[i + 1])
         is_spill = bool(titles[i]) and not titles[i + 1]
         is_volume = has_word(titles[i + 1], "volume")
-        pair = _Pair(columns[i], columns[i + 1], is_spill, is_price, has_room, is_ragged, is_volume)
-        if mark is _DECIMAL and not (is_price or (is_spill and i + 1 < width)):
+        return _Pair(columns[i], columns[i + 1], is_spill, is_price, has_room, is_ragged, is_volume)
+
+    pairs = map(pair_at, range(len(columns) - 1))
+    for (i, pair), mark in product(enumerate(pairs), (_THOUSANDS, _DECIMAL, _RESAVED)):
+        if mark is _DECIMAL and not (pair.is_price or (pair.is_spill and i + 1 < width)):
             continue  # any two whole numbers would do
         short = _fit(pair.heads, mark.head)
         if mark is not _DECIMAL:
@@ -194,11 +198,7 @@ def check_split_numbers(
     if width > len(names) > 0 and not (layout.kinds[0] == DATE and is_word(names[0], "data", "day", "time")):
         names = ["", *names]  # row names
     findings = _findings(layout, names, _telling_rows(layout, rows, names), width)
-    found = max(
-        findings,
-        key=_Finding.weight,
-        default=None,
-    )
+    found = max(findings, key=_Finding.weight, default=None)
     if found is None or found.verdict == _SOUND:
         return
     where, number, mark = layout.where(found.row), shown(found.number), found.mark
