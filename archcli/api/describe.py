@@ -1,9 +1,8 @@
 """`archcli.describe`."""
 
-from dataclasses import replace
 from typing import Any, Unpack
 
-from archcli.api.columns import one_by_one
+from archcli.api.columns import one_by_one, with_columns
 from archcli.api.command import command
 from archcli.api.inputs import spec_from
 from archcli.api.samples import source_from, table_of
@@ -30,10 +29,6 @@ def _of_one(table: Table, spec: Spec, lags: int) -> DescriptionReport:
     return DescriptionReport(table_of(sample).facts, sample, stylised_facts(sample, lags))
 
 
-def _with_columns(spec: Spec, columns: list[str]) -> Spec:
-    return replace(spec, data=replace(spec.data, columns=tuple(columns)))
-
-
 def _common_sample(table: Table, spec: Spec) -> tuple[Sample | None, list[str]]:
     """Prices are aligned before returns are taken, as in a model of several series."""
     try:
@@ -54,7 +49,7 @@ def _of_several(table: Table, spec: Spec, lags: int) -> DescriptionsReport:
     if not columns:
         raise InputError(f"{table.origin} has no column of numbers to describe. Check the file.")
     results, faults = {}, {}
-    for column, each in zip(columns, one_by_one(_with_columns(spec, columns))):
+    for column, each in zip(columns, one_by_one(with_columns(spec, columns))):
         try:
             results[column] = _of_one(table, each, lags)
         except InputError as error:
@@ -63,7 +58,7 @@ def _of_several(table: Table, spec: Spec, lags: int) -> DescriptionsReport:
             faults[column] = error
     if not results:
         raise faults[columns[0]]
-    common, notes = _common_sample(table, _with_columns(spec, list(results)))
+    common, notes = _common_sample(table, with_columns(spec, list(results)))
     left_out = [f"Column '{column}' is left out: {error}" for column, error in faults.items()]
     return DescriptionsReport(list(results.values()), common, [*left_out, *notes])
 

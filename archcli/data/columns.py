@@ -76,5 +76,10 @@ class LabelledColumn(NumberColumn):
 Column = TextColumn | NumberColumn
 
 
+def moved_cells(column: Column, sources: np.ndarray, rows: np.ndarray) -> np.ndarray:
+    """`sources` gives the old row of each new one, or -1 for an empty cell."""
+    return np.where(sources[rows] < 0, b"", column.cells(np.maximum(sources[rows], 0)))
+
+
 def as_shown(column: Column) -> Column:
     return column.labels if isinstance(column, LabelledColumn) else column

@@ -133,9 +133,11 @@ def padded(row: Sequence[Cell], table: Table) -> list[Cell]:
     return [*row, *[""] * (len(table.headings) - len(row))]
 
 
-def abreast(pairs: Pairs) -> Table:
-    """Without headings. Its third column holds labels too."""
-    rows = [[*left, *right] for left, right in zip_longest(pairs.left, pairs.right, fillvalue=("", ""))]
+def abreast(block: Table | Pairs) -> Table:
+    """Pairs make a table without headings, whose third column holds labels too."""
+    if isinstance(block, Table):
+        return block
+    rows = [[*left, *right] for left, right in zip_longest(block.left, block.right, fillvalue=("", ""))]
     return table([""] * 4, rows)
 
 

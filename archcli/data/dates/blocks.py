@@ -10,7 +10,7 @@ import numpy as np
 from archcli.data.cells.dates import Dates
 from archcli.data.cells.headings import has_word, is_date_name, names_a_part_of, squeezed
 from archcli.data.cells.numerals import BadCell
-from archcli.data.columns import Column, LabelledColumn, NumberColumn, TextColumn
+from archcli.data.columns import Column, LabelledColumn, NumberColumn, TextColumn, moved_cells
 from archcli.data.dates.finding import guessed_numeric_form, is_written_as_dates
 from archcli.data.phrases import shown
 from archcli.data.table import Table
@@ -121,14 +121,10 @@ def block_starts(table: Table, first: int, read: Reader) -> tuple[list[int], tup
     return [first, *starts] if differing.intersection(starts) else [], notes
 
 
-def _moved_cells(column: TextColumn, sources: np.ndarray, rows: np.ndarray) -> np.ndarray:
-    return np.where(sources[rows] < 0, b"", column.cells(np.maximum(sources[rows], 0)))
-
-
 def _moved(column: Column, sources: np.ndarray) -> Column:
     """`sources` gives the old row of each new one, or -1."""
     if isinstance(column, TextColumn):
-        return TextColumn(partial(_moved_cells, column, sources), column.style)
+        return TextColumn(partial(moved_cells, column, sources), column.style)
     moved = NumberColumn(np.where(sources < 0, np.nan, column.values[sources]), column.style)
     return (
         LabelledColumn(moved, _moved(column.labels, sources)) if isinstance(column, LabelledColumn) else moved

@@ -165,12 +165,8 @@ def _shown(sheet: Any, cell: Cell | _Moment, alignment: Alignment, room: int, **
     return _text(sheet, written(cell).rstrip(), alignment=alignment, **style)
 
 
-def _as_table(block: Table | Pairs) -> Table:
-    return blocks.abreast(block) if isinstance(block, Pairs) else block
-
-
 def _table_rows(sheet: Any, block: Table | Pairs) -> Iterator[list[Any]]:
-    table = _as_table(block)
+    table = blocks.abreast(block)
     sides = {i: Alignment("left", indent=int(i > 1)) for i in blocks.label_columns(block)}
     marks = (c.after for part in table.sections for row in part.rows for c in row if isinstance(c, Marked))
     room = max(map(len, marks), default=0)
@@ -193,7 +189,7 @@ def _table_rows(sheet: Any, block: Table | Pairs) -> Iterator[list[Any]]:
 
 
 def _write_blocks(sheet: Any, shown: Sequence[Block]) -> None:
-    grids = [Grid(_as_table(block)) for block in shown if isinstance(block, Table | Pairs)]
+    grids = [Grid(blocks.abreast(block)) for block in shown if isinstance(block, Table | Pairs)]
     widths = [
         min(max(_NUMBER_WIDTH, *(grid.widths[i] + 2 for grid in grids if i < len(grid.widths))), _WIDEST)
         for i in range(max((len(grid.widths) for grid in grids), default=0))

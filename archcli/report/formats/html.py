@@ -55,7 +55,7 @@ def _row(cells: Sequence[Cell], labels: Sequence[int], tag: str = "td") -> str:
 
 
 def _table(block: Table | Pairs) -> str:
-    table, labels = abreast(block) if isinstance(block, Pairs) else block, label_columns(block)
+    table, labels = abreast(block), label_columns(block)
     columns = len(table.headings)
     parts = [f"<thead>{_row(table.headings, labels, 'th')}</thead>"] * any(table.headings)
     for rows, title in table.sections:

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from archcli.data.cells.headings import squeezed
-from archcli.data.columns import Column, TextColumn, as_shown
+from archcli.data.columns import Column, TextColumn, as_shown, moved_cells
 from archcli.data.phrases import abridged, shown
 from archcli.data.preparation.tables.conversion import MOST_CARRIED, Carried, Converted
 from archcli.data.preparation.tables.periods import PERIODS, Spacing
@@ -29,11 +29,6 @@ def _latest(moments: np.ndarray, others: np.ndarray, within: float | None) -> np
     tolerance = None if within is None else pd.Timedelta(_span(within))
     found = pd.merge_asof(pd.DataFrame({"moment": moments}), right, on="moment", tolerance=tolerance)
     return found["row"].fillna(-1).to_numpy(np.int64, copy=True)
-
-
-def _cells_at(source: Table, position: int, takes: np.ndarray, rows: np.ndarray) -> np.ndarray:
-    cells = as_shown(source.columns[position]).cells(source.rows[takes[rows]])
-    return np.where(takes[rows] < 0, b"", cells)
 
 
 class Join:
@@ -113,7 +108,8 @@ class Join:
         source, table = self.second.table, self.first.table
         takes, column = by_source_row(table, self.last, -1), source.columns[position]
         if not column.is_numeric(source.rows):
-            return TextColumn(partial(_cells_at, source, position, takes), column.style)
+            sources = np.where(takes < 0, -1, source.rows[takes])
+            return TextColumn(partial(moved_cells, as_shown(column), sources), column.style)
         if self.is_converted:
             own = by_source_row(table, np.where(self.last < 0, -1, np.arange(len(table))), -1)
             return Converted(
