@@ -127,8 +127,8 @@ def percents(value: Any) -> tuple[float, ...]:
 seed = whole(0, 2**53)
 
 
-def lag_list(value: Any) -> tuple[int, ...]:
-    lags = sorted(map(whole(1, MOST_LAG), comma_list(value)))
+def lag_list(value: Any, most: int = MOST_LAG) -> tuple[int, ...]:
+    lags = sorted(map(whole(1, most), comma_list(value)))
     if len(set(lags)) < len(lags):
         raise Wrong("lists a lag twice. List each once.")
     return tuple(lags)
