@@ -20,6 +20,7 @@ Kind = Literal[
     "no-arch",
     "no-arch-in-some",
     "constant-correlations",
+    "rare-regime",
     # the edge of the admissible region
     "on-bound",
     "binding",
@@ -41,9 +42,11 @@ Kind = Literal[
     "random-walk",
     "quasi-optimal",
     "regimes",
+    "regimes-together",
     "nonlinear",
     "no-unconditional-variance",
     "unstable-mean",
+    "no-mean",
     # the method
     "filtered",
     "held",

@@ -45,7 +45,7 @@ class _Pruner:
     def __call__(self, spec: Spec) -> Spec:
         variance = spec.variance
         family = registry.family_named(variance.family or "garch")
-        distribution = registry.distribution_named(spec.distribution or "normal")
+        distribution = registry.distribution_for(spec.distribution, family)
         known = set(family.options)
         if "margins" in known:
             with suppress(InputError):

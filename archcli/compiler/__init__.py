@@ -1,5 +1,6 @@
 """Symbols, their derivatives, and machine code for loops over them. Knows no econometrics."""
 
+from archcli.compiler.derivative import derivative
 from archcli.compiler.emit.frame import OUTER, ROWS
 from archcli.compiler.functions import (
     asinh,
@@ -40,6 +41,7 @@ __all__ = [
     "Window",
     "as_expr",
     "asinh",
+    "derivative",
     "exp",
     "lgamma",
     "log",

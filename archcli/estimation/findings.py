@@ -24,6 +24,7 @@ _RATIOS = {30: (6, 6), 5: (8, 10), 3: (12, 12), 2: (20, 15), 1: (40, 20)}
 def findings_of(fit: Result, std_errors: bool = True) -> list[Finding]:
     """`std_errors` is false for a report that shows none."""
     found = [*_data(fit), *_search(fit), *_bounds(fit), *fit.filtered.findings()]
+    found += fit.filtered.cautions() if fit.free else ()
     found += fit.moments.findings(not fit.convergence.unidentified)
     if std_errors or (fit.spec.fit and not fit.free):
         found += _method(fit)

@@ -50,6 +50,7 @@ def jointly(problem: Problem, guess: Guess | None = None) -> Result:
     theta = covariances.point.theta
     problem.check(p := objective.parameters(theta))
     filtered = objective.filter(theta)
+    filtered.check_estimates()
     calmest = int(filtered.variances.argmin())
     least = _COLLAPSED * min(objective.guess.sizes[: problem.model.n]) ** 2
     if filtered.actual.flat[calmest] == 0 and filtered.variances.flat[calmest] < least:

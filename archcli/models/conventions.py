@@ -17,6 +17,7 @@ class Conventions(NamedTuple):
     intercept_form: bool = False
     options: Mapping[str, object] = {}  # for the families that have them
     robust: str = "robust"  # its covariance for errors that are not as assumed
+    arma_start: str = "lead rows"  # see `Mean.start`
 
 
 CONVENTIONS = {
@@ -24,6 +25,9 @@ CONVENTIONS = {
     "eviews": Conventions("backcast", "opg", "none", robust="bw"),
     "gretl": Conventions("benchmark", "hessian", "positive", True),
     "arch": Conventions("arch", "robust", "arch", True, {"centered": "normal", "expanded": True}),
+    "rugarch": Conventions(
+        "rugarch", "hessian", "stationary", options={"centered": True, "constant": True}, arma_start="idle"
+    ),
 }
 # The families whose constraints `--like arch` changes.
 IN_ARCH_PACKAGE = ("arch", "garch", "igarch", "gjr", "tgarch", "avgarch", "egarch", "aparch")

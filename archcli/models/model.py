@@ -84,6 +84,13 @@ class Filtered(Protocol):
     def findings(self) -> Iterator[Finding]:
         return iter(())
 
+    def cautions(self) -> Iterator[Finding]:
+        """Further findings, if the parameters were estimated on these rows."""
+        return iter(())
+
+    def check_estimates(self) -> None:
+        """Refuse those that the rows do not bear out at all."""
+
     def influences(self) -> dict[str, np.ndarray]:
         """Of each day on each variance target, in a form that is uncorrelated from day to day."""
 

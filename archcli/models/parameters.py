@@ -59,6 +59,7 @@ Role = Literal[
     "constant",  # of the mean
     "ar",
     "ma",
+    "integration",  # the order of a fractional difference in the mean
     "level",  # the intercept of the variance equation, or its long-run level
     "news",  # the weight of a shock's size
     "asymmetry",  # the weight of a shock's sign

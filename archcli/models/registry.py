@@ -39,6 +39,8 @@ FAMILIES: dict[str, tuple[str, ...]] = {
     "fourier": ("fourier.Fourier",),
     "swarch": ("swarch.Swarch",),
     "starch": ("starch.Starch",),
+    "ms-garch": ("ms_garch.MsGarch", "markov-switching"),
+    "gas": ("gas.Gas", "beta-t-egarch", "score-driven", "dcs"),
     "custom": ("custom.Custom",),
 }
 DISTRIBUTIONS: dict[str, tuple[str, ...]] = {
@@ -112,3 +114,8 @@ def distribution_named(name: str) -> "type[Distribution]":
     if place := _place(DISTRIBUTIONS, name):
         return _imported("distributions", place)
     raise InputError(f"there is no distribution '{name}'. {suggest(name, DISTRIBUTIONS)}")
+
+
+def distribution_for(name: str | None, family: Any) -> "type[Distribution]":
+    """Without a name, the one that this class of family has by default."""
+    return distribution_named(name or getattr(family, "conventions", {}).get("distribution", "normal"))

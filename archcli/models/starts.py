@@ -102,6 +102,10 @@ class Starts:
         """Where it needs no search."""
         return None
 
+    def renumbered(self, series: Mapping[str, np.ndarray]) -> Mapping[str, str]:
+        """Where parameters can swap places with no effect: the one whose value each takes, by convention."""
+        return {}
+
     def has_gross_outlier(self) -> bool:
         """By the residuals of the first guess, for when no fit can tell."""
         return False

@@ -123,7 +123,21 @@ class Model(TypedDict, total=False):
     equation: Annotated[
         str, MODEL("--equation TEXT", "Your own variance equation; `archcli fit -h` has an example.")
     ]
-    dist: Annotated[Texts, MODEL("--dist -d NAME", "The distribution of the errors (default normal).")]
+    realized: Annotated[
+        str,
+        MODEL(
+            "--realized NAME",
+            "For har and realized-garch: a column or expression of realised variances, parkinson or "
+            "garman-klass. By default it is built from intraday rows.",
+        ),
+    ]
+    quarticity: Annotated[str, MODEL("--quarticity NAME", "For har: the realised quarticity, to fit HARQ.")]
+    midas: Annotated[
+        str, MODEL("--midas NAME", "For garch-midas: the slow variable (default: the realised variance).")
+    ]
+    dist: Annotated[
+        Texts, MODEL("--dist -d NAME", "The distribution of the errors (default normal; t for gas).")
+    ]
     distribution: Annotated[Texts, "Another name for `dist`."]
     constant: Annotated[bool, "Whether the mean has a constant."]
     no_constant: Annotated[bool, MODEL("--no-constant", "Leave the constant out of the mean.")]
@@ -131,6 +145,7 @@ class Model(TypedDict, total=False):
     ma: Annotated[Orders, MODEL("--ma N", "The MA order.")]
     ar_lags: Annotated[Orders, MODEL("--ar-lags LIST", "Chosen AR lags, such as 1,5.")]
     ma_lags: Annotated[Orders, MODEL("--ma-lags LIST", "Chosen MA lags.")]
+    fractional: Annotated[bool, MODEL("--fractional", "Add a fractional difference, for an ARFIMA mean.")]
     in_mean: Annotated[Texts, MODEL("--in-mean FORM", "std, variance or log-variance.")]
     lebaron: Annotated[
         bool, MODEL("--lebaron", "LeBaron's mean, whose autocorrelation falls as the variance rises.")
@@ -156,16 +171,18 @@ class Model(TypedDict, total=False):
     set: Annotated[Named, MODEL("--set NAME=VALUE", "Hold a parameter at a value. Repeatable.")]
     parameters: Annotated[Named, "Another name for `set`."]
     presample: Annotated[
-        Literal["backcast", "unconditional", "benchmark", "arch"] | float,
-        ESTIMATION("--presample RULE", "backcast (the default), unconditional, benchmark, or a variance."),
+        Literal["backcast", "unconditional", "benchmark", "stationary", "arch", "rugarch"] | float,
+        ESTIMATION(
+            "--presample RULE", "backcast (the default), unconditional, benchmark, stationary, or a variance."
+        ),
     ]
     constraints: Annotated[
         Literal["positive", "stationary", "none"],
         ESTIMATION("--constraints KIND", "positive (the default), stationary or none."),
     ]
     like: Annotated[
-        Literal["eviews", "arch", "gretl"],
-        ESTIMATION("--like PACKAGE", "Follow the conventions of eviews, arch or gretl."),
+        Literal["eviews", "arch", "gretl", "rugarch"],
+        ESTIMATION("--like PACKAGE", "Follow the conventions of eviews, arch, gretl or rugarch."),
     ]
 
 

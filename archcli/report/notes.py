@@ -203,6 +203,17 @@ _SENTENCES: dict[Kind, str | Callable[[Finding], str | list[str]]] = {
         "The filter is quasi-optimal: if ARCH acts on the unseen disturbances, it overstates the alphas."
     ),
     "regimes": "Persistence and half-life are those of the ARCH part; the regimes have their own durations.",
+    "regimes-together": (
+        "Persistence, half-life and the long-run volatility are those of all the regimes together."
+    ),
+    "rare-regime": (
+        "Regime {names} holds only about {0:.0f} days, so its parameters rest on a few outliers. "
+        "Consider fewer regimes, or --dist t."
+    ),
+    "no-mean": (
+        "With {names} at or above 0.5 the series is not stationary and has no mean: the constant is only "
+        "the level that it starts from."
+    ),
     "nonlinear": (
         "The equation is not linear, so the long-run volatility is the level that is expected to repeat "
         "itself, and persistence is the slope there. Both are approximations."

@@ -55,6 +55,7 @@ def spec_to_dict(spec: Spec) -> dict[str, Any]:
             ar=_lags(mean.ar),
             ma=_lags(mean.ma),
             lebaron=mean.lebaron or None,
+            fractional=mean.fractional or None,
             regressors=[_regressor(x) for x in mean.regressors],
         ),
         variance=_given(

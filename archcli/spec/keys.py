@@ -24,7 +24,7 @@ def _presample(value: Any) -> str | float:
     try:
         variance = float(value)
     except (TypeError, ValueError):
-        return read.choice("backcast", "unconditional", "benchmark", "arch")(value)
+        return read.choice("backcast", "unconditional", "benchmark", "stationary", "arch", "rugarch")(value)
     if variance < 0:
         raise Wrong("is a variance, so it cannot be negative.")
     return read.number(value)
@@ -83,7 +83,7 @@ DATA: Readers = {
     "convert": _conversions,
 }
 MEAN: Readers = {
-    **dict.fromkeys(("constant", "lebaron"), read.switch),
+    **dict.fromkeys(("constant", "lebaron", "fractional"), read.switch),
     **dict.fromkeys(("ar", "ma"), read.order_or_lags),
     "in_mean": _in_mean,
     "equation": read.text,
@@ -103,7 +103,7 @@ ESTIMATION: Readers = {
         newey_west="hac",
     ),
     "constraints": read.choice("positive", "stationary", "none"),
-    "like": read.choice("eviews", "arch", "gretl"),
+    "like": read.choice("eviews", "arch", "gretl", "rugarch"),
     "max_iterations": read.whole(1, 100_000),
     "method": read.choice("joint", "two-step"),
     "split": lambda value: tuple(map(read.text, read.several(value))) or None,
@@ -132,8 +132,9 @@ OPTIONS = {
     **{key: f"data.{key}" for key in DATA if key not in ("file", "continue")},
     **{key: f"estimation.{key}" for key in ESTIMATION if key != "method"},
     "estimation_method": "estimation.method",
-    **{key: f"mean.{key}" for key in ("constant", "ar", "ma", "in_mean", "lebaron")},
+    **{key: f"mean.{key}" for key in ("constant", "ar", "ma", "in_mean", "lebaron", "fractional")},
     **{key: f"variance.{key}" for key in ("family", "arch", "garch", "asymmetry", "equation")},
+    **{key: f"variance.{key}" for key in ("realized", "quarticity", "midas")},
     "mean_equation": "mean.equation",
     "initial": "start",
     **{key: key for key in ("calendar", "distribution", "parameters", "start", "bounds")},

@@ -108,6 +108,7 @@ class MeanSpec:
     lebaron: bool = False
     equation: str | None = None
     regressors: tuple[Regressor, ...] = ()
+    fractional: bool = False
 
 
 @dataclass(frozen=True)

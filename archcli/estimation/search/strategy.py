@@ -67,7 +67,7 @@ class Search:
                 f"the likelihood cannot be computed at any starting point: {fault}, "
                 "or overflows. Check the held and starting values."
             )
-        best = self.restarted(best_after_scans(objective, found, self.max_iterations))
+        best = self.renumbered(self.restarted(best_after_scans(objective, found, self.max_iterations)))
         if self.is_short and self.hazards.unstable_filter and self.hazards.several_maxima:
             best = past_ripples(objective, best, self.max_iterations)
         found.best = best
@@ -194,6 +194,21 @@ class Search:
         if best.converged or best.is_degenerate or self.is_capped:
             return best
         return better(best, maximize(self.objective, best.point.theta, _RESTART).after(best))
+
+    def renumbered(self, best: Solution) -> Solution:
+        """The same peak, with its regimes in order. Held values or bounds that tell them apart prevail."""
+        objective, theta = self.objective, best.point.theta
+        if not self.hazards.several_maxima:
+            return best
+        sources = self.starts.renumbered(objective.series(theta))
+        if all(new == old for new, old in sources.items()):
+            return best
+        values = objective.held | dict(zip(objective.free, theta.tolist()))
+        moved = np.array([values[sources.get(name, name)] for name in objective.free])
+        is_within = (objective.lower <= moved).all() and (moved <= objective.upper).all()
+        if not (is_within and math.isclose(objective.value(moved), best.value, rel_tol=1e-9)):
+            return best
+        return maximize(objective, moved, self.max_iterations if best.converged else 0).after(best)
 
     def evidence(self, solution: Solution) -> float:
         if solution.is_degenerate or not math.isfinite(solution.value):

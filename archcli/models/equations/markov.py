@@ -32,6 +32,10 @@ class Chain(Cached):
     def start(self, leaving: float) -> dict[str, float]:
         return {f"p{i + 1}{j + 1}": leaving * 0.1 ** (abs(i - j) - 1) for i, j in self._moves}
 
+    def renumbered(self, order: Sequence[int]) -> dict[str, str]:
+        """The old name of each parameter, given the old place of each regime."""
+        return {f"p{i + 1}{j + 1}": f"p{order[i] + 1}{order[j] + 1}" for i, j in self._moves}
+
     def transitions(self, p: Values) -> list[list[Value]]:
         rows = [[p[f"p{i + 1}{j + 1}"] if i != j else 0.0 for j in self.regimes] for i in self.regimes]
         return [[1 - sum(row) if i == j else row[j] for j in self.regimes] for i, row in enumerate(rows)]
@@ -56,6 +60,21 @@ class Chain(Cached):
             weights.append(sum(weight * moves[i][j] for i, weight in enumerate(weights)))
         return [weight / sum(weights) for weight in weights]
 
+    def tables(self, p: Values, columns: Mapping[str, Sequence[float]]) -> list[tuple[list[str], list[list]]]:
+        """The transitions; then for each regime the `columns`, its share of the time and its duration."""
+        numbers, moves = [str(k + 1) for k in self.regimes], self.transitions(p)
+        durations = [1 / (1 - row[k]) for k, row in enumerate(moves)]
+        return [
+            (
+                ["From regime", *(f"To {k}" for k in numbers)],
+                [[k, *(round(chance, 9) for chance in row)] for k, row in zip(numbers, moves)],
+            ),
+            (
+                ["Regime", *columns, "Share of time", "Expected duration"],
+                list(map(list, zip(numbers, *columns.values(), self.shares(p), durations))),
+            ),
+        ]
+
     def at_rest(self, p: Values) -> dict[str, Value]:
         shares, moves, found = self.shares(p), self.transitions(p), {}
         for state, name in self.state_names.items():
@@ -76,6 +95,11 @@ class Chain(Cached):
             past.keep(name, self._sum(posterior, slice(-1), state))
         for i, chance in enumerate(posterior):
             past.keep(f"posterior {i}", chance)
+
+    def days(self, series: Mapping[str, np.ndarray]) -> list[float]:
+        """How many the filter gives to each regime."""
+        totals = [float(series[f"posterior {i}"].sum()) for i in range(len(self.paths))]
+        return [self._sum(totals, slice(1), (k,)) for k in self.regimes]
 
     @attribute
     def _smoother(self) -> Kernel:

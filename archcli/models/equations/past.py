@@ -69,6 +69,9 @@ def _term(value: Callable[[Day], Value], mean: Callable[[Day], Value], scale: Sc
     return property(lambda lag: lag.of(term))
 
 
+_LEVEL = Term(lambda day: day.level, lambda day: day.level)
+
+
 class Lag:
     """The common terms."""
 
@@ -78,7 +81,7 @@ class Lag:
     def of(self, term: Term) -> Value:
         return self.lookup(term, self.lag)
 
-    level = _term(lambda day: day.level, lambda day: day.level)
+    level = property(lambda lag: lag.of(_LEVEL))
     e = _term(lambda day: day.e, lambda day: 0.0)
     z = _term(lambda day: day.z, lambda day: 0.0)
     e2 = _term(lambda day: day.e2, lambda day: day.level, VARIANCE)
@@ -119,6 +122,14 @@ class Past:
         if self._before:
             return self._before(name, lag)
         return self(lag).e if name == "return" else self(lag).level
+
+    def with_level(self, name: str) -> "Past":
+        """For an equation whose level is one of the family's own states."""
+
+        def lookup(term: Term, lag: int) -> Value:
+            return self.before(name, lag) if term is _LEVEL else self.lookup(term, lag)
+
+        return Past(self.errors, lookup, self.columns)
 
     def keep(self, name: str, value: Value) -> Value:
         """Today's value of one of the family's own states."""

@@ -36,6 +36,14 @@ def impulse_response(news: Sequence[float], weights: Sequence[float], length: in
     return product(np.array([*news, 0.0]), reciprocal(polynomial(enumerate(weights, 1), -1), length), length)
 
 
+def matrix_response(matrix: np.ndarray, first: np.ndarray, length: int) -> np.ndarray:
+    """Column k is matrix^k first. Each round doubles the number known."""
+    known = first[:, None]
+    while known.shape[1] < length:
+        known, matrix = np.hstack([known, matrix @ known]), matrix @ matrix
+    return known[:, :length]
+
+
 def inverted_roots(a: np.ndarray) -> np.ndarray:
     """The reciprocals of the roots, largest first. All lie inside the unit circle if 1 / a(L) dies out."""
     roots = np.roots(a).astype(complex)

@@ -14,6 +14,7 @@ from archcli.models.parameters import POSITIVE, Evidence, Parameter, Values, in_
 
 if TYPE_CHECKING:
     from archcli.models.equations.long_memory import Memory
+    from archcli.models.equations.markov import Chain
     from archcli.models.equations.typed import Typed
 
 SD = Parameter("sd", "SD (of the residuals)", domain=POSITIVE, unit=in_units(1), measured=True)
@@ -23,6 +24,23 @@ class KnownPersistence(Family):
     """For an equation whose persistence cannot be read off it."""
 
     def persistence(self, p: Values, errors: Distribution) -> Value:
+        raise NotImplementedError
+
+    def persistences(self, p: Values, errors: Distribution) -> dict[str, Value]:
+        """By name, what a search keeps below one for stationarity."""
+        return {"persistence": self.persistence(p, errors)}
+
+
+class OpeningRows(Family):
+    """On as many first rows as it has lags, the variance is the presample value itself."""
+
+
+class OwnFirstLevel(OpeningRows):
+    """Its authors start it at a level that the parameters give. That is its presample rule `own`."""
+
+    first_level_is: str  # for a table's header
+
+    def first_level(self, p: Values) -> Value:
         raise NotImplementedError
 
 
@@ -45,11 +63,12 @@ class OwnStates(KnownPersistence):
 
 
 class Mixture(NamedTuple):
-    """Components with one mean. The last has the largest variance."""
+    """Components with one mean."""
 
     weights: Sequence[Value]
     variances: Sequence[Value]
     shift: Value = 0.0  # added to the mean
+    is_sorted: bool = True  # the last has the largest variance, whatever the day
 
     @property
     def variance(self) -> Value:
@@ -70,6 +89,20 @@ class HiddenState(OwnStates):
 
     def equation(self, p: Values, past: Past) -> Value:
         return self.predict(p, past).variance
+
+
+class Regimes(HiddenState):
+    """Each regime of its `chain` has an equation of its own, and nothing but convention numbers them."""
+
+    chain: "Chain"
+
+    def stationary_states(self, p: Values, errors: Distribution) -> dict[str, Value]:
+        """As `first_states`, with each regime at its own long-run level."""
+        raise NotImplementedError
+
+    def renumbered(self, series: Mapping[str, np.ndarray]) -> dict[str, str]:
+        """For each parameter, the one whose value it takes to put the regimes of this filter in order."""
+        raise NotImplementedError
 
 
 class HiddenLevel(HiddenState):

@@ -94,18 +94,7 @@ class Swarch(HiddenState, ExtraTables, ExtraSeries):
         return {"omega": omega, **spread("alpha", self.arch, news), **scales, **self.chain.start(news / 4)}
 
     def extra_tables(self, p: Values) -> list[tuple[list[str], list[list]]]:
-        numbers, moves = range(1, self.regimes + 1), self.chain.transitions(p)
-        columns = zip(numbers, self._scales(p), self.chain.shares(p), moves)
-        return [
-            (
-                ["From regime", *(f"To {k}" for k in numbers)],
-                [[str(k), *(round(chance, 9) for chance in row)] for k, row in zip(numbers, moves)],
-            ),
-            (
-                ["Regime", "Scale", "Share of time", "Expected duration"],
-                [[str(k), scale, share, 1 / (1 - row[k - 1])] for k, scale, share, row in columns],
-            ),
-        ]
+        return self.chain.tables(p, {"Scale": self._scales(p)})
 
     def extra_series(self, p: Values, series: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
         return self.chain.probabilities(series)

@@ -92,7 +92,7 @@ def _check_unused(spec: Spec, family: Family) -> None:
         )
     if estimation.like not in (None, "eviews"):
         raise refusal(spec, "estimation.like", f"no multivariate model follows {estimation.like}. Remove it.")
-    if estimation.presample in ("benchmark", "arch", 0):
+    if estimation.presample in ("benchmark", "stationary", "arch", "rugarch", 0):
         message = "a multivariate presample is backcast, unconditional or a positive number."
         raise refusal(spec, "estimation.presample", f"{message} Choose one.")
 

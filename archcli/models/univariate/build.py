@@ -8,7 +8,7 @@ from archcli.models import registry
 from archcli.models.conventions import CONVENTIONS, Conventions, at_key, shared
 from archcli.models.families.abilities import HiddenLevel, Realized, TypedEquation
 from archcli.models.families.base import Family
-from archcli.models.univariate.combinations import check_combination
+from archcli.models.univariate.combinations import can_revert, check_combination
 from archcli.models.univariate.mean import Mean
 from archcli.models.univariate.model import SeriesModel
 from archcli.spec.schema import Spec
@@ -69,19 +69,24 @@ def _equations(spec: Spec) -> tuple[Mean, Family]:
     own = family.typed if isinstance(family, TypedEquation) else None
     unit_root = isinstance(family, HiddenLevel)
     realized = family if isinstance(family, Realized) else None
+    start = "lead rows" if unit_root else conventions.arma_start
+    start = "zeros" if mean.fractional and start == "lead rows" else start
     return Mean(
         mean.constant and not unit_root and (realized is None or realized.has_return),
         mean.regressors,
         mean.ar,
         mean.ma,
         mean.in_mean or ("variance" if mean.lebaron else None),
-        conventions.intercept_form and not unit_root,
+        conventions.intercept_form and not (unit_root or mean.fractional),
         mean.lebaron,
         typed,
         tuple(dict.fromkeys((typed.columns if typed else ()) + (own.columns if own else ()))),
         unit_root,
         own.longest_lag("y") if own else 0,
         realized.lead if realized else 0,
+        mean.fractional,
+        start,
+        int(spec.estimation.presample == "stationary"),
     ), family
 
 
@@ -93,16 +98,19 @@ def series_model(spec: Spec, own_lags: tuple[int, ...] = ()) -> SeriesModel:
 def _built(key: _Key, own_lags: tuple[int, ...]) -> SeriesModel:
     spec = key.spec
     conventions = CONVENTIONS[spec.estimation.like]
-    presample = conventions.presample if spec.estimation.presample is None else spec.estimation.presample
     (mean, family), regressors = _equations(spec), spec.variance.regressors
+    if (presample := spec.estimation.presample) is None:
+        presample = family.conventions.get("presample", conventions.presample)
+    if (constraints := conventions.constraints) == "stationary" and not can_revert(family):
+        constraints = "positive"
     model = SeriesModel(
         mean,
         family,
-        at_key(spec, "distribution", registry.distribution_named, spec.distribution or "normal"),
+        at_key(spec, "distribution", registry.distribution_for, spec.distribution, type(family)),
         regressors,
         own_lags or (0,) * len(mean.regressors + regressors + mean.columns),
         presample if isinstance(presample, str) else "number",
-        spec.estimation.constraints or conventions.constraints,
+        spec.estimation.constraints or constraints,
     )
     model = shared(model)
     check_combination(spec, model)

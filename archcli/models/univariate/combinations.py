@@ -7,10 +7,12 @@ from archcli.errors import InputError
 from archcli.models.families.abilities import (
     HiddenLevel,
     HiddenState,
+    Regimes,
     TypedEquation,
     own_states,
     window_length,
 )
+from archcli.models.families.base import Family
 from archcli.models.univariate.persistence import is_linear
 from archcli.models.univariate.structure import Structure
 from archcli.spec.schema import Spec
@@ -59,7 +61,9 @@ def _faults(spec: Spec, model: Structure) -> Iterator[tuple[str, str]]:
     if mean.in_mean and mean.constant and name == "constant" and not model.variance_regressors:
         reason = "with a constant variance, the in-mean term is a second constant. Drop --in-mean."
         yield "mean.in_mean", reason
-    if isinstance(family, HiddenLevel) and (mean.ar or mean.ma or mean.in_mean or mean.typed):
+    if isinstance(family, HiddenLevel) and (
+        mean.ar or mean.ma or mean.in_mean or mean.typed or mean.fractional
+    ):
         yield "mean", f"in {name} the hidden level is the mean's dynamics. Keep only regressors in the mean."
     if not model.has_return and (model.blocks["mean"] or model.blocks["distribution"]):
         yield "mean", f"{name} has no return, so it takes no mean equation and no --dist. Remove them."
@@ -69,10 +73,29 @@ def _faults(spec: Spec, model: Structure) -> Iterator[tuple[str, str]]:
     if spec.estimation.presample == 0 and family.in_logs:
         reason = f"{name} takes the log of the presample variance. Make --presample positive."
         yield "estimation.presample", reason
-    if model.constraints == "stationary" and (
-        not family.traits.separable or (isinstance(family, TypedEquation) and family.typed.columns)
-    ):
-        reason = "this equation has no persistence that could be limited. Use `bounds`."
+    if model.constraints == "stationary" and (reason := why_not_stationary(family)):
         yield "estimation.constraints", reason
-    if model.constraints == "stationary" and window_length(family) and not family.in_logs:
-        yield "estimation.constraints", f"{name} is never covariance stationary. Use --constraints positive."
+    if model.presample == "stationary":
+        is_plain = is_linear(family) and not (own_states(family) or window_length(family) or model.measures)
+        if not (isinstance(family, Regimes) or (is_plain and can_revert(family))):
+            reason = f"{name} has no formula for a long-run level to start from. Choose another --presample."
+            yield "estimation.presample", reason
+        if mean.fractional or (mean.ar and mean.start != "lead rows"):
+            reason = "this mean uses every row, and that rule leaves out the first. Choose another."
+            yield "estimation.presample", reason
+
+
+def why_not_stationary(family: Family) -> str:
+    """Empty if its persistence can be kept below one."""
+    if not family.traits.separable or (isinstance(family, TypedEquation) and family.typed.columns):
+        return "this equation has no persistence that could be limited. Use `bounds`."
+    if window_length(family) and not family.in_logs:
+        return f"{family.name} is never covariance stationary. Use --constraints positive."
+    return ""
+
+
+def can_revert(family: Family) -> bool:
+    """Whether stationarity is a limit that it can meet: its weights are not tied to a sum of one."""
+    own = family.parameters()
+    is_tied = any(x.derive for x in own) or all(x.role != "level" for x in own)
+    return not (is_tied or why_not_stationary(family))

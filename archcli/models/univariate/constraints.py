@@ -16,7 +16,18 @@ from archcli.models.univariate.structure import Structure
 
 def requirements(model: Structure, errors: Distribution) -> dict[str, Value]:
     """The conditions that hold under every setting, since without them the model has no meaning."""
-    return model.family.requirements(errors.p) | errors.requirements()
+    found = model.family.requirements(errors.p) | errors.requirements()
+    return found | (_stationarity(model, errors) if model.presample == "stationary" else {})
+
+
+def _stationarity(model: Structure, errors: Distribution) -> dict[str, Value]:
+    family, p = model.family, errors.p
+    if isinstance(family, KnownPersistence):
+        persistences = family.persistences(p, errors)
+    else:
+        persistences = {"persistence": sum(lag_weights(family, p, errors))}
+    found = {f"1 - {name}": MOST_PERSISTENCE - value for name, value in persistences.items()}
+    return found | {f"1 + {name}": MOST_PERSISTENCE + x for name, x in persistences.items() if family.in_logs}
 
 
 def conditions(model: Structure, errors: Distribution, size: Value = 1.0) -> dict[str, Value]:
@@ -31,14 +42,7 @@ def conditions(model: Structure, errors: Distribution, size: Value = 1.0) -> dic
         elif found.get(name) is p[name] and limits(parameter, model.constraints)[0] >= 0:
             del found[name]  # its bound says the same
     if model.constraints == "stationary":
-        persistence = (
-            family.persistence(p, errors)
-            if isinstance(family, KnownPersistence)
-            else sum(lag_weights(family, p, errors))
-        )
-        found["1 - persistence"] = MOST_PERSISTENCE - persistence
-        if family.in_logs:
-            found["1 + persistence"] = MOST_PERSISTENCE + persistence
+        found |= _stationarity(model, errors)
     is_tied = any(parameter.derive for parameter in model.parameters.values())
     if model.follows_arch_package and model.with_role("level") and not is_tied:
         weights = lag_weights(family, p, errors, _as_arch_counts, between=(1.0, 2.0**100))

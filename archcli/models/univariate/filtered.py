@@ -10,13 +10,16 @@ from archcli.cached import Cached, attribute
 from archcli.data import Sample
 from archcli.errors import InputError
 from archcli.findings import Finding
-from archcli.models.families.abilities import ExtraSeries, Realized, window_length
+from archcli.models.families.abilities import ExtraSeries, Realized, Regimes, window_length
 from archcli.models.model import Filtered
 from archcli.models.parameters import Values
 from archcli.models.univariate.moments import SeriesMoments
 from archcli.models.univariate.paths import SeriesState, history_lengths
 from archcli.models.univariate.signs import sign_findings
 from archcli.models.univariate.structure import TARGET, Structure
+
+
+_FEW_DAYS = 10
 
 
 class SeriesFiltered(Cached, Filtered):
@@ -95,6 +98,23 @@ class SeriesFiltered(Cached, Filtered):
     def findings(self) -> Iterator[Finding]:
         x = self.sample.x[self.sample.lead :]
         return sign_findings(self.model, self.p, x, self.mean_variance)
+
+    def cautions(self) -> Iterator[Finding]:
+        for regime, days in enumerate(self._days_in_regimes, 1):
+            if days < _FEW_DAYS:
+                yield Finding("rare-regime", (str(regime),), (days,))
+
+    def check_estimates(self) -> None:
+        for regime, days in enumerate(self._days_in_regimes, 1):
+            if days < 0.5:
+                raise InputError(
+                    f"regime {regime} is empty: no day of the sample falls in it, so its parameters cannot be "
+                    f"estimated. Use {'fewer regimes' if self._days_in_regimes[2:] else '--family garch'}."
+                )
+
+    @attribute
+    def _days_in_regimes(self) -> list[float]:
+        return self.model.family.chain.days(self.series) if isinstance(self.model.family, Regimes) else []
 
     def influences(self) -> dict[str, np.ndarray]:
         """A surprise in e^2 also moves the later variances, and so counts again in their mean (Francq,

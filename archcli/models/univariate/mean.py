@@ -7,6 +7,7 @@ import numpy as np
 
 from archcli.compiler import Value, exp
 from archcli.models.distributions.normal import Normal
+from archcli.models.equations import fractional
 from archcli.models.equations.past import Day
 from archcli.models.equations.polynomials import inverted_roots, polynomial, product, reciprocal
 from archcli.models.equations.scales import VARIANCE, Scale
@@ -29,6 +30,7 @@ _LEBARON = [
     Parameter("mu2", "Y(-1)*EXP(-GARCH/U2)", null=0.0),
     Parameter("u2", "U2 (mean of Y^2)", domain=POSITIVE, unit=in_units(2), measured=True),
 ]
+_D_MEAN = Parameter("d_mean", "D", domain=(-0.5, 1.0), null=0.0, role="integration")
 
 Before = Callable[[str, int], Value]  # a lag of "return", "residual" or "whole_variance"
 
@@ -37,6 +39,7 @@ class Mean(NamedTuple):
     """y = regression + u, with u an ARMA process in e.
 
     With `intercept_form` the AR terms act on y itself, so that mu is the intercept and not the mean.
+    If it is `fractional`, (1 - L)^d u is the ARMA process.
     """
 
     constant: bool = True
@@ -51,6 +54,10 @@ class Mean(NamedTuple):
     unit_root: bool = False  # u follows a random walk, which the variance family filters
     typed_return_lags: int = 0  # in a typed variance equation
     least_lead: int = 0
+    fractional: bool = False
+    # The first AR lags come from "lead rows", or are "zeros"; or the ARMA terms are "idle" until they exist.
+    start: str = "lead rows"
+    left_out: int = 0  # rows whose residuals start the variance, before the likelihood's first
 
     def parameters(self) -> list[Parameter]:
         found = []
@@ -62,6 +69,7 @@ class Mean(NamedTuple):
         found += _LEBARON * self.lebaron + (self.typed.parameters if self.typed else [])
         for column, x in enumerate(self.regressors):
             found.append(Parameter(f"mean_{x.key}", x.label.upper(), unit=in_units(1), regressor=column))
+        found += [_D_MEAN] * self.fractional
         found += [Parameter(f"ar{i}", f"AR({i})", null=0.0, role="ar", lag=i) for i in self.ar]
         return found + [Parameter(f"ma{i}", f"MA({i})", null=0.0, role="ma", lag=i) for i in self.ma]
 
@@ -85,7 +93,13 @@ class Mean(NamedTuple):
     @property
     def lead(self) -> int:
         """Rows needed before the estimation sample."""
-        return max(self.ar_order + self.return_lags, self.typed_return_lags, self.least_lead)
+        for_residual = self.ar_order * (self.start == "lead rows") + self.return_lags
+        return max(for_residual + self.left_out, self.typed_return_lags, self.least_lead)
+
+    @property
+    def states(self) -> dict[str, int]:
+        """Besides lags. They are zero at rest."""
+        return fractional.STATES if self.fractional else {}
 
     @property
     def needs_recursion(self) -> bool:
@@ -133,6 +147,8 @@ class Mean(NamedTuple):
     def responses(self, p: Values, own_lags: Sequence[int], length: int) -> np.ndarray:
         """The effect of a residual on y, 0, 1, 2, ... steps later."""
         moving = polynomial((i, p[f"ma{i}"]) for i in self.ma)
+        if self.fractional:
+            moving = product(moving, fractional.integration_weights(p.d_mean, length), length)
         return product(moving, reciprocal(self._feedback(p, own_lags), length), length)
 
     def roots(self, p: Values) -> dict[str, np.ndarray]:

@@ -48,7 +48,7 @@ class SeriesModel(Structure):
             vanishing_days=not family.in_logs
             and bool(self.constraints == "none" or self.variance_regressors),
             long_memory=is_long,
-            cancelling_roots=bool(self.mean.ar and self.mean.ma),
+            cancelling_roots=bool(self.mean.ar) + bool(self.mean.ma) + self.mean.fractional > 1,
             runaway_paths=family.in_logs and not traits.proportional_news,
         )
 

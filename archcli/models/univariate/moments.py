@@ -22,6 +22,7 @@ from archcli.models.equations.scales import LOG
 from archcli.models.families.abilities import (
     HiddenLevel,
     OwnStates,
+    Regimes,
     first_states,
     memory_of,
     own_states,
@@ -174,9 +175,7 @@ class SeriesMoments(Moments):
             return None
         level = self.long_run_level + self.model.effect("impulse", self.p, self.x)
         with np.errstate(all="ignore"):
-            h = float(
-                self.scale.h(np.float64(level)) * (1 + self.model.effect("multiplicative", self.p, self.x))
-            )
+            h = float(self.scale.h(np.float64(level)) * self.model.factor(self.p, self.x))
         return h if 0 < h < math.inf else None
 
     @property
@@ -225,6 +224,8 @@ class SeriesMoments(Moments):
             if max(abs(roots)) >= 1:
                 fault = "nonstationary" if kind == "AR" else "noninvertible"
                 yield Finding("unstable-mean", (f"{kind} process",), detail=fault)
+        if (order := self.model.with_role("integration")) and self.p[order.name] >= 0.5:
+            yield Finding("no-mean", (order.name,))
 
     def _on_variance(self) -> Iterator[Finding]:
         if math.isnan(self.persistence):
@@ -242,7 +243,7 @@ class SeriesMoments(Moments):
             if self.family.arch:
                 yield Finding("quasi-optimal")
         elif self.model.has_hidden_state:
-            yield Finding("regimes")
+            yield Finding("regimes-together" if isinstance(self.family, Regimes) else "regimes")
         elif not self.linear:
             yield Finding("nonlinear")
         elif self.unconditional_variance is None:

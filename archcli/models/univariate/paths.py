@@ -17,7 +17,7 @@ from archcli.models.families.abilities import (
 )
 from archcli.models.parameters import Values
 from archcli.models.univariate.persistence import longest_lag
-from archcli.models.univariate.presample import presample_day
+from archcli.models.univariate.presample import presample_day, with_opening
 from archcli.models.univariate.special_steps import FilterStep, RealizedStep, step_type
 from archcli.models.univariate.step import Delays, Earlier
 from archcli.models.univariate.structure import Structure
@@ -46,6 +46,7 @@ def history_lengths(model: Structure) -> dict[str, int]:
         "return": max([mean.return_lags, mean.typed_return_lags, *model.own_lags]),
         "window": window_length(family),
         **own_states(family),
+        **mean.states,
     }
     return {name: int(length) for name, length in lengths.items() if length}
 
@@ -88,6 +89,9 @@ def _program(model: Structure, origin: str, job: str) -> tuple[Kernel, list[str]
     delays = Delays(loop, resumable)
     x = [None if lag else loop.column(i, "x") for i, lag in enumerate(model.own_lags)]
     start = Earlier(term_before, lambda name, lag: history[name][-lag], lambda lags: lags.column(0, "window"))
+    if origin == "presample" and "variance" in history:  # a state's variance is without the factor
+        level = scale.level(history["variance"][-1])
+        start = with_opening(start, model, scale, 1.0)._replace(opening=lambda factor: level)
     limits = [scale.level(history["variance"][-1] * factor) for factor in LIMITS] if job == "limit" else []
     step = step_type(model)(model, errors, delays, start, x, limits)
     named: dict[str, Value] = {}

@@ -66,7 +66,7 @@ def first_guess(model: Structure, sample: Sample, held: Mapping[str, float]) -> 
         return sum(values[name] * column for name, column in columns.items())
 
     def lags_of(u: np.ndarray) -> dict[str, np.ndarray]:
-        return {f"ar{i}": u[lead - i : len(u) - i] for i in mean.ar}
+        return {f"ar{i}": np.append(np.zeros(i), u)[lead : len(u)] for i in mean.ar}
 
     if mean.unit_root:
         y, x, lead = np.diff(y), np.diff(x, axis=0), lead - 1

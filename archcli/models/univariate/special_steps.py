@@ -26,19 +26,23 @@ class FilterStep(Step):
     def update(self, observation: Sequence[Value]) -> Value:
         (y,) = observation
         e = y - self.mean
-        inner, (weights, variances, _) = e / sqrt(self.factor), self.prediction
+        inner, (weights, variances, *_) = e / sqrt(self.factor), self.prediction
         logs = [self.errors.log_density(inner / sqrt(h)) - 0.5 * log(h) for h in variances]
         # Relative to the widest component, so that no outlier makes every density underflow.
-        joint = [weight * exp(each - logs[-1]) for weight, each in zip(weights, logs)]
+        widest, reference = variances[-1], logs[-1]
+        for h, each in () if self.prediction.is_sorted else dict(zip(variances, logs)).items():
+            if h is not variances[-1]:
+                widest, reference = where_less(widest, h, h, widest), where_less(widest, h, each, reference)
+        joint = [weight * exp(each - reference) for weight, each in zip(weights, logs)]
         total = sum(joint)
         self.family.update(self.errors.p, self.past, self.prediction, inner, [each / total for each in joint])
         day = Day(self.scale, self.errors, self.level, e=inner)
         self._close(y, e, lambda term: term.value(day))
-        return log(total) + logs[-1] - 0.5 * log(self.factor)
+        return log(total) + reference - 0.5 * log(self.factor)
 
     def draw(self, z: Value, noise: Value = None) -> Value:
         """The hidden state is drawn too, so `variance` becomes that of the component that came up."""
-        weights, variances, _ = self.prediction
+        weights, variances, *_ = self.prediction
         passed = [1.0, *(where_less(noise, cut, 0.0, 1.0) for cut in accumulate(weights[:-1])), 0.0]
         chosen = [before - after for before, after in zip(passed, passed[1:])]
         day = Day(self.scale, self.errors, sum(is_it * h for is_it, h in zip(chosen, variances)), z=z)

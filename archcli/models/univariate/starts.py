@@ -8,7 +8,7 @@ from itertools import product
 import numpy as np
 
 from archcli.cached import attribute
-from archcli.models.families.abilities import ExtraStarts, SpecialCases
+from archcli.models.families.abilities import ExtraStarts, Regimes, SpecialCases
 from archcli.models.families.base import START_GRID, Family
 from archcli.models.parameters import Parameter, Values, limits
 from archcli.models.starts import SHORT_SAMPLE, Changes, Guess, Peak, Start, Starts, Unknowns
@@ -18,6 +18,8 @@ _QUICK = 3
 # Near-cancelling roots give several maxima.
 _ARMA = ((0.6, -0.55), (-0.6, 0.55), (0.95, -0.93), (-0.95, 0.93))
 _NEAR_UNIT_ROOT = ((0.8, -0.99), (0.95, -1.0), (-0.8, 0.99), (-0.95, 1.0))  # in a short sample
+# (d, the first AR term, the first MA term). A difference of order one cancels a unit root in either.
+_FRACTIONAL = ((0.4, 0.0, 0.0), (-0.3, 0.95, 0.0), (0.9, 0.0, -0.85))
 _PROBES = ((0.09, 0.89), (0.3, 0.3), (0.01, 0.988))  # (news, memory): usual, short-lived, persistent
 _ALTERNATING = ((0.01, -0.96), (-0.01, -0.96), (1e-5, -0.99), (0.1, -0.8))  # (news, memory)
 _OUTLIER, _GROSS = 0.05, 0.2  # one day's share of the squared standardised residuals
@@ -106,6 +108,9 @@ class SeriesStarts(Starts):
         for lag in sorted(set(mean.ar) & set(mean.ma))[:1]:
             pairs = _ARMA + _NEAR_UNIT_ROOT * is_short
             changes += [{self._names["ar", lag]: ar, self._names["ma", lag]: ma} for ar, ma in pairs]
+        if mean.fractional:
+            names = [self._names.get(key, "") for key in (("integration", 0), ("ar", 1), ("ma", 1))]
+            changes += [dict(zip(names, values)) for values in _FRACTIONAL]
         yield from (self.at(START_GRID[0], self.typed, each) for each in changes)
         if len(self.given) > len(self.typed):  # the user's own start may lead astray
             yield self.at(START_GRID[0], self.typed, {})
@@ -206,6 +211,9 @@ class SeriesStarts(Starts):
             yield values
             if len(values) > 1:
                 yield dict(list(values.items())[-1:])
+
+    def renumbered(self, series: Mapping[str, np.ndarray]) -> Mapping[str, str]:
+        return self.family.renumbered(series) if isinstance(self.family, Regimes) else {}
 
     def has_gross_outlier(self) -> bool:
         squares = self.guess.residuals**2

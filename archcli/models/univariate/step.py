@@ -3,13 +3,17 @@
 from collections.abc import Callable, Hashable, Sequence
 from typing import NamedTuple
 
-from archcli.compiler import Expr, Loop, Value, Window, log, maximum, minimum, sqrt, symbol
+from archcli.compiler import Expr, Loop, Value, Window, log, maximum, minimum, sqrt, symbol, where_less
 from archcli.models.distributions.base import Distribution
+from archcli.models.equations import fractional
 from archcli.models.equations.past import WINDOW, Day, Past, Term, expected
 from archcli.models.equations.scales import VARIANCE
 from archcli.models.families.abilities import memory_of, window_length
 from archcli.models.univariate.persistence import lag_weights
 from archcli.models.univariate.structure import Structure
+
+
+_UNSEEN = "unseen"  # one for each day before the first, and zero since
 
 
 class Earlier(NamedTuple):
@@ -18,6 +22,9 @@ class Earlier(NamedTuple):
     term: Callable[[Term, int], Value]  # a term of the variance equation
     series: Callable[[str, int], Value]  # one of `Step.series`
     window: Callable[[Loop], Value] | None = None  # in the loop over its lags; by default the term at lag 1
+    opening_rows: int = 0  # the first ones, on which the equation gives way to the `opening` level
+    opening: Callable[[Value], Value] = lambda factor: None  # given the day's multiplicative factor
+    idle_rows: int = 0  # those without ARMA terms
 
 
 class Delays:
@@ -79,7 +86,8 @@ class Step:
             self.level += self.impulse - sum(weight * self._before("impulse", i) for i, weight in echoes)
         if limits:
             self.unlimited, self.level = self.level, minimum(maximum(self.level, limits[0]), limits[1])
-        self.factor = 1.0 + model.effect("multiplicative", p, x)
+        self.factor = model.factor(p, x)
+        self.level = self._after(start.opening_rows, self.level, lambda: start.opening(self.factor))
 
         # The recursion runs on the variance without the factor; the mean and the density see it whole.
         inner = Day(self.scale, errors, self.level)
@@ -87,12 +95,20 @@ class Step:
         self.today = Day(VARIANCE, errors, inner.h * self.factor, **whole)
         self.variance = self.today.h
         self._regression = mean.regression(p, x, self.today, self._before)
-        self.mean = (
-            self._regression
+        self._integrated = fractional.carried(p.d_mean, self._before) if mean.fractional else 0.0
+        without_arma = self._regression + self._integrated
+        with_arma = (
+            without_arma
             + mean.autoregression(p, lambda lag: self._before("disturbance", lag))
             + mean.moving_average(p, lambda lag: self._before("residual", lag))
-            + shift
         )
+        self.mean = self._after(start.idle_rows, with_arma, lambda: without_arma) + shift
+
+    def _after(self, rows: int, value: Value, before: Callable[[], Value]) -> Value:
+        """The value, once so many rows have passed."""
+        if not rows:
+            return value
+        return where_less(0.5, self.delays.at(_UNSEEN, rows, lambda lag: 1.0), before(), value)
 
     def _predict(self) -> tuple[Value, Value]:
         """The level, and what the family adds to the mean."""
@@ -145,9 +161,13 @@ class Step:
         self._close(self.mean, 0.0, lambda term: expected(term, day))
 
     def _close(self, y: Value, e: Value, value_of: Callable[[Term], Value]) -> None:
+        disturbance = self.model.mean.disturbance(y, self._regression)
+        if self.model.mean.fractional:
+            self.series |= fractional.states_after(disturbance, self._before)
+        self.delays.push(_UNSEEN, 0.0)
         self.series |= {
             "residual": e,
-            "disturbance": self.model.mean.disturbance(y, self._regression),
+            "disturbance": disturbance - self._integrated,
             "impulse": self.impulse,
             "return": y,
             "whole_variance": self.variance,

@@ -26,7 +26,7 @@ class Structure(Cached, Model):
     distribution: type[Distribution]
     variance_regressors: tuple[Regressor, ...] = ()
     own_lags: tuple[int, ...] = ()
-    presample: str = "backcast"  # or unconditional, benchmark, arch, number
+    presample: str = "backcast"  # or unconditional, benchmark, stationary, arch, rugarch, own, number
     constraints: str = "positive"  # or stationary, none, arch
 
     def __hash__(self) -> int:
@@ -39,7 +39,8 @@ class Structure(Cached, Model):
     @attribute
     def name(self) -> str:
         mean = self.mean
-        parts = [*lags_name("AR", mean.ar), *lags_name("MA", mean.ma), self.family.title_with_orders]
+        parts = [*lags_name("AR", mean.ar), *["FI"] * mean.fractional, *lags_name("MA", mean.ma)]
+        parts.append(self.family.title_with_orders)
         return f"{'-'.join(parts)}{'-M' * bool(mean.in_mean)}, {self.distribution.name} errors"
 
     @property
@@ -138,6 +139,10 @@ class Structure(Cached, Model):
         """The sum of coefficient times value over the variance regressors with this effect."""
         columns = zip(self.variance_columns, self.variance_regressors)
         return sum(p[f"var_{each.key}"] * x[column] for column, each in columns if each.effect == kind)
+
+    def factor(self, p: Values, x: Value) -> Value:
+        """What multiplies the day's variance, outside the recursion."""
+        return 1.0 + self.effect("multiplicative", p, x)
 
     def has_effect(self, kind: str) -> bool:
         return any(x.effect == kind for x in self.variance_regressors)

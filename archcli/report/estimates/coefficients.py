@@ -8,6 +8,7 @@ import numpy as np
 
 from archcli.estimation.newey_west import newey_west_lags
 from archcli.estimation.result import Result
+from archcli.models.families.abilities import OwnFirstLevel
 from archcli.report.blocks import Block, Cell, Lines, Marked, Section, Table, probability
 
 Estimates = Mapping[str, Mapping[str, float]]  # by parameter, the columns of the CSV
@@ -29,6 +30,8 @@ _PRESAMPLES = {
     "unconditional": "unconditional",
     "benchmark": "sample means, as in the published benchmarks",
     "arch": "backcast as in Python's arch (parameter = 0.94)",
+    "rugarch": "sample mean on the first rows, as in rugarch",
+    "stationary": "long-run level on the row before the sample",
 }
 
 
@@ -51,6 +54,8 @@ def estimates_of(fit: Result) -> Estimates:
 def method_lines(fit: Result, matrix: str) -> list[str]:
     """The end of a table's header. `matrix` is the word for what has a presample value."""
     found, presample = fit.convergence, _PRESAMPLES.get(fit.model.presample, fit.spec.estimation.presample)
+    if isinstance(family := fit.model.family, OwnFirstLevel) and fit.model.presample == "own":
+        presample = f"{family.first_level_is} on the first row"
     if fit.sample.is_continued:
         presample = "from the saved state" if fit.sample.follows_saved else "from the earlier rows"
     kind = "all" if fit.covariance_kinds[1:] else fit.covariance_kind

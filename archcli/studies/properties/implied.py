@@ -37,7 +37,7 @@ def _aggregated(found: Propagation, m: int) -> dict[str, float | None]:
     if not (found.is_first_order and found.power == 2):
         return {}
     persistence = moments.persistence
-    omega = moments.intercept * float(1 + moments.model.effect("multiplicative", moments.p, moments.x))
+    omega = moments.intercept * float(moments.model.factor(moments.p, moments.x))
     values: dict[str, float | None] = {
         "persistence": persistence**m,
         "omega": m * omega * sum(persistence**k for k in range(m)),
