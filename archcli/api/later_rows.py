@@ -9,7 +9,18 @@ from typing import Any
 import numpy as np
 
 from archcli.api.samples import sample_from, source_from
-from archcli.data import Sample, SavedState, Table, Tail, asked_range, prepared_table, read_bytes, read_table
+from archcli.data import (
+    Sample,
+    SavedState,
+    Table,
+    Tail,
+    asked_range,
+    prepared_table,
+    read_bytes,
+    read_table,
+    with_measures,
+)
+from archcli.data.background import saved_periods
 from archcli.data.calendars.schedule import steps_between
 from archcli.data.calendars.timeline import infer_timeline
 from archcli.data.cells.headings import squeezed
@@ -28,7 +39,7 @@ from archcli.estimation.saved import (
     saved_typical_x,
     saved_values_ahead,
 )
-from archcli.models.build import build_model, model_of
+from archcli.models.build import build_model, data_needs, model_of
 from archcli.spec.schema import Spec
 
 _FEW = LAST_ROWS  # so few rows cannot give a presample
@@ -55,6 +66,8 @@ class LaterRows:
         self.timeline = saved_timeline(spec)
         self.timeline.check()
         table = prepared_table(_table_of(data, spec), spec.data, self.timeline)
+        table, reading = with_measures(table, spec.data, data_needs(spec).measures)
+        spec = replace(spec, data=reading) if spec.data.columns else spec
         if table.headings == ("",) and not spec.is_set_by_flag("data.column"):  # bare numbers
             spec = replace(spec, data=replace(spec.data, columns=()))
         self.spec, self.is_asked = spec, spec.data.continues  # None leaves it to the data
@@ -114,7 +127,9 @@ class LaterRows:
 
     def _following(self) -> Sample | None:
         """The rows after the saved sample, if the table has too few of the earlier ones to start from."""
-        is_next = self.dates is not None and self.first is None and self.seen < min(_FEW, self.stop)
+        # The lags of a slow variable reach back years, which only the saved model then has.
+        few = math.inf if any(x.period for x in data_needs(self.spec).regressors) else _FEW
+        is_next = self.dates is not None and self.first is None and self.seen < min(few, self.stop)
         if not (self.is_asked or (is_next and self.has_its_rhythm and self.is_asked is None)):
             return None
         self._check_last_period()
@@ -274,7 +289,9 @@ class LaterRows:
             own = zip(model.regressors, recorded(spec, "own_lags", list))
             known |= {x.label: returns[-lag:] for x, lag in own if lag}
         earlier = np.empty((0, model.width)) if observed is None else observed.T
-        return Tail(self.seen, self.timeline, levels.tolist(), earlier, known)
+        is_slow = any(x.period for x in model.regressors)
+        periods = recorded(spec, "last_rows", lambda rows: saved_periods(rows["periods"])) if is_slow else {}
+        return Tail(self.seen, self.timeline, levels.tolist(), earlier, known, periods)
 
     def _gap_before(self, row: int) -> int:
         """How many observations the calendar has between the saved sample and this row."""

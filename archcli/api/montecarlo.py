@@ -4,6 +4,8 @@ import math
 from dataclasses import replace
 from typing import Any, Unpack, cast
 
+import numpy as np
+
 from archcli.api.command import WithoutData, command
 from archcli.api.inputs import spec_from
 from archcli.api.requests import level_from
@@ -64,6 +66,10 @@ def montecarlo(
 
     paths = simulated(rows)
     model, truth, _ = paths.simulation.origin
+    if len(model.measures) > 1:
+        raise InputError(
+            "HARQ has no equation for the quarticity, so it cannot be simulated. Study plain har."
+        )
     if lead := model.lead + max(model.own_lags, default=0):
         paths = simulated(rows + lead)
     simulation = paths.simulation
@@ -83,6 +89,12 @@ def montecarlo(
     names = [
         x.name for block in fitted.blocks.values() for x in block if x.name not in fixed and not x.derive
     ]
+    slow = simulation.x[:, [i for i, x in enumerate(model.regressors) if x.period]]
+    if slow.size and not np.ptp(slow, axis=0).any() and any(fitted.parameters[x].needs for x in names):
+        raise InputError(
+            "the slow variable does not move in these paths, so its effect cannot be estimated. "
+            "Give its values, with dates, in --future."
+        )
     if not names:
         raise InputError("every parameter is held, so there is nothing to study. Hold fewer.")
     # The shape of another distribution is no true value, even under the same name.

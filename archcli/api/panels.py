@@ -9,7 +9,7 @@ from archcli.data.preparation.computed import chosen_series, is_expression, sour
 from archcli.data.prepare import leaves_no_rows, read_second
 from archcli.errors import InputError, some
 from archcli.models.build import data_needs
-from archcli.spec.schema import DataSpec, InMemory, SecondFile, Spec
+from archcli.spec.schema import DataSpec, InMemory, Regressor, SecondFile, Spec
 
 
 class Member(NamedTuple):
@@ -59,8 +59,8 @@ def columns_of(
     held = {"joined": _held(specs[0].data, seconds)} if seconds else {}
     spec = replace(specs[0].data, **held)  # type: ignore[arg-type]
     table, needs = prepared_table(table, spec), list(map(data_needs, specs))
-    wanted = [proxy, *(name for each in needs for name in each.measures)]
-    wanted += [name for each in needs for x in each.regressors for name in names_in(x, table)]
+    inputs = [x for each in needs for x in (*each.regressors, *(Regressor(m.text) for m in each.measures))]
+    wanted = [proxy, *(name for x in inputs for name in names_in(x, table))]
     found = (table.find(name) for each in wanted if each for name in (each, *source_columns(each)))
     shared, names = sorted({position for position in found if position is not None}), table.names
 

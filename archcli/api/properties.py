@@ -98,8 +98,11 @@ def properties(
         notes = notes_on(fit, False) if fit else saved_fit_notes(converged)
         notes += sentences(Finding("capped")) * (moments.is_capped and not fit)
         return SystemPropertiesReport(moments, names, notes, converged, fit)
-    if not moments.model.has_return:
-        raise InputError(f"{moments.family.name} has no return, whose properties these are. See fit.")
+    if moments.model.is_regression:
+        raise InputError(
+            f"these are properties of returns, and {moments.family.name} is a regression of the realised "
+            "variance. fit shows its persistence and long-run level."
+        )
     if fit:
         covariance, variance = fit.covariance() if fit.free else None, float(np.mean(fit.residuals**2))
     else:

@@ -11,9 +11,10 @@ import numpy as np
 from archcli.data import Sample, Table, Tail, load_sample, names_in, prepared_table, read_table
 from archcli.errors import InputError, some
 from archcli.estimation.saved import saved_names, saved_trend
-from archcli.models.build import Needs, build_model, data_needs
+from archcli.models.build import Needs, build_model, data_needs, with_periods
 from archcli.models.given import held_values
 from archcli.models.registry import is_multivariate
+from archcli.models.univariate.build import series_model
 from archcli.spec.schema import Spec
 
 
@@ -40,7 +41,11 @@ def table_of(sample: Sample) -> Table:
 def sample_from(data: Any, spec: Spec, tail: Tail | None = None) -> Sample:
     if spec.data.columns and is_multivariate(spec.variance.family):
         build_model(spec)  # refuse before reading
-    return _loaded(source_from(data, spec), spec, data_needs(spec), tail)
+    source, needs = source_from(data, spec), data_needs(spec)
+    if any(x.period for x in needs.regressors):
+        source = prepared_table(source, spec.data, tail.timeline if tail else None)
+        needs = data_needs(with_periods(spec, source))
+    return _loaded(source, spec, needs, tail)
 
 
 def is_given_in_full(spec: Spec) -> bool:
@@ -65,7 +70,7 @@ def _loaded(source: Any, spec: Spec, needs: Needs, tail: Tail | None = None) -> 
         return load(source, spec.data, needs.regressors, spec.calendar, *needs[1:])
     except InputError as error:
         for typed in needs.regressors[len(spec.mean.regressors + spec.variance.regressors) :]:
-            if not typed.lag and f"'{typed.name}'" in str(error):
+            if not (typed.lag or typed.period) and f"'{typed.name}'" in str(error):
                 raise InputError(
                     f"{error} If {typed.name} is a parameter, give it a value in `start`."
                 ) from None
@@ -105,23 +110,35 @@ def _of_several(load: Callable[..., Sample], table: Table, spec: Spec, needs: Ne
     return replace(sample, notes=(*remarks, *sample.notes))
 
 
-def _needs(spec: Spec) -> Needs | None:
+def _needs(spec: Spec, table: Table) -> Needs | None:
     try:
-        return data_needs(spec)
+        needs = data_needs(spec)
     except InputError:  # it will be a failed row
         return None
+    is_slow = any(x.period for x in needs.regressors)
+    return data_needs(with_periods(spec, prepared_table(table, spec.data))) if is_slow else needs
+
+
+def _explained(spec: Spec) -> str:
+    """What the likelihood that a comparison ranks is of."""
+    if is_multivariate(spec.variance.family) or not (model := series_model(spec)).is_regression:
+        return "the returns"
+    measure = f"{'the log of ' * model.family.in_logs}'{model.measures[0].text}'"
+    return measure + " beside returns" * model.has_return
 
 
 def common_samples(table: Table, specs: Sequence[Spec]) -> list[Sample]:
     """Each model's sample, cut to the rows that all of them can use."""
-    needs = list(map(_needs, specs))
+    needs = [_needs(spec, table) for spec in specs]
     known = [each for each in needs if each] or [Needs()]
-    if len({(each.measures, each.with_series) for each in known}) > 1:
+    if len(explained := {_explained(spec) for spec, each in zip(specs, needs) if each}) > 1:
         raise InputError(
-            "these models observe different data, so their likelihoods cannot be compared. Fit them apart."
+            f"these likelihoods are of different data ({some(sorted(explained))}), so they cannot be ranked. "
+            "Fit the models apart, or judge their forecasts with backtest."
         )
+    measures = tuple(dict.fromkeys(x for each in known for x in each.measures))
     regressors = tuple(dict.fromkeys(x for each in known for x in each.regressors))
-    widest = known[0]._replace(regressors=regressors, lead=max(each.lead for each in known))
+    widest = Needs(regressors, max(each.lead for each in known), measures, known[0].with_series)
     keys = [(spec.data, spec.calendar, str(spec.fit and spec.fit.get("series"))) for spec in specs]
     wide = {key: _loaded(table, spec, widest) for key, spec in dict(zip(keys, specs)).items()}
     first, *others = wide.values()
@@ -130,4 +147,4 @@ def common_samples(table: Table, specs: Sequence[Spec]) -> list[Sample]:
             "the specs differ in their series, transform or range, so their likelihoods cannot be compared. "
             "Make them agree with --column, --transform, --scale, --from and --to."
         )
-    return [wide[key].narrowed(*(own or Needs())[:2]) for key, own in zip(keys, needs)]
+    return [wide[key].narrowed(*(own or Needs(measures=measures))[:3]) for key, own in zip(keys, needs)]

@@ -2,13 +2,15 @@
 
 from typing import Unpack
 
+import numpy as np
+
 from archcli.api.command import WithoutData, command
 from archcli.api.inputs import note_without_data, refuse, spec_from
 from archcli.data import read_numbers
 from archcli.data.ahead import future_without_data
 from archcli.errors import InputError, some
 from archcli.estimation.problem import given_variance
-from archcli.estimation.saved import has_converged, saved_variance
+from archcli.estimation.saved import has_converged, saved_values_ahead, saved_variance
 from archcli.forecasting.origin import ForecastOrigin, given_model, saved_future, saved_origin, series_names
 from archcli.forecasting.simulation import Simulation
 from archcli.options.types import DataSource, Moment, SpecSource
@@ -64,13 +66,15 @@ def simulate(
         ahead, origin = saved_future(chosen, model, steps, future), saved_origin(chosen, model, p)
     else:
         first = None if start is None else argument("start", values.text, start)
+        slow = {x.record for x in model.regressors if x.period and chosen.fit and future is None}
+        known = (
+            {key: values for key, values in saved_values_ahead(chosen).items() if key in slow} if slow else {}
+        )
         ahead = future_without_data(
-            model.regressors, model.own_lags, chosen.calendar, steps, start=first, source=future
+            model.regressors, model.own_lags, chosen.calendar, steps, start=first, source=future, known=known
         )
-        moments, variance = (
-            model.moments(p, ahead.x.mean(axis=0), saved_variance(chosen)),
-            given_variance(chosen),
-        )
+        typical = np.where([bool(x.period) for x in model.regressors], ahead.x[0], ahead.x.mean(axis=0))
+        moments, variance = model.moments(p, typical, saved_variance(chosen)), given_variance(chosen)
         if variance is None and "presample" in options:
             raise InputError("a simulation has no data for a presample rule. Give --presample a number.")
         if variance is None and not moments.has_long_run:
@@ -92,8 +96,13 @@ def simulate(
                 f"The paths start from the long-run level at the mean of {some(dated)} over all their steps, "
                 "so its effect shows from the first step. To start elsewhere, give --presample NUMBER."
             )
-        origin = ForecastOrigin(model, p, moments.fresh_state(variance))
+        state = moments.fresh_state(variance)
+        if chosen.fit and model.is_regression:
+            state = model.with_shocks_of(state, saved_origin(chosen, model, p).state)
+        origin = ForecastOrigin(model, p, state)
         usual_burn = _BURN * (variance is None and given is None)
+    if len(model.measures) > 1:
+        notes.append("No quarticity is simulated, so harq1 acts only on a step that follows the sample.")
     simulation = Simulation(
         origin,
         ahead.x,

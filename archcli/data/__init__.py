@@ -7,6 +7,7 @@ from archcli.data.cells.dates import weekday_of
 from archcli.data.load import load_sample
 from archcli.data.phrases import abridged
 from archcli.data.preparation.computed import chosen_series, series_name
+from archcli.data.preparation.measures import with_measures
 from archcli.data.preparation.proxies import PROXIES, proxy_values, source_columns
 from archcli.data.preparation.realized import is_realized, with_realized
 from archcli.data.preparation.regressors import names_in
@@ -46,5 +47,6 @@ __all__ = [
     "series_name",
     "source_columns",
     "weekday_of",
+    "with_measures",
     "with_realized",
 ]

@@ -18,6 +18,8 @@ from archcli.data.calendars.schedule import schedule_notes
 from archcli.data.cells.headings import squeezed
 from archcli.data.expressions import evaluated, has_heading, parsed, terms_of, tree_of
 from archcli.data.phrases import abridged, counted, shown
+from archcli.data.preparation.regressors import slow_columns
+from archcli.data.preparation.slow import USUAL_LAGS, SlowVariable, sums_squares
 from archcli.data.steps import Steps
 from archcli.errors import InputError
 from archcli.spec.schema import Regressor
@@ -44,8 +46,10 @@ class FutureValues:
     ) -> Future:
         x = np.zeros((self.horizon, len(regressors)))
         for i, (regressor, own_lag) in enumerate(zip(regressors, own_lags)):
-            if not own_lag:
+            if not (own_lag or regressor.period):
                 x[:, i] = self._regressor(regressor, known)
+        if slow := [each for each in regressors if each.period]:
+            x[:, -len(slow) :] = self._slow(slow, known)
         if self.table is not None and not regressors and self.table.dates is None:
             raise InputError("the model has no regressors, so it cannot use --future. Remove it.")
         if unread := self._unread():
@@ -55,6 +59,38 @@ class FutureValues:
             )
         stamps = self.steps.stamps(closed)
         return Future(stamps, x, tuple(dict.fromkeys(self.notes)))
+
+    def _slow(self, lags: list[Regressor], known: Mapping[str, Sequence[float]]) -> np.ndarray:
+        """After a sample, those of step 1 throughout. Else the file's, or zeros."""
+        name, period = shown(lags[0].name), lags[0].period
+        if lags[0].record not in known:
+            if self.table is None:
+                self.notes.append(f"{name} is held at zero, so tau is exp(m). --future gives it values.")
+                return np.zeros(len(lags))
+            return self._slow_from_file(lags[0], len(lags) - 1)
+        if not all(known.get(x.record) for x in lags):
+            raise InputError(
+                f"step 1 needs {name} in the sample's last period ({period}), and it has no value there. "
+                "Add one, or end the sample earlier with --to."
+            )
+        if self.horizon > 1:
+            self.notes.append(f"Later values of {name} are not known, so every step keeps the tau of step 1.")
+        if self.steps.dates is None or (period not in USUAL_LAGS and not self.steps.given):
+            self.notes.append("Nothing tells the period of step 1, so it is taken to be the last row's.")
+        return np.array([known[x.record][0] for x in lags])
+
+    def _slow_from_file(self, x: Regressor, count: int) -> np.ndarray:
+        table, name = self.table, shown(x.name)
+        assert table is not None
+        if len(table) < self.horizon or sums_squares(x.name, table):
+            raise InputError(f"--future needs {counted(self.horizon, 'row')} in a column {name}. Add them.")
+        variable = SlowVariable(x.name, x.period, table, np.zeros(0), {}, 0)
+        periods = variable.periods(False)
+        self.read.update(slow_columns(x, table))
+        self.notes += [*variable.notes, f"Before --future starts, {name} is taken to be at its mean there."]
+        return np.nan_to_num(periods.lags(count), nan=np.nanmean(periods.values))[
+            periods.places[: self.horizon]
+        ]
 
     def _unread(self) -> list[str]:
         if (table := self.table) is None:

@@ -13,9 +13,25 @@ from archcli.data.calendars.timeline import infer_timeline
 from archcli.data.calendars.trading_days import Calendar
 from archcli.data.phrases import shown
 from archcli.data.preparation.computed import with_computed
-from archcli.data.preparation.gaps import calendar_notes, idle_notes, report_gaps, shortened_notes
+from archcli.data.preparation.gaps import (
+    calendar_notes,
+    idle_notes,
+    incomplete_notes,
+    measure_input,
+    regressor_inputs,
+    shortened_notes,
+    slow_notes,
+)
+from archcli.data.preparation.measures import (
+    check_positive,
+    check_units,
+    measure_series,
+    measure_sources,
+    note_unused_series,
+    with_measures,
+)
 from archcli.data.preparation.realized import is_realized, with_realized
-from archcli.data.preparation.regressors import Design, names_in
+from archcli.data.preparation.regressors import Design, names_in, slow_columns
 from archcli.data.preparation.rows import asked_range, kept_rows, trading_rows, with_distinct_dates
 from archcli.data.preparation.series import Series, level_warning
 from archcli.data.preparation.tables.prepared import conversion_notes
@@ -25,7 +41,7 @@ from archcli.data.read import read_calendar
 from archcli.data.sample import Sample, Variable, numbered_sample
 from archcli.data.table import Table
 from archcli.errors import InputError
-from archcli.spec.schema import CalendarSpec, DataSpec, Regressor
+from archcli.spec.schema import CalendarSpec, DataSpec, Measure, Regressor
 
 _NO_CALENDAR = CalendarSpec()
 _DEFAULTS, _AS_IT_IS = DataSpec(), DataSpec(transform="none")
@@ -37,13 +53,13 @@ def load_sample(
     regressors: tuple[Regressor, ...] = (),
     calendar: CalendarSpec = _NO_CALENDAR,
     lead: int = 0,
-    measures: tuple[str, ...] = (),
+    measures: tuple[Measure, ...] = (),
     with_series: bool = True,
     must_vary: bool = True,
     tail: Tail | None = None,
     trend: Mapping[str, int] | None = None,
 ) -> Sample:
-    """`lead` rows before the estimation sample are kept for lags. `measures` name further columns.
+    """`lead` rows before the estimation sample are kept for lags. `measures` are further columns.
 
     A series or a dummy `must_vary` only if something is to be estimated. `trend` is a saved model's
     `Sample.trend_record`.
@@ -55,18 +71,29 @@ def load_sample(
     trading, table = read_calendar(calendar), prepared_table(source, spec, tail.timeline if tail else None)
     if any(is_realized(name) for regressor in regressors for name in names_in(regressor, table)):
         table, spec = with_realized(table, None, spec)
-    measured = [table.position(name) for name in measures]
+    table, spec = with_measures(table, spec, measures)
+    measured = [position for each in measures for position in measure_sources(table, each)]
+    measured += [i for x in regressors if x.period and not x.lag for i in slow_columns(x, table)]
     table, every = with_distinct_dates(table, is_intraday), []
     count = first_trend(table, trend, tail, trading)
     if with_series:
-        wider, positions = with_computed(replace(table, labels=(*table.labels, *measured)), spec, count, tail)
+        others = table if spec.columns else replace(table, labels=(*table.labels, *measured))
+        wider, positions = with_computed(others, spec, count, tail)
         every = [Series(replace(wider, labels=table.labels), position, spec) for position in positions]
-    every += [Series(table, position, _AS_IT_IS) for position in measured]
-    variables = tuple(
-        Variable(each.name, each.label, each.transform, each.scale, each.position in measured)
-        for each in every
+    else:
+        note_unused_series(table, measures)
+    variables = [Variable(each.name, each.label, each.transform, each.scale) for each in every]
+    for measure in measures:
+        every.append(each := measure_series(table, spec, measure, count, tail))
+        variables.append(Variable(each.name, each.label, measure=measure))
+        if with_series and each.name == every[0].name:
+            raise InputError(
+                f"{shown(each.name)} is both the series and its measure. Give --column the returns or prices"
+                ", or for har leave it out."
+            )
+    return _on_common_rows(
+        table, every, tuple(variables), spec, regressors, trading, lead, must_vary, tail, count
     )
-    return _on_common_rows(table, every, variables, spec, regressors, trading, lead, must_vary, tail, count)
 
 
 def _bare_array(values: Any, spec: DataSpec, lead: int) -> Sample | None:
@@ -96,7 +123,9 @@ def _on_common_rows(
     trend: int,
 ) -> Sample:
     start, stop, range_notes = asked_range(table, spec)
-    rows, before, offset = trading_rows(table, every), [math.nan] * len(every), 0
+    # A day that lacks only its measure was still traded, so the next return must not span it.
+    traded = [series for series, each in zip(every, variables) if not each.measure] or every
+    rows, before, offset = trading_rows(table, traded), [math.nan] * len(every), 0
     if tail:
         rows, before = _after(tail, rows, every)
         start, offset = max(start, tail.rows), tail.timeline.number - tail.rows
@@ -131,14 +160,16 @@ def _on_common_rows(
 
     estimated = kept[own_lead:]
     numbers = rows[estimated] + 1
+    inputs_of = [*regressor_inputs(designs[0]), *map(measure_input, designs[len(traded) :])]
     notes = (
         *table.notes,
         *conversion_notes(table, spec),
         *table.order_notes(),
         *range_notes,
-        *idle_notes(table, every, rows, kept, spec),
-        *(shortened_notes(table, designs[0], rows, kept, len(estimated), start, stop) if regressors else ()),
-        *_incomplete_notes(table, designs[0], rows, kept, complete, spec),
+        *idle_notes(table, traded, rows, kept, spec),
+        *shortened_notes(table, designs[0], inputs_of, rows, kept, len(estimated), start, stop),
+        *slow_notes(table, designs[0], rows, kept, start, stop),
+        *incomplete_notes(table, inputs_of, rows, kept, complete, spec),
         *calendar_notes(timeline, None if dates is None else dates[max(kept[0] - 1, 0) : kept[-1] + 1]),
     )
     found: list[str] = []
@@ -148,6 +179,12 @@ def _on_common_rows(
             design.check_variation(estimated)
         found += [*series.notes(design.y[estimated]), *notes, *design.notes]
     observed, x = np.column_stack([design.y[kept] for design in designs]), designs[0].x[kept]
+    for i, (series, (*_, measure)) in enumerate(zip(every, variables)):
+        if measure:
+            check_positive(series, measure, observed[:, i], rows[kept])
+        if measure and measure.kind == "realized":
+            returns = None if variables[0].measure else observed[:, 0]
+            check_units(series.name, observed[:, i], returns, tail.observed[:, i] if tail else None)
     if tail and lead:
         observed = np.vstack([np.zeros((lead, len(every))), tail.observed, observed])[-lead - len(kept) :]
         x = np.vstack([*[x[:1]] * lead, x])
@@ -174,14 +211,3 @@ def _after(tail: Tail, rows: np.ndarray, every: list[Series]) -> tuple[np.ndarra
     if not later.any():
         raise InputError(f"{every[0].table.origin} has no value after the saved model's sample. Add a row.")
     return rows[later.argmax() :], list(tail.levels) if np.isnan(own).any() else own
-
-
-def _incomplete_notes(
-    table: Table, design: Design, rows: np.ndarray, kept: np.ndarray, complete: np.ndarray, spec: DataSpec
-) -> list[str]:
-    if len(kept) == kept[-1] - kept[0] + 1:
-        return []
-    lacking = kept[0] + np.flatnonzero(~complete[kept[0] : kept[-1]])
-    absent = np.isnan(design.x[lacking]).any(axis=0)
-    names = " or ".join(shown(each.label) for each, gone in zip(design.background.regressors, absent) if gone)
-    return report_gaps(table, rows[lacking], f"the regressor {names}", "such rows were dropped", spec)

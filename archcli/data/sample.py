@@ -9,8 +9,9 @@ import numpy as np
 from archcli.cached import attribute
 from archcli.data.background import Background, usable_count
 from archcli.data.calendars.exchanges import closed_days
+from archcli.data.calendars.schedule import dates_after
 from archcli.data.calendars.timeline import Timeline
-from archcli.spec.schema import Regressor
+from archcli.spec.schema import Measure, Regressor
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -34,7 +35,7 @@ class Variable(NamedTuple):
     label: str
     transform: str = "none"
     scale: float = 1.0
-    is_measure: bool = False  # of the variance, such as a realised variance
+    measure: Measure | None = None  # if it is one, such as a realised variance
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,7 +78,7 @@ class Sample:
     @property
     def series(self) -> Sequence[Variable]:
         """What is forecast: the returns or, where there are none, the measure."""
-        return [each for each in self.variables if not each.is_measure] or self.variables
+        return [each for each in self.variables if not each.measure] or self.variables[:1]
 
     @property
     def names(self) -> list[str]:
@@ -158,8 +159,10 @@ class Sample:
 
     def known_values(self, most: int = 10_000) -> dict[str, list[float]]:
         """For each regressor that is a column, the values that the source holds for the steps ahead."""
-        known = {}
+        known = self._slow_values_ahead()
         for term in self.background.terms:
+            if term.period:
+                continue
             if term.name == "@trend" and term.within:
                 known[term.record] = [float(self.background.trend + self.numbers[-1] - term.lag)]
             elif (column := self.background.columns.get(term.record)) is not None:
@@ -168,6 +171,28 @@ class Sample:
                 ]
                 known[term.record] = ahead[: usable_count(term, ahead)].tolist()
         return known
+
+    def _slow_values_ahead(self) -> dict[str, list[float]]:
+        """Those of step 1."""
+        background, row = self.background, self._next_row()
+        if not (slow := [x for x in background.regressors if x.period]):
+            return {}
+        periods = background.periods[slow[0].name, slow[0].period]
+        if row < len(background.numbers):
+            place = periods.places[background.numbers[row] - 1]
+        else:
+            place = periods.place_after(
+                self.numbers[-1] - 1, dates_after(self.timeline, background.calendar, 1)
+            )
+        values = periods.lags(slow[-1].lag)[place].tolist()
+        return {x.record: [values[x.lag]] * (not np.isnan(values[x.lag])) for x in slow}
+
+    def whole_series(self) -> np.ndarray:
+        """The first column up to the end of the sample, with the earlier rows that the sample leaves out."""
+        if not self.background.series:
+            return self.y
+        values = self.background.series[0][: self._next_row()]
+        return values[np.isfinite(values)]
 
     def trend_record(self) -> dict[str, Any] | None:
         """Where the count of a @trend stands, for data that start on another date."""
@@ -191,6 +216,11 @@ class Sample:
         inputs = {
             each.term.record: each.up_to(self.numbers[-1] - 1) for each in background.inputs if each.term.lag
         }
+        periods = {}
+        if slow := [x for x in background.regressors if x.period]:
+            periods = background.periods[slow[0].name, slow[0].period].record(
+                self.numbers[-1] - 1, slow[-1].lag
+            )
         return {
             "levels": list(map(float, levels)),
             "observed": self._every_row()[-max(self.lead, LAST_ROWS) :].T.tolist(),
@@ -198,6 +228,7 @@ class Sample:
                 x.record: self._ahead(x, background.dummies[x.record])[: x.lag].tolist() for x in lagged
             },
             **({"inputs": inputs} if inputs else {}),
+            **({"periods": periods} if periods else {}),
         }
 
     def window(self, start: int, stop: int) -> "Sample":
@@ -219,16 +250,22 @@ class Sample:
             saved=saved._replace(rows=saved.rows - start) if saved else None,
         )
 
-    def narrowed(self, regressors: tuple[Regressor, ...], lead: int) -> "Sample":
+    def narrowed(
+        self, regressors: tuple[Regressor, ...], lead: int, measures: Sequence[Measure] = ()
+    ) -> "Sample":
         """The same estimation rows, for a model that needs less."""
         columns, spare = [self.background.regressors.index(x) for x in regressors], self.lead - lead
+        every = [each.measure for each in self.variables]
+        own = [*(i for i, each in enumerate(every) if not each), *map(every.index, measures)]
+        levels = tuple(self.background.levels[i] for i in own if self.background.levels)
         return replace(
             self,
-            observed=self.observed[spare:],
+            variables=tuple(self.variables[i] for i in own),
+            observed=self.observed[spare:] if own == list(range(len(every))) else self.observed[spare:, own],
             x=self.x[spare:, columns],
             lead=lead,
             own_lags=tuple(self.own_lags[i] for i in columns),
-            background=replace(self.background, regressors=regressors),
+            background=replace(self.background, regressors=regressors, levels=levels),
         )
 
     def part(self, columns: Sequence[int], values: np.ndarray, x: np.ndarray | None = None) -> "Sample":

@@ -36,9 +36,10 @@ class Battery:
     """Each group of tests is run when it is first asked for."""
 
     def __init__(self, fit: SeriesResult, plan: Plan):
-        if not fit.model.has_return:
+        if fit.model.is_regression:
             raise InputError(
-                f"{fit.model.family.name} has no return, whose residuals these checks are of. See fit."
+                f"these checks need a likelihood of returns, and {fit.model.family.name} is a regression of "
+                "the realised variance. Judge it with backtest."
             )
         if fit.nobs < FEWEST_ROWS:
             raise InputError(

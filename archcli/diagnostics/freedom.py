@@ -36,7 +36,8 @@ def _lags_of_series(fit: SeriesResult) -> list[int]:
     def lag_of(column: np.ndarray) -> int:
         return next((k for k in lags if np.allclose(column[k:], y[:-k], 1e-3, tolerance)), 0)
 
-    return [lag or lag_of(column) for lag, column in zip(fit.model.own_lags, fit.sample.x.T)]
+    columns = zip(fit.model.regressors, fit.model.own_lags, fit.sample.x.T)
+    return [0 if x.period else lag or lag_of(column) for x, lag, column in columns]
 
 
 def mean_terms(fit: SeriesResult) -> int:

@@ -145,9 +145,14 @@ def likelihood_ratio(small: Filter, large: Filter) -> LikelihoodRatio | None:
     below, above, model = small.estimate, large.estimate, large.model
     if (df := len(above.free) - len(below.free)) < 1:
         return None
+    if model.measures[:1] != small.model.measures[:1]:  # the likelihoods are of different data
+        return None
     if model.is_multivariate and model != small.model:
         return _declared(below, above, df)
-    if below.held(True) != above.held(True) or (values := _embedding(below, above)) is None:
+    if (
+        not below.held(True).items() <= above.held(True).items()
+        or (values := _embedding(below, above)) is None
+    ):
         return None
     shapes = {x.name: x.domain for x in model.blocks["distribution"]}
     if not set(below.free) <= {*above.free, *(x.name for x in small.model.blocks["distribution"])}:

@@ -36,10 +36,19 @@ def _errors(fit: Result) -> Iterator[Finding]:
     assert fit.errors
     remarks = fit.errors.findings(fit.covariance_kinds, fit.robust_kind)
     yield from (each for each in remarks if each.kind != "cusp" or not found.no_maximum)
+    yield from _weakly_identified(fit)
     if fit.robust_kind != "robust" and "robust" in fit.covariance_kinds:
         yield Finding("other-sandwich")
     if like and (found.on_bound or found.binding or found.unidentified):
         yield Finding("unlike-errors", detail=like)
+
+
+def _weakly_identified(fit: Result) -> Iterator[Finding]:
+    parameters, errors = fit.model.parameters, fit.std_errors()
+    for needed in dict.fromkeys(parameters[name].needs for name in fit.free if parameters[name].needs):
+        if abs(fit.parameters[needed] - (null := parameters[needed].null or 0.0)) < 2 * errors[needed]:
+            names = tuple(name for name in fit.free if parameters[name].needs == needed)
+            yield Finding("weakly-identified", names, (null,), needed)
 
 
 def _data(fit: Result) -> Iterator[Finding]:
@@ -56,7 +65,7 @@ def _data(fit: Result) -> Iterator[Finding]:
     for name, y, e2, zeros in zip(names, actual, squares, sample.zeros):
         largest = int(e2.argmax())
         others = (e2.sum() - e2[largest]) / max(fit.nobs - 1, 1)
-        if fit.nobs >= 50 and e2[largest] > _OUTLIER**2 * others > 0:
+        if fit.nobs >= 50 and fit.model.has_return and e2[largest] > _OUTLIER**2 * others > 0:
             day = sample.window(largest, largest + 1).first_stamp
             yield Finding("outlier", (day,), (y[largest], math.sqrt(e2[largest] / others)), name)
         if zeros >= _MANY_ZEROS and fit.free:
@@ -81,12 +90,14 @@ def _sizes(fit: Result, first: int) -> Iterator[Finding]:
             expected.append(moments.variances_in(moments.fresh_state(None)))
         if fit.spec.fit:
             expected.append(moments.variances_in(recorded(fit.spec, "state", fit.model.state_from)))
-    if not (expected and fit.model.has_return):
+    if not expected:
         return
     small, large = next(limits for rows, limits in _RATIOS.items() if nobs >= rows)
     values, residuals = (
         np.sqrt(np.mean(x[first:].reshape(nobs, -1) ** 2, 0)) for x in (fit.actual, fit.residuals)
     )
+    if not fit.model.has_return:
+        values = residuals = np.sqrt([fit.sample.y[fit.sample.lead + first :].mean()])
     for series, y, e, sizes in zip(fit.sample.series, values, residuals, np.sqrt(expected).T):
         name = series.name * (fit.model.n > 1)
         is_unit_free = series.transform.endswith("returns") and fit.spec.fit  # with the saved scale
@@ -168,12 +179,13 @@ def _method(fit: Result) -> Iterator[Finding]:
         yield Finding("filtered")
     elif shown := tuple(name for name in held if not parameters[name].unlisted):
         yield Finding("held", shown)
-    curves = sorted({name.rstrip("0123456789_") for name in fit.measured if parameters[name].unlisted})
+    points = (name for name in fit.measured if parameters[name].unlisted and name[-1].isdigit())
+    curves = sorted({name.rstrip("0123456789_") for name in points})
     targets = fit.filtered.influences() if fit.measured and fit.free else {}
     if counted := tuple(name for name in fit.measured if name in targets):
         yield Finding("targeted", counted)
-    if len(fit.measured) > len(counted):
-        listed = (name for name in fit.measured if not parameters[name].unlisted and name not in targets)
+    listed = [name for name in fit.measured if not parameters[name].unlisted and name not in targets]
+    if listed or curves:
         yield Finding("measured", (*listed, *(f"the {curve}" for curve in curves)))
     if "curve" in curves:
         yield Finding("held-out")

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from archcli.cached import attribute
 from archcli.errors import InputError
 from archcli.estimation.covariance import Covariances
 from archcli.estimation.objective import Objective
@@ -76,9 +77,14 @@ class _Pilot:
 
     def __init__(self, problem: Problem):
         self._problem, sample = problem, problem.sample
+        self.sample = sample
         self.held: Mapping[str, float] = problem.held
         self.y = sample.y[sample.lead :]
-        self.residuals = problem.model.first_guess(sample, problem.held).residuals
+        self.model = problem.model
+
+    @attribute
+    def residuals(self) -> np.ndarray:
+        return self.model.first_guess(self.sample, self.held).residuals
 
     def std_residuals(self) -> np.ndarray:
         spec, shapes = self._problem.spec, {x.name for x in self._problem.model.distribution.parameters}
@@ -98,7 +104,8 @@ class _Pilot:
     def measure(self) -> dict[str, float]:
         model, names = self._problem.model, self._problem.measured
         assert isinstance(model, SeriesModel)
-        found = {TARGET.name: float(np.mean(self.residuals**2))} | model.mean.measure(self)
+        found = {TARGET.name: float(np.mean(self.residuals**2))} if model.is_targeted else {}
+        found |= model.mean.measure(self)
         if isinstance(model.family, Measured):
             found |= model.family.measure(self)
         if not found.keys() >= set(names):

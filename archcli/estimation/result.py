@@ -99,7 +99,9 @@ class Result(Cached, Generic[M, F, L]):
         estimation = self.spec.estimation
         if self.model.method == "two-step":
             return ("robust",)
-        chosen = estimation.covariance or CONVENTIONS[estimation.like].covariance
+        chosen = (
+            estimation.covariance or self.model.usual_covariance or CONVENTIONS[estimation.like].covariance
+        )
         return KINDS if chosen == "all" else (chosen,)
 
     @property
@@ -126,7 +128,9 @@ class Result(Cached, Generic[M, F, L]):
 
     @property
     def estimated(self) -> int:
-        """How many parameters the information criteria count."""
+        """How many parameters the information criteria count. In a regression, only its coefficients."""
+        if self.model.is_regression:
+            return len(set(self.free).intersection(*self.model.equations()))
         return len(self.free) + self.model.distribution.measured_freedom * bool(self.measured)
 
     @attribute
@@ -139,13 +143,13 @@ class Result(Cached, Generic[M, F, L]):
 
     @attribute
     def statistics(self) -> dict[str, float | None]:
-        """Of the long run."""
-        return self.moments.statistics(not self.convergence.unidentified)
+        """Of the long run, and the model's own."""
+        return self.moments.statistics(not self.convergence.unidentified) | self.filtered.statistics
 
     @attribute
     def equations(self) -> Mapping[str, dict[str, float | None]]:
         """For each series, the statistics of its mean equation."""
-        actual, residuals = (each.reshape(self.nobs, -1).T for each in (self.actual, self.residuals))
+        actual, residuals = (each.reshape(self.nobs, -1).T for each in self.filtered.regression)
         columns, free = zip(self.sample.names, actual, residuals, self.model.equations()), set(self.free)
         return {name: regression_statistics(y, e, len(free.intersection(own))) for name, y, e, own in columns}
 

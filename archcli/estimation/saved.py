@@ -29,7 +29,8 @@ _OF_THE_ESTIMATES = ("covariance_kind", "covariance")
 def resolved_spec(fit: Result) -> Spec:
     """The spec with the choices that were left to us written out."""
     spec, model, data = fit.spec, fit.model, fit.spec.data
-    if len(readings := {(each.transform, each.scale) for each in fit.sample.series}) == 1:
+    readings = {(each.transform, each.scale) for each in fit.sample.series}
+    if len(readings) == 1 and model.has_return:
         ((transform, scale),) = readings
         data = replace(data, transform=transform, scale=scale)
     if (
@@ -40,7 +41,7 @@ def resolved_spec(fit: Result) -> Spec:
     if model.is_multivariate:
         data = replace(data, columns=fit.sample.background.spec.columns)
         spec = replace(spec, estimation=replace(spec.estimation, method=model.method))
-    options = tuple((key, value) for key, value in model.settings.items() if value is not None)
+    options = tuple((key, value) for key, value in model.settings.items() if value not in (None, ""))
     variance = VarianceSpec(model.family.name, spec.variance.regressors, options)
     return replace(spec, data=data, variance=variance, distribution=model.distribution.name)
 
@@ -214,9 +215,10 @@ def as_changed_by_flags(spec: Spec, saved: Spec) -> Spec:
     if any(registry.is_multivariate(each.variance.family) for each in (spec, saved)):
         return spec
     old, stale = series_model(saved), set[str]()
-    if registry.distribution_named(spec.distribution or "normal") is not old.distribution:
+    family = registry.family_named(spec.variance.family or "garch")
+    if registry.distribution_for(spec.distribution, family) is not old.distribution:
         stale |= {parameter.name for parameter in old.distribution.parameters}
-    if registry.family_named(spec.variance.family or "garch") is not type(old.family):
+    if family is not type(old.family):
         stale |= {parameter.name for parameter in (*old.blocks["variance"], *old.family.parameters())}
         options = tuple(pair for pair in spec.variance.options if spec.is_set_by_flag(f"variance.{pair[0]}"))
         bounds = {name: ends for name, ends in spec.bounds.items() if name not in stale}

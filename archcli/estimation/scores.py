@@ -10,6 +10,7 @@ from archcli.data import Sample
 from archcli.estimation.expected import information_of
 from archcli.estimation.objective import Objective
 from archcli.findings import Finding
+from archcli.models.model import Model
 from archcli.optimize import Point
 
 _FEW_DAYS = 5
@@ -43,9 +44,10 @@ def _is_on_tip(objective: Objective, peak: Point) -> bool:
     return residuals is not None and not residuals.all()
 
 
-def rare_days(sample: Sample) -> np.ndarray:
+def rare_days(model: Model, sample: Sample) -> np.ndarray:
     """Those that the dummies single out in groups of a few, however they are spelled: by their leverage."""
-    dummies = [x == x[0] for x in sample.x[sample.lead :].T if ((x == x.min()) | (x == x.max())).all()]
+    columns = (x for x, each in zip(sample.x[sample.lead :].T, model.regressors) if not each.period)
+    dummies = [x == x[0] for x in columns if ((x == x.min()) | (x == x.max())).all()]
     if not dummies:
         return _NO_DAYS
     vectors, sizes, _ = np.linalg.svd(np.column_stack([np.ones(sample.nobs), *dummies]), full_matrices=False)
@@ -59,7 +61,10 @@ class Scores(Cached):
 
     def __init__(self, objective: Objective, peak: Point):
         self.objective, self.point = objective, _off_any_cusp(objective, peak)
-        self.is_off_peak, self.days = self.point is not peak, rare_days(objective.sample)
+        self.is_off_peak, self.days = (
+            self.point is not peak,
+            rare_days(objective.model, objective.sample),
+        )
         self.outer, self.lacking = self.point.outer, np.zeros(peak.outer.shape)
         if len(self.days):
             with np.errstate(all="ignore"):

@@ -118,7 +118,7 @@ class SeriesForecast:
         else:
             found = self._from_paths("variance")
             expected, at_mean_level = found["variance"], np.exp(found["log_variance"])
-            if self.model.family.in_logs and self.method != "bootstrap" and moments.errors.has_heavy_tails:
+            if self.method != "bootstrap" and moments.has_infinite_forecasts:
                 expected = np.append(expected[0], np.full(self.horizon - 1, np.inf))
             if self.scenarios.ran_away.any():  # it takes two shocks for one to feed on the other
                 expected = np.where(np.arange(self.horizon) < 2, expected, np.inf)

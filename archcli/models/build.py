@@ -1,12 +1,14 @@
 """From a spec to a model of either kind. The multivariate code is imported only when it is used."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
-from archcli.data import Sample
+from archcli.data import Sample, Table
+from archcli.data.preparation.slow import period_name, usual_lags, usual_period
 from archcli.models.model import Model
 from archcli.models.registry import is_multivariate
 from archcli.models.univariate.build import series_model
-from archcli.spec.schema import Regressor, Spec
+from archcli.spec.schema import Measure, Regressor, Spec
 
 
 class Needs(NamedTuple):
@@ -14,7 +16,7 @@ class Needs(NamedTuple):
 
     regressors: tuple[Regressor, ...] = ()
     lead: int = 0
-    measures: tuple[str, ...] = ()
+    measures: tuple[Measure, ...] = ()
     with_series: bool = True
 
 
@@ -36,4 +38,20 @@ def build_model(spec: Spec, own_lags: tuple[int, ...] = (), n: int | None = None
 
 
 def model_of(spec: Spec, sample: Sample) -> Model:
+    if slow := [x for x in sample.background.regressors if x.period]:
+        spec = _with_options(spec, period=slow[-1].period, lags=slow[-1].lag)
     return build_model(spec, sample.own_lags, len(sample.series))
+
+
+def _with_options(spec: Spec, **settings: object) -> Spec:
+    options = tuple((dict(spec.variance.options) | settings).items())
+    return replace(spec, variance=replace(spec.variance, options=options))
+
+
+def with_periods(spec: Spec, table: Table) -> Spec:
+    """With the period and the lags of any slow variable, where the spec leaves them to the data."""
+    if not (slow := [x for x in data_needs(spec).regressors if x.period]):
+        return spec
+    given: dict = dict(spec.variance.options)
+    period = period_name(given.get("period", "auto")) or usual_period(slow[0].name, table)
+    return _with_options(spec, period=period, lags=given.get("lags") or usual_lags(table, period))

@@ -16,7 +16,7 @@ from archcli.models.distributions.base import Distribution
 from archcli.models.options import FamilyBase
 from archcli.models.parameters import Parameter, Values
 from archcli.models.starts import Guess, Starts, Unknowns
-from archcli.spec.schema import Regressor
+from archcli.spec.schema import Measure, Regressor
 
 ROWS_PER_PARAMETER = 5
 
@@ -78,6 +78,21 @@ class Filtered(Protocol):
         return self.residuals / np.sqrt(self.variances)
 
     @property
+    def loglik_returns(self) -> float | None:
+        """The returns' part of the likelihood, if it has another part too."""
+        return None
+
+    @property
+    def regression(self) -> tuple[np.ndarray, np.ndarray]:
+        """The dependent variable of the table's statistics, and its residuals."""
+        return self.actual, self.residuals
+
+    @property
+    def statistics(self) -> dict[str, float | None]:
+        """Those that only some models have."""
+        return {}
+
+    @property
     def mean_variance(self) -> float:
         return float(self.variances.sum()) / self.variances.size
 
@@ -90,6 +105,7 @@ class Filtered(Protocol):
 
     def check_estimates(self) -> None:
         """Refuse those that the rows do not bear out at all."""
+        return None
 
     def influences(self) -> dict[str, np.ndarray]:
         """Of each day on each variance target, in a form that is uncorrelated from day to day."""
@@ -140,12 +156,15 @@ class Model(Protocol):
     constraints: str
     hazards: Hazards
     has_information: bool = True  # whether the expected information is known
+    usual_covariance: str | None = None  # if its authors have one
 
     # What it observes.
 
     n: int  # the series that it forecasts
     width: int  # the columns that it observes
-    has_return: bool = True  # False if a realised measure is all that it observes
+    has_return: bool = True  # False if realised measures are all that it observes
+    measures: tuple[Measure, ...] = ()  # they follow the series
+    is_regression: bool = False  # of a measure, so that its likelihood is not that of any return
     regressors: tuple[Regressor, ...]
     variance_columns: range  # those of the regressors that have an effect on a variance
     own_lags: tuple[int, ...]  # for each regressor: k if it is the series itself at lag k, else 0
@@ -248,6 +267,10 @@ class Model(Protocol):
     def paths(self, p: Values, state: Any, count: int) -> Paths: ...
 
     def batches(self, count: int) -> Batches: ...
+
+    def with_shocks_of(self, state: Any, saved: Any) -> Any:
+        """A fresh state that can draw whatever a saved one has kept of its sample to draw from."""
+        return state
 
     def state_record(self, state: Any) -> dict[str, Any]:
         """As a saved model holds it."""

@@ -3,11 +3,14 @@
 import math
 from collections.abc import Callable, Mapping
 from functools import lru_cache
-from typing import Any, Literal, NamedTuple, Protocol
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Protocol
 
 import numpy as np
 
 from archcli.compiler import Value
+
+if TYPE_CHECKING:
+    from archcli.data import Sample
 
 ANYWHERE = (-math.inf, math.inf)
 NON_NEGATIVE = (0.0, math.inf)
@@ -65,6 +68,7 @@ Role = Literal[
     "asymmetry",  # the weight of a shock's sign
     "memory",  # the weight of the past
     "shape",  # of the response to news, such as a power
+    "measurement",  # of the equation of a realised measure, on which the returns do not depend
     "tail",  # of the errors
     "skew",
 ]
@@ -89,6 +93,7 @@ class Parameter(NamedTuple):
     is_power: bool = False  # an exponent of |e|
     measured: bool = False  # taken from the sample before the fit, unless it is given
     sign_group: str = ""  # the model stays the same if all of this group change sign
+    needs: str = ""  # another parameter, at whose `null` this one has no effect
     unlisted: bool = False  # one point of a tabulated curve, which no table shows
 
     @property
@@ -111,9 +116,13 @@ def limits(parameter: Parameter, constraints: str) -> tuple[float, float]:
 class Evidence(Protocol):
     """What measured parameters are taken from."""
 
+    sample: "Sample"
     y: np.ndarray
-    residuals: np.ndarray  # from least squares
     held: Mapping[str, float]
+
+    @property
+    def residuals(self) -> np.ndarray:
+        """From least squares."""
 
     def std_residuals(self) -> np.ndarray:
         """From the same model with normal errors or, if that does not converge, t errors."""

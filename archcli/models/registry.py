@@ -41,6 +41,9 @@ FAMILIES: dict[str, tuple[str, ...]] = {
     "starch": ("starch.Starch",),
     "ms-garch": ("ms_garch.MsGarch", "markov-switching"),
     "gas": ("gas.Gas", "beta-t-egarch", "score-driven", "dcs"),
+    "realized-garch": ("realized_garch.RealizedGarch", "realised-garch", "realgarch"),
+    "har": ("har.Har", "har-rv"),
+    "garch-midas": ("garch_midas.GarchMidas", "midas"),
     "custom": ("custom.Custom",),
 }
 DISTRIBUTIONS: dict[str, tuple[str, ...]] = {

@@ -4,7 +4,8 @@ from typing import IO, Any
 
 from archcli.errors import InputError
 from archcli.models import registry
-from archcli.models.families.abilities import HiddenLevel, Realized, TypedEquation
+from archcli.models.families.abilities import HiddenLevel, TypedEquation
+from archcli.models.families.measures import MeasureRegression
 from archcli.report.base import Report
 from archcli.report.blocks import Block, Heading, Lines, table
 from archcli.report.formats.names import DOCUMENTS
@@ -90,6 +91,7 @@ def _starter_spec(name: str) -> str:
     family = registry.family_named(name)
     extras = dict(family.example_spec) if issubclass(family, TypedEquation) else {}
     options = family.options | extras.pop("variance", {})
+    errors = registry.distribution_for(None, family).name
     lines = [
         f"# {family.summary}",
         f"# {family.source}",
@@ -103,13 +105,11 @@ def _starter_spec(name: str) -> str:
         f"  family: {family.name}",
         *(f"  {key}: {_yaml(value)}" for key, value in options.items()),
         *["  # regressors: [{name: weekend, effect: multiplicative}]"] * (not is_system),
-        "distribution: normal  # `archcli models` lists the others",
+        f"distribution: {errors:6}  # `archcli models` lists the others",
         *(f"{key}: {_yaml(value)}" for key, value in extras.items()),
     ]
     if family.example:
-        has_no_mean = issubclass(family, HiddenLevel) or (
-            issubclass(family, Realized) and not family.has_return
-        )
+        has_no_mean = issubclass(family, HiddenLevel | MeasureRegression)
         values = family.example if has_no_mean else {"mu": 0.03, **family.example}
         lines += ["# A value given here is held, not estimated. `archcli simulate` needs them all."]
         lines += [f"# parameters: {_yaml(values)}"]

@@ -122,6 +122,14 @@ _SENTENCES: dict[Kind, str | Callable[[Finding], str | list[str]]] = {
         f"{found.values[0]:.0%} of the values{_of(found)} are exactly zero, which no continuous distribution "
         "describes. That biases shape parameters, and can give the likelihood spikes."
     ),
+    "measure-is-volatility": (
+        "phi is {0:.2f}, where a variance gives about 1, so '{names}' may be a volatility. If so, square it, "
+        "as in --realized 'rv^2'."
+    ),
+    "out-of-range": lambda found: (
+        f"The fitted variance lies outside the range of the realised variance on {found.values[0]} of the "
+        f"days, first at {found.names[0]}. There the mean stands in for it, except in the regression."
+    ),
     "not-converged": _not_converged,
     "no-maximum": _no_maximum,
     "saved-not-converged": "The saved fit did not converge, so do not rely on these results.",
@@ -209,6 +217,17 @@ _SENTENCES: dict[Kind, str | Callable[[Finding], str | list[str]]] = {
     "rare-regime": (
         "Regime {names} holds only about {0:.0f} days, so its parameters rest on a few outliers. "
         "Consider fewer regimes, or --dist t."
+    ),
+    "slow-component": (
+        "Persistence and half-life are those of g. The long-run figures hold '{names}' at its mean."
+    ),
+    "quarticity": (
+        "In HARQ the weight on the last day moves with the quarticity, so there is no one persistence or "
+        "long-run level."
+    ),
+    "weakly-identified": (
+        "{detail} is within two standard errors of {0:g}, where {names} would have no effect. So neither the "
+        "estimate nor the standard error of {names} means much."
     ),
     "no-mean": (
         "With {names} at or above 0.5 the series is not stationary and has no mean: the constant is only "

@@ -51,7 +51,11 @@ class SimulationReport(Report):
             )
             columns = [*names, *moments]
         else:
-            columns = [*["return"] * self.model.has_return, *self.model.measures, "variance"]
+            columns = [
+                *["return"] * self.model.has_return,
+                *["realized"] * bool(self.model.measures),
+                "variance",
+            ]
         self.header = list(distinct([(name, None) for name in (*self.keys, *columns)]))
 
     @attribute

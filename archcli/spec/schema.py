@@ -64,6 +64,7 @@ class Regressor(NamedTuple):
     expression: str | None = None  # if the user gave it a name
     within: str = ""  # for a term of an expression, that expression's label
     is_optional: bool = False  # that expression says what to do where it is missing
+    period: str = ""  # if its lag counts these, such as months. Lag 0 then stands for the period's number
 
     @property
     def is_event(self) -> bool:
@@ -87,7 +88,16 @@ class Regressor(NamedTuple):
     @property
     def record(self) -> str:
         """What its last values are saved under."""
+        if self.period:
+            return f"{self.label} by {self.period}"
         return f"{self.label} in {self.within}" if self.within else self.label
+
+
+class Measure(NamedTuple):
+    """A realised measure that a model observes."""
+
+    kind: str  # "realized" for a variance, or "quarticity"; also the flag that names it
+    text: str  # a column, an expression or a proxy
 
 
 @dataclass(frozen=True)

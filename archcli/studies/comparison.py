@@ -12,7 +12,7 @@ from archcli.diagnostics.nesting import Estimate, Filter, LikelihoodRatio, estim
 from archcli.errors import InputError
 from archcli.estimation.estimate import estimate
 from archcli.estimation.findings import findings_of
-from archcli.estimation.result import Result
+from archcli.estimation.result import Result, information_criteria
 from archcli.findings import Finding
 from archcli.spec.schema import Spec
 from archcli.studies.workers import Progress, Workers, ordered_map
@@ -36,6 +36,7 @@ class Entry(NamedTuple):
     error: str | None = None
     findings: tuple[Finding, ...] = ()  # those that bear on a comparison
     nobs: int = 0
+    loglik: float | None = None  # what the criteria are built on
 
     @property
     def converged(self) -> bool:
@@ -47,7 +48,14 @@ def _fitted(specs: Sequence[Spec], samples: Sequence[Sample], position: int) -> 
         fit = estimate(specs[position], samples[position])
     except InputError as error:
         return Entry(position, error=str(error))
-    return as_entry(fit, position)
+    entry = as_entry(fit, position)
+    if (loglik := fit.filtered.loglik_returns) is None:
+        return entry
+    # Only that part of the likelihood can be set beside another model's.
+    count = fit.estimated - sum(fit.model.parameters[name].role == "measurement" for name in fit.free)
+    return entry._replace(
+        loglik=loglik, estimated=count, criteria=information_criteria(loglik, count, fit.nobs)
+    )
 
 
 def as_entry(fit: Result, position: int) -> Entry:
@@ -62,6 +70,7 @@ def as_entry(fit: Result, position: int) -> Entry:
         bool(fit.convergence.on_bound or fit.convergence.binding or fit.convergence.singular),
         findings=tuple(found for found in findings_of(fit) if found.kind in _TOLD),
         nobs=fit.nobs,
+        loglik=fit.loglik,
     )
 
 

@@ -39,9 +39,8 @@ class Experiment(NamedTuple):
         model = self.simulation.origin.model
         x = with_own_lags(self.simulation.x, model.own_lags, observed[:, 0])
         lost = max(model.own_lags, default=0)
-        variables = tuple(
-            Variable(f"y{i + 1}", f"Y{i + 1}", is_measure=i >= model.n) for i in range(model.width)
-        )
+        kinds = [*[None] * model.n * model.has_return, *model.measures]
+        variables = tuple(Variable(f"y{i}", f"Y{i}", measure=kind) for i, kind in enumerate(kinds, 1))
         return numbered_sample(variables, observed[lost:], self.lead - lost, x[lost:], model.own_lags)
 
     def replicate(self, number: int) -> Replication:

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 import archcli
 from archcli.models import registry
-from tests.models.cases import full_spec
+from tests.models.cases import as_data, full_spec
 from tests.multivariate import cases as systems
 from tests.samples import ROOT, garch
 
@@ -62,6 +62,8 @@ def numbers(entry):
 @pytest.mark.parametrize("family", registry.FAMILIES)
 def test_every_family_in_pieces_equals_it_whole(family):
     spec, y = full_spec(family, "normal"), RETURNS.cumsum() if family == "starch" else RETURNS
+    if "data" in spec:  # it observes more than the returns
+        y = as_data(spec, RETURNS.r.to_numpy())[:400].set_index(RETURNS.index)
     check_equal(in_pieces(y, [200, 201, 204], spec, presample=1.3), archcli.fit(y, spec, presample=1.3))
 
 

@@ -211,7 +211,10 @@ def test_bad_usage_gets_one_line(cli, line, message):
 def test_each_starter_spec_fits(cli, family):
     assert family in cli("models").out
     assert cli(f"models {family} -o model.yaml").code == 0
-    assert cli(f"{FIT} --to 600 -s model.yaml --format json").json()["spec"]["variance"]["family"] == family
+    fit = f"{FIT} --to 600"
+    if not {"realized", "midas"}.isdisjoint(options := registry.family_named(family).options):
+        fit = "fit sample_data/sp500.csv --to 2003" + " --realized parkinson" * ("realized" in options)
+    assert cli(f"{fit} -s model.yaml --format json").json()["spec"]["variance"]["family"] == family
 
 
 def test_examples_are_copied_but_never_over_a_change(cli, refused, workdir):

@@ -7,13 +7,13 @@ from archcli.estimation.problem import Problem
 from archcli.estimation.search import Search
 from archcli.spec.load import load_spec
 from archcli.studies.properties.long_run import news_impact
-from tests.models.cases import bare_spec, full_spec, model_of
+from tests.models.cases import as_data, bare_spec, full_spec, model_of
 from tests.samples import DEM_GBP
 
 
 def check_traits(family, errors):
     model, p = model_of(full_spec(family, errors))
-    moments = model.moments(p, np.zeros(0))
+    moments = model.moments(p, np.zeros(len(model.regressors)))
     if not (model.family.traits.rough or model.has_hidden_state):
         below, above = news_impact(moments, 1.0, np.array([-1e-12, 1e-12]))[1]
         assert abs(above - below) < 1e-6, "the variance jumps where the shock is zero: set Traits(rough=True)"
@@ -29,11 +29,13 @@ def check_traits(family, errors):
 
 
 def check_second_lags(family):
-    first = model_of(full_spec(family, "normal"))[0].family.settings
+    first = model_of(full_spec(family, "normal"))[0].family
+    orders = [k for k in ("arch", "asymmetry", "garch") if k in first.settings]
     spec = load_spec(
-        bare_spec(family, "normal"), **{k: 2 for k in ("arch", "asymmetry", "garch") if k in first}
+        bare_spec(family, "normal"), **{k: min(first.ranges.get(k, (0, 2))[1], 2) for k in orders}
     )
-    problem = Problem(spec, sample_from(DEM_GBP / DEM_GBP.std(), spec))
+    data = as_data(full_spec(family, "normal"), DEM_GBP / DEM_GBP.std())
+    problem = Problem(spec, sample_from(data, spec))
     objective = problem.objective(dict.fromkeys(problem.measured, 1.0))
     theta = Search(objective, problem.starts, None).starting.first() + 1e-3
     idle = [name for name, size in zip(objective.free, objective.at(theta).outer.diagonal()) if not size]

@@ -11,7 +11,7 @@ from archcli.estimation.objective import Objective
 from archcli.models.given import held_values
 from archcli.models.starts import Start
 from archcli.spec.load import load_spec
-from tests.models.cases import CASES, bare_spec, full_spec, model_of
+from tests.models.cases import CASES, bare_spec, full_spec, model_of, observed, simulated
 from tests.models.declarations import check_second_lags, check_traits
 from tests.models.plain import plain_filter
 
@@ -20,7 +20,13 @@ pytestmark = pytest.mark.parametrize("family, errors", CASES)
 
 def draw(spec, nobs, seed=1):
     start = {"presample": 1.0} if spec["variance"]["family"] in ("igarch", "riskmetrics") else {}
-    return archcli.simulate(spec, nobs=nobs, seed=seed, **start).returns
+    return observed(spec, simulated(spec, nobs, seed=seed, **start))
+
+
+def rescaled(data, factor):
+    if isinstance(data, np.ndarray):
+        return data * factor
+    return data * [factor ** {"return": 1, "realized": 2}.get(name, 0) for name in data]
 
 
 def estimated_part(spec):
@@ -32,9 +38,8 @@ def estimated_part(spec):
 
 def test_compiled_equals_plain_python(family, errors):
     spec = full_spec(family, errors)
-    y = draw(spec, 150)
-    loglik, variances = plain_filter(*model_of(spec), y, 1.3)
-    result = archcli.fit(y, spec, presample=1.3)
+    result = archcli.fit(draw(spec, 150), spec, presample=1.3)
+    loglik, variances = plain_filter(*model_of(spec), result.fit.sample, 1.3)
     assert result.loglik == pytest.approx(loglik, rel=1e-11)
     assert result.fit.variances == pytest.approx(variances, rel=1e-10)
 
@@ -75,8 +80,8 @@ def test_derivatives_equal_finite_differences(family, errors):
 
 def test_filtering_a_simulated_path_returns_its_variances(family, errors):
     spec = full_spec(family, errors)
-    path = archcli.simulate(spec, nobs=1200, presample=0.8)
-    fit = archcli.fit(np.append([0.0] * model_of(spec)[0].mean.lead, path.returns), spec, presample=0.8).fit
+    path = simulated(spec, 1200, presample=0.8)
+    fit = archcli.fit(observed(spec, path, 0.8), spec, presample=0.8).fit
     if "weight 1" in fit.filtered.series:
         pytest.skip("the simulated variance is that of a hidden regime")
     assert fit.variances == pytest.approx(path.variances, rel=1e-8)
@@ -129,9 +134,10 @@ def test_rescaling_the_data_changes_only_the_units(family, errors):
     for factor in (1e-4, 1e4):
         # A typed equation keeps the data's units, so its start is the user's to rescale.
         start = {"omega": spec["start"]["omega"] * factor**2} if "start" in spec else None
-        scaled = archcli.fit(y * factor, spec, start=start)
+        scaled = archcli.fit(rescaled(y, factor), spec, start=start)
         assert scaled.converged == plain.converged
-        assert scaled.loglik + scaled.nobs * math.log(factor) == pytest.approx(plain.loglik, abs=1e-5)
+        power = 2 if plain.fit.model.is_regression else 1  # its likelihood is of a variance
+        assert scaled.loglik + power * scaled.nobs * math.log(factor) == pytest.approx(plain.loglik, abs=1e-5)
         assert scaled.fit.variances / factor**2 == pytest.approx(plain.fit.variances, rel=1e-3)
         if long_run := plain.fit.statistics["long_run_volatility"]:
             assert scaled.fit.statistics["long_run_volatility"] / factor == pytest.approx(long_run, rel=5e-3)

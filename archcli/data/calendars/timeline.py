@@ -135,3 +135,10 @@ def infer_timeline(dates: np.ndarray | None) -> Timeline:
         if (abs(steps - round(30.44 * months)) <= 6).mean() > 0.7:
             return Timeline(frequency, anchor=_anchor(dates))
     return Timeline("irregular")
+
+
+def period_numbers(dates: np.ndarray, period: str) -> np.ndarray:
+    """Of the week, which ends on Sunday, or the month or the quarter that each date lies in."""
+    if period == "week":
+        return (dates.astype("M8[D]").astype(np.int64) + 3) // 7
+    return dates.astype("M8[M]").astype(np.int64) // (3 if period == "quarter" else 1)

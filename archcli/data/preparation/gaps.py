@@ -1,5 +1,8 @@
 """What a sample leaves out, in words."""
 
+from collections.abc import Sequence
+from typing import NamedTuple
+
 import numpy as np
 
 from archcli.data.calendars.timeline import DAY_NAMES, WEEKDAYS, Timeline
@@ -8,7 +11,7 @@ from archcli.data.preparation.regressors import Design
 from archcli.data.preparation.series import Series
 from archcli.data.table import Table
 from archcli.errors import InputError
-from archcli.spec.schema import DataSpec, Regressor
+from archcli.spec.schema import DataSpec
 
 _LONGEST_CLOSURE = 20  # days; markets close for less, even at the lunar new year
 
@@ -45,26 +48,99 @@ def idle_notes(
     return report_gaps(table, inside[0] + np.flatnonzero(idle), what, outcome, spec)
 
 
-def shortened_notes(
-    table: Table, design: Design, rows: np.ndarray, kept: np.ndarray, used: int, start: int, stop: int
+class Input(NamedTuple):
+    """What a row needs besides its return."""
+
+    kind: str
+    label: str
+    values: np.ndarray  # on the trading rows
+    lag: int = 0  # its longest
+
+
+def regressor_inputs(design: Design) -> list[Input]:
+    background = design.background
+    return [
+        Input("regressor", x.label, values, max((term.lag for term in background.terms_of(x)), default=0))
+        for x, values in zip(background.regressors, design.x.T)
+        if not x.period
+    ]
+
+
+def slow_notes(
+    table: Table, design: Design, rows: np.ndarray, kept: np.ndarray, start: int, stop: int
 ) -> list[str]:
-    """On the rows at either end that have a return, and are lost for want of a regressor. A lag's own few
+    """On the rows at either end that lack the lags of a slow variable."""
+    regressors, notes = design.background.regressors, []
+    if not (slow := [i for i, x in enumerate(regressors) if x.period]):
+        return []
+    x, is_asked = regressors[slow[-1]], ~np.isnan(design.y) & (rows >= start) & (rows < stop)
+    before, after = (
+        int((is_asked[part] & np.isnan(design.x[part][:, slow]).any(axis=1)).sum())
+        for part in (slice(kept[0]), slice(kept[-1] + 1, None))
+    )
+    if before:
+        notes.append(
+            f"The first {x.lag} periods ({x.period}) of {shown(x.name)} only supply lags, so the sample "
+            f"starts at {table.mention(rows[kept[:1]])}, without {counted(before, 'earlier observation')}."
+        )
+    if after:
+        notes.append(
+            f"{shown(x.name)} ends before the series, so the sample stops at "
+            f"{table.mention(rows[kept[-1:]])}, without {counted(after, 'later observation')}."
+        )
+    return notes
+
+
+def measure_input(design: Design) -> Input:
+    return Input("measure", design.series.name, design.y)
+
+
+def _named(inputs: Sequence[Input]) -> str:
+    kinds = dict.fromkeys(each.kind for each in inputs)
+    names = (" or ".join(shown(each.label) for each in inputs if each.kind == kind) for kind in kinds)
+    return " or ".join(f"the {kind} {each}" for kind, each in zip(kinds, names))
+
+
+def shortened_notes(
+    table: Table,
+    design: Design,
+    inputs: Sequence[Input],
+    rows: np.ndarray,
+    kept: np.ndarray,
+    used: int,
+    start: int,
+    stop: int,
+) -> list[str]:
+    """On the rows at either end that have a return, and are lost for want of an input. A lag's own few
     are no loss."""
+    if not inputs:
+        return []
     has_return = ~np.isnan(design.y) & (rows >= start) & (rows < stop)
-    total, regressors = int(has_return.sum()), design.background.regressors
+    total = int(has_return.sum())
     has_return[kept[0] : kept[-1] + 1] = False
-    lost = (np.isnan(design.x) & has_return[:, None]).sum(axis=0).tolist()
-
-    def longest(regressor: Regressor) -> int:
-        return max((term.lag for term in design.background.terms_of(regressor)), default=0)
-
-    if not (names := [shown(each.label) for each, count in zip(regressors, lost) if count > longest(each)]):
+    if not (lacking := [x for x in inputs if np.isnan(x.values[has_return]).sum() > x.lag]):
         return []
     first, last = (table.mention(rows[[end]]) for end in (kept[0], kept[-1]))
     return [
-        f"The regressor {' or '.join(names)} has values only from {first} to {last}, "
+        f"T{_named(lacking)[1:]} has values only from {first} to {last}, "
         f"so the sample has {used:,} of the {total:,} observations."
     ]
+
+
+def incomplete_notes(
+    table: Table,
+    inputs: Sequence[Input],
+    rows: np.ndarray,
+    kept: np.ndarray,
+    complete: np.ndarray,
+    spec: DataSpec,
+) -> list[str]:
+    """On those inside the sample."""
+    if len(kept) == kept[-1] - kept[0] + 1:
+        return []
+    lacking = kept[0] + np.flatnonzero(~complete[kept[0] : kept[-1]])
+    names = _named([each for each in inputs if np.isnan(each.values[lacking]).any()])
+    return report_gaps(table, rows[lacking], names, "such rows were dropped", spec)
 
 
 def calendar_notes(timeline: Timeline, dates: np.ndarray | None) -> list[str]:

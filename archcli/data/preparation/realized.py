@@ -14,6 +14,7 @@ from archcli.errors import InputError
 from archcli.spec.schema import DataSpec
 
 _REALIZED = ("realized", "realised")
+QUARTICITY = "quarticity"
 
 
 def is_realized(name: str) -> bool:
@@ -24,7 +25,7 @@ def realized_column(table: Table) -> int | None:
     return next((found for found in map(table.find, _REALIZED) if found is not None), None)
 
 
-def _by_day(table: Table, spec: DataSpec) -> Table:
+def _by_day(table: Table, spec: DataSpec, with_quarticity: bool = False) -> Table:
     """Intraday rows as one row a day: the series, and `realized`, the sum of its squared returns.
 
     The sum includes the overnight return, as the day's return does.
@@ -51,27 +52,32 @@ def _by_day(table: Table, spec: DataSpec) -> Table:
     note = f"The {len(rows)} intraday rows were joined into {len(starts)} days, for the realised variance."
     heading = spec.columns[0] if series.computed else series.name  # so that the spec finds it again
     columns = {heading: levels, "realized": np.add.reduceat(returns**2, starts)}
+    if with_quarticity:
+        counts = np.add.reduceat(~np.isnan(returns), starts, dtype=float)
+        columns[QUARTICITY] = counts / 3 * np.add.reduceat(returns**4, starts)
     daily = replace(table.take(closes), headings=(), columns=(), labels=(), dates=days[starts])
     for name, values in columns.items():
         daily = with_column(daily, name, number_column(daily, values))
     return replace(daily, notes=(*table.notes, note))
 
 
-def with_realized(table: Table, intraday: Table | None, spec: DataSpec) -> tuple[Table, DataSpec]:
+def with_realized(
+    table: Table, intraday: Table | None, spec: DataSpec, with_quarticity: bool = False
+) -> tuple[Table, DataSpec]:
     """A daily table with the column `realized`, and the spec that finds the series in it."""
     if intraday is None and realized_column(table) is not None:
         return table, spec
     chosen = zip_longest(chosen_series(table, spec), spec.columns)
     named = replace(spec, columns=tuple(text if series.computed else series.name for series, text in chosen))
     if intraday is None:
-        return _by_day(table, spec), named
+        return _by_day(table, spec, with_quarticity), named
     dates = with_distinct_dates(table).dates
     if dates is None or dates.dtype != "M8[D]" or realized_column(table) is not None:
         raise InputError(
             "--intraday adds a column 'realized' to data with one row a date. Leave it out here."
         )
     has_series = intraday.find(named.columns[0]) is not None
-    days = _by_day(intraday, replace(spec, columns=named.columns * has_series))
+    days = _by_day(intraday, replace(spec, columns=named.columns * has_series), with_quarticity)
     if not has_series:
         note = (
             f"--intraday has no column {shown(named.columns[0])}, "
@@ -80,5 +86,7 @@ def with_realized(table: Table, intraday: Table | None, spec: DataSpec) -> tuple
         table = replace(table, notes=(*table.notes, note))
     assert days.dates is not None
     at = np.searchsorted(days.dates, dates).clip(max=len(days) - 1)
-    realized = np.where(days.dates[at] == dates, days.numbers(1)[at], np.nan)
-    return with_column(table, "realized", number_column(table, realized)), named
+    for position in range(1, len(days.columns)):
+        values = np.where(days.dates[at] == dates, days.numbers(position)[at], np.nan)
+        table = with_column(table, days.name(position), number_column(table, values))
+    return table, named

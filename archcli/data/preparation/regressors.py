@@ -1,6 +1,5 @@
 """The values of regressors on a table's trading rows."""
 
-from functools import reduce
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -22,6 +21,7 @@ from archcli.data.phrases import abridged, shown
 from archcli.data.preparation.proxies import PROXIES, proxy_values, source_columns
 from archcli.data.preparation.realized import is_realized
 from archcli.data.preparation.series import Series, blank_missing_codes
+from archcli.data.preparation.slow import USUAL_LAGS, SlowVariable, slow_sources
 from archcli.data.preparation.tables.terms import column_of, column_values, term_values
 from archcli.data.table import Table
 from archcli.errors import InputError, suggest
@@ -37,8 +37,16 @@ def _is_built_in(name: str) -> bool:
     return name.lower() in _OWN_NAMES or is_realized(name) or bool(source_columns(name))
 
 
+def slow_columns(regressor: Regressor, table: Table) -> list[int]:
+    """Those of a slow variable, and of any labels of its periods."""
+    labels = None if regressor.period in USUAL_LAGS else table.find(regressor.period)
+    return slow_sources(regressor.name, table) + ([] if labels is None else [labels])
+
+
 def names_in(regressor: Regressor, table: Table) -> list[str]:
     """Its own, or those in its expression."""
+    if regressor.period:
+        return [] if regressor.lag else list(map(table.name, slow_columns(regressor, table)))
     tree = tree_of(regressor, table, _is_built_in)
     names = [leaf.name for leaf in tree.leaves()] if tree else [regressor.name]
     return [name for name in names if not name.startswith("@") or has_heading(table, name)]
@@ -53,18 +61,44 @@ class Design:
         self.series, self.table, self.background, self.timeline = series, series.table, background, timeline
         self.notes: list[str] = []
         self.y = series.transformed(background.numbers - 1, level_before)
-        trees = [tree_of(regressor, self.table, _is_built_in) for regressor in background.regressors]
+        background.series.append(self.y)
+        regressors = background.regressors
+        trees = [None if x.period else tree_of(x, self.table, _is_built_in) for x in regressors]
         self.own_lags = tuple(
-            0 if tree else self._own_lag(x) for x, tree in zip(background.regressors, trees)
+            0 if tree or x.period else self._own_lag(x) for x, tree in zip(regressors, trees)
         )
         self.x = np.empty((len(self.y), len(self.own_lags)))
-        for i, (regressor, tree, own_lag) in enumerate(zip(background.regressors, trees, self.own_lags)):
+        for key in dict.fromkeys((x.name, x.period) for x in regressors if x.period):
+            places = [i for i, x in enumerate(regressors) if (x.name, x.period) == key]
+            self.x[:, places] = self._slow_lags(*key, [regressors[i].lag for i in places])
+        for i, (regressor, tree, own_lag) in enumerate(zip(regressors, trees, self.own_lags)):
+            if regressor.period:
+                continue
             if tree:
                 self.x[:, i] = self._expression(regressor, tree)
             else:
                 self.x[:, i] = lagged(
                     self.y if own_lag else self._values(regressor), background.before(regressor)
                 )
+
+    def _slow_lags(self, name: str, period: str, lags: list[int]) -> np.ndarray:
+        background, rows, count = self.background, self.background.numbers - 1, max(lags)
+        if (name, period) not in background.periods:  # the first series is the one whose squares count
+            squares, tail = np.full(len(self.table), np.nan), background.tail
+            squares[rows] = np.where(np.isfinite(self.y), self.y, np.nan) ** 2
+            saved, seen = (tail.periods, tail.rows) if tail and tail.periods else ({}, 0)
+            variable = SlowVariable(name, period, self.table, squares, saved, seen)
+            background.periods[name, period] = variable.periods(background.spec.missing == "error")
+            self.notes += variable.notes
+        periods = background.periods[name, period]
+        by_period = periods.lags(count)
+        if np.isnan(by_period[periods.places[rows[0]] : periods.places[rows[-1]] + 1]).any(axis=1).all():
+            raise InputError(
+                f"no row has {count} earlier periods ({period}) of {shown(name)} to take its lags from: "
+                f"there are {np.count_nonzero(~np.isnan(periods.values))} in all. Give earlier rows too, or "
+                "lower --option lags."
+            )
+        return by_period[:, lags][periods.places[rows]]
 
     def _expression(self, regressor: Regressor, tree: "Node") -> np.ndarray:
         background, terms = self.background, terms_of(tree, regressor.label)
@@ -108,7 +142,7 @@ class Design:
         return self._values(term)
 
     def complete_rows(self) -> np.ndarray:
-        return ~reduce(np.logical_or, map(np.isnan, self.x.T), np.isnan(self.y))
+        return ~(np.isnan(self.y) | np.isnan(self.x).any(axis=1))
 
     def _own_lag(self, regressor: Regressor) -> int:
         if regressor.is_event:

@@ -20,6 +20,7 @@ class Day:
     """One day's variance and shock. Give `e` or `z`; any other attribute may be overridden too."""
 
     realized: Value = None  # the day's realised measure, if the family has one and it is known
+    quarticity: Value = None  # likewise
 
     def __init__(self, scale: Scale, errors: Distribution, level: Value, **known: Value):
         self.scale, self.errors, self.level = scale, errors, level

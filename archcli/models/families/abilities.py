@@ -1,14 +1,16 @@
 """What only some families do. A family inherits each ability that it has, beside `Family`."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, ClassVar, NamedTuple
 
 import numpy as np
 
-from archcli.compiler import Value, exp, log
+from archcli.compiler import Value
+from archcli.data import Sample
+from archcli.findings import Finding
 from archcli.models.distributions.base import Distribution
-from archcli.models.equations.past import Past, Term
+from archcli.models.equations.past import Past
 from archcli.models.families.base import Family
 from archcli.models.parameters import POSITIVE, Evidence, Parameter, Values, in_units
 
@@ -118,30 +120,6 @@ class LongMemory(Family):
         raise NotImplementedError
 
 
-class Realized(Family):
-    """It also observes a realised measure of the variance, in the column that its option `realized` names."""
-
-    realized: str
-    realized_in_logs: ClassVar[bool] = False  # the measurement equation is of the measure's log
-    has_return: ClassVar[bool] = True  # False if the measure is all that it observes
-    lead = 0  # first rows, which only supply lags of the measure
-
-    def measurement(self, p: Values) -> tuple[Term, Value]:
-        """Given the day's level and shock: the measure's mean, and the size of its normal error."""
-        raise NotImplementedError
-
-    def to_measurement(self, measure: Value) -> Value:
-        return log(measure) if self.realized_in_logs else measure
-
-    def from_measurement(self, value: Value) -> Value:
-        return exp(value) if self.realized_in_logs else value
-
-    def measure_term(self, p: Values) -> Term:
-        """The measure, or its log, for `past(1).of(...)`."""
-        mean, _ = self.measurement(p)
-        return Term(lambda day: mean.value(day) if day.realized is None else day.realized, mean.expected)
-
-
 class Measured(Family):
     """Some of its parameters are taken from the sample before the fit; by default, `SD`."""
 
@@ -149,6 +127,10 @@ class Measured(Family):
 
     def measure(self, evidence: Evidence) -> dict[str, float]:
         return {SD.name: math.sqrt(np.mean(evidence.residuals**2))}
+
+    def without_data(self, given: Mapping[str, float]) -> dict[str, float]:
+        """Those that need no sample to simulate from."""
+        return {}
 
 
 class MeasuredCurve(Measured):
@@ -165,6 +147,18 @@ class TypedEquation(Family):
 
     def bind(self, declared: Mapping[str, float], where: str) -> None:
         """Learn the names that the spec gives values to."""
+        raise NotImplementedError
+
+
+class Regressed(Family):
+    def regressed(self, sample: Sample, residuals: np.ndarray, held: Mapping[str, float]) -> dict[str, float]:
+        """The starting values that least squares gives, in the data's units. It may refuse the sample."""
+        raise NotImplementedError
+
+
+class Cautions(Family):
+    def cautions(self, p: Values, series: Mapping[str, np.ndarray]) -> Iterator[Finding]:
+        """What its estimates, or the outputs of their filter, show to be amiss."""
         raise NotImplementedError
 
 

@@ -36,7 +36,9 @@ class MsGarch(Regimes, ExtraTables, ExtraSeries, ExtraStarts):
         self.states = dict.fromkeys([*self.chain.state_names.values(), *(f"h_{k}" for k in self.numbers)], 1)
 
     def parameters(self) -> list[Parameter]:
-        own = [x._replace(name=f"{x.name}_{k}", label="") for k in self.numbers for x in self.each.parameters()]
+        own = [
+            x._replace(name=f"{x.name}_{k}", label="") for k in self.numbers for x in self.each.parameters()
+        ]
         return own + self.chain.parameters()
 
     def _regime(self, p: Values, k: int) -> Values:

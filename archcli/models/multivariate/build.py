@@ -70,9 +70,12 @@ def _margin(spec: Spec, system: System) -> SeriesModel:
         )
     if "equation" not in registry.family_named(name).options:
         model = series_model(margin_spec(spec, system))
-        if not (
-            model.has_hidden_state or model.measures or any(x.unlisted for x in model.parameters.values())
-        ):
+        if model.measures or model.mean.columns:
+            message = f"{name} cannot be a margin: it needs more data than the series."
+            raise refusal(
+                spec, "variance.margins", f"{message} Choose a family such as garch, gjr or egarch."
+            )
+        if not (model.has_hidden_state or any(x.unlisted for x in model.parameters.values())):
             return model
     message = f"{name} cannot be a margin: it has a hidden state, a measured curve or a typed equation."
     raise refusal(spec, "variance.margins", f"{message} Choose a family such as garch, gjr or egarch.")

@@ -6,8 +6,10 @@ from typing import TYPE_CHECKING
 from archcli.errors import InputError
 from archcli.models import registry
 from archcli.models.conventions import CONVENTIONS, Conventions, at_key, shared
-from archcli.models.families.abilities import HiddenLevel, Realized, TypedEquation
+from archcli.models.families.abilities import HiddenLevel, TypedEquation
 from archcli.models.families.base import Family
+from archcli.models.families.measures import MeasureRegression, Realized
+from archcli.models.families.slow import SlowComponent
 from archcli.models.univariate.combinations import can_revert, check_combination
 from archcli.models.univariate.mean import Mean
 from archcli.models.univariate.model import SeriesModel
@@ -24,7 +26,8 @@ class _Key:
         is_typed = spec.mean.equation or any(key == "equation" for key, _ in spec.variance.options)
         declared = tuple({**spec.start, **spec.parameters}.items()) if is_typed else ()
         variance = spec.variance.family, spec.variance.regressors, repr(spec.variance.options)
-        self.spec, self.key = spec, (spec.mean, variance, spec.distribution, spec.estimation, declared)
+        self.spec, has_column = spec, bool(spec.data.columns)
+        self.key = spec.mean, variance, spec.distribution, spec.estimation, declared, has_column
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, _Key) and self.key == other.key
@@ -43,9 +46,9 @@ def _family(spec: Spec, conventions: Conventions) -> Family:
     family = kind(**implied | options)
     at_key(spec, "variance", family.check)
     if isinstance(family, Realized) and not family.realized:
-        raise InputError(
-            f"{family.name} needs a realised measure. Name its column with --option realized=NAME."
-        )
+        raise InputError(f"{family.name} needs a realised measure. Name its column with --realized NAME.")
+    if isinstance(family, MeasureRegression):
+        family.with_return(bool(spec.data.columns))
     if isinstance(family, TypedEquation):
         family.bind({**spec.start, **spec.parameters}, spec.where("variance.equation"))
     return family
@@ -71,6 +74,7 @@ def _equations(spec: Spec) -> tuple[Mean, Family]:
     realized = family if isinstance(family, Realized) else None
     start = "lead rows" if unit_root else conventions.arma_start
     start = "zeros" if mean.fractional and start == "lead rows" else start
+    slow = family.columns if isinstance(family, SlowComponent) else ()
     return Mean(
         mean.constant and not unit_root and (realized is None or realized.has_return),
         mean.regressors,
@@ -80,13 +84,14 @@ def _equations(spec: Spec) -> tuple[Mean, Family]:
         conventions.intercept_form and not (unit_root or mean.fractional),
         mean.lebaron,
         typed,
-        tuple(dict.fromkeys((typed.columns if typed else ()) + (own.columns if own else ()))),
+        tuple(dict.fromkeys((typed.columns if typed else ()) + (own.columns if own else ()) + slow)),
         unit_root,
         own.longest_lag("y") if own else 0,
         realized.lead if realized else 0,
         mean.fractional,
         start,
         int(spec.estimation.presample == "stationary"),
+        isinstance(family, MeasureRegression),
     ), family
 
 

@@ -13,6 +13,7 @@ from archcli.models.families.abilities import (
     window_length,
 )
 from archcli.models.families.base import Family
+from archcli.models.families.slow import SlowComponent
 from archcli.models.univariate.persistence import is_linear
 from archcli.models.univariate.structure import Structure
 from archcli.spec.schema import Spec
@@ -65,8 +66,11 @@ def _faults(spec: Spec, model: Structure) -> Iterator[tuple[str, str]]:
         mean.ar or mean.ma or mean.in_mean or mean.typed or mean.fractional
     ):
         yield "mean", f"in {name} the hidden level is the mean's dynamics. Keep only regressors in the mean."
-    if not model.has_return and (model.blocks["mean"] or model.blocks["distribution"]):
-        yield "mean", f"{name} has no return, so it takes no mean equation and no --dist. Remove them."
+    if isinstance(family, SlowComponent) and in_level:
+        reason = f"in {name} the short-run part has a mean of one, which a regressor would move."
+        yield "variance.regressors", f"{reason} Use effect: multiplicative."
+    if model.is_regression:
+        yield from _of_regression(spec, model)
     if spec.estimation.covariance in ("bw", "information") and not model.has_information:
         reason = f"the expected information of {name} is not known. Use --covariance robust or hessian."
         yield "estimation.covariance", reason
@@ -77,12 +81,23 @@ def _faults(spec: Spec, model: Structure) -> Iterator[tuple[str, str]]:
         yield "estimation.constraints", reason
     if model.presample == "stationary":
         is_plain = is_linear(family) and not (own_states(family) or window_length(family) or model.measures)
+        is_plain &= not isinstance(family, SlowComponent)
         if not (isinstance(family, Regimes) or (is_plain and can_revert(family))):
             reason = f"{name} has no formula for a long-run level to start from. Choose another --presample."
             yield "estimation.presample", reason
         if mean.fractional or (mean.ar and mean.start != "lead rows"):
             reason = "this mean uses every row, and that rule leaves out the first. Choose another."
             yield "estimation.presample", reason
+
+
+def _of_regression(spec: Spec, model: Structure) -> Iterator[tuple[str, str]]:
+    what = f"{model.family.name} is a regression of the realised variance on its own past"
+    if any(x.role != "constant" for x in model.blocks["mean"]):
+        yield "mean", f"{what}, so it takes no mean equation. Remove it, or use realized-garch."
+    if model.blocks["distribution"]:
+        yield "distribution", f"{what}, so it takes no --dist. For a fat-tailed VaR, use --method bootstrap."
+    if model.variance_regressors:
+        yield "variance.regressors", f"{what} alone. Remove the regressors, or use realized-garch."
 
 
 def why_not_stationary(family: Family) -> str:

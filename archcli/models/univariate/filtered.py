@@ -10,14 +10,16 @@ from archcli.cached import Cached, attribute
 from archcli.data import Sample
 from archcli.errors import InputError
 from archcli.findings import Finding
-from archcli.models.families.abilities import ExtraSeries, Realized, Regimes, window_length
+from archcli.models.families.abilities import Cautions, ExtraSeries, Regimes, window_length
+from archcli.models.families.measures import MeasureRegression, Realized
+from archcli.models.families.slow import SlowComponent
 from archcli.models.model import Filtered
 from archcli.models.parameters import Values
 from archcli.models.univariate.moments import SeriesMoments
 from archcli.models.univariate.paths import SeriesState, history_lengths
+from archcli.models.univariate.ratios import MOST_RATIOS, RATIOS
 from archcli.models.univariate.signs import sign_findings
 from archcli.models.univariate.structure import TARGET, Structure
-
 
 _FEW_DAYS = 10
 
@@ -37,8 +39,9 @@ class SeriesFiltered(Cached, Filtered):
         self.start = start
         self._state: SeriesState | None = None  # if it is not what these rows lead to
         self.model, self.sample, self.p, self.loglik, self.series = model, sample, p, loglik, series
-        self.actual = sample.y[sample.lead :]
-        self.residuals = series["residual"]
+        self.actual, self.residuals = sample.y[sample.lead :], series["residual"]
+        if not model.has_return:
+            self.actual, self.residuals = self.regression
         self.variances = series["variance"]
         if not math.isfinite(loglik):
             bad = np.flatnonzero(~((self.variances > 0) & (self.variances < math.inf)))
@@ -47,6 +50,34 @@ class SeriesFiltered(Cached, Filtered):
                 f"with these parameters the variance is not positive and finite{where}. "
                 "Change them, or check the units of the data."
             )
+
+    @property
+    def _measure(self) -> np.ndarray:
+        return self.sample.observed[self.sample.lead :, int(self.model.has_return)]
+
+    @property
+    def regression(self) -> tuple[np.ndarray, np.ndarray]:
+        if isinstance(family := self.model.family, MeasureRegression):
+            return family.to_measurement(self._measure), self.series["measure_error"]
+        return super().regression
+
+    @property
+    def std_residuals(self) -> np.ndarray:
+        if isinstance(family := self.model.family, Realized) and not family.has_return:
+            return self.residuals / family.measurement(self.p)[1]
+        return super().std_residuals
+
+    @property
+    def loglik_returns(self) -> float | None:
+        return float(self.series["return_loglik"].sum()) if "return_loglik" in self.series else None
+
+    @property
+    def statistics(self) -> dict[str, float | None]:
+        if isinstance(family := self.model.family, SlowComponent):
+            return {
+                "variance_ratio": family.variance_ratio(self.sample, self.series["factor"], self.variances)
+            }
+        return {} if self.loglik_returns is None else {"loglik_returns": self.loglik_returns}
 
     def probabilities(self) -> np.ndarray:
         """The chance of a lower residual on each day: uniform if the model is right."""
@@ -70,7 +101,8 @@ class SeriesFiltered(Cached, Filtered):
     @attribute
     def extra_series(self) -> dict[str, np.ndarray]:
         family = self.model.family
-        return family.extra_series(self.p, self.series) if isinstance(family, ExtraSeries) else {}
+        found = family.extra_series(self.p, self.series) if isinstance(family, ExtraSeries) else {}
+        return found | ({"realized": self._measure} if self.model.measures and self.model.has_return else {})
 
     @property
     def state(self) -> SeriesState:
@@ -86,20 +118,27 @@ class SeriesFiltered(Cached, Filtered):
         series = {**self.series, "std_residual": self.std_residuals, "return": self.sample.y[rows]}
         series["variance"] = self.variances / self.series.get("factor", 1.0)
         if isinstance(family, Realized):
-            series["realized"] = family.to_measurement(self.sample.observed[rows, -1])
-            series["std_residual"] = self.std_residuals * family.has_return
+            series |= family.known(self.sample.observed[rows].T)
         before = self.start.history if self.start else {}
         if not self.start and (length := window_length(family)):
             before = {"window": [float(series["before_window"][0])] * length}
-        lengths = history_lengths(self.model).items()
+        lengths = list(history_lengths(self.model).items())
+        if self.model.is_regression:
+            series[RATIOS], lengths = self._measure / self.variances, [*lengths, (RATIOS, MOST_RATIOS)]
         history = {name: [*before.get(name, ()), *series[name][-n:].tolist()][-n:] for name, n in lengths}
         return SeriesState("history", history)
 
     def findings(self) -> Iterator[Finding]:
-        x = self.sample.x[self.sample.lead :]
-        return sign_findings(self.model, self.p, x, self.mean_variance)
+        if not self.model.is_regression:
+            yield from sign_findings(
+                self.model, self.p, self.sample.x[self.sample.lead :], self.mean_variance
+            )
+        elif len(days := np.flatnonzero(self.series["is_replaced"])):
+            yield Finding("out-of-range", (self.sample.stamps()[days[0]],), (len(days),))
 
     def cautions(self) -> Iterator[Finding]:
+        if isinstance(self.model.family, Cautions):
+            yield from self.model.family.cautions(self.p, self.series)
         for regime, days in enumerate(self._days_in_regimes, 1):
             if days < _FEW_DAYS:
                 yield Finding("rare-regime", (str(regime),), (days,))
@@ -108,8 +147,8 @@ class SeriesFiltered(Cached, Filtered):
         for regime, days in enumerate(self._days_in_regimes, 1):
             if days < 0.5:
                 raise InputError(
-                    f"regime {regime} is empty: no day of the sample falls in it, so its parameters cannot be "
-                    f"estimated. Use {'fewer regimes' if self._days_in_regimes[2:] else '--family garch'}."
+                    f"regime {regime} is empty: no day of the sample falls in it, so its parameters cannot "
+                    f"be estimated. Use {'fewer regimes' if self._days_in_regimes[2:] else '--family garch'}."
                 )
 
     @attribute

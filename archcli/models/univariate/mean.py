@@ -50,7 +50,7 @@ class Mean(NamedTuple):
     intercept_form: bool = False
     lebaron: bool = False
     typed: "Typed | None" = None
-    columns: tuple[Regressor, ...] = ()  # those named in either typed equation; they come last in x
+    columns: tuple[Regressor, ...] = ()  # of either typed equation, then of a slow component; last in x
     unit_root: bool = False  # u follows a random walk, which the variance family filters
     typed_return_lags: int = 0  # in a typed variance equation
     least_lead: int = 0
@@ -58,6 +58,7 @@ class Mean(NamedTuple):
     # The first AR lags come from "lead rows", or are "zeros"; or the ARMA terms are "idle" until they exist.
     start: str = "lead rows"
     left_out: int = 0  # rows whose residuals start the variance, before the likelihood's first
+    is_measured: bool = False  # the constant is the sample's mean, since no likelihood is of the returns
 
     def parameters(self) -> list[Parameter]:
         found = []
@@ -65,7 +66,8 @@ class Mean(NamedTuple):
             label, _, exponent = IN_MEAN[self.in_mean]
             found.append(Parameter("in_mean", label, unit=in_units(exponent) if exponent else None, null=0.0))
         if self.constant:
-            found.append(Parameter("mu", "C", unit=in_units(1), role="constant"))
+            label = "MEAN RETURN" if self.is_measured else "C"
+            found.append(Parameter("mu", label, unit=in_units(1), role="constant", measured=self.is_measured))
         found += _LEBARON * self.lebaron + (self.typed.parameters if self.typed else [])
         for column, x in enumerate(self.regressors):
             found.append(Parameter(f"mean_{x.key}", x.label.upper(), unit=in_units(1), regressor=column))
@@ -74,7 +76,8 @@ class Mean(NamedTuple):
         return found + [Parameter(f"ma{i}", f"MA({i})", null=0.0, role="ma", lag=i) for i in self.ma]
 
     def measure(self, evidence: Evidence) -> dict[str, float]:
-        return {"u2": float(np.mean(evidence.y**2))} if self.lebaron else {}
+        found = {"u2": float(np.mean(evidence.y**2))} if self.lebaron else {}
+        return found | ({"mu": float(evidence.y.mean())} if self.is_measured else {})
 
     def typed_lag(self, *names: str) -> int:
         return self.typed.longest_lag(*names) if self.typed else 0

@@ -20,6 +20,7 @@ from archcli.models.univariate.filtered import SeriesFiltered
 from archcli.models.univariate.moments import SeriesMoments
 from archcli.models.univariate.paths import SeriesPaths, SeriesState, history_lengths, observed_path
 from archcli.models.univariate.presample import Presample
+from archcli.models.univariate.ratios import RATIOS
 from archcli.models.univariate.regression import first_guess
 from archcli.models.univariate.signs import harmful_terms
 from archcli.models.univariate.special_steps import step_type
@@ -134,8 +135,12 @@ class SeriesModel(Structure):
         return is_symmetric(at)
 
     def equations(self) -> list[list[str]]:
-        own = [x for x in self.blocks["variance"] if x.role and not self.has_return]
-        return [[x.name for x in self.blocks["mean"] + own]]
+        if self.is_regression:
+            return [[x.name for x in self.blocks["variance"] if x.role != "measurement"]]
+        return [[x.name for x in self.blocks["mean"]]]
+
+    def with_defaults(self, values: Mapping[str, float]) -> dict[str, float]:
+        return (self.family.without_data(values) if isinstance(self.family, Measured) else {}) | dict(values)
 
     def moments(self, p: Values, x: np.ndarray, variance: float | None = None) -> SeriesMoments:
         return SeriesMoments(self, p, x, variance)
@@ -149,6 +154,10 @@ class SeriesModel(Structure):
     def batches(self, count: int) -> Batches:
         return Batches(32_768, 32_768, 1)
 
+    def with_shocks_of(self, state: SeriesState, saved: SeriesState) -> SeriesState:
+        kept = {RATIOS: saved.history[RATIOS]} if RATIOS in saved.history else {}
+        return state._replace(history={**state.history, **kept})
+
     def state_record(self, state: SeriesState) -> dict[str, Any]:
         return dict(state.history)
 
@@ -157,4 +166,8 @@ class SeriesModel(Structure):
         history = {name: [float(value) for value in record[name][-n:]] for name, n in lengths.items()}
         if {name: sum(map(math.isfinite, values)) for name, values in history.items()} != lengths:
             raise ValueError
+        if self.is_regression:
+            history[RATIOS] = list(map(float, record.get(RATIOS, ())))
+            if not all(0 < ratio < math.inf for ratio in history[RATIOS]):
+                raise ValueError
         return SeriesState("history", history)

@@ -28,6 +28,8 @@ from archcli.models.families.abilities import (
     own_states,
     window_length,
 )
+from archcli.models.families.measures import LEAST, MOST, Realized
+from archcli.models.families.slow import SlowComponent
 from archcli.models.half_life import half_life
 from archcli.models.model import Moments
 from archcli.models.parameters import Values, is_on_cap
@@ -122,6 +124,8 @@ class SeriesMoments(Moments):
 
     def news_weights(self, h: float) -> np.ndarray:
         """By lag, the effect of a shock's size or, if only its sign counts, of that."""
+        if self.model.measures:
+            return self._measure_news
         news = self.news(np.array([2.0, -2.0, 0.0]), h)
         of_size, of_sign = news @ [0.5, 0.5, -1], news @ [0.5, -0.5, 0]
         return of_size if abs(of_size).max() > 1e-9 * abs(of_sign).max() else of_sign
@@ -180,8 +184,7 @@ class SeriesMoments(Moments):
 
     @property
     def has_closed_form(self) -> bool:
-        # The error of a realised measure is news too, which the closed forms leave out.
-        is_proportional = self.family.traits.proportional_news and not self.model.measures
+        is_proportional = self.family.traits.proportional_news
         return self.linear and (
             self.scale.exponent == 2 or (self.scale.exponent in (0, 1) and is_proportional)
         )
@@ -196,7 +199,7 @@ class SeriesMoments(Moments):
             return self.typical_variance
         if not (self.has_closed_form and (terms := self.terms_needed(len(self.weights)))):
             return None
-        if self.scale is LOG and self.errors.tail_index < math.inf and self.news(_FAR_OUT)[0].max() > 1e3:
+        if self.scale is LOG and self.errors.tail_index < math.inf and self._has_unbounded_news:
             return None  # with tails that fall as a power, exp(c |z|) has no mean
         spread = float(self._spreads(terms).sum())
         if self.scale is LOG:
@@ -204,10 +207,21 @@ class SeriesMoments(Moments):
         return self.typical_variance / (1 - spread) if spread < 1 else None
 
     @attribute
+    def _has_unbounded_news(self) -> bool:
+        with np.errstate(all="ignore"):
+            return not self.has_closed_form or not self.news(_FAR_OUT)[0].max() <= 1e3
+
+    @property
+    def has_infinite_forecasts(self) -> bool:
+        """Whether, beyond step 1, the tails of the errors leave the variance no mean."""
+        return self.scale is LOG and self.errors.has_heavy_tails and self._has_unbounded_news
+
+    @attribute
     def has_long_run(self) -> bool:
         return self.long_run_level is not None
 
     def statistics(self, identified: bool) -> dict[str, float | None]:
+        identified &= len(self.model.measures) < 2  # the equation says nothing of a second one's own law
         variance = self.unconditional_variance if identified else None
         typical = variance or (self.typical_variance if identified else None)
         return {
@@ -228,7 +242,11 @@ class SeriesMoments(Moments):
             yield Finding("no-mean", (order.name,))
 
     def _on_variance(self) -> Iterator[Finding]:
-        if math.isnan(self.persistence):
+        if isinstance(self.family, SlowComponent):
+            yield Finding("slow-component", (self.family.midas,))
+        if len(self.model.measures) > 1:
+            yield Finding("quarticity")
+        elif math.isnan(self.persistence):
             yield Finding("unknown-persistence")
         elif self.decay >= 1 or self.persistence == 1:
             yield Finding("integrated" if self.persistence == 1 else "explosive", detail="variance")
@@ -251,14 +269,19 @@ class SeriesMoments(Moments):
             yield Finding("no-unconditional-variance", (self.scale.symbol,), detail=reason)
 
     def variances_in(self, state: SeriesState) -> list[float]:
-        return [state.history.get("variance", [self.typical_variance or math.nan])[-1]]
+        if "variance" not in state.history:
+            return [self.typical_variance or math.nan]
+        return [state.history["variance"][-1] * self.model.slow_factor(self.p, self.x)]
 
     def fresh_state(self, variance: float | None) -> SeriesState:
         model = self.model
-        h = float(self.scale.h(self.long_run_level) if variance is None else variance)
+        slow = float(model.slow_factor(self.p, self.x))
+        h = float(self.scale.h(self.long_run_level) * slow if variance is None else variance)
         mean = model.mean.long_run(self.p, self.x, model.own_lags, h)
-        values = {"variance": h, "return": mean, "disturbance": mean * model.mean.intercept_form}
+        values = {"variance": h / slow, "return": mean, "disturbance": mean * model.mean.intercept_form}
         values |= {"whole_variance": h, **first_states(self.family, self.p, h, 0.0)}
+        if isinstance(self.family, Realized):
+            values |= {name: self.p[name] for name in (LEAST, MOST) if name in self.p}
         history = {name: [values.get(name, 0.0)] * n for name, n in history_lengths(model).items()}
         return SeriesState("long-run" if variance is None else "presample", history)
 
@@ -281,8 +304,18 @@ class SeriesMoments(Moments):
 
     def news(self, z: np.ndarray, h: float | np.ndarray = 1.0) -> np.ndarray:
         """By lag, what a shock z on a day of variance h adds to the level; outside logs, as a share of it."""
-        family, level = self.family, self.scale.level(h)
-        shocked, calm = Day(self.scale, self.errors, level, z=z), Day(self.scale, self.errors, level)
+        return self._effects(Day(self.scale, self.errors, self.scale.level(h), z=z))
+
+    @attribute
+    def _measure_news(self) -> np.ndarray:
+        """By lag, what one standard deviation of the measure's own error adds to the level."""
+        assert isinstance(self.family, Realized)
+        sizes = np.array([self.family.measurement(self.p)[1], 0.0])
+        return self._effects(Day(self.scale, self.errors, 1.0, z=np.zeros(2), realized=sizes)) @ [1, -1]
+
+    def _effects(self, shocked: Day) -> np.ndarray:
+        family, level, z = self.family, shocked.level, shocked.z
+        calm = Day(self.scale, self.errors, level)
 
         def level_after(which: int) -> Value:
             def lookup(term: Term, lag: int) -> Value:
@@ -321,4 +354,5 @@ class SeriesMoments(Moments):
         responses = self.responses(len(news), terms)
         if self.scale is not LOG:
             return np.einsum("ki,ij,kj->k", responses, (news * np.exp(log_mass)) @ news.T, responses)
-        return log_mean_exp(responses, news, log_mass)
+        of_measure = (responses @ self._measure_news[: len(news)]) ** 2 / 2 if self.model.measures else 0.0
+        return log_mean_exp(responses, news, log_mass) + of_measure

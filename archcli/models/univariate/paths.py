@@ -15,9 +15,11 @@ from archcli.models.families.abilities import (
     own_states,
     window_length,
 )
+from archcli.models.families.measures import LEAST, MOST, MeasureRegression
 from archcli.models.parameters import Values
 from archcli.models.univariate.persistence import longest_lag
 from archcli.models.univariate.presample import presample_day, with_opening
+from archcli.models.univariate.ratios import ratios_at
 from archcli.models.univariate.special_steps import FilterStep, RealizedStep, step_type
 from archcli.models.univariate.step import Delays, Earlier
 from archcli.models.univariate.structure import Structure
@@ -38,7 +40,8 @@ def history_lengths(model: Structure) -> dict[str, int]:
     lengths = {
         "variance": lags,
         "std_residual": lags,
-        "realized": lags * len(model.measures),
+        **{each.kind: lags for each in model.measures},
+        **dict.fromkeys((LEAST, MOST), model.is_regression),
         "residual": max([mean.typed_lag("e", "z", "h"), *mean.ma]),
         "whole_variance": mean.typed_lag("e", "z", "h"),
         "disturbance": mean.ar_order,
@@ -74,9 +77,8 @@ def _program(model: Structure, origin: str, job: str) -> tuple[Kernel, list[str]
         h = history["variance"][-lag]
         if origin != "history":
             return _term_at_rest(term, errors, model, h, origin)
-        day = Day(scale, errors, scale.level(h), z=history["std_residual"][-lag])
-        day.realized = history["realized"][-lag] if model.measures else None
-        return term.value(day)
+        measures = {each.kind: history[each.kind][-lag] for each in model.measures}
+        return term.value(Day(scale, errors, scale.level(h), z=history["std_residual"][-lag], **measures))
 
     # Long runs go in pieces: a later piece takes each state from the piece before.
     is_fresh, resumed = symbol(), list[Expr]()
@@ -175,19 +177,31 @@ class SeriesPaths:
     """Several paths from one state, advanced a piece at a time."""
 
     def __init__(self, model: Structure, p: Values, state: SeriesState, count: int, is_limited: bool = False):
-        self._model, self._is_limited = model, is_limited
+        self._model, self._p, self._state, self._is_limited = model, p, state, is_limited
         self._kernel = _program(model, state.kind, "limit" if is_limited else "draw")[0]
         self._inputs = np.tile(_inputs(model, p, state, self._kernel), (count, 1))
         self._flag = self._inputs.shape[1] - len(self._kernel.program.results) - 1
         self._window = _first_window(model, p, state)[None]
 
-    def advance(self, shocks: np.ndarray, x: np.ndarray) -> Days:
+    def _noise(self, shocks: np.ndarray) -> np.ndarray:
+        """For a hidden state or a measure. It takes its seed from the shocks, so one seed fixes both."""
+        model, rng = (
+            self._model,
+            np.random.default_rng(np.array(shocks.flat[:64], dtype=float).view(np.uint32)),
+        )
+        noise = (rng.standard_normal if model.measures else rng.random)(shocks.shape)
+        if isinstance(model.family, MeasureRegression):
+            return ratios_at(
+                noise if model.has_return else shocks, model.family, self._p, self._state.history
+            )
+        return noise
+
+    def advance(self, shocks: np.ndarray, x: np.ndarray, is_measure_exact: bool = False) -> Days:
         table, model = shocks[:, :, None], self._model
-        if model.has_hidden_state or model.measures:
-            # These further random numbers take their seed from the shocks, so one seed fixes both.
-            rng = np.random.default_rng(np.array(shocks.flat[:64], dtype=float).view(np.uint32))
-            draw = rng.standard_normal if model.measures else rng.random
-            table = np.stack([shocks, draw(shocks.shape)], axis=2)
+        if model.measures and is_measure_exact:
+            table = np.stack([shocks, np.full(shocks.shape, float(model.is_regression))], axis=2)
+        elif model.has_hidden_state or model.measures:
+            table = np.stack([shocks, self._noise(shocks)], axis=2)
         tables = {"shocks": table, "x": x, "window": self._window[:, :, None]}
         output = self._kernel.bind(tables, len(self._inputs))(self._inputs)
         self._inputs[:, self._flag] = 0.0

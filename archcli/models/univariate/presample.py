@@ -16,10 +16,10 @@ from archcli.models.equations.scales import LOG, VARIANCE, Scale
 from archcli.models.families.abilities import (
     OpeningRows,
     OwnFirstLevel,
-    Realized,
     Regimes,
     first_states,
 )
+from archcli.models.families.measures import LEAST, MOST, Realized
 from archcli.models.model import Before
 from archcli.models.univariate.persistence import expected_level, lag_weights, longest_lag
 from archcli.models.univariate.special_steps import step_type
@@ -63,7 +63,7 @@ class Presample:
 
     def start(self) -> Earlier:
         family, rule = self.model.family, self.model.presample
-        if rule in ("number", "arch") or not self.model.has_return:
+        if rule in ("number", "arch") or self.model.is_regression:
             return self._start(self.given)
         if rule == "own":
             assert isinstance(family, OwnFirstLevel)
@@ -141,6 +141,8 @@ class Presample:
                 return 0.0
             if name == "disturbance":
                 return self._disturbance(lambda back: self.lead_rows[-lag - back], h)
+            if name in (LEAST, MOST):
+                return p[name]
             if name == "impulse":  # the days before are taken to be like the first
                 first_day = self.loop(limit=1)
                 return first_day.total(
@@ -155,7 +157,7 @@ class Presample:
             if not (isinstance(family, Realized) and lag <= len(rows)):
                 return term.value(day)
             known = make_day(self.scale, self.errors, day.h)
-            known.realized = family.to_measurement(rows[-lag][-1])
+            known.__dict__.update(family.known(rows[-lag]))
             return term.value(known)
 
         idle_rows = mean.ar_order * (mean.start == "idle")
@@ -197,7 +199,7 @@ class Presample:
 
     def _recursive_residual(self, loop: Loop, start: Earlier) -> Value:
         step = step_type(self.model)(self.model, self.errors, Delays(loop), start, self.regressors(loop))
-        step.update([loop.column(i) for i in range(1 + len(self.model.measures))])
+        step.update([loop.column(i) for i in range(self.model.has_return + len(self.model.measures))])
         return step.series["residual"]
 
     @attribute

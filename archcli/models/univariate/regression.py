@@ -7,6 +7,7 @@ import numpy as np
 
 from archcli.data import Sample
 from archcli.errors import InputError
+from archcli.models.families.abilities import Regressed
 from archcli.models.least_squares import first_dependent, regress
 from archcli.models.parameters import Values
 from archcli.models.starts import Guess
@@ -42,23 +43,12 @@ def _arch_backcast(model: Structure, residuals: np.ndarray) -> float:
     return float((first * weights).sum() / weights.sum()) ** (2 / exponent)
 
 
-def _check_measure(sample: Sample) -> None:
-    values = sample.observed[:, -1]
-    if values.min() <= 0:
-        raise InputError(
-            f"'{sample.variables[-1].name}' is a variance, but its least value is {values.min():g}. "
-            "Correct it, or mark it missing with --na."
-        )
-
-
 def first_guess(model: Structure, sample: Sample, held: Mapping[str, float]) -> Guess:
     mean, lead, y, x = model.mean, sample.lead, sample.y, sample.x
     if not 1e-60 < max(y.max(), -y.min()) < 1e60:
         raise InputError(
             f"'{sample.name}' is too large or too small to compute with. Rescale it with --scale."
         )
-    if model.measures:
-        _check_measure(sample)
     if model.regressors:
         _check_regressors(model, x[lead:], held)
 
@@ -91,10 +81,13 @@ def first_guess(model: Structure, sample: Sample, held: Mapping[str, float]) -> 
                 f"the mean equation explains '{sample.name}' exactly. Remove the regressor that copies it."
             )
 
-    size = math.sqrt(
-        float(np.einsum("i,i", residuals, residuals) if model.has_return else residuals.sum())
-        / len(residuals)
-    )
+    if model.is_regression:
+        size = math.sqrt(sample.observed[lead:, int(model.has_return)].mean())
+    else:
+        size = math.sqrt(float(np.einsum("i,i", residuals, residuals)) / len(residuals))
+    own = (x for x in model.blocks["variance"] if not (x.derive or x.measured))
+    if isinstance(model.family, Regressed) and any(x.name not in held for x in own):
+        values |= model.family.regressed(sample, residuals, held)
     variance = _arch_backcast(model, residuals) if model.presample == "arch" else size**2
     sizes = [size, *(float(np.sqrt(np.mean(column**2))) or 1.0 for column in x.T)]
     return Guess(values, residuals, sizes, variance)

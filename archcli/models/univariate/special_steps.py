@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 from itertools import accumulate
 
-from archcli.compiler import Value, exp, log, sqrt, where_less
-from archcli.models.distributions.normal import Normal
+from archcli.compiler import Value, exp, log, maximum, minimum, sqrt, square, where_less
+from archcli.models.distributions.normal import NORMAL
 from archcli.models.equations.past import Day
-from archcli.models.families.abilities import HiddenState, Realized
+from archcli.models.families.abilities import HiddenState
+from archcli.models.families.measures import LEAST, MEAN, MOST, Realized
 from archcli.models.univariate.step import Step
 from archcli.models.univariate.structure import Structure
 
@@ -59,43 +60,75 @@ class FilterStep(Step):
 
 
 class RealizedStep(Step):
-    """The measure follows the return. Without a return, the measure takes its place."""
+    """The measure follows the return."""
 
     @property
     def family(self) -> Realized:
         assert isinstance(self.model.family, Realized)
         return self.model.family
 
-    def _predict(self) -> tuple[Value, Value]:
-        level, _ = super()._predict()
-        self.measurement, self.deviation = self.family.measurement(self.errors.p)
-        day = Day(self.scale, self.errors, level, z=0.0)
-        expected = self.family.from_measurement(self.measurement.value(day))
-        return level, 0.0 if self.family.has_return else expected
+    def _observe(self, observation: Sequence[Value], e: Value, level: Value) -> tuple[Day, Value]:
+        """Close the day. With the log density of the measure, whose mean follows from this level."""
+        known, (mean, size) = self.family.known(observation), self.family.measurement(self.errors.p)
+        day = Day(self.scale, self.errors, self.level, e=e / sqrt(self.factor), **known)
+        self.error = day.realized - mean.value(Day(self.scale, self.errors, level, z=day.z))
+        self._close(observation[0], e, lambda term: term.value(day))
+        return day, NORMAL.log_density(self.error / size) - log(size)
 
     def update(self, observation: Sequence[Value]) -> Value:
-        y, has_return = observation[0], self.family.has_return
-        e, realized = y - self.mean, self.family.to_measurement(observation[-1])
-        day = Day(
-            self.scale, self.errors, self.level, e=e / sqrt(self.factor) * has_return, realized=realized
-        )
-        self._close(y, e, lambda term: term.value(day))
-        surprise = (realized - self.measurement.value(day)) / self.deviation
-        self.return_term = self.errors.log_density(day.z) - 0.5 * self.today.log_h if has_return else 0.0
-        return self.return_term + Normal(self.errors.p).log_density(surprise) - log(self.deviation)
+        day, of_measure = self._observe(observation, observation[0] - self.mean, self.level)
+        self.return_term = self.errors.log_density(day.z) - 0.5 * self.today.log_h
+        return self.return_term + of_measure
+
+    def _drawn_measure(self, day: Day, noise: Value) -> Value:
+        mean, size = self.family.measurement(self.errors.p)
+        return mean.value(day) + size * noise
 
     def draw(self, z: Value, noise: Value = None) -> Value:
-        has_return = self.family.has_return
-        day = Day(self.scale, self.errors, self.level, z=z * has_return)
-        day.realized = self.measurement.value(day) + self.deviation * (noise if has_return else z)
-        self.measure = self.family.from_measurement(day.realized)
-        y = self.mean + z * self.today.s if has_return else self.measure
-        self._close(y, y - self.mean, lambda term: term.value(day))
-        return y
+        day = Day(self.scale, self.errors, self.level, z=z)
+        day.realized = self._drawn_measure(day, noise)
+        self.measure, e = self.family.from_measurement(day.realized), z * self.today.s
+        self._close(self.mean + e, e, lambda term: term.value(day))
+        return self.mean + e if self.family.has_return else self.measure
 
     def outputs(self) -> dict[str, Value]:
-        return super().outputs() | ({"return_loglik": self.return_term} if self.family.has_return else {})
+        return super().outputs() | {"return_loglik": self.return_term}
+
+
+class RegressionStep(RealizedStep):
+    """The likelihood is of the measure alone. The `noise` of a draw is the measure's ratio to its fit."""
+
+    def _predict(self) -> tuple[Value, Value]:
+        self.fitted, _ = super()._predict()
+        mean, least, most = map(
+            self.scale.level, (self.errors.p[MEAN], *map(self._before, (LEAST, MOST), (1, 1)))
+        )
+        return where_less(self.fitted, least, mean, where_less(most, self.fitted, mean, self.fitted)), 0.0
+
+    def _keep_range(self, measure: Value) -> None:
+        least, most = self._before(LEAST, 1), self._before(MOST, 1)
+        self.past.keep(LEAST, least if measure is None else minimum(measure, least))
+        self.past.keep(MOST, most if measure is None else maximum(measure, most))
+
+    def update(self, observation: Sequence[Value]) -> Value:
+        has_return = self.family.has_return
+        self._keep_range(observation[has_return])
+        return self._observe(observation, (observation[0] - self.mean) * has_return, self.fitted)[1]
+
+    def _drawn_measure(self, day: Day, noise: Value) -> Value:
+        self._keep_range(day.h * noise)
+        return self.family.to_measurement(day.h * noise)
+
+    def expect(self) -> None:
+        self._keep_range(None)
+        super().expect()
+
+    def outputs(self) -> dict[str, Value]:
+        is_replaced = where_less(0.0, square(self.level - self.fitted), 1.0, 0.0)
+        return Step.outputs(self) | {"measure_error": self.error, "is_replaced": is_replaced}
 
 
 def step_type(model: Structure) -> type[Step]:
-    return FilterStep if model.has_hidden_state else RealizedStep if model.measures else Step
+    if model.measures:
+        return RegressionStep if model.is_regression else RealizedStep
+    return FilterStep if model.has_hidden_state else Step

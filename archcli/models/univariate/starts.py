@@ -220,9 +220,7 @@ class SeriesStarts(Starts):
         return len(squares) > 0 and squares.max() > max(_GROSS * squares.sum(), _FAR_OUT * squares.mean())
 
     def evidence(self, peak: Peak) -> float:
-        if not self.model.has_return or not any(
-            x.name in self.free and x.role != "level" for x in self.block
-        ):
+        if self.model.is_regression or not any(x.name in self.free and x.role != "level" for x in self.block):
             return math.inf
         errors, series = self.model.distribution(peak.p), peak.series
         e, h = series["residual"], series["variance"]
@@ -248,6 +246,6 @@ class SeriesStarts(Starts):
 
     def is_identified(self, p: Values, ratio: float | None) -> bool:
         # With no news at all, beta can still fit a trend from the presample; a steep one identifies it.
-        if not (news := [abs(p[x.name]) for x in self.block if x.carries_news]):
+        if self.model.is_regression or not (news := [abs(p[x.name]) for x in self.block if x.carries_news]):
             return True
         return max(news) >= 1e-9 if ratio is None else ratio >= (_NO_TREND if max(news) < 1e-9 else _NO_ARCH)

@@ -12,7 +12,6 @@ from archcli.models.families.abilities import memory_of, window_length
 from archcli.models.univariate.persistence import lag_weights
 from archcli.models.univariate.structure import Structure
 
-
 _UNSEEN = "unseen"  # one for each day before the first, and zero since
 
 
@@ -84,10 +83,10 @@ class Step:
         if model.has_effect("impulse"):
             echoes = enumerate(lag_weights(model.family, p, errors), 1)
             self.level += self.impulse - sum(weight * self._before("impulse", i) for i, weight in echoes)
-        if limits:
-            self.unlimited, self.level = self.level, minimum(maximum(self.level, limits[0]), limits[1])
         self.factor = model.factor(p, x)
         self.level = self._after(start.opening_rows, self.level, lambda: start.opening(self.factor))
+        if limits:
+            self.unlimited, self.level = self.level, minimum(maximum(self.level, limits[0]), limits[1])
 
         # The recursion runs on the variance without the factor; the mean and the density see it whole.
         inner = Day(self.scale, errors, self.level)

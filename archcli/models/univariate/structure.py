@@ -7,14 +7,16 @@ from archcli.cached import Cached, attribute
 from archcli.compiler import Value
 from archcli.models.conventions import IN_ARCH_PACKAGE
 from archcli.models.distributions.base import Distribution
-from archcli.models.families.abilities import HiddenLevel, HiddenState, Realized, TypedEquation
+from archcli.models.families.abilities import HiddenLevel, HiddenState, TypedEquation
 from archcli.models.families.base import Family
+from archcli.models.families.measures import MeasureRegression, Realized
+from archcli.models.families.slow import SlowComponent
 from archcli.models.model import Model
 from archcli.models.options import lags_name
 from archcli.models.parameters import NON_NEGATIVE, POSITIVE, Parameter, Values, in_units
 from archcli.models.univariate.mean import Mean
 from archcli.models.univariate.persistence import lag_weights
-from archcli.spec.schema import Regressor
+from archcli.spec.schema import Measure, Regressor
 
 TARGET = Parameter("target", "VARIANCE TARGET", domain=POSITIVE, unit=in_units(2), measured=True)
 
@@ -41,7 +43,8 @@ class Structure(Cached, Model):
         mean = self.mean
         parts = [*lags_name("AR", mean.ar), *["FI"] * mean.fractional, *lags_name("MA", mean.ma)]
         parts.append(self.family.title_with_orders)
-        return f"{'-'.join(parts)}{'-M' * bool(mean.in_mean)}, {self.distribution.name} errors"
+        errors = f", {self.distribution.name} errors" * self.has_return
+        return f"{'-'.join(parts)}{'-M' * bool(mean.in_mean)}{errors}"
 
     @property
     def has_hidden_state(self) -> bool:
@@ -56,10 +59,17 @@ class Structure(Cached, Model):
         """A day's distribution must be the errors', shifted and scaled."""
         return not self.measures and (isinstance(self.family, HiddenLevel) or not self.has_hidden_state)
 
-    @property
-    def measures(self) -> tuple[str, ...]:
-        """The columns of realised measures that it observes."""
-        return (self.family.realized,) if isinstance(self.family, Realized) else ()
+    @attribute
+    def measures(self) -> tuple[Measure, ...]:
+        return self.family.measures if isinstance(self.family, Realized) else ()
+
+    @attribute
+    def is_regression(self) -> bool:
+        return isinstance(self.family, MeasureRegression)
+
+    @attribute
+    def usual_covariance(self) -> str | None:
+        return self.family.conventions.get("covariance")
 
     @property
     def is_targeted(self) -> bool:
@@ -95,6 +105,9 @@ class Structure(Cached, Model):
 
     def _own_parameters(self) -> list[Parameter]:
         own = self.family.parameters()
+        if isinstance(self.family, SlowComponent):
+            first = len(self.regressors) - len(self.family.columns)
+            own = [x if x.regressor is None else x._replace(regressor=first + x.regressor) for x in own]
         if self.follows_arch_package:
             positive = ("memory",) if self.family.in_logs else ("memory", "news")
             own = [x._replace(bounds=NON_NEGATIVE) if x.role in positive else x for x in own]
@@ -142,7 +155,11 @@ class Structure(Cached, Model):
 
     def factor(self, p: Values, x: Value) -> Value:
         """What multiplies the day's variance, outside the recursion."""
-        return 1.0 + self.effect("multiplicative", p, x)
+        return (1.0 + self.effect("multiplicative", p, x)) * self.slow_factor(p, x)
+
+    def slow_factor(self, p: Values, x: Value) -> Value:
+        family = self.family
+        return family.component(p, x[-family.lags :]) if isinstance(family, SlowComponent) else 1.0
 
     def has_effect(self, kind: str) -> bool:
         return any(x.effect == kind for x in self.variance_regressors)
@@ -156,6 +173,7 @@ class Structure(Cached, Model):
 
         lines = [self.mean.typed.text] if self.mean.typed else []
         lines.append(self.family.formula(c) + terms("additive") + terms("impulse"))
+        lines += self.family.component_lines() if isinstance(self.family, SlowComponent) else []
         if self.has_effect("impulse"):
             lines.append(f"Impulse, undone on later days: {terms('impulse')[3:]}")
         if self.has_effect("multiplicative"):

@@ -21,6 +21,9 @@ from archcli.report.estimates.coefficients import (
 )
 from archcli.report.parts import regression_summary, sample_lines
 
+_MEASURES = {"realized": "Realised variance", "quarticity": "Realised quarticity"}
+_OWN_STATISTICS = {"loglik_returns": "  of the returns", "variance_ratio": "Variance ratio"}
+
 
 def _root(root: complex) -> str:
     return f"{root.real:.2f}{root.imag:+.2f}i" if abs(root.imag) >= 0.005 else f"{root.real:.2f}"
@@ -60,11 +63,12 @@ class SeriesLayout:
         long_run: list[Pair] = [("Long-run volatility", statistics["long_run_volatility"])]
         if (periods := fit.sample.timeline.periods_per_year) and statistics["long_run_volatility"]:
             long_run.append(("  annualised", statistics["long_run_volatility"] * math.sqrt(periods)))
+        own = [(label, statistics[key]) for key, label in _OWN_STATISTICS.items() if key in statistics]
         return [
             Lines(self._header()),
             self._coefficients(estimates),
             *(table(headings, rows) for headings, rows in extra),
-            regression_summary({**statistics, **fit.criteria, "loglik": fit.loglik}),
+            regression_summary({**statistics, **fit.criteria, "loglik": fit.loglik}, *own),
             Lines(roots),
             Pairs(
                 [("Persistence", statistics["persistence"]), ("Half-life", statistics["half_life"])], long_run
@@ -79,8 +83,14 @@ class SeriesLayout:
     def _header(self) -> list[str]:
         fit, model = self.fit, self.fit.model
         lines = [f"Dependent Variable: {fit.sample.label}", f"Method: ML ARCH - {model.distribution.title}"]
-        lines += sample_lines(fit.sample)
-        lines += method_lines(fit, "variance")
+        measures = [f"{_MEASURES[x.measure.kind]}: {x.label}" for x in fit.sample.variables if x.measure]
+        if model.is_regression:
+            name = fit.sample.variables[int(model.has_return)].label
+            lines = [f"Dependent Variable: {f'LOG({name})' if model.family.in_logs else name}"]
+            lines += ["Method: Least Squares", *[f"Returns: {fit.sample.label}"] * model.has_return]
+            lines += [*measures[1:], *sample_lines(fit.sample), *method_lines(fit, "")[1:-1]]
+        else:
+            lines += [*measures, *sample_lines(fit.sample), *method_lines(fit, "variance")]
         return lines + model.formulas(lambda name: self._numbers.get(name, name))
 
     def _label(self, parameter: Parameter, is_numbered: bool) -> str:
@@ -98,7 +108,7 @@ class SeriesLayout:
             Section([row(each) for each in model.blocks["mean"]]),
             Section(
                 [row(each, model.family.numbered_rows) for each in model.blocks["variance"]],
-                "Variance Equation",
+                "" if model.is_regression and not model.has_return else "Variance Equation",
             ),
             Section([row(each) for each in model.blocks["distribution"]]),
         ]

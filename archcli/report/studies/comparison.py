@@ -93,6 +93,11 @@ class ComparisonReport(Report):
         notes, named = list(self.sample.notes), list(zip(self.names, self.entries))
         if len({sample.lead for sample in self.comparison.samples}) > 1:
             notes.append("Every model is fitted on the rows that are left after the longest lag of any.")
+        if partial := [name for name, x in named if x.estimate and x.loglik != x.estimate.loglik]:
+            notes.append(
+                f"For {some(partial)}, Log L and k are those of the returns' part of the likelihood, since "
+                "only that can be set beside another model's. Likelihood ratio tests use the whole."
+            )
         notes += [f"{name} failed: {entry.error}" for name, entry in named if entry.error]
         notes += [
             f"{name} did not converge, so it is not ranked."
@@ -122,10 +127,9 @@ class ComparisonReport(Report):
         ranks = {name: self.comparison.ranks(name) for name in CRITERIA}
 
         def row(i: int, entry: Entry) -> dict[str, Any]:
-            found = entry.estimate
             values = [
                 self.names[i],
-                found and found.loglik,
+                entry.loglik,
                 *map(entry.criteria.get, CRITERIA),
                 entry.converged,
             ]

@@ -14,10 +14,12 @@ _BURN = 4096
 Estimate = tuple[np.ndarray, np.ndarray]  # values, and their errors from the simulation
 
 
-def _run(moments: SeriesMoments, variance: float | None, shocks: np.ndarray) -> tuple[np.ndarray, ...]:
+def _run(
+    moments: SeriesMoments, variance: float | None, shocks: np.ndarray, is_measure_exact: bool = False
+) -> tuple[np.ndarray, ...]:
     """Returns, variances and conditional means."""
     paths = SeriesPaths(moments.model, moments.p, moments.fresh_state(variance), len(shocks))
-    return paths.advance(shocks, np.tile(moments.x, (shocks.shape[1], 1)))[:3]
+    return paths.advance(shocks, np.tile(moments.x, (shocks.shape[1], 1)), is_measure_exact)[:3]
 
 
 def _jackknife(means: np.ndarray, function: Callable[[np.ndarray], np.ndarray]) -> Estimate:
@@ -74,5 +76,5 @@ def news_impact(
     moments: SeriesMoments, variance: float | None, z: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """Shocks of these sizes, and the variance after each. `variance` None is the long-run level."""
-    variances = _run(moments, variance, np.column_stack([z, np.zeros(len(z))]))[1]
+    variances = _run(moments, variance, np.column_stack([z, np.zeros(len(z))]), is_measure_exact=True)[1]
     return z * np.sqrt(variances[:, 0]), variances[:, 1]

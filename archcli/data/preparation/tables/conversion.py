@@ -102,6 +102,9 @@ class Converted(NumberColumn):
 class Carried(Converted):
     """Each value is the latest among the source's rows up to the one that it `takes`."""
 
+    frequency: str  # of the source
+    known: np.ndarray  # the moment from which each of its rows is
+
     @attribute
     def values(self) -> np.ndarray:
         import pandas as pd

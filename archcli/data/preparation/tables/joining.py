@@ -115,7 +115,11 @@ class Join:
             return Converted(
                 source, position, self.groups, own, method, PERIODS.get(self.first.frequency, "row")
             )
-        return (Carried if self.is_carried else Converted)(source, position, self.groups, takes, "last")
+        if not self.is_carried:
+            return Converted(source, position, self.groups, takes, "last")
+        carried = Carried(source, position, self.groups, takes, "last")
+        carried.frequency, carried.known = self.second.frequency, self.second.known_by()
+        return carried
 
     def table(self, headings: dict[int, str], method: Callable[[int], str | None]) -> Table:
         """With the second's columns at these positions, under these headings."""
