@@ -42,10 +42,14 @@ class Distribution:
     def cdf(self, z: np.ndarray) -> np.ndarray:
         raise NotImplementedError
 
-    def quantile(self, probability: np.ndarray) -> np.ndarray:
-        """By default, Newton steps on the cdf within the brackets of a fine grid."""
+    def brackets(self) -> tuple[np.ndarray, np.ndarray]:
+        """A fine grid, and the cdf on it."""
         nodes = np.sinh(np.linspace(-12, 12, 6001))
-        levels = np.maximum.accumulate(self.cdf(nodes))
+        return nodes, np.maximum.accumulate(self.cdf(nodes))
+
+    def quantile(self, probability: np.ndarray) -> np.ndarray:
+        """By default, Newton steps on the cdf within the brackets."""
+        nodes, levels = self.brackets()
         above = np.clip(np.searchsorted(levels, probability), 1, len(nodes) - 1)
         z = np.interp(probability, levels, nodes)
         for _ in range(3):

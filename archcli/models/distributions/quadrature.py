@@ -15,6 +15,7 @@ _REACH = 5.0  # nodes run to 1e50, far enough for the second moment of a t(2.1)
 _LEAST_WEIGHT = 1e-20
 _UNDERFLOW, _NEGLIGIBLE = -700.0, -50.0  # logs
 _TAYLOR, _CHUNK = 24, 512
+_POINTS = 2048  # at a time, so that their nodes fit the cache
 _PROBE = symbol()
 
 
@@ -65,6 +66,36 @@ def log_mean_exp(weights: np.ndarray, values: np.ndarray, log_mass: np.ndarray) 
             return np.log(np.polyval(terms.sum(axis=1)[::-1], weights[:, 0] / (largest + 1e-300)))
     parts = (np.exp(weights[i : i + _CHUNK] @ values + log_mass) for i in range(0, len(weights), _CHUNK))
     return np.log(np.concatenate([[], *(each.sum(axis=1) for each in parts)]))
+
+
+class Cumulative:
+    """E[Z^order; Z < z] for orders 0 and 1, by Gauss and Legendre's rule between edges that hold all mass."""
+
+    def __init__(self, log_density: Callable[[Value], Value], edges: np.ndarray):
+        self.log_density, self.edges = log_density, edges
+        self.totals = np.cumsum(self._between(np.append(edges[0], edges[:-1]), edges), axis=1)
+        self._mass = self.totals[0, -1]  # one, but for rounding
+        self.totals = self.totals / self._mass
+
+    def _between(self, low: np.ndarray, high: np.ndarray) -> np.ndarray:
+        nodes, weights = _legendre()
+        z = low[:, None] + np.outer(high - low, (nodes + 1) / 2)
+        density = np.exp(self.log_density(z))
+        return np.array([density, density * z]) @ weights * (high - low) / 2
+
+    def below(self, z: np.ndarray, order: int) -> np.ndarray:
+        ends = np.clip(np.ravel(z), self.edges[0], self.edges[-1])
+        panels = np.searchsorted(self.edges, ends, "right") - 1
+        found = self.totals[order, panels]
+        for i in range(0, len(ends), _POINTS):
+            part = slice(i, i + _POINTS)
+            found[part] += self._between(self.edges[panels[part]], ends[part])[order] / self._mass
+        return np.minimum(found, 1.0).reshape(np.shape(z))
+
+
+@cache
+def _legendre() -> tuple[np.ndarray, np.ndarray]:
+    return np.polynomial.legendre.leggauss(6)
 
 
 class Integrals:

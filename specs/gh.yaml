@@ -1,0 +1,3 @@
+# Generalised hyperbolic errors. nu and lambda do much the same work, so expect wide errors or a bound.
+data: {file: ../sample_data/dem_gbp.csv, column: return}
+distribution: gh
