@@ -87,7 +87,7 @@ def _shapes(small: Model, p: Values, large: Model) -> dict[str, float] | None:
     choices = {
         x.name: [
             v
-            for v in dict.fromkeys((*own.values(), *_SHAPES))
+            for v in dict.fromkeys((*own.values(), *_SHAPES, x.null or 0.0))
             if x.domain[0] <= v <= x.domain[1] or min(v, x.domain[1]) >= 100
         ]
         for x in large.blocks["distribution"]

@@ -2,9 +2,11 @@ import numpy as np
 import pytest
 from scipy import integrate, stats
 
+import archcli
 from archcli.models import registry
 from archcli.models.parameters import Values
 from tests.models.cases import shape_of
+from tests.samples import DEM_GBP
 
 
 def made(name, **values):
@@ -54,6 +56,7 @@ class TestEach:
         ("ged", {"nu": 1.3}, stats.gennorm(1.3)),
         ("jsu", {"nu": 1.7, "skew": 0.6}, stats.johnsonsu(-0.6, 1.7)),
         ("generalized-t", {"eta": 2.0, "psi": 3.0}, stats.t(6)),
+        ("nig", {"nu": 1.6, "skew": -0.6}, stats.norminvgauss(2.0, -1.2)),
     ],
 )
 def test_densities_equal_scipys_once_standardised(name, values, peer):
@@ -71,3 +74,28 @@ def test_fernandez_steel_stretches_the_halves_by_skew():
     x = mean + sd * z
     expected = np.log(sd * 2 / (xi + 1 / xi) * base.pdf(x * xi ** -np.sign(x)))
     assert made("fs-skew-t", nu=7.0, skew=xi).log_density(z) == pytest.approx(expected, rel=1e-7)
+
+
+@pytest.mark.parametrize("skew", [-0.99, 0.3])
+@pytest.mark.parametrize(
+    "name, nu, order",
+    [("nig", 0.01, -0.5), ("nig", 25.0, -0.5), *(("gh", nu, x) for nu in (0.25, 25.0) for x in (-6, 0.5, 6))],
+)
+def test_the_hyperbolic_holds_at_the_ends_of_its_range(name, nu, order, skew):
+    errors, a = made(name, nu=nu, skew=skew, **{"lambda": order}), nu / np.sqrt(1 - skew**2)
+    peer, z = stats.genhyperbolic(order, a, skew * a), np.sinh(np.linspace(-12, 12, 49))
+    mean, sd = peer.mean(), peer.std()
+    assert errors.log_density(z) == pytest.approx(
+        peer.logpdf(mean + sd * z) + np.log(sd), rel=1e-10, abs=1e-10
+    )
+    far = np.array([-1e50, 1e50])
+    assert errors.log_density(far) == pytest.approx(a * sd * (skew * far - abs(far)), rel=1e-9)
+    assert [errors.expect(lambda z, k=k: z**k) for k in range(3)] == pytest.approx([1, 0, 1], abs=1e-9)
+    chances = np.array([1e-9, 0.01, 0.5, 0.999])
+    assert errors.cdf(errors.quantile(chances)) == pytest.approx(chances, rel=1e-8, abs=0)
+    assert errors.partial_mean(np.zeros(1)) == pytest.approx(-errors.mean_abs / 2, rel=1e-9)
+    assert stats.kstest(errors.sample(np.random.default_rng(3), (5000,)), errors.cdf).pvalue > 0.001
+
+
+def test_gh_nests_nig():
+    assert "lambda = -0.5" in archcli.compare(DEM_GBP, dist="nig,gh", jobs=1).render()
