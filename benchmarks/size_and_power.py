@@ -38,6 +38,7 @@ class Process(NamedTuple):
     ar1: float = 0.0
     in_mean: float = 0.0
     later_alpha1: float = 0.0  # added in the second half
+    later_scale: float = 1.0  # of the variance in the second half
     errors: str = "normal"
 
     def draw(self, rng: np.random.Generator) -> np.ndarray:
@@ -55,7 +56,7 @@ class Process(NamedTuple):
             e.append(z * math.sqrt(h))
             u = self.ar1 * u + e[-1]
             y.append(u + self.in_mean * math.sqrt(h))
-        return np.array(y[BURN:])
+        return np.array(y[BURN:]) * np.repeat([1.0, math.sqrt(self.later_scale)], NOBS // 2)
 
 
 def series_tests(y: np.ndarray, dist: str) -> list[Outcome]:
@@ -81,6 +82,10 @@ def after_fit(y: np.ndarray, dist: str) -> list[Outcome]:
     return archcli.test_arch(y, family="garch", dist=dist, test="lm,li-mak").tests
 
 
+def break_tests(y: np.ndarray, dist: str, family: str | None = None) -> list[Outcome]:
+    return archcli.test_arch(y, test="breaks,icss", family=family, dist=family and dist).tests
+
+
 def restrictions(y: np.ndarray, dist: str) -> list[Outcome]:
     tests = archcli.fit(y, family="gjr", dist=dist, wald="gamma1 = 0", lr="gamma1 = 0").tests
     return [each for _, each in tests.outcomes if each.name in ("wald", "lr")]
@@ -97,6 +102,7 @@ EVERY_CHECK = checks(
 )
 LEVERAGE, AR = Process(alpha1=0.04, gamma1=0.12), Process(ar1=0.08)
 LATE = Process(0.45, 0.1, 0.3, alpha5=0.15)
+BREAKS_IN_Z = partial(break_tests, family="garch")
 # command: (its tests with their null, then each alternative: its label, process, tests and their names)
 STUDY = {
     "test-arch": (
@@ -143,6 +149,14 @@ STUDY = {
         ],
     ),
     "test-arch -f garch": ([(after_fit, GARCH)], [("alpha5 0.15, beta1 0.3", LATE, after_fit, "")]),
+    "test-arch --test": (
+        [(break_tests, NOISE)],
+        [("variance 1, then 1.2", NOISE._replace(later_scale=1.2), break_tests, "")],
+    ),
+    "test-arch -f garch --test": (
+        [(BREAKS_IN_Z, GARCH)],
+        [("variance doubles", Process(later_scale=2.0), BREAKS_IN_Z, "")],
+    ),
     "fit": (
         [(restrictions, GARCH), (on_bound, NOISE)],
         [
@@ -208,6 +222,11 @@ def main(samples: int = 2000, jobs: int = 1, part: str | None = None) -> None:
         for stem in dict.fromkeys(map(stem_of, sizes["normal"])):
             cells = [command, f"`{stem}`", *(summary(found, stem) for found in sizes.values()), powers[stem]]
             print(f"| {' | '.join(cells)} |", flush=True)
+    if part in (None, "false breaks"):
+        for process in (GARCH, Process(0.01, 0.08, 0.91)):
+            for name, rate in rates(break_tests, process, "normal", samples, jobs).items():
+                label = f"no break: alpha1 {process.alpha1}, beta1 {process.beta1}"
+                print(f"| test-arch --test | `{name}` | | | {rate:.1f} | {label} |")
     if part in (None, "bootstrap"):
         cases = [
             (GARCH, "normal", samples),

@@ -8,21 +8,30 @@ from archcli.api.command import OnMany, command
 from archcli.api.inputs import NOT_FOR_SEVERAL, fit_from, refuse, spec_from
 from archcli.api.samples import sample_from
 from archcli.diagnostics.arch_battery import TESTS, USUAL, ArchPlan, arch_battery
+from archcli.diagnostics.breaks import BREAK_TESTS
 from archcli.errors import InputError
 from archcli.models.registry import is_multivariate
 from archcli.options.types import DataSource, Orders, SpecSource, Texts
-from archcli.options.usage import used
+from archcli.options.usage import ignored, used
 from archcli.report.base import Report
 from archcli.report.tests.arch_effects import ArchTestReport
 from archcli.spec.schema import Spec, VarianceSpec
 from archcli.spec.values import argument, choice, comma_list, lag_list, several
 from archcli.studies.bootstrap import Experiment, bootstrap_tests
 
-_TEST = choice(*TESTS, "all", ljung_box="ljung-box-squared", lm_score="score", tsay_f="tsay", engle="lm")
+_TEST = choice(
+    *TESTS,
+    *BREAK_TESTS,
+    "all",
+    ljung_box="ljung-box-squared",
+    lm_score="score",
+    tsay_f="tsay",
+    engle="lm",
+    kappa_2="breaks",
+)
 
 
-def _tests(given: Any, after_fit: bool) -> tuple[str, ...]:
-    names = [argument("test", _TEST, name) for item in several(given or []) for name in comma_list(item)]
+def _tests(names: list[str], after_fit: bool) -> tuple[str, ...]:
     if "li-mak" in names and not after_fit:
         raise InputError("li-mak tests the residuals of a variance model. Name one with --family.")
     return tuple(
@@ -63,19 +72,29 @@ def test_arch(
 ) -> Report:
     """Test the residuals of the mean equation or, given a variance model, its standardised residuals."""
     chosen = spec_from(spec, options)
+    names = [argument("test", _TEST, name) for item in several(test or []) for name in comma_list(item)]
+    breaks = tuple(name for name in BREAK_TESTS if name in names)
     if is_multivariate(chosen.variance.family) or (chosen.data.columns[1:] and not chosen.variance.family):
+        if breaks:
+            raise InputError(
+                f"--test {breaks[0]} takes one series at a time. Give one --column, "
+                "or add --all-columns, with no family of several series."
+            )
         refuse(
             NOT_FOR_SEVERAL, test=test, dimension=dimension, distance=distance, bootstrap=bootstrap, seed=seed
         )
         return _of_several(data, chosen, lags)
     after_fit = chosen.variance != VarianceSpec()
-    tests, simulation = _tests(test, after_fit), bootstrap_settings(bootstrap, seed)
+    tests, simulation = _tests(names, after_fit), bootstrap_settings(bootstrap, seed)
     if "bds" not in tests and (dimension, distance) != (None, None):
         raise InputError("--dimension and --distance belong to the BDS test. Add --test bds.")
     if tests == ("bds",) and lags is not None:
         raise InputError("the BDS test has no lags. Use --dimension.")
-    orders = () if tests == ("bds",) else argument("lags", lag_list, 5 if lags is None else lags)
-    plan = ArchPlan(tests, orders, bds_settings(dimension, distance), after_fit, not simulation)
+    orders = argument("lags", lag_list, 5 if lags is None else lags)
+    if tests in ((), ("bds",)):
+        orders = ()
+        ignored("since none of these tests takes lags", "lags")
+    plan = ArchPlan(tests, orders, bds_settings(dimension, distance), after_fit, not simulation, breaks)
     fit = estimated_fit(data, chosen if after_fit else replace(chosen, variance=VarianceSpec("constant")))
     if simulation and after_fit:
         used("presample")  # each simulated sample is filtered afresh

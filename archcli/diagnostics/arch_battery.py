@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from archcli.diagnostics.arch_effects import ArchTest, arch_test
 from archcli.diagnostics.bds import Bds, BdsSettings, bds, log_squares
+from archcli.diagnostics.breaks import Breaks, variance_breaks
 from archcli.diagnostics.outcome import Outcome
 from archcli.diagnostics.remaining import li_mak
 from archcli.diagnostics.sensitivity import sensitivity_of
@@ -22,6 +23,7 @@ class ArchPlan(NamedTuple):
     bds: BdsSettings
     after_fit: bool  # the residuals are standardised by a variance model
     may_shuffle: bool = True
+    breaks: Sequence[str] = ()  # the tests for breaks in the variance
 
 
 class ArchBattery(NamedTuple):
@@ -29,6 +31,7 @@ class ArchBattery(NamedTuple):
     bds: list[Bds]
     outcomes: list[Outcome]
     shuffled: list[str]  # the tests with permutation p-values
+    breaks: list[Breaks]
 
 
 def arch_battery(fit: SeriesResult, plan: ArchPlan) -> ArchBattery:
@@ -48,4 +51,6 @@ def arch_battery(fit: SeriesResult, plan: ArchPlan) -> ArchBattery:
         if len(series) < (needed := 5 * plan.bds.dimension):
             raise InputError(f"this BDS test needs at least {needed} observations. Use more data.")
         by_dimension = bds(series, plan.bds)
-    return ArchBattery(by_lag, by_dimension, outcomes + [each.outcome for each in by_dimension], shuffled)
+    breaks = [variance_breaks(name, residuals) for name in plan.breaks]
+    outcomes += [each.outcome for each in by_dimension] + [each.outcome for each in breaks]
+    return ArchBattery(by_lag, by_dimension, outcomes, shuffled, breaks)

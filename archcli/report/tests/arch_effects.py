@@ -1,11 +1,12 @@
 """Tests for ARCH effects, in EViews' layout."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from archcli.cached import attribute
 from archcli.diagnostics.arch_battery import ArchBattery, ArchPlan
 from archcli.diagnostics.arch_effects import ArchTest
+from archcli.diagnostics.breaks import CRITICAL
 from archcli.diagnostics.outcome import Outcome
 from archcli.errors import listed
 from archcli.estimation.result import SeriesResult
@@ -14,6 +15,7 @@ from archcli.report.blocks import Block, Fixed, Heading, Lines, Pairs, probabili
 from archcli.report.notes import notes_on
 from archcli.report.parts import regression_summary, sample_lines
 from archcli.report.records import Records
+from archcli.report.tests.breaks import ABSORBED, COLUMNS, LIKE_GARCH, BreaksPart
 from archcli.report.tests.outcomes import bds_table, outcome_records
 from archcli.studies.bootstrap import Simulated
 
@@ -41,10 +43,15 @@ class ArchTestReport(Report):
         self.shuffled = battery.shuffled
         self.converged = fit.converged
         self.bds = [each._replace(outcome=applied(each.outcome)) for each in battery.bds]
+        self.breaks = {
+            each.outcome.name: BreaksPart(fit, each._replace(outcome=applied(each.outcome)))
+            for each in battery.breaks
+        }
+        self._residuals = fit.std_residuals if self.after_fit else fit.residuals
 
     @attribute
     def notes(self) -> Sequence[str]:
-        notes = notes_on(self.fit, std_errors=False)
+        notes = notes_on(self.fit, std_errors=False) + list(dict.fromkeys(self._break_notes()))
         if self.simulated:
             return notes + self.simulated.notes
         if self.shuffled:
@@ -55,8 +62,28 @@ class ArchTestReport(Report):
             )
         return notes
 
+    def _break_notes(self) -> Iterator[str]:
+        if not self.breaks:
+            return
+        if self.fit.model.family.name == "constant":
+            yield LIKE_GARCH
+        else:
+            yield ABSORBED
+        if self.simulated:
+            yield f"Breaks are still found by the critical value {CRITICAL}, which is not simulated."
+        for part in self.breaks.values():
+            yield from part.notes(self._residuals)
+
+    @property
+    def _verdicts(self) -> list[str]:
+        return [*([self._on_arch] if self.plan.tests else []), *(x.verdict for x in self.breaks.values())]
+
     @property
     def verdict(self) -> str:
+        return " ".join(self._verdicts)
+
+    @property
+    def _on_arch(self) -> str:
         name = next(name for name in ("li-mak", *self.plan.tests) if name in self.plan.tests)
         own = [each for each in self.tests if each.name == name]
         rejected = [each.lags for each in own if each.rejects]
@@ -73,7 +100,9 @@ class ArchTestReport(Report):
             return f"ARCH effects remain: {test} rejects {where}, so try more lags or another family."
         if rejected:
             return f"ARCH effects are present: {test} rejects {where}, so fit a variance model."
-        others = list(dict.fromkeys(_LABELS[each.name][2] for each in self.tests if each.rejects))
+        others = list(
+            dict.fromkeys(_LABELS[x.name][2] for x in self.tests if x.rejects and x.name in _LABELS)
+        )
         if others:
             return f"The evidence is mixed: {test} does not reject {where}, unlike {listed(others)}."
         return f"No {'remaining ' * self.after_fit}ARCH effects: {test} does not reject {where}."
@@ -90,13 +119,23 @@ class ArchTestReport(Report):
             "residuals": "standardised" if self.after_fit else "mean equation",
             "converged": self.converged,
             "bootstrap": self.simulated and self.simulated.samples,
-            "tests": self.tests,
+            "tests": [
+                x._asdict() | self.breaks[x.name].fields() if x.name in self.breaks else x for x in self.tests
+            ],
             "regressions": regressions,
             "verdict": self.verdict,
         }
 
     def records(self) -> Records:
-        return outcome_records(self.tests)
+        """A test for breaks has a row for each that it finds."""
+        header, rows = outcome_records(self.tests)
+        if not self.breaks:
+            return header, rows
+        found, empty = [], [[None] * len(COLUMNS)]
+        for row in rows:
+            part = self.breaks.get(row[0])
+            found += [[*row, part and part.count, *each] for each in (part and part.rows) or empty]
+        return [*header, "count", *COLUMNS], found
 
     def blocks(self) -> list[Block]:
         blocks = [block for test in self.by_lag for block in self._test(test)]
@@ -107,12 +146,14 @@ class ArchTestReport(Report):
             )
             close = f"Distance: {self.plan.bds.distance:g} standard deviations"
             blocks += [Heading("BDS Test"), Lines([self._series, null, close]), bds_table(self.bds)]
+        for part in self.breaks.values():
+            blocks += part.blocks(self._series, "Prob." + " (simulated)" * bool(self.simulated))
         caveats = []
         if self.simulated:
             caveats = [f"The tests' probabilities are simulated, from {self.simulated.samples} samples."]
         elif self.after_fit and self.fit.free and set(self.plan.tests) - {"li-mak", "bds"}:
             caveats = ["Only Li-Mak and BDS allow for the fit; the others, as in EViews, reject too seldom."]
-        return [*blocks, Lines([*caveats, self.verdict])]
+        return [*blocks, Lines([*caveats, *self._verdicts])]
 
     @property
     def _series(self) -> str:
@@ -159,7 +200,6 @@ class ArchTestReport(Report):
     def draw(self, figure: Figure) -> None:
         from archcli.report.plots.series import draw_squares
 
-        residuals = self.fit.std_residuals if self.after_fit else self.fit.residuals
-        draw_squares(
-            figure, self.fit.sample, residuals, self._series, max((20, *self.plan.lags)), self.after_fit
-        )
+        levels = {name: part.levels for name, part in self.breaks.items()}
+        lags = max((20, *self.plan.lags))
+        draw_squares(figure, self.fit.sample, self._residuals, self._series, lags, self.after_fit, levels)
