@@ -55,6 +55,8 @@ DISTRIBUTIONS: dict[str, tuple[str, ...]] = {
     "skew-ged": ("skew_ged.SkewGed", "sged"),
     "generalized-t": ("generalized_t.GeneralizedT", "generalised-t"),
     "jsu": ("jsu.JohnsonSu", "johnson-su"),
+    "nig": ("nig.NormalInverseGaussian", "normal-inverse-gaussian"),
+    "gh": ("gh.GeneralizedHyperbolic", "ghyp", "generalized-hyperbolic", "generalised-hyperbolic"),
     "normal-mixture": ("normal_mixture.NormalMixture", "mixture"),
     "semiparametric": ("semiparametric.Semiparametric",),
     "snp": ("snp.Snp", "hermite"),

@@ -36,7 +36,7 @@ class ArchTests(TypedDict, total=False):
         TESTS(
             "--test LIST",
             "lm, f, ljung-box-squared (the usual three), tsay, score, demos-sentana, lee-king, li-mak, "
-            "bds or all. Repeatable.",
+            "bds or all; or breaks or icss, for breaks in the variance. Repeatable.",
         ),
     ]
 

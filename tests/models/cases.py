@@ -21,6 +21,8 @@ SHAPES = {
     "skew-ged": {"nu": 1.5, "skew": 1.2},
     "generalized-t": {"eta": 1.6, "psi": 6.0},
     "jsu": {"nu": 2.0, "skew": -0.5},
+    "nig": {"nu": 1.8, "skew": -0.2},
+    "gh": {"nu": 1.0, "skew": -0.2, "lambda": -1.5},
     "normal-mixture": {"weight": 0.2, "ratio": 0.3, "skew": -0.3},
     "snp": {"hermite3": -0.05, "hermite4": 0.1},
 }

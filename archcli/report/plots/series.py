@@ -1,6 +1,6 @@
 """A series or a model's residuals, against the distribution that is assumed of them."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -92,10 +92,21 @@ def draw_checks(figure: Figure, fit: SeriesResult, lags: int) -> None:
 
 
 def draw_squares(
-    figure: Figure, sample: Sample, residuals: np.ndarray, title: str, lags: int, standardised: bool
+    figure: Figure,
+    sample: Sample,
+    residuals: np.ndarray,
+    title: str,
+    lags: int,
+    standardised: bool,
+    levels: Mapping[str, np.ndarray],
 ) -> None:
+    """`levels` are the variances between breaks, by test."""
     above, below = figure.subplots(2)
-    panels.line(above, time_axis(above, sample), residuals**2)
+    panels.line(above, times := time_axis(above, sample), residuals**2)
+    for (name, level), colour in zip(levels.items(), (panels.MODEL, "orange")):
+        rows = np.r_[0, np.flatnonzero(np.diff(level)) + 1, -1]
+        above.step(times[rows], level[rows], where="post", color=colour, label=f"Variance by --test {name}")
+        above.legend(loc="upper left")
     above.set_title(wrapped(f"{title.replace(sample.label, short(sample.label))}, squared"))
     above.set_ylabel("Standard deviations,\nsquared" if standardised else units(sample.label, "squared"))
     panels.correlogram(below, residuals**2, lags, f"Autocorrelations of the squares{_BAND}")

@@ -24,7 +24,7 @@ _ASTRAY = {
 # What the table leaves to the CSV and the JSON.
 _DETAILS = {
     "fit": r"se_.*|from|to|sc|hq|iterations|half_life|unconditional_variance",
-    "test_arch": r"f_.*",
+    "test_arch": r"f_.*|.*_dates",
     "describe": r"median|maximum|minimum|annual_volatility|jarque_bera.*|adf|adf_lags",
     "unit_root": r"nobs|adf|pp|kpss|dfgls|.*_lags",
     "forecast": r"origin|variance|.*_variance|lower|upper",
@@ -78,6 +78,8 @@ def _test_rows(report: Any) -> list[dict[str, Any]]:
     row = {"nobs": report.fit.nobs}
     for test in report.tests:
         row |= _test_columns(test, test.lags)
+        if part := report.breaks.get(test.name):
+            row |= {f"{test.name}_count": part.count, f"{test.name}_dates": " ".join(part.dates)}
     return [row]
 
 
