@@ -124,7 +124,7 @@ def _search(fit: Result) -> Iterator[Finding]:
             calmest = int(fit.variances.argmin())
             day = (fit.sample.window(calmest, calmest + 1).first_stamp,) * (found.no_maximum == "vanishing")
             cause = cause or "negative" * (model.constraints == "none")
-            cause = "noninvertible" if found.no_maximum == "noninvertible" else cause
+            cause = found.no_maximum if found.no_maximum in ("noninvertible", "collapsing") else cause
             yield Finding("no-maximum", day, detail=cause or "zeros" * bool(day and fit.actual[calmest] == 0))
         else:
             yield Finding("not-converged", found.failed, detail=cause)

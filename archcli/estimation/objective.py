@@ -160,7 +160,7 @@ class Objective(Cached):
 
     def degeneracy(self, point: Point, is_stuck: bool = False) -> str:
         """Why no maximum lies ahead: one day's matrix turns `singular`, or its variance is `vanishing`, or
-        the filter is `amplifying` its own errors.
+        a regime is `collapsing`, or the filter is `amplifying` its own errors.
 
         Where a search `is_stuck`, less evidence will do, and so will a `noninvertible` moving average.
         """
@@ -170,6 +170,8 @@ class Objective(Cached):
         if hazards.singular_days:  # that day then has all the score
             sizes = np.sum(self.scores(point.theta) ** 2, axis=1)
             return "singular" * bool(sizes.max() > _ALL_THE_SCORE * sizes.sum())
+        if hazards.free_regimes and _has_collapsed(self.series(point.theta)):
+            return "collapsing"
         if (h := self.series(point.theta).get("variance")) is not None and h.max() > _PLUNGE * h.min():
             falls, rises = h[:-1] > _PLUNGE * h[1:], h[1:] > _PLUNGE * h[:-1]
             # With no negative coefficient, a variance that falls so far may only be that after an outlier.
@@ -241,6 +243,13 @@ class Objective(Cached):
                     raise InputError(
                         f"the bounds of {name} lie outside the values that the model allows. Widen them."
                     )
+
+
+def _has_collapsed(series: Mapping[str, np.ndarray]) -> bool:
+    """Whether some day is put down to a component of the mixture that has next to no variance."""
+    parts = (name.removeprefix("posterior ") for name in series if name.startswith("posterior "))
+    least = series["variance"].mean() / _PLUNGE
+    return any(((series[f"variance {i}"] < least) & (series[f"posterior {i}"] > 0.1)).any() for i in parts)
 
 
 def _run(

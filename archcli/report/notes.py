@@ -35,12 +35,15 @@ def _not_converged(found: Finding) -> str:
 
 def _no_maximum(found: Finding) -> str:
     why = "it keeps rising where the coefficients make the filter amplify its own errors"
+    if found.detail == "collapsing":
+        why = "it rises without limit as a regime collapses on a few equal values, such as zero returns"
     if found.names:
         why = f"it rises without limit as the variance at {found.names[0]} falls towards zero"
     fixes = {
         "noninvertible": "The moving average is not invertible there. Use fewer MA terms.",
         "negative": "Negative coefficients allow that. Add --constraints positive.",
         "regressors": "A negative effect allows that. Use a :multiplicative effect, or --family egarch.",
+        "collapsing": "Drop those rows, or use --family garch.",
         "zeros": "Values that are exactly zero allow that. Drop those rows, or use a simpler model.",
     }
     return (
@@ -53,6 +56,8 @@ def _runaway(found: Finding) -> str:
     where = f"{'negative' if found.detail else 'the'} coefficients let a variance fall towards zero"
     if found.detail == "noninvertible":
         where = "the moving average is not invertible"
+    if found.detail == "collapsing":
+        where = "a regime collapses on a few equal values, such as zero returns"
     if found.detail == "amplifying":
         where = "the filter amplifies its own errors"
     return f"The likelihood is higher, but has no maximum, where {where}. This is the highest proper peak."

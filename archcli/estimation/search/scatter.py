@@ -42,7 +42,10 @@ class Scatter:
         fewest = max(_PLAIN[0], fewest * _ROWS // max(objective.sample.nobs, _ROWS))
         # Shapes in both the equation and the errors make the most peaks, and the dearest passes.
         is_hardest = self.model.hazards.several_maxima and len(self.model.blocks["distribution"]) > 1
-        budget = found.evaluations + _BUDGET * (3 if is_hardest else 1) / objective.cost
+        budget = _BUDGET * (3 if is_hardest else 1) / objective.cost
+        if self.model.hazards.free_regimes:  # the minor peaks never run out, and seldom win in a long sample
+            budget *= min(_ROWS / objective.sample.nobs, 1.0) ** 3
+        budget += found.evaluations
         spread = in_mean / math.sqrt(objective.sample.nobs)
         starts = chain.from_iterable(self.starts.scattered(_BATCH, seed) for seed in range(most // _BATCH))
         for i, start in enumerate(starts):

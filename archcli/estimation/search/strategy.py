@@ -92,6 +92,8 @@ class Search:
         """It gives the log likelihood of a constant variance, if that is nested and near enough to matter."""
         objective, starting = self.objective, self.starting
         without_news: float | None = -math.inf
+        if evidence == math.inf and self.model.is_regression and found.best.converged:
+            return without_news  # least squares has one minimum
         if evidence > CLEAR_ARCH:
             found.search_from(starting.known())
             if self.is_short and self.is_trending(found.best):

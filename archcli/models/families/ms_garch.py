@@ -12,6 +12,15 @@ from archcli.models.families.base import Traits
 from archcli.models.families.gjr import Gjr
 from archcli.models.parameters import Parameter, Values
 
+# A last regime of a day or two: (its long-run variance, news and memory), and the chances to enter and leave.
+_BRIEF_REGIMES = (
+    ((6.0, 0.005, 0.993), 0.02, 0.85),
+    ((4.0, 0.3, 0.5), 0.15, 0.6),
+    ((3.0, 0.09, 0.9), 0.85, 0.45),
+    ((10.0, 0.35, 0.64), 0.25, 0.85),
+    ((8.0, 0.8, 0.05), 0.02, 0.85),
+)
+
 
 class MsGarch(Regimes, ExtraTables, ExtraSeries, ExtraStarts):
     """Regimes are numbered by their mean variance, lowest first. p12 is the chance of going from 1 to 2."""
@@ -111,11 +120,10 @@ class MsGarch(Regimes, ExtraTables, ExtraSeries, ExtraStarts):
         return self._start([(level, news, memory) for level in levels]) | self.chain.start(news / 10)
 
     def extra_starts(self) -> list[dict[str, float]]:
-        """Regimes that last a day or two: a rare one with a long memory, and a commoner one with little."""
-        calm, last = [(level, 0.06, 0.9) for level in (0.6, 0.9, 1.2)[: self.regimes - 1]], self.regimes
+        calm, last = [(level, 0.06, 0.9) for level in (0.5, 0.8, 1.1)[: self.regimes - 1]], self.regimes
         return [
-            self._start([*calm, (6.0, 0.005, 0.993)]) | {f"p1{last}": 0.02, f"p{last}1": 0.85},
-            self._start([*calm, (4.0, 0.3, 0.5)]) | {f"p1{last}": 0.15, f"p{last}1": 0.6},
+            self._start([*calm, wild]) | {f"p1{last}": entering, f"p{last}1": leaving}
+            for wild, entering, leaving in _BRIEF_REGIMES
         ]
 
     def renumbered(self, series: Mapping[str, np.ndarray]) -> dict[str, str]:

@@ -11,7 +11,7 @@ from archcli.compiler import Loop, Value
 from archcli.data import Sample
 from archcli.models.days import Batches
 from archcli.models.distributions.base import Distribution
-from archcli.models.families.abilities import Measured, own_states, window_length
+from archcli.models.families.abilities import Measured, Regimes, own_states, window_length
 from archcli.models.model import ROWS_PER_PARAMETER, Before, Hazards, Run
 from archcli.models.parameters import Values
 from archcli.models.starts import Guess, Unknowns
@@ -48,6 +48,7 @@ class SeriesModel(Structure):
             unstable_filter=family.in_logs,
             vanishing_days=not family.in_logs
             and bool(self.constraints == "none" or self.variance_regressors),
+            free_regimes=isinstance(family, Regimes),
             long_memory=is_long,
             cancelling_roots=bool(self.mean.ar) + bool(self.mean.ma) + self.mean.fractional > 1,
             runaway_paths=family.in_logs and not traits.proportional_news,
