@@ -10,7 +10,15 @@ from archcli.api.candidates import specs_from
 from archcli.api.command import command
 from archcli.api.inputs import NEEDS_SEVERAL, NOT_FOR_SEVERAL, is_initial, refuse
 from archcli.api.requests import note_closed_form, request_from, weights_from
-from archcli.api.rolling import design_from, foresight, hindsight, is_closed_form, starting_at, tracks_of
+from archcli.api.rolling import (
+    contest_from,
+    design_from,
+    foresight,
+    hindsight,
+    is_closed_form,
+    starting_at,
+    tracks_of,
+)
 from archcli.api.samples import common_samples, reader_of, sample_from, source_from
 from archcli.data import (
     PROXIES,
@@ -29,8 +37,8 @@ from archcli.forecasting.forecast import check_method
 from archcli.models.build import data_needs, model_of
 from archcli.models.registry import is_multivariate
 from archcli.options.shared import Data, Estimation, Later, Many, Model, Output, Plot, Reading
-from archcli.options.types import DataSource, Method, Moment, Named, Numbers, Path, SpecSource, Texts
-from archcli.options.usage import ignored, is_given
+from archcli.options.types import DataSource, Loss, Method, Moment, Named, Numbers, Path, SpecSource, Texts
+from archcli.options.usage import ignored, is_given, used
 from archcli.report.parts import told_apart
 from archcli.report.studies.backtest import BacktestReport
 from archcli.spec import values
@@ -63,9 +71,12 @@ def backtest(
     var: Numbers = (1, 5),
     weights: Numbers | None = None,
     method: Method = "auto",
+    tail: float = 10,
     paths: int | None = None,
     seed: int = 0,
     proxy: str = _RETURNS,
+    loss: Loss = "qlike",
+    bootstrap: int = 5000,
     intraday: DataSource | None = None,
     known_ahead: Texts = (),
     **options: Unpack[Options],
@@ -75,10 +86,11 @@ def backtest(
     `spec` may be a list. Of several series it forecasts the portfolio that `weights` make. `start` is
     the date or observation number of the first forecast; names with values there are taken as `initial`.
     """
-    request = request_from(var, method, paths, seed, cumulative)
+    request = request_from(var, method, paths, seed, cumulative, tail)
     workers = workers_from(options.pop("jobs", None), options.pop("scheduler", None))
     proxy, monitor = argument("proxy", values.text, proxy), options.pop("monitor", None) or Monitor()
     specs = specs_from(spec, {**options, "start": start} if is_initial(start) else options)
+    contest = contest_from(loss, bootstrap, request.seed)
     check_method(request, is_system := is_multivariate(specs[0].variance.family))
     if is_system:
         refuse(NOT_FOR_SEVERAL, intraday=intraday)
@@ -112,11 +124,15 @@ def backtest(
     notes += hindsight(rollers)
     if is_given("seed", "paths", "method") and all(map(is_closed_form, rollers)):
         note_closed_form(request)
+    if rollers[1:]:
+        used("seed")  # by the bootstrap of the losses
+    else:
+        ignored("since there is only one model", "loss", "bootstrap")
     if design.horizon == 1:
         ignored("since the horizon is one step", "cumulative")
     tracks = tracks_of(rollers, [_proxy(proxy, each, table) for each in rollers], workers, monitor)
     with monitor.concluding():
-        return BacktestReport(label, design, tracks, list(dict.fromkeys(notes)), proxy)
+        return BacktestReport(label, design, tracks, list(dict.fromkeys(notes)), proxy, contest)
 
 
 def _read(data: Any, specs: list[Spec], proxy: str, intraday: Any) -> tuple[Table, list[Spec]]:

@@ -70,6 +70,7 @@ def forecast(
     var: Numbers | None = None,
     weights: Numbers | None = None,
     method: Method = "auto",
+    tail: float = 10,
     cumulative: bool = False,
     bands: bool = False,
     parameter_uncertainty: bool = False,
@@ -84,10 +85,10 @@ def forecast(
 ) -> ForecastReport:
     """Forecast from the end of the data, from `origin` or, without data, from a saved model's last state.
 
-    `level` (95) and `var` (1 and 5) are in percent. `weights` make a portfolio of several series.
+    `level` (95), `var` (1 and 5) and `tail` are in percent. `weights` make a portfolio of several series.
     """
     steps = argument("horizon", whole(1, MOST_HORIZON), horizon)
-    request = request_from(var, method, paths, seed, cumulative)
+    request = request_from(var, method, paths, seed, cumulative, tail)
     request = request._replace(level=level_from(level), bands=bands or parameter_uncertainty)
     if request.method == "analytic" and paths is not None and not request.bands:
         raise InputError("--method analytic draws no paths. Leave out --paths.")
@@ -115,6 +116,7 @@ def forecast(
         raise InputError("--future gives values of regressors, and this model has none. Leave it out.")
     if not start.origin.model.has_return:
         refuse("is about returns, and this model has none. Leave it out.", var=var, cumulative=cumulative)
+        refuse("evt is about returns, and this model has none. Leave it out.", method=request.method == "evt")
     context, alternatives = start.context, list[ForecastOrigin]()
     if weights is not None:
         request = request._replace(weights=weights_from(weights, context.names))

@@ -10,20 +10,30 @@ from archcli.forecasting.request import METHODS, Request
 from archcli.options.repeats import Repeated, notes_on_last
 from archcli.options.usage import NOTHING_RANDOM, ignored
 from archcli.spec import values
-from archcli.spec.values import argument, comma_list, whole
+from archcli.spec.values import Wrong, argument, comma_list, whole
 
 _MOST_PATHS = 2_000_000
 _method = values.choice(*METHODS, fhs="bootstrap")
 
 
-def request_from(var: Any, method: Any, paths: Any, seed: Any, cumulative: bool) -> Request:
-    return Request(
+def _tail(value: Any) -> float:
+    if (percent := values.percent(value)) > 50:
+        raise Wrong(f"is the percent of the residuals in the tail, at most 50. Try {100 - percent:g}.")
+    return percent
+
+
+def request_from(var: Any, method: Any, paths: Any, seed: Any, cumulative: bool, tail: Any) -> Request:
+    request = Request(
         var=argument("var", values.percents, (1, 5) if var is None else var),
         paths=None if paths is None else argument("paths", whole(100, _MOST_PATHS), paths),
         seed=argument("seed", values.seed, seed),
         method=argument("method", _method, method),
         cumulative=bool(cumulative),
+        tail=argument("tail", _tail, tail),
     )
+    if request.method != "evt":
+        ignored("without --method evt", "tail")
+    return request
 
 
 def note_closed_form(request: Request) -> None:

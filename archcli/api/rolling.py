@@ -14,6 +14,7 @@ from archcli.estimation.problem import Problem
 from archcli.estimation.saved import estimation_record, has_converged, saved_timeline
 from archcli.forecasting.forecast import forecast_from
 from archcli.forecasting.origin import after_fit
+from archcli.forecasting.pareto import exceedances
 from archcli.forecasting.request import MOST_HORIZON, Request
 from archcli.options.usage import ignored
 from archcli.report.notes import saved_fit_notes
@@ -22,7 +23,9 @@ from archcli.spec import values
 from archcli.spec.schema import Spec
 from archcli.spec.values import argument, comma_list, whole
 from archcli.studies.backtest.assembly import roll
+from archcli.studies.backtest.resampling import Bootstrap
 from archcli.studies.backtest.rolling import Roller, rows_needed
+from archcli.studies.backtest.selection import Contest
 from archcli.studies.backtest.track import Design, Track
 from archcli.studies.monitor import Monitor
 from archcli.studies.workers import Workers
@@ -49,10 +52,16 @@ def design_from(
         request.cumulative,
         request.var,
         request.method,
+        request.tail if request.method == "evt" else None,
     )
     if request.paths is not None and (design.horizon == 1 or design.method == "analytic"):
         raise InputError("these forecasts are not simulated, so they draw no paths. Leave out --paths.")
     return design
+
+
+def contest_from(loss: Any, resamples: Any, seed: int) -> Contest:
+    bootstrap = Bootstrap(argument("bootstrap", whole(20, 1_000_000), resamples), seed)
+    return Contest(argument("loss", values.choice("qlike", "mse"), loss), bootstrap)
 
 
 def starting_at(
@@ -148,6 +157,8 @@ def tracks_of(
         raise InputError(
             f"a window of {design.window} is too short: the model needs {needed}. Raise --window."
         )
+    if design.tail_percent:
+        exceedances(design.window, design.tail_percent, "Lengthen --window")
     if design.refit_every > 1 and not any(roller.estimates for roller in rollers):
         raise InputError("every parameter is given, so --refit-every has nothing to refit. Add --refit.")
 

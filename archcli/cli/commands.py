@@ -308,7 +308,8 @@ def backtest(**options: Unpack[Backtesting]) -> int:
       archcli backtest sample_data/sp500.csv -f garch,gjr -d t --from 2013 --refit-every 50
       archcli backtest sample_data/sp500.csv --from 2014 --proxy parkinson -o rows.csv --summary summary.txt
     """
-    return run(archcli.backtest, options, is_long=True)
+    unshown = {} if options["all_columns"] or options["by"] else {"csv": ["loss", "bootstrap"]}
+    return run(archcli.backtest, options, is_long=True, unshown=unshown)
 
 
 class Properties(Data, Later, Implied, Spec, Model, Estimation, Seed, Output, Plot, Reading):

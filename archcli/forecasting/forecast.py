@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 
 def check_method(request: Request, is_multivariate: bool) -> None:
-    if is_multivariate and request.method in ("bootstrap", "cornish-fisher"):
+    if is_multivariate and (request.uses_residuals or request.method == "cornish-fisher"):
         raise InputError(
             f"--method {request.method} serves one series. Use one of auto, analytic and simulation."
         )
@@ -34,5 +34,5 @@ def forecast_from(
         from archcli.forecasting.multivariate import SystemForecast
 
         return SystemForecast(origin, x, request, alternatives)
-    innovations = past.filtered.innovations if past and request.method == "bootstrap" else None
+    innovations = past.filtered.innovations if past and request.uses_residuals else None
     return SeriesForecast(origin, x, request, innovations, alternatives)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-METHODS = ("auto", "analytic", "simulation", "bootstrap", "cornish-fisher")
+METHODS = ("auto", "analytic", "simulation", "bootstrap", "cornish-fisher", "evt")
 MOST_HORIZON = 10_000
 
 
@@ -26,6 +26,12 @@ class Request(NamedTuple):
     cumulative: bool = False  # add the mean, VaR and ES of the returns summed up to each step
     bands: bool = False  # add quantiles of the volatility
     weights: tuple[float, ...] | None = None  # of a portfolio of several series
+    tail: float = 10.0  # the percent of the residuals to which evt fits its tail
+
+    @property
+    def uses_residuals(self) -> bool:
+        """In place of the errors' distribution."""
+        return self.method in ("bootstrap", "evt")
 
     @property
     def probabilities(self) -> np.ndarray:

@@ -7,6 +7,7 @@ import numpy as np
 from archcli.cached import attribute
 from archcli.errors import InputError
 from archcli.forecasting import cornish_fisher
+from archcli.forecasting.extremes import Extremes
 from archcli.forecasting.origin import ForecastOrigin
 from archcli.forecasting.request import Request
 from archcli.forecasting.scenarios import Scenarios
@@ -23,10 +24,19 @@ _FEWEST_RESIDUALS = 2
 _MOST_DRAWS = 50_000_000  # by default; longer horizons take fewer paths
 
 
+def _history(innovations: np.ndarray | None, request: Request) -> History:
+    draws = f"--method {request.method} draws from the residuals"
+    if innovations is None:
+        raise InputError(f"{draws}, so it needs data. Name the file.")
+    if len(innovations) < _FEWEST_RESIDUALS:
+        raise InputError(f"{draws}, and the data give {len(innovations)}. Give the earlier rows too.")
+    return Extremes(innovations, request.tail) if request.method == "evt" else History(innovations)
+
+
 class SeriesForecast:
     """`x` has one row a step. `simulated` names the quantities that come from simulation after step 1.
 
-    The bootstrap draws from `innovations`. Given `alternatives`, the bands pool paths from all of them.
+    The bootstrap and evt draw from `innovations`. Given `alternatives`, the bands pool paths from them all.
     """
 
     def __init__(
@@ -41,23 +51,12 @@ class SeriesForecast:
         self.model: SeriesModel = origin.model
         self.horizon, self.method = len(x), request.method
         self._next_day = next_day(*origin, x)
-        self.history = None
-        if self.method == "bootstrap":
-            if innovations is None:
-                raise InputError(
-                    "--method bootstrap draws from the residuals, so it needs data. Name the file."
-                )
-            if len(innovations) < _FEWEST_RESIDUALS:
-                raise InputError(
-                    f"--method bootstrap draws from the residuals, and the data give {len(innovations)}. "
-                    "Give the earlier rows too."
-                )
-            self.history = History(innovations)
+        self.history = _history(innovations, request) if request.uses_residuals else None
         usual = _LONG_MEMORY_PATHS if self.model.hazards.long_memory else _PATHS
         self.paths = request.paths or min(usual, _MOST_DRAWS // len(x))
         self.probabilities = request.probabilities
         self.scenarios = Scenarios(origin, x, request, self.paths, self.history)
-        self._takes_closed_forms = self.method not in ("simulation", "bootstrap")
+        self._takes_closed_forms = self.method != "simulation" and not self.history
         self.simulated: list[str] = []
         self.notes: list[str] = []
         with np.errstate(all="ignore"):
@@ -118,7 +117,7 @@ class SeriesForecast:
         else:
             found = self._from_paths("variance")
             expected, at_mean_level = found["variance"], np.exp(found["log_variance"])
-            if self.method != "bootstrap" and moments.has_infinite_forecasts:
+            if (self.history or moments.errors).has_heavy_tails and moments.has_unbounded_news_in_logs:
                 expected = np.append(expected[0], np.full(self.horizon - 1, np.inf))
             if self.scenarios.ran_away.any():  # it takes two shocks for one to feed on the other
                 expected = np.where(np.arange(self.horizon) < 2, expected, np.inf)
@@ -164,9 +163,9 @@ class SeriesForecast:
         what = "intervals, VaR and ES" if centre == "means" else "cumulative VaR and ES"
         if self.method == "cornish-fisher":
             return mean + self._expanded(centre) * np.sqrt(variance)
-        standard = standard_tails(self.history or self._next_day[2], self.probabilities)
+        standard = standard_tails(self._next_day[2], self.probabilities, self.history)
         found = mean + standard[:, :, None] * np.sqrt(variance)
-        if self.history and self.model.has_hidden_state:  # even step 1 mixes the shocks with a drawn state
+        if self.method == "bootstrap" and self.model.has_hidden_state:  # even step 1 draws a state
             return self._from_paths(what)[centre]
         if self.horizon == 1 or (self._takes_closed_forms and self._keeps_its_shape(centre)):
             return found
@@ -177,7 +176,8 @@ class SeriesForecast:
                 "Leave out --method analytic to simulate its true one."
             )
         else:
-            found[:, :, 1:] = self._from_paths(what)[centre][:, :, 1:]
+            later = self._from_paths(what)[centre][:, :, 1:]
+            found[:, :, 1:] = np.where(np.isnan(standard)[:, :, None], np.nan, later)  # a tail with no mean
         return found
 
     def _expanded(self, centre: str) -> np.ndarray:
@@ -211,7 +211,5 @@ class SeriesForecast:
                 "paths. They are left out from then on, so the far tails are too thin. --family egarch "
                 "cannot do that."
             )
-        if self.history and self.request.farthest * len(self.history.values) < 5:
-            yield (
-                "Fewer than 5 past residuals lie beyond the farthest quantile, so it is rough. Use more data."
-            )
+        if self.history:
+            yield from self.history.cautions(self.request, self.horizon)

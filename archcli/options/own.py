@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Annotated, Literal, TypedDict
 
 from archcli.options.shared import FORECAST, OUTPUT, SIMULATION, TESTS
-from archcli.options.types import DataSource, Moment, Orders, Path, Texts, panel
+from archcli.options.types import DataSource, Loss, Moment, Orders, Path, Texts, panel
 
 RANKING = panel("Ranking")
 BACKTEST = panel("Backtest")
@@ -41,7 +41,13 @@ class ArchTests(TypedDict, total=False):
     ]
 
 
-class Forecasting(TypedDict, total=False):
+class Tail(TypedDict, total=False):
+    tail: Annotated[
+        float, FORECAST("--tail PERCENT", "The share of the residuals in the tail of evt (default 10).")
+    ]
+
+
+class Forecasting(Tail, total=False):
     origin: Annotated[
         Moment, FORECAST("--origin DATE", "Forecast from this date, with the parameters of the whole sample.")
     ]
@@ -95,7 +101,7 @@ class Ranking(TypedDict, total=False):
     ]
 
 
-class Backtest(TypedDict, total=False):
+class Backtest(Tail, total=False):
     window: Annotated[
         int | Literal["moving", "expanding"],
         BACKTEST("--window N", "Observations in each fit (default 1,000, or half of a short sample)."),
@@ -112,6 +118,12 @@ class Backtest(TypedDict, total=False):
             "What stands in for the variance: squared-returns (the default), squared-residuals, parkinson, "
             "garman-klass, realized, a column of variances, squared_COLUMN or implied_COLUMN.",
         ),
+    ]
+    loss: Annotated[
+        Loss, BACKTEST("--loss NAME", "What the confidence set and SPA compare: qlike (the default) or mse.")
+    ]
+    bootstrap: Annotated[
+        int, BACKTEST("--bootstrap N", "Resamples for the confidence set and SPA (default 5,000).")
     ]
     intraday: Annotated[
         DataSource, BACKTEST("--intraday FILE", "Intraday rows from which to build the realised variance.")

@@ -243,7 +243,9 @@ class Risk(TypedDict, total=False):
     ]
     method: Annotated[
         Method,
-        FORECAST("--method NAME", "auto (the default), analytic, simulation, bootstrap or cornish-fisher."),
+        FORECAST(
+            "--method NAME", "auto (the default), analytic, simulation, bootstrap, cornish-fisher or evt."
+        ),
     ]
     paths: Annotated[int, FORECAST("--paths N", "Paths, where a forecast needs simulation (default 50,000).")]
     weights: Annotated[

@@ -29,7 +29,8 @@ Columns: TypeAlias = str | int | Sequence[str | int]
 Moment: TypeAlias = str | int | date
 Named: TypeAlias = Mapping[str, float] | Texts
 Regressors: TypeAlias = Texts | Sequence[Mapping[str, Any]]
-Method: TypeAlias = Literal["auto", "analytic", "simulation", "bootstrap", "cornish-fisher"]
+Method: TypeAlias = Literal["auto", "analytic", "simulation", "bootstrap", "cornish-fisher", "evt"]
+Loss: TypeAlias = Literal["qlike", "mse"]
 
 
 def flag(keyword: str) -> str:

@@ -8,15 +8,17 @@ import numpy as np
 
 from archcli.errors import InputError, listed
 from archcli.estimation.result import Result
+from archcli.forecasting.extremes import Extremes
 from archcli.forecasting.request import Request
 from archcli.forecasting.univariate import SeriesForecast
 from archcli.report.base import Figure, Report
-from archcli.report.blocks import Block, Heading, Lines, Section, Table
+from archcli.report.blocks import Block, Heading, Lines, Section, Table, table
 from archcli.report.records import Records, as_objects, from_columns
 
 _METHODS = {
     "bootstrap": "filtered historical simulation",
     "cornish-fisher": "Cornish-Fisher expansion",
+    "evt": "extreme-value tail",
 }
 
 
@@ -124,8 +126,22 @@ class ForecastReport(Report):
 class SeriesForecastReport(ForecastReport):
     forecast: SeriesForecast
 
+    @property
+    def tail(self) -> dict[str, Any]:
+        """Empty unless the method is evt."""
+        history = self.forecast.history
+        return history.tail._asdict() if isinstance(history, Extremes) else {}
+
     def fields(self) -> dict[str, Any]:
-        return self._fields(self.context.names[0], {"level": self.forecast.request.level}, self.records())
+        more = {"level": self.forecast.request.level, **({"tail": self.tail} if self.tail else {})}
+        return self._fields(self.context.names[0], more, self.records())
+
+    def _header(self) -> list[Block]:
+        if not self.tail:
+            return super()._header()
+        within = " within a regime" * self.forecast.model.has_hidden_state
+        row = [f"Standardised losses{within}", *self.tail.values()]
+        return [*super()._header(), table(["Pareto tail", *map(str.capitalize, self.tail)], [row])]
 
     def records(self) -> Records:
         return from_columns(self.columns)

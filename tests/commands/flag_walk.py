@@ -130,6 +130,7 @@ ANYWHERE = {
     "--periods-per-year": Try("12"),
     "--var": Try("10"),
     "--method": Try("bootstrap"),
+    "--tail": Try("20", "--method evt"),
     "--paths": Try("200", "--horizon 2"),
     "--weights": Try("1,2", data="two.csv -c a -c b -f ccc"),
     "--future": Try("ahead.csv", "--mean-x b --to 480"),
@@ -215,6 +216,8 @@ ONLY_IN = {
     },
     "backtest": {
         "--start": Try("499"),
+        "--loss": Try("mse", "-f garch,riskmetrics"),
+        "--bootstrap": Try("20", "-f garch,riskmetrics"),
         "--from": Try("30", "--expanding"),
         "--seed": Try("1", "--horizon 2 --paths 200"),
         "--by": Try("half", "--start 249 --window 240 --date none"),

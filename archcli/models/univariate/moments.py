@@ -199,7 +199,7 @@ class SeriesMoments(Moments):
             return self.typical_variance
         if not (self.has_closed_form and (terms := self.terms_needed(len(self.weights)))):
             return None
-        if self.scale is LOG and self.errors.tail_index < math.inf and self._has_unbounded_news:
+        if self.errors.tail_index < math.inf and self.has_unbounded_news_in_logs:
             return None  # with tails that fall as a power, exp(c |z|) has no mean
         spread = float(self._spreads(terms).sum())
         if self.scale is LOG:
@@ -207,14 +207,10 @@ class SeriesMoments(Moments):
         return self.typical_variance / (1 - spread) if spread < 1 else None
 
     @attribute
-    def _has_unbounded_news(self) -> bool:
-        with np.errstate(all="ignore"):
-            return not self.has_closed_form or not self.news(_FAR_OUT)[0].max() <= 1e3
-
-    @property
-    def has_infinite_forecasts(self) -> bool:
-        """Whether, beyond step 1, the tails of the errors leave the variance no mean."""
-        return self.scale is LOG and self.errors.has_heavy_tails and self._has_unbounded_news
+    @np.errstate(all="ignore")
+    def has_unbounded_news_in_logs(self) -> bool:
+        """Then errors with heavy tails leave the variance no mean."""
+        return self.scale is LOG and not (self.has_closed_form and self.news(_FAR_OUT)[0].max() <= 1e3)
 
     @attribute
     def has_long_run(self) -> bool:

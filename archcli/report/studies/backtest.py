@@ -5,9 +5,21 @@ from typing import Any
 
 from archcli.cached import attribute
 from archcli.report.base import Figure, Report
-from archcli.report.blocks import Block, Cell, Fixed, Heading, Lines, Section, Table, probability, table
+from archcli.report.blocks import (
+    Block,
+    Cell,
+    Fixed,
+    Heading,
+    Lines,
+    Section,
+    Table,
+    hypothesis,
+    probability,
+    table,
+)
 from archcli.report.records import Records, as_objects, from_columns
 from archcli.studies.backtest.evaluation import Evaluation
+from archcli.studies.backtest.selection import SIZE, Contest, Selection
 from archcli.studies.backtest.track import Design, Track
 
 _CHECKS = {
@@ -43,6 +55,7 @@ _EVALUATION = {
     "variance_proportion": "  Variance Proportion",
     "covariance_proportion": "  Covariance Proportion",
 }
+_ANSWERS = {True: "yes", False: "no", None: None}
 
 
 def track_records(name: str | None, columns: Mapping[str, Any]) -> Records:
@@ -53,9 +66,17 @@ def track_records(name: str | None, columns: Mapping[str, Any]) -> Records:
 class BacktestReport(Report):
     """`tracks` share their origins. `label` names the series, and `proxy` what stands in for its variance."""
 
-    def __init__(self, label: str, design: Design, tracks: Sequence[Track], notes: Sequence[str], proxy: str):
+    def __init__(
+        self,
+        label: str,
+        design: Design,
+        tracks: Sequence[Track],
+        notes: Sequence[str],
+        proxy: str,
+        contest: Contest,
+    ):
         self.label, self.design, self.tracks, self.proxy = label, design, tracks, proxy
-        self.evaluation, self._notes = Evaluation(tracks, design), notes
+        self.evaluation, self._notes = Evaluation(tracks, design, contest), notes
         self.converged = all(track.converged for track in tracks)
 
     @attribute
@@ -72,7 +93,8 @@ class BacktestReport(Report):
         return parts[0][0], (row for _, rows in parts for row in rows)
 
     def fields(self) -> dict[str, Any]:
-        design = {name: value for name, value in self.design._asdict().items() if name != "var"}
+        design = {k: v for k, v in self.design._asdict().items() if k != "var" and v is not None}
+        selection = self.evaluation.selection
         return {
             "series": self.label,
             **design,
@@ -80,6 +102,7 @@ class BacktestReport(Report):
             "converged": self.converged,
             "models": self.evaluation.models,
             "diebold_mariano": self.evaluation.comparisons,
+            **(_selection_fields(selection) if selection else {}),
             "forecasts": as_objects(self.records()),
         }
 
@@ -101,7 +124,8 @@ class BacktestReport(Report):
             f"Window: {kind} {design.window} observations, "
             f"{f'refitted {every}' if is_fitted else 'never refitted'}"
         )
-        yield from [f"Method: {design.method}"] * (design.method != "auto")
+        tail = f", with {design.tail_percent:g}% of each window in the tail" if design.tail_percent else ""
+        yield from [f"Method: {design.method}{tail}"] * (design.method != "auto")
         yield f"Variance proxy: {self.proxy}"
         for number, track in enumerate(self.tracks, 1):
             which = f" ({number})" * (len(self.tracks) > 1)
@@ -141,7 +165,33 @@ class BacktestReport(Report):
         if rows:
             shown = table(["Models", "Loss", "Difference", "t-Statistic", "Prob."], rows, 2)
             blocks += [Heading("Diebold-Mariano tests (a negative difference favours the first)"), shown]
+        if selection := self.evaluation.selection:
+            blocks += _selection_blocks(selection, [model["losses"] for model in models])
         return blocks
+
+
+def _selection_fields(selection: Selection) -> dict[str, Any]:
+    loss, bootstrap = selection.contest
+    return {"loss": loss, "bootstrap": bootstrap.resamples, "mcs": selection.mcs, "spa": selection.spa}
+
+
+def _selection_blocks(selection: Selection, losses: Sequence[Mapping[str, float]]) -> list[Block]:
+    loss, (resamples, seed) = selection.contest
+    rows = [
+        [f"({i})", each["name"], own[loss], probability(each["p_value"]), _ANSWERS[each["included"]]]
+        for i, (each, own) in enumerate(zip(selection.mcs, losses), 1)
+    ]
+    test = [["Hansen's SPA", _LOSSES[loss], probability(selection.spa["p_value"])]]
+    return [
+        Heading(f"Model confidence set ({1 - SIZE:.0%})"),
+        Lines([f"Stationary bootstrap: {resamples:,} resamples, mean block {selection.block}, seed {seed}"]),
+        table(["", "Model", _LOSSES[loss], "Prob.", "In the set"], rows, 2),
+        *hypothesis(
+            "Superior predictive ability",
+            "no model beats model (1)",
+            table(["Test", "Loss", "Prob."], test, 2),
+        ),
+    ]
 
 
 def _loss_label(name: str) -> str:

@@ -27,9 +27,9 @@ _DETAILS = {
     "test_arch": r"f_.*|.*_dates",
     "describe": r"median|maximum|minimum|annual_volatility|jarque_bera.*|adf|adf_lags",
     "unit_root": r"nobs|adf|pp|kpss|dfgls|.*_lags",
-    "forecast": r"origin|variance|.*_variance|lower|upper",
+    "forecast": r"origin|variance|.*_variance|lower|upper|tail_.*",
     "backtest": r"from|to|refits|.*_rows|(rate|mz)_.*|h?mae|hmse|log_squared|.*simulated.*"
-    r"|(?!kupiec).*_p_value",
+    r"|mcs_included|(?!kupiec|mcs|spa).*_p_value",
 }
 
 
@@ -85,7 +85,8 @@ def _test_rows(report: Any) -> list[dict[str, Any]]:
 
 def _backtest_rows(report: Any) -> Iterator[dict[str, Any]]:
     dates = report.tracks[0].columns["date"]
-    for model in report.evaluation.models:
+    selection = report.evaluation.selection
+    for i, model in enumerate(report.evaluation.models):
         row = {"model": model["name"]} if report.tracks[1:] else {}
         row |= {"from": dates[0], "to": dates[-1]} | {
             k: model[k] for k in ("nobs", "refits", "failed_refits")
@@ -100,7 +101,11 @@ def _backtest_rows(report: Any) -> Iterator[dict[str, Any]]:
         regression = model["mincer_zarnowitz"]
         row |= model["losses"]
         row |= {f"mz_{k}": regression[k] for k in ("intercept", "slope", "r_squared", "p_value")}
-        yield row | {k: model[k] for k in _ASTRAY}
+        row |= {k: model[k] for k in _ASTRAY}
+        if selection:
+            row |= {f"mcs_{k}": selection.mcs[i][k] for k in ("p_value", "included")}
+            row["spa_p_value"] = selection.spa["p_value"]
+        yield row
 
 
 def entry_of(call: str, report: Any, all_steps: bool) -> Entry:
@@ -108,7 +113,8 @@ def entry_of(call: str, report: Any, all_steps: bool) -> Entry:
         rows = list(_backtest_rows(report))
     elif call == "forecast":
         steps = as_objects(report.records())
-        rows = [{"origin": report.context.origin, **row} for row in (steps if all_steps else steps[-1:])]
+        origin, tail = report.context.origin, {f"tail_{k}": v for k, v in report.tail.items()}
+        rows = [{"origin": origin, **row, **tail} for row in (steps if all_steps else steps[-1:])]
     elif call == "test_arch":
         rows = _test_rows(report)
     elif call in ("describe", "unit_root"):

@@ -10,6 +10,7 @@ from archcli.cached import attribute
 from archcli.diagnostics.outcome import SIZE
 from archcli.errors import InputError, listed
 from archcli.studies.backtest import accuracy, coverage
+from archcli.studies.backtest.selection import Contest, Selection
 from archcli.studies.backtest.track import Design, Track
 
 _OTHER_UNITS = 3.0  # a proxy this many times the squared errors, or this fraction, measures something else
@@ -23,8 +24,8 @@ class Evaluation:
     A loss that is too large for a float, as after a filter explodes, is infinite.
     """
 
-    def __init__(self, tracks: Sequence[Track], design: Design):
-        self.tracks, self.design = tracks, design
+    def __init__(self, tracks: Sequence[Track], design: Design, contest: Contest):
+        self.tracks, self.design, self.contest = tracks, design, contest
         self.usable = np.logical_and.reduce([np.isfinite(track.columns["variance"]) for track in tracks])
         self.scored = self.usable & np.logical_and.reduce([np.isfinite(track.proxy) for track in tracks])
         if not self.usable.any():
@@ -64,7 +65,7 @@ class Evaluation:
         actual, variance, var, es = (track.columns[name][self.usable] for name in names)
         rate, hits = percent / 100, actual < var
         apart = slice(None, None, self.design.horizon)  # the tests need forecasts that do not overlap
-        excess = ((es - actual) / np.sqrt(variance))[apart][hits[apart]]
+        excess = ((es - actual) / np.sqrt(variance))[apart][(hits & ~np.isnan(es))[apart]]
         return {
             "percent": percent,
             "breaches": int(hits.sum()),
@@ -97,6 +98,14 @@ class Evaluation:
             for name in ours
         ]
 
+    @attribute
+    @np.errstate(all="ignore")
+    def selection(self) -> Selection | None:
+        if not self.tracks[1:]:
+            return None
+        losses = np.transpose([self._losses(track)[self.contest.loss] for track in self.tracks])
+        return Selection([track.name for track in self.tracks], losses, self.contest, self.design.horizon)
+
     def _disputed(self) -> Iterator[str]:
         """The tests that only their textbook p-value rejects at 5%."""
         for model in self.models:
@@ -123,6 +132,11 @@ class Evaluation:
                 f"For {listed(disputed)}, the textbook p-value is below 5% and the simulated one is not. "
                 "With so few breaches, trust the simulated one."
             )
+        if self.selection:
+            yield from self.selection.notes()
+        shortfalls = [each.columns[f"es_{p:g}"][self.usable] for each in self.tracks for p in self.design.var]
+        if np.isnan(shortfalls).any():
+            yield "The test of ES leaves out the rows that have no ES."
         if lost := int((~self.usable).sum()):
             yield f"The summary leaves out {lost} of {len(self.usable)} rows, which lack a forecast."
         if lost := int((self.usable & ~self.scored).sum()):

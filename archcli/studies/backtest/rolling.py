@@ -110,7 +110,7 @@ class Roller:
             judged = [(forecast.columns["variance"], fit.residuals @ weights, fit.actual @ weights)]
             judged += zip(variances.T, fit.residuals.T, fit.actual.T)
         is_astray = any(stability.is_astray(*each, self.limit) for each in judged)
-        if self.request.method == "bootstrap":  # it draws on every day, so also on a collapse long past
+        if self.request.uses_residuals:  # it draws on every day, so also on a collapse long past
             is_astray |= bool(np.mean(fit.std_residuals**2) > self.limit**2)
         return forecast.columns, forecast.notes, is_astray
 

@@ -16,6 +16,7 @@ class Design(NamedTuple):
     cumulative: bool = False  # rows are about the sum of the returns over the horizon, not its last step
     var: tuple[float, ...] = (1.0, 5.0)  # in percent
     method: str = "auto"
+    tail_percent: float | None = None  # of evt
 
 
 def column_names(percents: Sequence[float]) -> list[str]:

@@ -186,7 +186,7 @@ class Implied:
             return self._propagation.has_moment(order)
         if order == 2 and "unconditional_variance" in self.quantities:
             return True
-        if self.model.measures and moments.has_infinite_forecasts:
+        if self.model.measures and moments.errors.has_heavy_tails and moments.has_unbounded_news_in_logs:
             return False
         has_no_mean = moments.decay >= 1 or window_length(self.model.family)
         return False if has_no_mean and moments.linear and 0 < moments.scale.exponent <= order else None
