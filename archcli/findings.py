@@ -11,6 +11,7 @@ Kind = Literal[
     "many-zeros",
     "measure-is-volatility",
     "out-of-range",
+    "other-variance",
     # the search
     "not-converged",
     "no-maximum",

@@ -8,14 +8,15 @@ import numpy as np
 
 from archcli.api.candidates import specs_from
 from archcli.api.command import command
-from archcli.api.inputs import NEEDS_SEVERAL, NOT_FOR_SEVERAL, is_initial, refuse
-from archcli.api.requests import note_closed_form, request_from, weights_from
+from archcli.api.inputs import NEEDS_RETURNS, NEEDS_SEVERAL, NOT_FOR_SEVERAL, is_initial, refuse
+from archcli.api.requests import check_without_return, note_closed_form, request_from, weights_from
 from archcli.api.rolling import (
     contest_from,
     design_from,
     foresight,
     hindsight,
     is_closed_form,
+    publication_lags,
     starting_at,
     tracks_of,
 )
@@ -25,11 +26,14 @@ from archcli.data import (
     Sample,
     Table,
     chosen_series,
+    is_quarticity,
     is_realized,
     names_in,
     prepared_table,
     proxy_values,
     read_table,
+    realized_column,
+    with_measures,
     with_realized,
 )
 from archcli.errors import InputError, listed, suggest
@@ -98,7 +102,12 @@ def backtest(
     else:
         refuse(NEEDS_SEVERAL, weights=weights)
     table, specs = _read(data, specs, proxy, intraday)
+    specs = specs if is_system else _with_series(table, specs)
     samples = common_samples(table, specs) if is_system else [sample_from(table, each) for each in specs]
+    if not (has_return := not samples[0].variables[0].measure):
+        refuse(NEEDS_RETURNS, var=is_given("var"))
+        check_without_return(request)
+        request, proxy = request._replace(var=()), samples[0].name if proxy == _RETURNS else proxy
     if len({(sample.name, sample.label) for sample in samples}) > 1:
         raise InputError(
             "these specs model different series. Give all one --column, --transform and --scale."
@@ -121,7 +130,7 @@ def backtest(
         Roller(*each, design, request)
         for each in zip(_names(specs, samples), specs, samples, common_ends(samples, design, first))
     ]
-    notes += hindsight(rollers)
+    notes += [*hindsight(rollers), *publication_lags(samples)]
     if is_given("seed", "paths", "method") and all(map(is_closed_form, rollers)):
         note_closed_form(request)
     if rollers[1:]:
@@ -130,7 +139,9 @@ def backtest(
         ignored("since there is only one model", "loss", "bootstrap")
     if design.horizon == 1:
         ignored("since the horizon is one step", "cumulative")
-    tracks = tracks_of(rollers, [_proxy(proxy, each, table) for each in rollers], workers, monitor)
+    is_own = not has_return and proxy == samples[0].name
+    proxies = [x.sample.y[x.sample.lead :] if is_own else _proxy(proxy, x, table) for x in rollers]
+    tracks = tracks_of(rollers, proxies, workers, monitor)
     with monitor.concluding():
         return BacktestReport(label, design, tracks, list(dict.fromkeys(notes)), proxy, contest)
 
@@ -142,24 +153,43 @@ def _read(data: Any, specs: list[Spec], proxy: str, intraday: Any) -> tuple[Tabl
         proxy,
         *(name for each in specs for x in data_needs(each).regressors for name in names_in(x, table)),
     ]
-    if not any(map(is_realized, names)):
-        if intraday is not None:
-            raise InputError("--intraday serves --proxy realized or a regressor realized(-1). Add one.")
+    measures = [x.text for each in specs for x in data_needs(each).measures]
+    if intraday is None and realized_column(table) is not None:
         return table, specs
+    if not any(map(is_realized, names + measures)):
+        if intraday is not None:
+            raise InputError(
+                "--intraday serves --proxy realized, a regressor realized(-1), or --realized. Add one."
+            )
+        return table, specs
+    if intraday is None and not any(map(is_realized, names)):
+        with_measures(
+            table, reading.data, [x for each in specs for x in data_needs(each).measures]
+        )  # its error
     hints = DataSpec(decimal=reading.data.decimal, encoding=reading.data.encoding, na=reading.data.na)
-    found = [
-        with_realized(table, None if intraday is None else read_table(intraday, hints), s.data) for s in specs
-    ]
+    rows = None if intraday is None else read_table(intraday, hints)
+    found = [with_realized(table, rows, each.data, any(map(is_quarticity, measures))) for each in specs]
     return found[0][0], [replace(each, data=named) for each, (_, named) in zip(specs, found)]
+
+
+def _with_series(table: Table, specs: list[Spec]) -> list[Spec]:
+    """Beside a model of returns, a regression of their realised variance forecasts them too."""
+    has_series = [data_needs(each).with_series for each in specs]
+    if all(has_series) or not any(has_series):
+        return specs
+    series = specs[has_series.index(True)]
+    columns = series.data.columns or (sample_from(table, series).name,)
+    return [
+        x if has else replace(x, data=replace(x.data, columns=columns)) for x, has in zip(specs, has_series)
+    ]
 
 
 def _names(specs: Sequence[Spec], samples: Sequence[Sample]) -> list[str]:
     models = list(map(model_of, specs, samples))
-    if not all(data_needs(spec).with_series for spec in specs):
-        raise InputError("a backtest judges forecasts of returns, and this model has none. Use forecast.")
     return told_apart(
         [
-            model.name + "".join(f", {x.label}" for x in model.regressors if not model.is_multivariate)
+            model.name
+            + "".join(f", {x.label}" for x in model.regressors if not (model.is_multivariate or x.period))
             for model in models
         ]
     )

@@ -8,6 +8,7 @@ import numpy as np
 from archcli.api.command import OnMany, command
 from archcli.api.inputs import (
     NEEDS_MANY,
+    NEEDS_RETURNS,
     NEEDS_SEVERAL,
     fit_from,
     note_without_data,
@@ -16,7 +17,13 @@ from archcli.api.inputs import (
     rows_for,
     spec_and_mapper,
 )
-from archcli.api.requests import level_from, note_closed_form, request_from, weights_from
+from archcli.api.requests import (
+    check_without_return,
+    level_from,
+    note_closed_form,
+    request_from,
+    weights_from,
+)
 from archcli.api.samples import table_of
 from archcli.data import Sample, Timeline, asked_range
 from archcli.data.ahead import future as future_of
@@ -115,8 +122,8 @@ def forecast(
     if future is not None and not start.origin.model.regressors:
         raise InputError("--future gives values of regressors, and this model has none. Leave it out.")
     if not start.origin.model.has_return:
-        refuse("is about returns, and this model has none. Leave it out.", var=var, cumulative=cumulative)
-        refuse("evt is about returns, and this model has none. Leave it out.", method=request.method == "evt")
+        refuse(NEEDS_RETURNS, var=var, cumulative=cumulative)
+        check_without_return(request)
     context, alternatives = start.context, list[ForecastOrigin]()
     if weights is not None:
         request = request._replace(weights=weights_from(weights, context.names))

@@ -21,6 +21,7 @@ from archcli.spec.schema import Spec
 from archcli.spec.values import comma_list, several
 
 NEEDS_MANY = "needs many series (--all-columns or --by). Leave it out."
+NEEDS_RETURNS = "is about returns, and this model has none. Name them with --column, or leave it out."
 NEEDS_SEVERAL = "needs a multivariate family. Leave it out."
 NOT_FOR_SEVERAL = "does not apply to this command on several series. Leave it out."
 _FOR_A_FIT = ("covariance", "max_iterations", "jobs", "scheduler")

@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from archcli.api.inputs import NEEDS_RETURNS
 from archcli.data import in_order_of
 from archcli.errors import Caution, InputError, some
 from archcli.forecasting.request import METHODS, Request
@@ -77,3 +78,8 @@ def weights_from(given: Any, names: Sequence[str]) -> tuple[float, ...]:
     return (
         tuple(weights[i] for i in in_order_of(names, list(labelled), "the weights")) if labelled else weights
     )
+
+
+def check_without_return(request: Request) -> None:
+    if request.uses_residuals or request.method == "cornish-fisher":
+        raise InputError(f"--method {request.method} {NEEDS_RETURNS}")

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.linalg import LinAlgError
 
 from archcli.api.samples import table_of
-from archcli.data import Sample, edge_row
+from archcli.data import Sample, edge_row, is_realized
 from archcli.data.cells.periods import required_period
 from archcli.errors import InputError
 from archcli.estimation.problem import Problem
@@ -137,6 +137,15 @@ def hindsight(rollers: Sequence[Roller]) -> Iterator[str]:
             yield (
                 f"{which}The saved model was fitted on data up to {last}, after {seen} of the "
                 f"{len(roller.ends)} origins, which flatters it. Choose a later --start, or add --refit."
+            )
+
+
+def publication_lags(samples: Sequence[Sample]) -> Iterator[str]:
+    for name in {x.name: x for s in samples for x in s.background.regressors if x.period}:
+        if not is_realized(name):
+            yield (
+                f"Each period's '{name}' is taken as known when the next period starts. Macroeconomic data "
+                "are published later and then revised, so a backtest on them flatters the model."
             )
 
 

@@ -96,6 +96,11 @@ def test_arch(
         ignored("since none of these tests takes lags", "lags")
     plan = ArchPlan(tests, orders, bds_settings(dimension, distance), after_fit, not simulation, breaks)
     fit = estimated_fit(data, chosen if after_fit else replace(chosen, variance=VarianceSpec("constant")))
+    if fit.model.is_regression:
+        raise InputError(
+            f"these tests need a likelihood of returns, and {fit.model.family.name} is a regression of the "
+            "realised variance. Judge it with backtest."
+        )
     if simulation and after_fit:
         used("presample")  # each simulated sample is filtered afresh
     battery = arch_battery(fit, plan)

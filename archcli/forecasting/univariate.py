@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from archcli.cached import attribute
-from archcli.errors import InputError
+from archcli.errors import InputError, some
 from archcli.forecasting import cornish_fisher
 from archcli.forecasting.extremes import Extremes
 from archcli.forecasting.origin import ForecastOrigin
@@ -14,6 +14,7 @@ from archcli.forecasting.scenarios import Scenarios
 from archcli.forecasting.shocks import History, standard_tails
 from archcli.models.days import check_variances
 from archcli.models.equations.polynomials import product
+from archcli.models.families.measures import MEAN
 from archcli.models.univariate.model import SeriesModel
 from archcli.models.univariate.moments import SeriesMoments
 from archcli.models.univariate.paths import expected_path, next_day
@@ -213,3 +214,19 @@ class SeriesForecast:
             )
         if self.history:
             yield from self.history.cautions(self.request, self.horizon)
+        if self.model.is_regression:
+            yield from self._on_regression()
+
+    def _on_regression(self) -> Iterator[str]:
+        mean = self.origin.p[MEAN]
+        if len(steps := np.flatnonzero(abs(self.moments.scale.h(self._expected[1]) / mean - 1) < 1e-12)):
+            yield (
+                f"At {some([f'step {step + 1}' for step in steps])} the equation gives a variance outside "
+                f"the range of the realised variance, so its mean ({mean:.4g}) stands in."
+            )
+        if self.model.measures[1:] and self.horizon > 1:
+            drift = f", whose weights sum to {self.moments.persistence:.2f}, so far steps grow without end"
+            yield (
+                "Later quarticities are not known, so after step 1 the forecast uses only the HAR terms"
+                f"{drift * (self.moments.persistence >= 1)}."
+            )

@@ -108,7 +108,7 @@ class Filtered(Protocol):
 
     def check_estimates(self) -> None:
         """Refuse those that the rows do not bear out at all."""
-        return None
+        return
 
     def influences(self) -> dict[str, np.ndarray]:
         """Of each day on each variance target, in a form that is uncorrelated from day to day."""

@@ -131,6 +131,10 @@ _SENTENCES: dict[Kind, str | Callable[[Finding], str | list[str]]] = {
         "phi is {0:.2f}, where a variance gives about 1, so '{names}' may be a volatility. If so, square it, "
         "as in --realized 'rv^2'."
     ),
+    "other-variance": (
+        "The returns' variance is {0:.2f} times the fitted one, as when a measure misses the night. So "
+        "normal intervals and VaR are off; --method bootstrap or evt allows for that."
+    ),
     "out-of-range": lambda found: (
         f"The fitted variance lies outside the range of the realised variance on {found.values[0]} of the "
         f"days, first at {found.names[0]}. There the mean stands in for it, except in the regression."

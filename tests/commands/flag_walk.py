@@ -71,6 +71,10 @@ ANYWHERE = {
     "--asymmetry": Try("0", "-f gjr"),
     "--option": Try("targeting=true"),
     "--equation": Try("'h = w + k*e(-1)^2'", _TYPED),
+    "--realized": Try("rq", "-f realized-garch", "measures.csv -c a"),
+    "--quarticity": Try("rq", "-f har", "measures.csv -c a"),
+    "--midas": Try("slow", "-f garch-midas --option period=week --option lags=2", "measures.csv -c a"),
+    "--fractional": Try(),
     "--dist": Try("t"),
     "--no-constant": Try(),
     "--ar": Try("1"),
@@ -168,6 +172,8 @@ _WITHOUT_DATA = {
     "--option": Try("centered=true", "-f egarch --set gamma1=0"),
     "--equation": Try("'h = omega + alpha1*e(-1)^2 + beta1*h(-1)/2'"),
     "--dist": _with_value("--dist", "nu", 6),
+    "--fractional": _with_value("--fractional", "d_mean"),
+    **{flag: Try("b", outcome="refused") for flag in ("--realized", "--quarticity", "--midas")},
     **{flag: _with_value(flag, "ar1") for flag in ("--ar", "--ar-lags")},
     **{flag: _with_value(flag, "ma1") for flag in ("--ma", "--ma-lags")},
     "--in-mean": _with_value("--in-mean", "in_mean"),
@@ -179,11 +185,13 @@ _WITHOUT_DATA = {
     "--future": Try("ahead.csv", "--mean-x b --set mean_b=1"),
     "--spec": Try("other_given.yaml"),
 }
+_NO_HAR = {"--quarticity": ANYWHERE["--quarticity"]._replace(outcome="refused", says="regression")}
 _NO_ERRORS = Try("robust", outcome="noted")
 _OF_BDS = {flag: ANYWHERE[flag]._replace(beside="--test bds") for flag in ("--dimension", "--distance")}
 ONLY_IN = {
     "test-arch": {
         **_OF_BDS,
+        **_NO_HAR,
         "--covariance": _NO_ERRORS,
         "--presample": Try("9", outcome="noted"),
         "--constraints": Try("none", "-f garch --set alpha1=-0.001 --set beta1=0.5"),
@@ -205,6 +213,7 @@ ONLY_IN = {
     },
     "unit-root": {"--test": Try("pp"), "--trend": Try("linear")},
     "diagnose": {
+        **_NO_HAR,
         "--covariance": _NO_ERRORS,
         "--seed": Try("1", "--bootstrap 20"),
     },
@@ -223,6 +232,7 @@ ONLY_IN = {
         "--by": Try("half", "--start 249 --window 240 --date none"),
     },
     "properties": {
+        **_NO_HAR,
         "--seed": Try("1", outcome="noted"),
         "--continue": Try(beside="-s saved.yaml", data="one_row.csv"),
     },
@@ -246,6 +256,8 @@ def write_files():
     days = np.busday_offset("2001-01-01", np.arange(ROWS)).tolist()
     halves = ["early"] * (ROWS // 2) + ["late"] * (ROWS // 2)
     _write("two.csv", "date backwards a b half", [days, days[::-1], a, b, halves])
+    measures = [(0.5 + np.square(each) / 2).round(3) for each in (a, b)]
+    _write("measures.csv", "date a realized rq slow", [days, a, *measures, np.repeat(b[: ROWS // 5], 5)])
     _write("named.csv", "date return b", [days, a, b])
     _write("twice.csv", "date a", [[days[0], *days], [1, *a]])
     _write("second.csv", "date c", [days, b])

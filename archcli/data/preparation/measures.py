@@ -7,7 +7,6 @@ import numpy as np
 
 from archcli.data.background import Tail
 from archcli.data.calendars.timeline import infer_timeline
-from archcli.data.cells.headings import squeezed
 from archcli.data.phrases import abridged, shown
 from archcli.data.preparation.computed import (
     chosen_series,
@@ -18,7 +17,7 @@ from archcli.data.preparation.computed import (
     with_computed,
 )
 from archcli.data.preparation.proxies import proxy_values, source_columns
-from archcli.data.preparation.realized import QUARTICITY, is_realized, realized_column, with_realized
+from archcli.data.preparation.realized import is_quarticity, is_realized, realized_column, with_realized
 from archcli.data.preparation.rows import row_dates
 from archcli.data.preparation.series import Series
 from archcli.data.table import Table
@@ -49,7 +48,7 @@ def with_measures(table: Table, spec: DataSpec, measures: Sequence[Measure]) -> 
     """One row a day, if the realised variance is to be built from intraday ones."""
     if not _is_wanted_by_day(table, measures):
         return table, spec
-    return with_realized(table, None, spec, any(squeezed(x.text) == QUARTICITY for x in measures))
+    return with_realized(table, None, spec, any(is_quarticity(x.text) for x in measures))
 
 
 def _is_proxy(text: str, table: Table) -> bool:

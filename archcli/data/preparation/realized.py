@@ -14,11 +14,15 @@ from archcli.errors import InputError
 from archcli.spec.schema import DataSpec
 
 _REALIZED = ("realized", "realised")
-QUARTICITY = "quarticity"
+_QUARTICITY = "quarticity"
 
 
 def is_realized(name: str) -> bool:
     return squeezed(name) in _REALIZED
+
+
+def is_quarticity(name: str) -> bool:
+    return squeezed(name) == _QUARTICITY
 
 
 def realized_column(table: Table) -> int | None:
@@ -53,8 +57,8 @@ def _by_day(table: Table, spec: DataSpec, with_quarticity: bool = False) -> Tabl
     heading = spec.columns[0] if series.computed else series.name  # so that the spec finds it again
     columns = {heading: levels, "realized": np.add.reduceat(returns**2, starts)}
     if with_quarticity:
-        counts = np.add.reduceat(~np.isnan(returns), starts, dtype=float)
-        columns[QUARTICITY] = counts / 3 * np.add.reduceat(returns**4, starts)
+        counts = np.diff(starts, append=len(rows))
+        columns[_QUARTICITY] = counts / 3 * np.add.reduceat(returns**4, starts)
     daily = replace(table.take(closes), headings=(), columns=(), labels=(), dates=days[starts])
     for name, values in columns.items():
         daily = with_column(daily, name, number_column(daily, values))

@@ -2,7 +2,7 @@
 
 From lag 2 on, its weight at lag j is -sin(pi d)/pi times the integral over r > 0 of
 exp(-(j - d) r) (1 - exp(-r))^d. The trapezoid rule in ln r makes that a sum of geometric decays, each of
-which is one running sum. The weights are good to about eight digits at any lag up to a million.
+which is one running sum. The weights are good to about eight digits at any lag up to 100,000.
 """
 
 from collections.abc import Callable
@@ -12,7 +12,7 @@ import numpy as np
 from archcli.compiler import Value, exp, lgamma
 
 _STEP = 0.4
-_RATES = (28.0 * np.exp(-_STEP * np.arange(64))).tolist()
+_RATES = (28.0 * np.exp(-_STEP * np.arange(68))).tolist()
 _LAST = "undifferenced"
 _SUMS = [f"decayed_sum_{k}" for k in range(len(_RATES))]  # of the values from two days back
 STATES = dict.fromkeys([_LAST, *_SUMS], 1)

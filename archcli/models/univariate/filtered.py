@@ -21,7 +21,7 @@ from archcli.models.univariate.ratios import MOST_RATIOS, RATIOS
 from archcli.models.univariate.signs import sign_findings
 from archcli.models.univariate.structure import TARGET, Structure
 
-_FEW_DAYS = 10
+_FEW_DAYS, _OTHER_VARIANCE = 10, 0.1
 
 
 class SeriesFiltered(Cached, Filtered):
@@ -139,6 +139,10 @@ class SeriesFiltered(Cached, Filtered):
     def cautions(self) -> Iterator[Finding]:
         if isinstance(self.model.family, Cautions):
             yield from self.model.family.cautions(self.p, self.series)
+        if self.model.is_regression and self.model.has_return:
+            squares = self.std_residuals**2
+            if abs(squares.mean() - 1) > max(_OTHER_VARIANCE, 3 * squares.std() / math.sqrt(len(squares))):
+                yield Finding("other-variance", values=(float(squares.mean()),))
         for regime, days in enumerate(self._days_in_regimes, 1):
             if days < _FEW_DAYS:
                 yield Finding("rare-regime", (str(regime),), (days,))

@@ -31,7 +31,7 @@ def _check_regressors(model: Structure, x: np.ndarray, held: Mapping[str, float]
         for parameter in model.blocks[equation]:
             if parameter.regressor is not None and parameter.name not in held:
                 regressor = model.regressors[parameter.regressor]
-                columns[f"'{regressor.label}'"] = x[:, parameter.regressor]
+                columns |= {} if regressor.period else {f"'{regressor.label}'": x[:, parameter.regressor]}
         if set(columns) - {"the constant"}:
             _refuse_collinear(columns, equation)
 

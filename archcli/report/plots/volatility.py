@@ -16,6 +16,12 @@ from archcli.studies.properties.long_run import news_impact
 def _bands(axes: Axes, fit: SeriesResult, times: np.ndarray) -> None:
     deviations, fitted = np.sqrt(fit.variances), fit.actual - fit.residuals
     line(axes, times, fit.actual, 0.4, "Actual")
+    if not fit.model.has_return:
+        rows = outline(fitted)
+        axes.plot(times[rows], fitted[rows], color=MODEL, linewidth=0.7, label="Fitted")
+        axes.set_ylabel("Log variance" if fit.model.family.in_logs else "Variance")
+        title_and_legend(axes, f"{short(fit.sample.label)}: {fit.model.name}")
+        return
     ends, label = fit.model.distribution(fit.parameters).quantile(np.array([0.025, 0.975])), "95% band"
     if fit.model.has_hidden_state:  # each day has a distribution of its own
         ends, label = np.array([-2.0, 2.0]), "Two standard deviations"
@@ -27,8 +33,19 @@ def _bands(axes: Axes, fit: SeriesResult, times: np.ndarray) -> None:
 
 
 def _volatility(axes: Axes, fit: SeriesResult, times: np.ndarray) -> None:
+    extra = fit.filtered.extra_series
+    if "realized" in extra:
+        rows = outline(extra["realized"])
+        axes.plot(
+            times[rows], np.sqrt(extra["realized"][rows]), color="0.75", linewidth=0.4, label="Realised"
+        )
     line(axes, times, np.sqrt(fit.variances), 0.8)
-    if long_run := fit.statistics["long_run_volatility"]:
+    if "tau" in extra:
+        rows = outline(extra["tau"])
+        axes.plot(
+            times[rows], np.sqrt(extra["tau"][rows]), color=MODEL, label="Long-run component, root of tau"
+        )
+    elif long_run := fit.statistics["long_run_volatility"]:
         axes.axhline(long_run, color=MODEL, linestyle="--", label="Long-run volatility")
     axes.set(ylabel=units(fit.sample.label), ylim=(0, None))
     title_and_legend(axes, "Conditional standard deviation")
@@ -42,6 +59,8 @@ def _inferred(series: dict[str, np.ndarray], label: str) -> tuple[str, str, dict
     if regimes:
         later = dict(list(regimes.items())[1:])  # the first is what they leave
         return "Smoothed probability; filtered in the paler line", "Probability", later
+    if "g" in series:
+        return "Short-run component g", "Ratio to tau", {"": series["g"]}
     if "permanent" in series:
         return "Permanent part of the variance", units(label, "squared"), {"": series["permanent"]}
     return "Filtered state", units(label), {"": series["state"]} if "state" in series else {}

@@ -136,7 +136,7 @@ class BacktestReport(Report):
         models = self.evaluation.models
         numbers = {model["name"]: f"({i})" for i, model in enumerate(models, 1)}
         blocks: list[Block] = [Heading(f"Backtest of {self.label}"), Lines(list(self._header()))]
-        for model in models:
+        for model in models if self.design.var else ():
             blocks += [
                 Heading("VaR and ES" + f": {model['name']}" * (len(models) > 1)),
                 *_tails(model["var"]),
@@ -154,7 +154,7 @@ class BacktestReport(Report):
             section("Mincer-Zarnowitz Regression", _REGRESSION, [m["mincer_zarnowitz"] for m in models]),
             section("Forecast Evaluation: Variance", _EVALUATION, [each["variance"] for each in evaluations]),
             section("Forecast Evaluation: Mean", _EVALUATION, [each["mean"] for each in evaluations]),
-        ]
+        ][: None if self.design.var else -1]
         columns = [f"Model {number}" for number in numbers.values()] if models[1:] else ["Value"]
         blocks += [Heading("Accuracy"), Table(["Statistic", *columns], sections)]
         rows = [

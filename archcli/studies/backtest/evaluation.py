@@ -146,6 +146,8 @@ class Evaluation:
             yield (
                 f"The proxy is zero on {zeros} of {len(proxy)} dates, which the log squared loss leaves out."
             )
+        if not self.design.var:  # there is no return
+            return
         actual, mean = (track.columns[name][self.scored] for name in ("actual", "mean"))
         squared_error = accuracy.average((actual - mean) ** 2)
         if "proxy" not in track.columns:

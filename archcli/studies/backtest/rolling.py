@@ -103,7 +103,11 @@ class Roller:
         x = self.data.x[ahead : ahead + self.design.horizon]
         if any(self.data.own_lags):
             x = np.where(self.data.own_lags, 0.0, x)  # the model fills in the series' own lags
+        if any(is_slow := [bool(each.period) for each in self.model.regressors]):
+            x = np.where(is_slow, x[0], x)  # later rows would show periods that end after the origin
         forecast = forecast_from(after_fit(fit), x, self.request, fit)
+        if self.model.is_regression:  # it has no filter to go astray
+            return self._of_measure(forecast.columns["variance"]) | forecast.columns, forecast.notes, False
         judged = [(forecast.columns["variance"], fit.residuals, fit.actual)]
         if not isinstance(forecast, SeriesForecast):
             weights, variances = np.array(self.request.weights), forecast.covariances.diagonal(0, 1, 2)
@@ -113,6 +117,13 @@ class Roller:
         if self.request.uses_residuals:  # it draws on every day, so also on a collapse long past
             is_astray |= bool(np.mean(fit.std_residuals**2) > self.limit**2)
         return forecast.columns, forecast.notes, is_astray
+
+    @staticmethod
+    def _of_measure(variance: np.ndarray) -> dict[str, np.ndarray]:
+        """Where there is no return, the measure is what is forecast."""
+        return {"mean": variance} | dict.fromkeys(
+            ("cumulative_mean", "cumulative_variance"), variance.cumsum()
+        )
 
     def stretches(self) -> list[range]:
         rows, every = range(len(self.ends)), self.design.refit_every

@@ -14,7 +14,7 @@ class Design(NamedTuple):
     refit_every: int = 1
     horizon: int = 1
     cumulative: bool = False  # rows are about the sum of the returns over the horizon, not its last step
-    var: tuple[float, ...] = (1.0, 5.0)  # in percent
+    var: tuple[float, ...] = (1.0, 5.0)  # in percent; none if a realised variance is all that is forecast
     method: str = "auto"
     tail_percent: float | None = None  # of evt
 

@@ -1,0 +1,141 @@
+"""GARCH-MIDAS against a plain loop over pandas periods."""
+
+import numpy as np
+import pandas as pd
+import pytest
+import yaml
+from scipy import stats
+
+import archcli
+from tests.samples import garch
+
+DAYS = pd.bdate_range("2010-01-01", "2012-12-31", name="date")
+MONTHS = pd.period_range("2009-07", "2012-12", freq="M")
+MACRO = pd.Series(np.random.default_rng(5).standard_normal(len(MONTHS)).cumsum().round(3), MONTHS, name="x")
+DATA = pd.DataFrame({"r": garch(len(DAYS)), "x": MACRO[DAYS.to_period("M")].to_numpy()}, DAYS)
+P = {"mu": 0.02, "alpha1": 0.05, "gamma1": 0.08, "beta1": 0.85, "m": 0.1, "theta": 0.2, "w2": 2.5}
+LAGS = 4
+
+
+def midas(data=DATA, call=archcli.fit, values=P, option=(), **options):
+    options = {"midas": "x", "column": "r", "option": {"lags": LAGS, **dict(option)}, **options}
+    return call(data, family="garch-midas", set=values, **options)
+
+
+def tau_of(slow, month, p=P):
+    q = np.arange(1, LAGS + 1) / (LAGS + 1)
+    weights = q ** (p.get("w1", 1) - 1) * (1 - q) ** (p["w2"] - 1)
+    lags = [slow[month - k] for k in range(1, LAGS + 1)]
+    return np.exp(p["m"] + p["theta"] * np.dot(weights, lags) / weights.sum())
+
+
+def plain(returns, slow, p=P, first=1.0, period="M"):
+    """tau on each day, and g up to the day after."""
+    tau, g = np.array([tau_of(slow, each, p) for each in returns.index.to_period(period)]), [first]
+    for e, level in zip(returns - p["mu"], tau):
+        news = (p["alpha1"] + p["gamma1"] * (e < 0)) * e * e / level
+        g.append(1 - p["alpha1"] - p["gamma1"] / 2 - p["beta1"] + news + p["beta1"] * g[-1])
+    return tau, np.array(g)
+
+
+def check(result, returns, slow, **rules):
+    tau, g = plain(returns, slow, **rules)
+    assert result.series["tau"] == pytest.approx(tau, rel=1e-11)
+    assert result.series["g"] == pytest.approx(g[:-1], rel=1e-10)
+    assert result.loglik == pytest.approx(stats.norm.logpdf(returns, P["mu"], np.sqrt(tau * g[:-1])).sum())
+
+
+def test_the_first_periods_only_supply_lags():
+    result, returns = midas(), DATA.r["2010-05":]
+    check(result, returns, MACRO)
+    tau, g = plain(returns, MACRO)
+    logs = np.log(pd.DataFrame({"tau": tau, "h": tau * g[:-1]}).groupby(returns.index.to_period("M")).mean())
+    assert result.to_dict()["statistics"]["variance_ratio"] == pytest.approx(logs.tau.var() / logs.h.var())
+    assert result.to_dict()["spec"]["variance"]["period"] == "month"
+    check(midas(from_="2011-03-15"), DATA.r["2011-03-15":], MACRO)
+
+
+def test_a_hump_and_the_first_g_of_mfgarch():
+    p = P | {"w1": 3.0}
+    result = midas(values=p, option={"weights": "hump", "g1": "variance"})
+    check(result, DATA.r["2010-05":], MACRO, p=p, first=DATA.r.var())
+
+
+def test_weeks_quarters_and_labels():
+    for code, first in (("W", "2010-01-25"), ("Q", "2011")):
+        periods = DAYS.to_period(code)
+        slow = pd.Series(np.sin(np.arange(periods.nunique())), periods.unique())
+        data = DATA.assign(x=slow[periods].to_numpy())
+        check(midas(data), DATA.r[first:], slow, period=code)
+    undated = DATA.assign(name=DAYS.strftime("%b")).reset_index(drop=True)
+    assert midas(undated, option={"period": "name"}).loglik == pytest.approx(midas().loglik)
+
+
+def test_a_daily_variable_gives_its_last_value_and_the_series_its_realised_variance():
+    months, daily = DAYS.to_period("M"), DATA.assign(x=np.cos(np.arange(len(DAYS))))
+    check(midas(daily, option={"period": "month"}), DATA.r["2010-05":], daily.x.groupby(months).last())
+    p = P | {"theta": 0.01}
+    check(midas(values=p, midas=None), DATA.r["2010-05":], (DATA.r**2).groupby(months).sum(), p=p)
+
+
+@pytest.mark.parametrize("stamp", ["%Y-%m", "start", "end"])
+def test_a_second_file_supplies_earlier_lags_and_its_own_changes(workdir, stamp):
+    dates = MONTHS.strftime(stamp) if "%" in stamp else MONTHS.to_timestamp(how=stamp).normalize()
+    MACRO.set_axis(dates).to_csv("macro.csv", index_label="date")
+    check(midas(DATA[["r"]], with_="macro.csv"), DATA.r, MACRO)
+    check(midas(DATA[["r"]], with_="macro.csv", midas="d(x)"), DATA.r, MACRO.diff())
+
+
+@pytest.mark.parametrize("last, month", [("2012-06-14", "2012-06"), ("2012-08-31", "2012-09")])
+def test_a_forecast_keeps_the_tau_of_step_one(last, month):
+    g = plain(DATA.r["2010-05":last], MACRO)[1][-1]
+    expected = tau_of(MACRO, pd.Period(month)) * (1 + (g - 1) * 0.94 ** np.arange(40))
+    saved = yaml.safe_load(yaml.safe_dump(midas(DATA[:last]).saved_model()))
+    short = {"horizon": 40, "method": "analytic"}
+    for found in (midas(call=archcli.forecast, to=last, **short), archcli.forecast(None, saved, **short)):
+        assert found.to_frame()["variance"].to_numpy() == pytest.approx(expected, rel=1e-10)
+        assert any("keeps the tau of step 1" in note for note in found.notes)
+
+
+def test_a_backtest_sees_no_later_value():
+    def forecasts(data):
+        design = {"start": "2012-09-20", "to": "2012-10-20", "horizon": 15, "method": "analytic"}
+        return midas(data, archcli.backtest, **design)
+
+    changed = DATA.assign(x=DATA.x + 5 * (DAYS >= "2012-09-01"))
+    usual, other = (forecasts(data).to_frame() for data in (DATA, changed))
+    is_before = (usual["origin"].astype(str) < "2012-09-28").to_numpy()  # whose step 1 is in September
+    assert ((usual["variance"] == other["variance"]).to_numpy() == is_before).all() and not is_before.all()
+    assert any("flatters" in note for note in forecasts(DATA).notes)
+
+
+@pytest.mark.parametrize("slow, p", [("x", P), (None, P | {"theta": 0.01})])
+def test_a_saved_model_needs_only_the_new_rows(slow, p):
+    whole, saved = midas(values=p, midas=slow), midas(values=p, midas=slow, to="2012-06-14")
+    for first in ("2012-06-15", "2012-04-01"):
+        later = archcli.fit(DATA[first:], yaml.safe_load(yaml.safe_dump(saved.saved_model())))
+        assert later.series["variance"] == pytest.approx(whole.series["variance"][saved.nobs :], rel=1e-10)
+
+
+def test_a_period_without_a_value_takes_the_one_before():
+    result = midas(DATA.assign(x=DATA.x.where(DAYS.to_period("M") != "2011-05")))
+    check(result, DATA.r["2010-05":], MACRO.where(MONTHS != "2011-05").ffill())
+    assert any("no value in 1 period" in note for note in result.notes)
+
+
+def test_the_weights_mean_little_without_an_effect():
+    result = midas(values={})  # the returns are plain GARCH
+    assert any("theta is within two standard errors of 0" in note for note in result.notes)
+
+
+def test_bad_input(refused):
+    DATA.assign(one=1.0, daily=np.arange(len(DAYS)) % 7).to_csv("data.csv")
+    fit = "fit data.csv -c r -f garch-midas"
+    refused(f"{fit} --midas x", "36 earlier periods", "there are 36")
+    refused(f"{fit} --midas x --option lags=30", "the sample has 6", "needs 10")
+    refused(f"{fit} --midas daily", "moves within weeks", "period=month")
+    refused(f"{fit} --midas one --option period=month --option lags=4", "'one'")
+    refused(f"{fit} --midas x --option period=fortnight", "'fortnight' is no column")
+    refused(f"{fit} --midas x --option lags=4 --variance-x monday", "multiplicative")
+    values = " ".join(f"--set {name}={value}" for name, value in P.items())
+    refused(f"montecarlo -f garch-midas {values}", "does not move", "--future")
