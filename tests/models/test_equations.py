@@ -54,6 +54,12 @@ def two_regimes(p, e, h, weight):
     )
 
 
+def hentschel(p, e, h):
+    shifted = e / sqrt(h) - p.kappa
+    factor = p.alpha1 * (abs(shifted) - p.gamma1 * shifted) ** p.delta + p.beta1
+    return (p.omega + factor * h ** (p.delta / 2)) ** (2 / p.delta)
+
+
 NEXT_VARIANCE = {
     "arch": lambda p, e, h: p.omega + p.alpha1 * e * e,
     "garch": lambda p, e, h: p.omega + p.alpha1 * e * e + p.beta1 * h,
@@ -71,6 +77,7 @@ NEXT_VARIANCE = {
     ),
     "qgarch": lambda p, e, h: p.omega + p.alpha1 * e * e + p.gamma1 * e + p.beta1 * h,
     "nagarch": lambda p, e, h: p.omega + p.alpha1 * (e - p.gamma1 * sqrt(h)) ** 2 + p.beta1 * h,
+    "hentschel": hentschel,
     "egarch": lambda p, e, h: exp(p.omega + (p.alpha1 * abs(e) + p.gamma1 * e) / sqrt(h) + p.beta1 * log(h)),
     "nelson-egarch": lambda p, e, h: exp(
         p.omega
@@ -122,6 +129,31 @@ def test_figarch():
     weights[0] -= p.beta1
     news = np.convolve(np.append(np.full(100, B), e**2), weights, "valid")[:-1]
     assert h == pytest.approx(p.omega + p.beta1 * np.append(B, h[:-1]) + news, rel=1e-11)
+
+
+def test_fiaparch():
+    p, e, h = filtered("fiaparch")
+    weights = -np.convolve(fractional(p.d, 1001), [1, -p.phi1])[1:1001]
+    weights[0] -= p.beta1
+    shocks, levels = np.append(np.full(1000, sqrt(B)), e), np.append(B, h) ** (p.delta / 2)
+    news = np.convolve((abs(shocks) - p.gamma1 * shocks) ** p.delta, weights, "valid")[:-1]
+    assert levels[1:] == pytest.approx(p.omega + p.beta1 * levels[:-1] + news, rel=1e-11)
+
+
+def test_hygarch_of_order_two():
+    p, e, h = filtered("hygarch", {"phi2": 0.05}, arch=2)
+    one = np.eye(1001)[0]
+    weights = -np.convolve(one + p.amplitude * (fractional(p.d, 1001) - one), [1, -p.phi1, -p.phi2])[1:1001]
+    weights[0] -= p.beta1
+    news = np.convolve(np.append(np.full(1000, B), e**2), weights, "valid")[:-1]
+    assert h == pytest.approx(p.omega + p.beta1 * np.append(B, h[:-1]) + news, rel=1e-11)
+
+
+def test_harch():
+    p, e, h = filtered("harch")
+    squares = np.append(np.full(22, B), e**2)
+    means = {n: np.array([squares[t - n : t].mean() for t in range(22, 422)]) for n in (1, 5, 22)}
+    assert h == pytest.approx(p.omega + p.alpha1 * means[1] + p.alpha5 * means[5] + p.alpha22 * means[22])
 
 
 def test_fiegarch():

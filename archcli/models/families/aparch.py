@@ -10,6 +10,12 @@ from archcli.models.parameters import NON_NEGATIVE, Parameter, Values, lag_param
 _NEARLY_ONE = 1 - 1e-8  # at 1 itself, the slope in gamma is infinite for delta < 1
 
 
+def rotations(order: int) -> list[Parameter]:
+    """The gammas of |e| - gamma e."""
+    limits = {"domain": (-_NEARLY_ONE, _NEARLY_ONE), "legal": (-1 - 1e-15, 1 + 1e-15)}
+    return lag_parameters("gamma", order, "", False, role="shape", **limits)
+
+
 class Aparch(Narch):
     name = "aparch"
     summary = "s^delta = omega + alpha1 (|e(-1)| - gamma1 e(-1))^delta + beta1 s(-1)^delta"
@@ -20,12 +26,11 @@ class Aparch(Narch):
     def check(self) -> None:
         if self.asymmetry > self.arch:
             raise InputError(
-                "in aparch each gamma sits inside an alpha term. Make --asymmetry at most --arch."
+                f"in {self.name} each gamma sits inside an alpha term. Make --asymmetry at most --arch."
             )
 
     def parameters(self) -> list[Parameter]:
-        limits = {"domain": (-_NEARLY_ONE, _NEARLY_ONE), "legal": (-1 - 1e-15, 1 + 1e-15)}
-        gammas = lag_parameters("gamma", self.asymmetry, "", False, role="shape", **limits)
+        gammas = rotations(self.asymmetry)
         # With a different gamma at each lag, no negative alpha can be made up for.
         alphas = [alpha._replace(bounds=NON_NEGATIVE) if gammas else alpha for alpha in self.alphas("")]
         return [self.omega(), *alphas, *gammas, *self.betas(""), DELTA]

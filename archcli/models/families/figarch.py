@@ -32,27 +32,36 @@ class Figarch(LongMemory, ExtraStarts):
         d = Parameter("d", domain=(-0.5, 1.0), bounds=(0.0, 1.0), null=0.0, role="news")
         return [self.omega(), *phis, d, *betas]
 
+    def news(self, p: Values) -> Term:
+        return _SQUARE
+
+    def ratio(self, p: Values, lag: Value) -> Value:
+        """Of the coefficient of (1 - L)^d at this lag to the one before."""
+        return (lag - 1 - p.d) / lag
+
     def _weights(self, p: Values, betas: list[tuple[int, Value]]) -> Memory:
         """Those of 1 - (1 - phi(L))(1 - L)^d / (1 - beta(L))."""
         kept = max(self.arch, 1)
 
         def advance(lag: Value, carried: Sequence[Value]) -> tuple[Value, Sequence[Value]]:
             differences, filtered = carried[:kept], carried[kept:]
-            difference = differences[0] * ((lag - 1 - p.d) / lag)
+            difference = differences[0] * self.ratio(p, lag)
             term = difference - sum(phi * differences[i - 1] for i, phi in p.lags("phi"))
             term += sum(beta * filtered[i - 1] for i, beta in betas)
             return -term, [difference, *differences[:-1], *[term, *filtered][: len(betas)]]
 
-        return Memory(_SQUARE, [float(i == 0) for size in (kept, len(betas)) for i in range(size)], advance)
+        first = [float(i == 0) for size in (kept, len(betas)) for i in range(size)]
+        return Memory(self.news(p), first, advance)
 
     def memory(self, p: Values, errors: Distribution) -> Memory:
         return self._weights(p, p.lags("beta") if self.expanded else [])
 
     def equation(self, p: Values, past: Past) -> Value:
+        news = self.news(p)
         if self.expanded:
-            return p.omega / (1 - sum(beta for _, beta in p.lags("beta"))) + past.window(_SQUARE)
-        carried = sum(beta * (past(i).level - past(i).e2) for i, beta in p.lags("beta"))
-        return p.omega + carried + past.window(_SQUARE)
+            return p.omega / (1 - sum(beta for _, beta in p.lags("beta"))) + past.window(news)
+        carried = sum(beta * (past(i).level - past(i).of(news)) for i, beta in p.lags("beta"))
+        return p.omega + carried + past.window(news)
 
     def positivity(self, p: Values) -> dict[str, Value]:
         if self.expanded and max(self.arch, self.garch) <= 1:
@@ -61,6 +70,9 @@ class Figarch(LongMemory, ExtraStarts):
             return {"d + phi1 - beta1": p.d + phi - beta} | (
                 {"phi1": phi, "1 - d - 2 phi1": 1 - p.d - 2 * phi} if self.arch else {}
             )
+        return self.least_weights(p)
+
+    def least_weights(self, p: Values) -> dict[str, Value]:
         weights = self._weights(p, p.lags("beta"))
         found = {f"the weight of shocks at lag {i}": w for i, w in enumerate(weights.weights(_FIRST_LAGS), 1)}
         lowest = zip(("odd", "even"), weights.lowest(_FIRST_LAGS, self.truncation))

@@ -5,9 +5,16 @@ from archcli.models.families.base import carried_over
 from archcli.models.families.positivity import nelson_cao
 from archcli.models.parameters import NON_NEGATIVE, Parameter, Values, lag_parameters
 
+SHIFTS = (-10.0, 10.0)
+
 
 def _shifted_news(gamma: Value) -> Term:
     return Term(lambda day: square(day.e - gamma * day.s), lambda day: day.level * (1 + square(gamma)))
+
+
+def shifted_starts(name: str) -> list[dict[str, float]]:
+    """With a large shift the news term carries much of the memory, and only its sign matters."""
+    return [{"omega": 0.02, "alpha1": 0.006, name: shift, "beta1": 0.5} for shift in (-9.0, 9.0)]
 
 
 class Nagarch(ExtraStarts):
@@ -20,7 +27,7 @@ class Nagarch(ExtraStarts):
 
     def parameters(self) -> list[Parameter]:
         alphas = [alpha._replace(bounds=NON_NEGATIVE) for alpha in self.alphas("")]
-        gammas = lag_parameters("gamma", self.arch, "", False, domain=(-10.0, 10.0), role="shape")
+        gammas = lag_parameters("gamma", self.arch, "", False, domain=SHIFTS, role="shape")
         return [self.omega(), *alphas, *gammas, *self.betas("")]
 
     def equation(self, p: Values, past: Past) -> Value:
@@ -28,8 +35,7 @@ class Nagarch(ExtraStarts):
         return p.omega + news + carried_over(p, past)
 
     def short_sample_starts(self) -> list[dict[str, float]]:
-        """With a large shift the news term carries much of the memory, and only its sign matters."""
-        return [{"omega": 0.02, "alpha1": 0.006, "gamma1": gamma, "beta1": 0.5} for gamma in (-9.0, 9.0)]
+        return shifted_starts("gamma1")
 
     def positivity(self, p: Values) -> dict[str, Value]:
         return nelson_cao(p, [])
