@@ -89,11 +89,11 @@ def test_hentschels_persistence_is_exact_across_its_kink():
     assert found["persistence"] == pytest.approx(0.8 + 0.1 * mean, abs=1e-9)
 
 
-def test_hentschel_keeps_clear_of_its_spikes():
-    """Without the guard this search ends among them, near delta = 0.4, and does not converge."""
-    result = archcli.fit(FX["sf"][-1000:], family="hentschel")
-    assert result.converged and result.parameters["delta"] == pytest.approx(1)
-    assert "guard against spikes" in str(result.to_dict()["notes"])
+@pytest.mark.parametrize("y", [FX["sf"][-1000:], FX["cd"][-250:]], ids=["low power", "far rotation"])
+def test_hentschels_guards_give_a_peak_where_a_free_search_finds_none(y):
+    result = archcli.fit(y, family="hentschel")
+    p = result.parameters
+    assert result.converged and p["delta"] > 1 - 1e-6 and abs(p["kappa"] * p["gamma1"]) < 1 + 1e-6
 
 
 @pytest.mark.parametrize("zero, idle", [("d", "amplitude"), ("amplitude", "d")])
@@ -108,7 +108,11 @@ def test_either_of_hygarchs_d_and_amplitude_means_nothing_without_the_other(zero
 
 @pytest.mark.parametrize(
     "family, values, is_infinite",
-    [("hygarch", {"amplitude": 0.9}, False), ("hygarch", {"amplitude": 1}, True), ("fiaparch", {}, False)],
+    [
+        ("hygarch", {"amplitude": 0.9}, False),
+        ("hygarch", {"amplitude": 1}, True),
+        ("fiaparch", {"delta": 2}, True),
+    ],
 )
 def test_long_memory_can_have_a_finite_variance(family, values, is_infinite):
     text = str(archcli.properties(None, full_spec(family, "normal"), set=values))

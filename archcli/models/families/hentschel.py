@@ -1,6 +1,6 @@
 from collections.abc import Callable
 
-from archcli.compiler import Value, maximum
+from archcli.compiler import Value, maximum, square
 from archcli.models.distributions.shifted import Shifted
 from archcli.models.equations.past import Day, Term, expected
 from archcli.models.families.abilities import ExtraStarts, Guarded, SpecialCases
@@ -41,10 +41,12 @@ class Hentschel(Aparch, SpecialCases, ExtraStarts, Guarded):
         )
 
     def guards(self, p: Values) -> dict[str, Value]:
-        """A power below one only with no shift: else each day whose z meets kappa makes a spike, and every
-        parameter moves every z."""
+        """Both leave APARCH and NAGARCH whole. Under a power below one, each day whose z meets kappa makes
+        a spike. Beyond a far shift lie so few days that a rotation can fit them alone."""
         shifts = {"kappa": p.kappa, "-kappa": -p.kappa}.items()
-        return {f"the guard against spikes, max(delta - 1, {k}),": maximum(p.delta - 1, v) for k, v in shifts}
+        found = {f"max(delta - 1, {name})": maximum(p.delta - 1, shift) for name, shift in shifts}
+        found |= {f"1 - (kappa gamma{i})^2": 1 - square(p.kappa * gamma) for i, gamma in p.lags("gamma")}
+        return {f"the guard against spikes, {name},": value for name, value in found.items()}
 
     def special_cases(self) -> list[dict[str, float]]:
         """APARCH and NAGARCH."""
