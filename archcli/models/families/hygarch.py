@@ -5,9 +5,7 @@ from archcli.models.families.figarch import Figarch
 from archcli.models.parameters import Parameter, Values
 
 # As d falls to zero only amplitude times d counts, so without a limit the search could run on for ever.
-_AMPLITUDE = Parameter(
-    "amplitude", domain=(0.0, 100.0), legal=(-1e-15, 1e9), null=1.0, role="shape", idle_without="d"
-)
+_AMPLITUDE = Parameter("amplitude", domain=(0.0, 100.0), null=1.0, role="shape", idle_without="d")
 
 
 class Hygarch(Figarch, SpecialCases, KnownPersistence):
