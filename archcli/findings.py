@@ -26,6 +26,7 @@ Kind = Literal[
     "rare-regime",
     # the edge of the admissible region
     "on-bound",
+    "idle",
     "binding",
     "imposed-constraints",
     "singular-matrix",

@@ -21,7 +21,8 @@ def _cell(text):
 def _family(family):
     equation, _, remark = family.summary.partition("; ")
     options = ", ".join(
-        f"`{key}: {str(value).lower()}`".replace(": `", "`") for key, value in family.options.items()
+        f"`{key}: {str(list(value) if isinstance(value, tuple) else value).lower()}`".replace(": `", "`")
+        for key, value in family.options.items()
     )
     return (
         f"| `{family.name}` | `{_cell(equation)}`{'<br>' * bool(remark)}{_cell(remark)} | {options} | "

@@ -90,7 +90,7 @@ def montecarlo(
         x.name for block in fitted.blocks.values() for x in block if x.name not in fixed and not x.derive
     ]
     slow = simulation.x[:, [i for i, x in enumerate(model.regressors) if x.period]]
-    if slow.size and not np.ptp(slow, axis=0).any() and any(fitted.parameters[x].needs for x in names):
+    if slow.size and not np.ptp(slow, axis=0).any() and any(fitted.parameters[x].idle_without for x in names):
         raise InputError(
             "the slow variable does not move in these paths, so its effect cannot be estimated. "
             "Give its values, with dates, in --future."

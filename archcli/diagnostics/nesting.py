@@ -14,6 +14,7 @@ from archcli.errors import InputError, listed
 from archcli.estimation.objective import filter_at
 from archcli.estimation.problem import given_variance
 from archcli.estimation.result import Result
+from archcli.models.families.abilities import SpecialCases
 from archcli.models.model import Model
 from archcli.models.parameters import Values, limits
 from archcli.spec.schema import Spec
@@ -100,6 +101,17 @@ def _shapes(small: Model, p: Values, large: Model) -> dict[str, float] | None:
     return None
 
 
+def _renamed(small: Estimate, large: Model) -> Estimate:
+    """With the larger model's names for its parameters."""
+    names = (
+        large.family.renamed.get(small.model.family.name) if isinstance(large.family, SpecialCases) else None
+    )
+    if not names:
+        return small
+    values = Values({names.get(name, name): value for name, value in small.parameters.items()})
+    return small._replace(parameters=values, free=tuple(names.get(name, name) for name in small.free))
+
+
 def _embedding(small: Estimate, large: Estimate) -> dict[str, float] | None:
     p, model = small.parameters, large.model
     if (values := _shapes(small.model, p, model)) is None:
@@ -142,7 +154,7 @@ def _declared(small: Estimate, large: Estimate, df: int) -> LikelihoodRatio | No
 @np.errstate(all="ignore")
 def likelihood_ratio(small: Filter, large: Filter) -> LikelihoodRatio | None:
     """None unless the larger model reproduces the smaller one at some of its parameter values."""
-    below, above, model = small.estimate, large.estimate, large.model
+    below, above, model = _renamed(small.estimate, large.model), large.estimate, large.model
     if (df := len(above.free) - len(below.free)) < 1:
         return None
     if model.measures[:1] != small.model.measures[:1]:  # the likelihoods are of different data
@@ -160,7 +172,7 @@ def likelihood_ratio(small: Filter, large: Filter) -> LikelihoodRatio | None:
     p = model.complete(
         values | {name: float(np.clip(values[name], *domain)) for name, domain in shapes.items()}
     )
-    room, before = large.room(p), small.room(below.parameters)
+    room, before = large.room(p), small.room(small.estimate.parameters)
     fixed = [name for name in above.free if name not in below.free or below.parameters[name] != values[name]]
     if any(room[name] < -1e-4 for name in fixed) or not _reproduces(small, large, p):
         return None
@@ -171,7 +183,7 @@ def likelihood_ratio(small: Filter, large: Filter) -> LikelihoodRatio | None:
         for name, gap in room.items()
         if name not in above.free and gap < _ON_BOUND <= before.get(name, 1.0)
     ]
-    lost, levels = list[str](), list[str]()
+    lost, levels = [name for name in model.idle(p) if name in above.free], list[str]()
     for own in model.variance_equations.values():
         news = [values[x.name] for x in own if x.carries_news]
         lost += [x.name for x in own if x.needs_news and x.name in above.free and news and not any(news)]

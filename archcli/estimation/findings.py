@@ -44,11 +44,10 @@ def _errors(fit: Result) -> Iterator[Finding]:
 
 
 def _weakly_identified(fit: Result) -> Iterator[Finding]:
-    parameters, errors = fit.model.parameters, fit.std_errors()
-    for needed in dict.fromkeys(parameters[name].needs for name in fit.free if parameters[name].needs):
-        if abs(fit.parameters[needed] - (null := parameters[needed].null or 0.0)) < 2 * errors[needed]:
-            names = tuple(name for name in fit.free if parameters[name].needs == needed)
-            yield Finding("weakly-identified", names, (null,), needed)
+    needs = {name: fit.model.parameters[name].idle_without for name in fit.free}
+    for needed in filter(None, dict.fromkeys(needs.values())):
+        if abs(fit.parameters[needed]) < 2 * fit.std_errors()[needed]:
+            yield Finding("weakly-identified", tuple(x for x in needs if needs[x] == needed), detail=needed)
 
 
 def _data(fit: Result) -> Iterator[Finding]:
@@ -154,6 +153,9 @@ def _bounds(fit: Result) -> Iterator[Finding]:
     found, model = fit.convergence, fit.model
     if found.on_bound:
         yield Finding("on-bound", found.on_bound, tuple(fit.parameters[name] for name in found.on_bound))
+    for name, zero in model.idle(fit.parameters).items():
+        if name in fit.free:
+            yield Finding("idle", (name,), detail=zero)
     if found.binding:
         yield Finding("binding", found.binding)
     if found.singular:

@@ -29,9 +29,9 @@ def maximum(
     solution, convergence = Search(objective, starts, max_iterations).run()
     singular = objective.model.singular_factors(dict(zip(objective.free, solution.point.theta.tolist())))
     still = [name for names in singular.values() for name in names]
-    covariances = Covariances(
-        objective, solution, convergence.on_bound + convergence.unidentified, still, measured
-    )
+    idle = objective.model.idle(objective.parameters(solution.point.theta))
+    pinned = (*convergence.on_bound, *convergence.unidentified, *idle)
+    covariances = Covariances(objective, solution, pinned, still, measured)
     return convergence._replace(singular=tuple(singular)), covariances
 
 

@@ -30,7 +30,7 @@ CONVENTIONS = {
     ),
 }
 # The families whose constraints `--like arch` changes.
-IN_ARCH_PACKAGE = ("arch", "garch", "igarch", "gjr", "tgarch", "avgarch", "egarch", "aparch")
+IN_ARCH_PACKAGE = ("arch", "garch", "igarch", "harch", "gjr", "tgarch", "avgarch", "egarch", "aparch")
 
 
 def at_key(spec: Spec, key: str, action: Callable[..., T], *args: object) -> T:

@@ -21,8 +21,9 @@ class Likelihood:
     def __init__(self, model: Model, standard: Mapping[str, Value], held: Sequence[str]):
         given, columns = dict(zip(held, _symbols(len(held)))), len(model.regressors)
         observed, x = ([_symbols(width) for _ in range(model.lead)] for width in (model.width, columns))
+        backcasts = _symbols(len(model.backcast_states))
         before, limit = (
-            Before(observed, x, symbol(), _symbols(model.n + columns), _symbols(columns)),
+            Before(observed, x, symbol(), _symbols(model.n + columns), _symbols(columns), backcasts),
             symbol(),
         )
         lead_rows = [cell for row in (*observed, *x) for cell in row]
@@ -30,6 +31,7 @@ class Likelihood:
             *given.values(),
             *before.sizes,
             before.variance,
+            *backcasts,
             limit,
             *lead_rows,
             *before.usual_x,
@@ -72,4 +74,5 @@ def usual_day(model: Model, sample: Sample) -> UsualDay:
 def fixed_inputs(held: Sequence[float], guess: Guess, sample: Sample, usual: UsualDay) -> list[float]:
     """The values of `Likelihood.fixed`."""
     lead_rows = [*sample.observed[: sample.lead].flat, *sample.x[: sample.lead].flat] if sample.lead else []
-    return [*held, *guess.sizes, guess.variance, guess.limit, *lead_rows, *usual.x, float(usual.takes_floor)]
+    guessed = [*guess.sizes, guess.variance, *guess.backcasts, guess.limit]
+    return [*held, *guessed, *lead_rows, *usual.x, float(usual.takes_floor)]

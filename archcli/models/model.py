@@ -49,6 +49,7 @@ class Before(NamedTuple):
     usual_x: Sequence[
         Value
     ]  # the regressors on the commonest kind of day; zero but for dummies in the variance
+    backcasts: Sequence[Value] = ()  # of the model's `backcast_states`
 
 
 class Prediction(Protocol):
@@ -172,6 +173,7 @@ class Model(Protocol):
     variance_columns: range  # those of the regressors that have an effect on a variance
     own_lags: tuple[int, ...]  # for each regressor: k if it is the series itself at lag k, else 0
     lead: int  # rows needed before the estimation sample
+    backcast_states: tuple[str, ...] = ()  # those whose presample values come with the first guess
 
     def rows_needed(self, free: int, measures: bool) -> int:
         """To estimate so many parameters, and perhaps to measure others."""
@@ -192,6 +194,10 @@ class Model(Protocol):
         if all(self.regressors[i].effect == "multiplicative" for i in columns):
             return []
         return [name for name, x in self.parameters.items() if x.role == "level" and x.bounds[0] > 0]
+
+    def idle(self, p: Values) -> dict[str, str]:
+        """The parameters that mean nothing here, each with the one that is zero."""
+        return {name: x.idle_without for name, x in self.parameters.items() if p.get(x.idle_without) == 0}
 
     def complete(self, values: Mapping[str, Value]) -> Values:
         """Add the derived ones, and put all in order."""

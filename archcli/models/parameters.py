@@ -93,7 +93,7 @@ class Parameter(NamedTuple):
     is_power: bool = False  # an exponent of |e|
     measured: bool = False  # taken from the sample before the fit, unless it is given
     sign_group: str = ""  # the model stays the same if all of this group change sign
-    needs: str = ""  # another parameter, at whose `null` this one has no effect
+    idle_without: str = ""  # it means nothing when that parameter is zero
     unlisted: bool = False  # one point of a tabulated curve, which no table shows
 
     @property

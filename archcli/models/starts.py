@@ -18,6 +18,7 @@ class Guess(NamedTuple):
     sizes: list[float]  # of a typical residual of each series, then of each regressor
     variance: float  # before the sample, for the rules that take it as given
     limit: float = 0.0  # a constant of the conditions that symbols cannot compute
+    backcasts: Sequence[float] = ()  # of the model's `backcast_states`
 
 
 class Start(NamedTuple):

@@ -16,10 +16,11 @@ from tests.models.declarations import check_second_lags, check_traits
 from tests.models.plain import plain_filter
 
 pytestmark = pytest.mark.parametrize("family, errors", CASES)
+INTEGRATED = ("igarch", "riskmetrics", "riskmetrics-2006")
 
 
 def draw(spec, nobs, seed=1):
-    start = {"presample": 1.0} if spec["variance"]["family"] in ("igarch", "riskmetrics") else {}
+    start = {"presample": 1.0} if spec["variance"]["family"] in INTEGRATED else {}
     return observed(spec, simulated(spec, nobs, seed=seed, **start))
 
 

@@ -64,6 +64,12 @@ class OwnStates(KnownPersistence):
         return self.persistence(p, errors) ** np.arange(steps)
 
 
+class OwnBackcasts(OwnStates):
+    def backcasts(self, residuals: np.ndarray, h: float) -> list[float]:
+        """`first_states` by the rule of Python's arch, from the least squares residuals."""
+        raise NotImplementedError
+
+
 class Mixture(NamedTuple):
     """Components with one mean."""
 
@@ -173,8 +179,16 @@ class ExtraStarts(Family):
 
 
 class SpecialCases(Family):
+    renamed: ClassVar[dict[str, dict[str, str]]] = {}  # by simpler family: its names that differ from ours
+
     def special_cases(self) -> list[dict[str, float]]:
         """Values that give a simpler family, where no one kind of parameter at its null does."""
+        raise NotImplementedError
+
+
+class Guarded(Family):
+    def guards(self, p: Values) -> dict[str, Value]:
+        """Like `positivity`, but to keep a search from where the likelihood has no proper peak."""
         raise NotImplementedError
 
 

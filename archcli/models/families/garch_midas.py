@@ -39,8 +39,8 @@ class GarchMidas(SlowComponent, Gjr, OwnFirstLevel, Measured, Regressed, ExtraSe
 
     def parameters(self) -> list[Parameter]:
         m = Parameter("m", unit=lambda p, size: (1.0, 2 * log(size)), role="level")
-        shapes = [Parameter("w1", domain=_SHAPES, null=1.0, needs="theta")] * (self.weights == "hump")
-        shapes += [Parameter("w2", domain=_SHAPES, needs="theta")]
+        shapes = [Parameter("w1", domain=_SHAPES, null=1.0, idle_without="theta")] * (self.weights == "hump")
+        shapes += [Parameter("w2", domain=_SHAPES, idle_without="theta")]
         first = [Parameter("first_g", domain=POSITIVE, measured=True)] * (self.g1 != 1)
         return [*super().parameters()[1:], m, Parameter("theta", regressor=1, null=0.0), *shapes, *first]
 

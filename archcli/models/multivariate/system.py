@@ -140,7 +140,8 @@ class System(Cached, Model):
 
         def of_margin(series: int, own: Parameter, name: str) -> Parameter:
             derive = own.derive and (lambda p: own.derive(self.own_values(p, series)))  # type: ignore[misc]
-            return own._replace(name=name, derive=derive)
+            without = self.margin_names[series].get(own.idle_without, "")
+            return own._replace(name=name, derive=derive, idle_without=without)
 
         def entries(groups: list[Group]) -> list[Parameter]:
             return [g.entry(name, of_group(g, name)) for g in groups for name in g.cells]

@@ -7,6 +7,7 @@ from archcli.errors import InputError
 from archcli.models.families.abilities import (
     HiddenLevel,
     HiddenState,
+    KnownPersistence,
     Regimes,
     TypedEquation,
     own_states,
@@ -104,7 +105,8 @@ def why_not_stationary(family: Family) -> str:
     """Empty if its persistence can be kept below one."""
     if not family.traits.separable or (isinstance(family, TypedEquation) and family.typed.columns):
         return "this equation has no persistence that could be limited. Use `bounds`."
-    if window_length(family) and not family.in_logs:
+    is_integrated = window_length(family) and not (family.in_logs or isinstance(family, KnownPersistence))
+    if is_integrated or not family.parameters():
         return f"{family.name} is never covariance stationary. Use --constraints positive."
     return ""
 

@@ -11,7 +11,7 @@ from archcli.compiler import Loop, Value
 from archcli.data import Sample
 from archcli.models.days import Batches
 from archcli.models.distributions.base import Distribution
-from archcli.models.families.abilities import Measured, Regimes, own_states, window_length
+from archcli.models.families.abilities import Guarded, Measured, Regimes, own_states, window_length
 from archcli.models.model import ROWS_PER_PARAMETER, Before, Hazards, Run
 from archcli.models.parameters import Values
 from archcli.models.starts import Guess, Unknowns
@@ -91,7 +91,10 @@ class SeriesModel(Structure):
     def conditions(self, p: Values, sizes: Sequence[Value] = (), limit: Value = None) -> dict[str, Value]:
         p = Values(p)
         p.typical_size = sizes[0] if sizes else 1.0
-        return conditions(self, self.distribution(p), p.typical_size)
+        found = conditions(self, self.distribution(p), p.typical_size)
+        if isinstance(self.family, Guarded) and self.constraints != "none":
+            found |= self.family.guards(p)
+        return found
 
     def usual_intercepts(self, p: Values, x: Sequence[Value], sizes: Sequence[Value]) -> dict[str, Value]:
         if self.constraints == "none" or own_states(self.family) or not self.has_effect("additive"):

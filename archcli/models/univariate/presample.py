@@ -135,6 +135,9 @@ class Presample:
         states = first_states(
             self.model.family, p, day.h, self.model.effect("additive", p, self.before.usual_x)
         )
+        states |= {
+            name: b / self.factor for name, b in zip(self.model.backcast_states, self.before.backcasts)
+        }
 
         def series(name: str, lag: int) -> Value:
             if name in mean.states or (name == "disturbance" and mean.start != "lead rows"):

@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Mapping
+from typing import cast
 
 import numpy as np
 
 from archcli.data import Sample
 from archcli.errors import InputError
-from archcli.models.families.abilities import Regressed
+from archcli.models.families.abilities import OwnBackcasts, Regressed
 from archcli.models.least_squares import first_dependent, regress
 from archcli.models.parameters import Values
 from archcli.models.starts import Guess
@@ -90,4 +91,7 @@ def first_guess(model: Structure, sample: Sample, held: Mapping[str, float]) -> 
         values |= model.family.regressed(sample, residuals, held)
     variance = _arch_backcast(model, residuals) if model.presample == "arch" else size**2
     sizes = [size, *(float(np.sqrt(np.mean(column**2))) or 1.0 for column in x.T)]
-    return Guess(values, residuals, sizes, variance)
+    backcasts = (
+        cast(OwnBackcasts, model.family).backcasts(residuals, variance) if model.backcast_states else ()
+    )
+    return Guess(values, residuals, sizes, variance, backcasts=backcasts)

@@ -7,7 +7,7 @@ from archcli.cached import Cached, attribute
 from archcli.compiler import Value
 from archcli.models.conventions import IN_ARCH_PACKAGE
 from archcli.models.distributions.base import Distribution
-from archcli.models.families.abilities import HiddenLevel, HiddenState, TypedEquation
+from archcli.models.families.abilities import HiddenLevel, HiddenState, OwnBackcasts, TypedEquation
 from archcli.models.families.base import Family
 from archcli.models.families.measures import MeasureRegression, Realized
 from archcli.models.families.slow import SlowComponent
@@ -70,6 +70,11 @@ class Structure(Cached, Model):
     @attribute
     def usual_covariance(self) -> str | None:
         return self.family.conventions.get("covariance")
+
+    @attribute
+    def backcast_states(self) -> tuple[str, ...]:
+        family = self.family
+        return tuple(family.states) if self.presample == "arch" and isinstance(family, OwnBackcasts) else ()
 
     @property
     def is_targeted(self) -> bool:

@@ -7,7 +7,7 @@ import numpy as np
 
 from archcli.cached import attribute
 from archcli.diagnostics.delta import delta_covariance
-from archcli.models.families.abilities import own_states, window_length
+from archcli.models.families.abilities import KnownPersistence, own_states, window_length
 from archcli.models.parameters import Values, limits
 from archcli.models.univariate.constraints import broken_conditions
 from archcli.models.univariate.moments import SeriesMoments
@@ -128,10 +128,8 @@ class Implied:
     @attribute
     def dies_out(self) -> bool:
         """Without an intercept, a stationary variance shrinks to zero."""
-        found = self._propagation
-        return bool(
-            found and not found.in_logs and self.moments.intercept == 0 and self["lyapunov"].value < 0
-        )
+        has_level = self.moments.linear and not self.model.family.in_logs
+        return has_level and self.moments.intercept == 0 and self["lyapunov"].value < 0
 
     @property
     def is_strictly_stationary(self) -> bool | None:
@@ -188,7 +186,14 @@ class Implied:
             return True
         if self.model.measures and moments.errors.has_heavy_tails and moments.has_unbounded_news_in_logs:
             return False
-        has_no_mean = moments.decay >= 1 or window_length(self.model.family)
+        family, has_no_mean = self.model.family, moments.decay >= 1
+        if window_length(family) and not has_no_mean and abs(moments.weights[-1]) > 1e-15:  # d is not zero
+            whole = (
+                family.persistence(moments.p, moments.errors) if isinstance(family, KnownPersistence) else 1
+            )
+            has_no_mean = whole >= 1
+            if not (has_no_mean or self.broken) and order <= moments.scale.exponent:
+                return True
         return False if has_no_mean and moments.linear and 0 < moments.scale.exponent <= order else None
 
     def _fill(self, names: list[str], order: int, m: int, first: int) -> None:
