@@ -1,13 +1,16 @@
 import contextlib
+import gc
 import io
 import json
 import os
 import sys
 import tempfile
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
 import pytest
+import typer
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 if (
@@ -19,6 +22,13 @@ if (
 from archcli.cli.main import run
 
 ROOT = Path(__file__).parents[1]
+_built_once = cache(typer.main.get_command)
+
+gc.set_threshold(100_000)  # as the command does
+
+
+def pytest_collection_finish():
+    gc.freeze()  # the libraries and the tests stay to the end, so no collection need look at them
 
 
 class Done(NamedTuple):
@@ -48,8 +58,12 @@ def cli(workdir, monkeypatch):
     def call(line, stdin=""):
         monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(stdin.encode())))
         out, err = io.StringIO(), io.StringIO()
-        with contextlib.redirect_stdout(out), contextlib.redirect_stderr(err):
-            code = run(shlex.split(line))
+        words = shlex.split(line)
+        with contextlib.redirect_stdout(out), contextlib.redirect_stderr(err), monkeypatch.context() as patch:
+            # Building a command takes longer than most fits. Help rewrites the one that it shows.
+            if words and not {"--help", "-h"} & set(words):
+                patch.setattr(typer.main, "get_command", _built_once)
+            code = run(words)
         return Done(code, out.getvalue(), err.getvalue())
 
     return call

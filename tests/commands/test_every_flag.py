@@ -8,7 +8,6 @@ from functools import cache, partial
 from pathlib import Path
 
 import pytest
-import typer
 
 from tests.commands import flag_walk
 from tests.commands.flag_walk import ANYWHERE, BASES, ONLY_IN
@@ -47,8 +46,7 @@ def is_noted(flag, done):
 
 
 @pytest.mark.parametrize("command", [name for name, flags in DECLARED.items() if flags])
-def test_every_flag_changes_the_result_or_is_refused_or_noted(cli, monkeypatch, command):
-    monkeypatch.setattr(typer.main, "get_command", cache(typer.main.get_command))  # or each run builds it
+def test_every_flag_changes_the_result_or_is_refused_or_noted(cli, command):
     flag_walk.write_files()
     assert cli("fit two.csv -c a --date none --save saved.yaml").code == 0
     tries, run, faults = ANYWHERE | ONLY_IN.get(command, {}), cache(partial(result_of, cli)), []

@@ -33,7 +33,8 @@ def environment(workdir):
     launcher.write_text(f'#!/bin/sh\nexec "{sys.executable}" -m archcli "$@"\n')
     launcher.chmod(0o755)
     path = f"{launcher.parent}{os.pathsep}{os.environ['PATH']}"
-    return {"PATH": path, "HOME": str(workdir), "PYTHONPATH": str(ROOT), "TERM": "xterm", "LANG": "C.UTF-8"}
+    own = {"PATH": path, "HOME": str(workdir), "PYTHONPATH": str(ROOT), "TERM": "xterm", "LANG": "C.UTF-8"}
+    return own | {"ARCHCLI_CACHE": os.environ["ARCHCLI_CACHE"]}
 
 
 @pytest.fixture

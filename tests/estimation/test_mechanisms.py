@@ -175,13 +175,15 @@ def test_a_restart_reaches_the_end_of_a_long_ridge(monkeypatch):
 def test_hops_cross_the_ridges_that_a_skewed_cusp_makes(monkeypatch):
     """Which ridge catches a search turns on rounding, so several windows are tried."""
     windows = [spiked(window(FX["cd"], first, 250), 125, 40) for first in range(1260, 1320, 10)]
+    model = {"family": "tgarch", "dist": "skew-ged"}
 
-    def logliks():
-        return np.array([archcli.fit(y, family="tgarch", dist="skew-ged").loglik for y in windows])
+    def fall(y):
+        whole = archcli.fit(y, **model)
+        with monkeypatch.context() as patch:
+            patch.setattr(scan, "_HOPS", 0)
+            return whole.loglik - archcli.fit(y, **model).loglik
 
-    whole = logliks()
-    monkeypatch.setattr(scan, "_HOPS", 0)
-    assert (whole - logliks()).max() > 0.001
+    assert any(fall(y) > 0.001 for y in windows)
 
 
 def test_a_ripple_at_the_edge_of_instability_is_not_taken_for_the_peak(monkeypatch):

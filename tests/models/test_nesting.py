@@ -43,14 +43,28 @@ PAIRS = [
     ({"dist": "snp"}, {"hermite3": 0, "hermite4": 0}, GARCH),
     ({"ar": 1, "ma": 1, "presample": "unconditional"}, {"ma1": 0}, {"ar": 1, "presample": "unconditional"}),
 ]
+SERIES = {"dem-gbp": DEM_GBP, "yen": FX["dy"], "sp500": SP500[-2000:]}
 
 
-@pytest.mark.parametrize("y", [DEM_GBP, FX["dy"], SP500[-2000:]], ids=["dem-gbp", "yen", "sp500"])
+@pytest.fixture(scope="module")
+def maximum():
+    """Many pairs share a model, which is fitted once."""
+    found = {}
+
+    def of(series, model):
+        if (key := (series, repr(model))) not in found:
+            found[key] = archcli.fit(SERIES[series], **model).loglik
+        return found[key]
+
+    return of
+
+
+@pytest.mark.parametrize("series", SERIES)
 @pytest.mark.parametrize("wide, case, narrow", PAIRS, ids=lambda value: "-".join(map(str, value.values())))
-def test_nesting(y, wide, case, narrow):
-    nested = archcli.fit(y, **narrow).loglik
-    assert archcli.fit(y, **wide, set=case).loglik == pytest.approx(nested, abs=1e-5)
-    assert archcli.fit(y, **wide).loglik > nested - 1e-5
+def test_nesting(maximum, series, wide, case, narrow):
+    nested = maximum(series, narrow)
+    assert maximum(series, wide | {"set": case}) == pytest.approx(nested, abs=1e-5)
+    assert maximum(series, wide) > nested - 1e-5
 
 
 def test_aparch_at_delta_two_has_gjrs_parameters():
