@@ -22,7 +22,10 @@ class Point(NamedTuple):
     @property
     def violation(self) -> float:
         """How far the worst constraint is broken."""
-        return -min([*self.slack.tolist(), 0.0])
+        slack = self.slack
+        if len(slack) > 50:  # long memory has one for each lag; for a few, Python is quicker than numpy
+            slack = np.array([slack[0], np.fmin.reduce(slack)])
+        return -min([*slack.tolist(), 0.0])
 
 
 class Evaluator(NamedTuple):

@@ -228,6 +228,8 @@ ONLY_IN = {
         "--loss": Try("mse", "-f garch,riskmetrics"),
         "--bootstrap": Try("20", "-f garch,riskmetrics"),
         "--from": Try("30", "--expanding"),
+        # From row 498 on, the daily rows would take 2,000 refits.
+        "--frequency": ANYWHERE["--frequency"]._replace(beside="--start 2010-07-16"),
         "--seed": Try("1", "--horizon 2 --paths 200"),
         "--by": Try("half", "--start 249 --window 240 --date none"),
     },

@@ -139,6 +139,9 @@ def test_rescaling_the_data_changes_only_the_units(family, errors):
         assert scaled.converged == plain.converged
         power = 2 if plain.fit.model.is_regression else 1  # its likelihood is of a variance
         assert scaled.loglik + power * scaled.nobs * math.log(factor) == pytest.approx(plain.loglik, abs=1e-5)
-        assert scaled.fit.variances / factor**2 == pytest.approx(plain.fit.variances, rel=1e-3)
+        # pytest.approx takes longer over so many rows than the fit does.
+        np.testing.assert_allclose(
+            scaled.fit.variances / factor**2, plain.fit.variances, rtol=1e-3, equal_nan=False
+        )
         if long_run := plain.fit.statistics["long_run_volatility"]:
             assert scaled.fit.statistics["long_run_volatility"] / factor == pytest.approx(long_run, rel=5e-3)

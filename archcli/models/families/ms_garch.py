@@ -45,9 +45,9 @@ class MsGarch(Regimes, ExtraTables, ExtraSeries, ExtraStarts):
         self.states = dict.fromkeys([*self.chain.state_names.values(), *(f"h_{k}" for k in self.numbers)], 1)
 
     def parameters(self) -> list[Parameter]:
-        own = [
-            x._replace(name=f"{x.name}_{k}", label="") for k in self.numbers for x in self.each.parameters()
-        ]
+        # Each recursion runs on every day, so a beta above one would explode however rare its regime.
+        each = [x._replace(bounds=(0.0, 1.0)) if x.role == "memory" else x for x in self.each.parameters()]
+        own = [x._replace(name=f"{x.name}_{k}", label="") for k in self.numbers for x in each]
         return own + self.chain.parameters()
 
     def _regime(self, p: Values, k: int) -> Values:
