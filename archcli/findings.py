@@ -67,6 +67,7 @@ Kind = Literal[
     "small-errors",
     "rare-days",
     "weakly-identified",
+    "ridge",
     "cusp",
     "other-sandwich",
     "unlike-errors",

@@ -16,6 +16,7 @@ from pathlib import Path
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import numpy as np
+from inputs import with_inputs
 
 import archcli
 from archcli.estimation.search import Search
@@ -87,6 +88,8 @@ def case(number):
     if options["family"] == "custom":
         spec = registry.family_named("custom").example_spec
         options["spec"] = spec | {"start": spec["start"] | {"omega": 0.05 * y.var()}}
+    y, more = with_inputs(y, options["family"], rng)
+    options |= more | ({"dist": "normal"} if options["family"] == "har" else {})
     return kind, y, options | ({"like": "arch"} if number % 4 == 1 else {})
 
 

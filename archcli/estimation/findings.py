@@ -48,6 +48,9 @@ def _weakly_identified(fit: Result) -> Iterator[Finding]:
     for needed in filter(None, dict.fromkeys(needs.values())):
         if abs(fit.parameters[needed]) < 2 * fit.std_errors()[needed]:
             yield Finding("weakly-identified", tuple(x for x in needs if needs[x] == needed), detail=needed)
+    for name in fit.free:
+        if (other := fit.model.parameters[name].trades_with) in fit.free:
+            yield Finding("ridge", (other, name))
 
 
 def _data(fit: Result) -> Iterator[Finding]:

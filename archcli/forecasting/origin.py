@@ -41,7 +41,7 @@ def given_model(spec: Spec) -> tuple[Model, Values]:
     model = build_model(spec, _own_lags(spec))
     held = model.with_defaults(held_values(spec, model))
     if missing := [x for name, x in model.parameters.items() if name not in held and not x.derive]:
-        if any(x.unlisted for x in missing):
+        if any(x.unlisted and x.measured for x in missing):
             raise InputError(
                 "this model holds a curve that is measured from data. Use a model from fit --save."
             )

@@ -94,7 +94,8 @@ class Parameter(NamedTuple):
     measured: bool = False  # taken from the sample before the fit, unless it is given
     sign_group: str = ""  # the model stays the same if all of this group change sign
     idle_without: str = ""  # it means nothing when that parameter is zero
-    unlisted: bool = False  # one point of a tabulated curve, which no table shows
+    trades_with: str = ""  # that parameter does nearly the same, which makes both standard errors too small
+    unlisted: bool = False  # no table shows it, as with the points of a tabulated curve
 
     @property
     def carries_news(self) -> bool:

@@ -99,3 +99,12 @@ def test_the_hyperbolic_holds_at_the_ends_of_its_range(name, nu, order, skew):
 
 def test_gh_nests_nig():
     assert "lambda = -0.5" in archcli.compare(DEM_GBP, dist="nig,gh", jobs=1).render()
+
+
+def test_a_fit_warns_of_the_ridge_between_the_shapes_of_gh():
+    y = archcli.simulate(
+        dist="t", set={"mu": 0, "omega": 0.05, "alpha1": 0.1, "beta1": 0.85, "nu": 6}
+    ).returns
+    for held, is_noted in (({}, True), ({"lambda": -2}, False)):
+        notes = archcli.fit(y, dist="gh", set=held).notes
+        assert any("nu and lambda do much the same work" in note for note in notes) == is_noted

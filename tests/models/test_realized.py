@@ -136,6 +136,7 @@ def test_har_is_least_squares():
     result, peer = archcli.fit(DATA, **HAR), least_squares()
     assert result.converged and result.nobs == len(DATA) - 22
     assert result.params[HAR_TERMS].to_numpy() == pytest.approx(peer.params, abs=1e-6)
+    assert "sigma_u" not in result.to_dict()["parameters"]
     assert result.parameters["sigma_u"] ** 2 == pytest.approx(peer.ssr / peer.nobs, rel=1e-6)
     assert [result.std_errors[name] for name in HAR_TERMS] == pytest.approx(peer.HC0_se, rel=1e-4)
     assert result.loglik == pytest.approx(peer.llf, rel=1e-10)

@@ -27,7 +27,7 @@ class GeneralizedHyperbolic(Distribution):
     parameters: ClassVar[tuple[Parameter, ...]] = (
         NU,
         SKEW,
-        Parameter("lambda", "LAMBDA", domain=(-6.0, 6.0), null=-0.5),
+        Parameter("lambda", "LAMBDA", domain=(-6.0, 6.0), null=-0.5, trades_with="nu"),
     )
     start = {"nu": 2.0, "skew": 0.0, "lambda": -0.5}
 

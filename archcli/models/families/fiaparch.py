@@ -21,7 +21,8 @@ class Fiaparch(Figarch, SpecialCases, KnownPersistence):
         return PowerScale(p.delta)
 
     def parameters(self) -> list[Parameter]:
-        return [*super().parameters(), *rotations(1), DELTA]
+        own = [x._replace(trades_with="phi1") if x.name == "d" else x for x in super().parameters()]
+        return [*own, *rotations(1), DELTA]
 
     def news(self, p: Values) -> Term:
         return power_news(p.gamma1, p.delta)

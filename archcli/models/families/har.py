@@ -1,4 +1,5 @@
 from collections.abc import Callable, Mapping
+from itertools import accumulate
 
 import numpy as np
 
@@ -54,12 +55,14 @@ class Har(MeasureRegression, Regressed):
         if self.quarticity:
             slopes += [Parameter("harq1", "DRQ(-1)*RV(-1)", unit=in_units(-2), null=0.0, role="news")]
             slopes += [Parameter(_CENTRE, measured=True, unlisted=True)]
-        size = Parameter("sigma_u", domain=POSITIVE, unit=None if self.logs else unit, role="measurement")
+        # No table shows it: its square is far too autocorrelated for White's error to be right.
+        size = Parameter("sigma_u", domain=POSITIVE, unit=None if self.logs else unit, unlisted=True)
         return [Parameter("omega", "C", unit=unit, role="level"), *slopes, size, *self.measured_parameters()]
 
     def _columns(self, v: Callable[[int], Value], interaction: Callable[[], Value]) -> dict[str, Value]:
         """`v` gives the measure at a lag."""
-        means = {f"har{n}": sum(map(v, range(1, n + 1))) / n for n in self.lags}
+        sums = list(accumulate(map(v, range(1, self.lead + 1))))
+        means = {f"har{n}": sums[n - 1] / n for n in self.lags}
         return {"omega": 1.0, **means} | ({"harq1": interaction()} if self.quarticity else {})
 
     def equation(self, p: Values, past: Past) -> Value:
@@ -67,7 +70,8 @@ class Har(MeasureRegression, Regressed):
             lambda day: 0.0 if day.quarticity is None else (sqrt(day.quarticity) - p[_CENTRE]) * day.realized,
             lambda day: 0.0,
         )
-        columns = self._columns(lambda i: past(i).of(self.measure_term(p)), lambda: past(1).of(interaction))
+        v = self.measure_term(p)
+        columns = self._columns(lambda i: past(i).of(v), lambda: past(1).of(interaction))
         return sum(p[name] * column for name, column in columns.items()) + self._to_mean(p)
 
     def _to_mean(self, p: Values) -> Value:

@@ -22,7 +22,8 @@ class Hentschel(Aparch, SpecialCases, ExtraStarts, Guarded):
     renamed = {"nagarch": {"gamma1": "kappa"}}
 
     def parameters(self) -> list[Parameter]:
-        own, kappa = super().parameters(), Parameter("kappa", domain=SHIFTS, null=0.0, role="shape")
+        own = super().parameters()
+        kappa = Parameter("kappa", domain=SHIFTS, null=0.0, role="shape", trades_with="gamma1")
         own.insert(1 + self.arch + self.asymmetry, kappa)
         return own
 

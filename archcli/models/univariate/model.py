@@ -140,7 +140,7 @@ class SeriesModel(Structure):
 
     def equations(self) -> list[list[str]]:
         if self.is_regression:
-            return [[x.name for x in self.blocks["variance"] if x.role != "measurement"]]
+            return [[x.name for x in self.blocks["variance"]]]
         return [[x.name for x in self.blocks["mean"]]]
 
     def with_defaults(self, values: Mapping[str, float]) -> dict[str, float]:

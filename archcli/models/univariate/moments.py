@@ -35,7 +35,9 @@ from archcli.models.model import Moments
 from archcli.models.parameters import Values, is_on_cap
 from archcli.models.univariate.paths import SeriesState, history_lengths
 from archcli.models.univariate.persistence import (
+    at_lag,
     expected_level,
+    for_each_lag,
     is_linear,
     lag_weights,
     longest_lag,
@@ -313,14 +315,19 @@ class SeriesMoments(Moments):
         family, level, z = self.family, shocked.level, shocked.z
         calm = Day(self.scale, self.errors, level)
 
-        def level_after(which: int) -> Value:
+        def level_after(which: Value) -> Value:
             def lookup(term: Term, lag: int) -> Value:
+                if isinstance(which, np.ndarray):
+                    return at_lag(lag, which, term.value(shocked), mean_of_term(term, calm))
                 return term.value(shocked) if lag == which else mean_of_term(term, calm)
 
             return family.equation(self.p, Past(self.errors, lookup, self._columns)) + 0 * z
 
         unmoved = level_after(0)
-        news = np.array([level_after(lag) - unmoved for lag in range(1, max(longest_lag(family), 1) + 1)])
+        news = (
+            np.array(for_each_lag(family, self.p, level_after, max(longest_lag(family), 1), np.ndim(z)))
+            - unmoved
+        )
         if window_length(family):
             news = with_window(family, self.p, self.errors, news, level_after(WINDOW) - unmoved)
         return news if self.scale is LOG else news / level

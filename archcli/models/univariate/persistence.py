@@ -5,18 +5,19 @@ from functools import lru_cache
 
 import numpy as np
 
-from archcli.compiler import Value, symbol
+from archcli.compiler import Expr, Value, symbol
 from archcli.models.distributions.base import Distribution
 from archcli.models.distributions.normal import Normal
 from archcli.models.equations.past import WINDOW, Day, Past, Term, mean_of_term
 from archcli.models.equations.scales import LOG
-from archcli.models.families.abilities import HiddenState, memory_of, window_length
+from archcli.models.families.abilities import HiddenState, TypedEquation, memory_of, window_length
 from archcli.models.families.base import Family
 from archcli.models.parameters import Values
 from archcli.spec.schema import Regressor
 
 MeanOf = Callable[[Term, Day], Value]
 Columns = Mapping[Regressor, Value]
+_FEW_LAGS = 8
 
 
 @lru_cache(maxsize=256)
@@ -53,6 +54,22 @@ def is_linear(family: Family) -> bool:
     )
 
 
+def at_lag(lag: int, which: Value, then: Value, otherwise: Value) -> Value:
+    if isinstance(which, np.ndarray):
+        return np.where(which == lag, then, otherwise)
+    return then if lag == which else otherwise
+
+
+def for_each_lag(
+    family: Family, p: Values, function: Callable[[Value], Value], lags: int, axes: int = 0
+) -> list:
+    """Its values, which have so many axes. Many lags go in as one array, since each run reads them all."""
+    is_plain = is_linear(family) and not isinstance(family, TypedEquation)
+    if lags > _FEW_LAGS and is_plain and not any(isinstance(value, Expr) for value in p.values()):
+        return list(function(np.arange(1, lags + 1).reshape(-1, *[1] * axes)))
+    return [function(lag) for lag in range(1, lags + 1)]
+
+
 def expected_level(
     family: Family,
     p: Values,
@@ -86,11 +103,13 @@ def lag_weights(
     # So large a step leaves no rounding error from the intercept, whatever the data's units.
     low, high = between or (1.0, 65.0 if family.scale(p) is LOG else 2.0**100)
 
-    def response(which: int) -> Value:
-        return expected_level(family, p, errors, lambda lag: high if lag == which else low, mean_of, columns)
+    def response(which: Value) -> Value:
+        return expected_level(family, p, errors, lambda lag: at_lag(lag, which, high, low), mean_of, columns)
 
     calm = response(0)
-    weights = [(response(lag) - calm) / (high - low) for lag in range(1, longest_lag(family) + 1)]
+    weights = [
+        (each - calm) / (high - low) for each in for_each_lag(family, p, response, longest_lag(family))
+    ]
     if not window_length(family):
         return weights
     return list(with_window(family, p, errors, np.array(weights), (response(WINDOW) - calm) / (high - low)))

@@ -86,7 +86,7 @@ def first_guess(model: Structure, sample: Sample, held: Mapping[str, float]) -> 
         size = math.sqrt(sample.observed[lead:, int(model.has_return)].mean())
     else:
         size = math.sqrt(float(np.einsum("i,i", residuals, residuals)) / len(residuals))
-    own = (x for x in model.blocks["variance"] if not (x.derive or x.measured))
+    own = (x for x in model.parameters.values() if not (x.derive or x.measured))
     if isinstance(model.family, Regressed) and any(x.name not in held for x in own):
         values |= model.family.regressed(sample, residuals, held)
     variance = _arch_backcast(model, residuals) if model.presample == "arch" else size**2
