@@ -46,7 +46,7 @@ from archcli.options.shared import (
     Steps,
     Workers,
 )
-from archcli.options.types import Flag, Named, Orders, Path, Texts
+from archcli.options.types import Flag, Named, Orders, Path, Presample, Texts
 
 _MODELS_A_PROCESS = 6  # fewer do not repay its start
 
@@ -167,7 +167,7 @@ def forecast(**options: Unpack[Forecast]) -> int:
 
 class Simulate(Length, Steps, Seed, Spec, TrueModel, Future, Output, Simulating, total=False):
     presample: Annotated[
-        Literal["backcast", "unconditional", "benchmark", "arch"] | float,
+        Presample,
         SIMULATION("--presample NUMBER", "Start at this variance (default: the long-run level)."),
     ]
 

@@ -12,6 +12,7 @@ from archcli.options.types import (
     Numbers,
     Orders,
     Path,
+    Presample,
     Regressors,
     Texts,
     panel,
@@ -171,7 +172,7 @@ class Model(TypedDict, total=False):
     set: Annotated[Named, MODEL("--set NAME=VALUE", "Hold a parameter at a value. Repeatable.")]
     parameters: Annotated[Named, "Another name for `set`."]
     presample: Annotated[
-        Literal["backcast", "unconditional", "benchmark", "stationary", "arch", "rugarch"] | float,
+        Presample,
         ESTIMATION(
             "--presample RULE", "backcast (the default), unconditional, benchmark, stationary, or a variance."
         ),

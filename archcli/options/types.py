@@ -29,6 +29,9 @@ Columns: TypeAlias = str | int | Sequence[str | int]
 Moment: TypeAlias = str | int | date
 Named: TypeAlias = Mapping[str, float] | Texts
 Regressors: TypeAlias = Texts | Sequence[Mapping[str, Any]]
+Presample: TypeAlias = (
+    Literal["backcast", "unconditional", "benchmark", "stationary", "arch", "rugarch"] | float
+)
 Method: TypeAlias = Literal["auto", "analytic", "simulation", "bootstrap", "cornish-fisher", "evt"]
 Loss: TypeAlias = Literal["qlike", "mse"]
 

@@ -240,8 +240,8 @@ _SENTENCES: dict[Kind, str | Callable[[Finding], str | list[str]]] = {
         "estimate nor the standard error of {names} means much."
     ),
     "ridge": (
-        "{names} do much the same work, so their standard errors are too small: in simulations of a few "
-        "thousand rows, 95% intervals hold the truth only 70 to 85% of the time. Test them with --lr."
+        "{names} do much the same work, so their standard errors can be too small: in simulations of a "
+        "few thousand rows, some 95% intervals held the truth only 70 to 85% of the time. Test with --lr."
     ),
     "no-mean": (
         "With {names} at or above 0.5 the series is not stationary and has no mean: the constant is only "
