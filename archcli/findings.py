@@ -24,6 +24,7 @@ Kind = Literal[
     "no-arch-in-some",
     "constant-correlations",
     "rare-regime",
+    "unordered-regimes",
     # the edge of the admissible region
     "on-bound",
     "idle",

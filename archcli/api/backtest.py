@@ -32,7 +32,6 @@ from archcli.data import (
     prepared_table,
     proxy_values,
     read_table,
-    realized_column,
     with_measures,
     with_realized,
 )
@@ -153,23 +152,22 @@ def _read(data: Any, specs: list[Spec], proxy: str, intraday: Any) -> tuple[Tabl
         proxy,
         *(name for each in specs for x in data_needs(each).regressors for name in names_in(x, table)),
     ]
-    measures = [x.text for each in specs for x in data_needs(each).measures]
-    if intraday is None and realized_column(table) is not None:
-        return table, specs
-    if not any(map(is_realized, names + measures)):
-        if intraday is not None:
-            raise InputError(
-                "--intraday serves --proxy realized, a regressor realized(-1), or --realized. Add one."
-            )
-        return table, specs
+    measures = [x for each in specs for x in data_needs(each).measures]
+    is_wanted = any(map(is_realized, [*names, *(x.text for x in measures)]))
+    if intraday is not None and not is_wanted:
+        raise InputError(
+            "--intraday serves --proxy realized, a regressor realized(-1), or --realized. Add one."
+        )
     if intraday is None and not any(map(is_realized, names)):
-        with_measures(
-            table, reading.data, [x for each in specs for x in data_needs(each).measures]
-        )  # its error
-    hints = DataSpec(decimal=reading.data.decimal, encoding=reading.data.encoding, na=reading.data.na)
-    rows = None if intraday is None else read_table(intraday, hints)
-    found = [with_realized(table, rows, each.data, any(map(is_quarticity, measures))) for each in specs]
-    return found[0][0], [replace(each, data=named) for each, (_, named) in zip(specs, found)]
+        found = [with_measures(table, each.data, measures) for each in specs]
+    else:
+        hints = DataSpec(decimal=reading.data.decimal, encoding=reading.data.encoding, na=reading.data.na)
+        rows = None if intraday is None else read_table(intraday, hints)
+        found = [
+            with_realized(table, rows, x.data, any(is_quarticity(m.text) for m in measures)) for x in specs
+        ]
+    named = (replace(x, data=data) if data_needs(x).with_series else x for x, (_, data) in zip(specs, found))
+    return found[0][0], list(named)
 
 
 def _with_series(table: Table, specs: list[Spec]) -> list[Spec]:

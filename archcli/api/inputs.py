@@ -12,6 +12,7 @@ from archcli.errors import InputError, suggest
 from archcli.estimation.estimate import Mapper, estimate
 from archcli.estimation.result import Result
 from archcli.estimation.saved import as_changed_by_flags, for_refit
+from archcli.models.build import build_model
 from archcli.models.registry import family_named, is_multivariate
 from archcli.options.types import flag
 from archcli.options.usage import ignored, used
@@ -143,4 +144,11 @@ def rows_for(data: Any, spec: Spec) -> Sample:
     mean, variance = spec.mean, spec.variance
     if variance.family == "constant" and not (variance.regressors or mean.ma or mean.equation):
         ignored("since a constant variance needs no presample", "presample")
-    return sample_from(data, spec)
+    sample = sample_from(data, spec)
+    if sample.variables[-1].measure and build_model(spec).is_regression:
+        ignored("since the first rows supply the lags of the regression", "presample")
+        if sample.variables[0].measure:
+            ignored(
+                "since it is about the mean of a return; --set omega=0 drops C", "no_constant", "constant"
+            )
+    return sample

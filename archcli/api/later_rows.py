@@ -20,11 +20,11 @@ from archcli.data import (
     read_table,
     with_measures,
 )
-from archcli.data.background import saved_periods
 from archcli.data.calendars.schedule import steps_between
 from archcli.data.calendars.timeline import infer_timeline
 from archcli.data.cells.headings import squeezed
 from archcli.data.cells.periods import period
+from archcli.data.periods import saved_periods
 from archcli.data.phrases import counted
 from archcli.data.read import read_calendar
 from archcli.data.sample import LAST_ROWS
@@ -40,7 +40,7 @@ from archcli.estimation.saved import (
     saved_values_ahead,
 )
 from archcli.models.build import build_model, data_needs, model_of
-from archcli.spec.schema import Spec
+from archcli.spec.schema import Spec, slow_lags
 
 _FEW = LAST_ROWS  # so few rows cannot give a presample
 _LONGEST_CLOSURE = 7  # trading days; a return is not taken across a longer gap
@@ -59,6 +59,20 @@ def _table_of(data: Any, spec: Spec) -> Table:
     return read_table(source, spec.data)
 
 
+def _close_before(table: Table, spec: Spec) -> float:
+    """The saved model's last intraday price, if these rows start on its next day."""
+    timeline = saved_timeline(spec)
+    if "close" not in (spec.fit or {}).get("last_rows", ()) or table.dates is None or not timeline.last:
+        return math.nan
+    first = table.dates[0].astype("M8[D]")
+    if (
+        first <= np.datetime64(timeline.last)
+        or steps_between(timeline, read_calendar(spec.calendar), first, 3) > 1
+    ):
+        return math.nan
+    return recorded(spec, "last_rows", lambda rows: float(rows["close"]))
+
+
 class LaterRows:
     """`spec` is a saved model with nothing to estimate. It has `seen` the first rows of the table."""
 
@@ -66,7 +80,9 @@ class LaterRows:
         self.timeline = saved_timeline(spec)
         self.timeline.check()
         table = prepared_table(_table_of(data, spec), spec.data, self.timeline)
-        table, reading = with_measures(table, spec.data, data_needs(spec).measures)
+        table, reading = with_measures(
+            table, spec.data, data_needs(spec).measures, _close_before(table, spec)
+        )
         spec = replace(spec, data=reading) if spec.data.columns else spec
         if table.headings == ("",) and not spec.is_set_by_flag("data.column"):  # bare numbers
             spec = replace(spec, data=replace(spec.data, columns=()))
@@ -128,7 +144,7 @@ class LaterRows:
     def _following(self) -> Sample | None:
         """The rows after the saved sample, if the table has too few of the earlier ones to start from."""
         # The lags of a slow variable reach back years, which only the saved model then has.
-        few = math.inf if any(x.period for x in data_needs(self.spec).regressors) else _FEW
+        few = math.inf if slow_lags(data_needs(self.spec).regressors) else _FEW
         is_next = self.dates is not None and self.first is None and self.seen < min(few, self.stop)
         if not (self.is_asked or (is_next and self.has_its_rhythm and self.is_asked is None)):
             return None
@@ -289,7 +305,7 @@ class LaterRows:
             own = zip(model.regressors, recorded(spec, "own_lags", list))
             known |= {x.label: returns[-lag:] for x, lag in own if lag}
         earlier = np.empty((0, model.width)) if observed is None else observed.T
-        is_slow = any(x.period for x in model.regressors)
+        is_slow = slow_lags(model.regressors)
         periods = recorded(spec, "last_rows", lambda rows: saved_periods(rows["periods"])) if is_slow else {}
         return Tail(self.seen, self.timeline, levels.tolist(), earlier, known, periods)
 

@@ -13,7 +13,7 @@ from archcli.api.simulate import simulate
 from archcli.errors import InputError, suggest
 from archcli.estimation.problem import note_search
 from archcli.forecasting.request import level_cautions
-from archcli.models.build import build_model
+from archcli.models.build import build_model, data_needs
 from archcli.models.given import held_values
 from archcli.options.types import DataSource, Moment, Path, SpecSource, Texts
 from archcli.options.usage import ignored, used
@@ -59,6 +59,11 @@ def montecarlo(
     if isinstance(chosen.estimation.presample, str):
         options.pop("presample", None)  # a rule is for the fits; a number also starts the paths
 
+    if len(data_needs(chosen).measures) > 1:
+        raise InputError(
+            "HARQ has no equation for the quarticity, so it cannot be simulated. Study plain har."
+        )
+
     def simulated(steps: int) -> Any:
         return simulate(
             spec, nobs=steps, burn=burn, seed=seed, start=start, future=future, **cast(Any, options)
@@ -66,10 +71,6 @@ def montecarlo(
 
     paths = simulated(rows)
     model, truth, _ = paths.simulation.origin
-    if len(model.measures) > 1:
-        raise InputError(
-            "HARQ has no equation for the quarticity, so it cannot be simulated. Study plain har."
-        )
     if lead := model.lead + max(model.own_lags, default=0):
         paths = simulated(rows + lead)
     simulation = paths.simulation

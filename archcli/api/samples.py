@@ -15,7 +15,7 @@ from archcli.models.build import Needs, build_model, data_needs, with_periods
 from archcli.models.given import held_values
 from archcli.models.registry import is_multivariate
 from archcli.models.univariate.build import series_model
-from archcli.spec.schema import Spec
+from archcli.spec.schema import Spec, slow_lags
 
 
 def reader_of(data: Any, specs: Sequence[Spec]) -> Spec:
@@ -42,7 +42,7 @@ def sample_from(data: Any, spec: Spec, tail: Tail | None = None) -> Sample:
     if spec.data.columns and is_multivariate(spec.variance.family):
         build_model(spec)  # refuse before reading
     source, needs = source_from(data, spec), data_needs(spec)
-    if any(x.period for x in needs.regressors):
+    if slow_lags(needs.regressors):
         source = prepared_table(source, spec.data, tail.timeline if tail else None)
         needs = data_needs(with_periods(spec, source))
     return _loaded(source, spec, needs, tail)
@@ -115,7 +115,7 @@ def _needs(spec: Spec, table: Table) -> Needs | None:
         needs = data_needs(spec)
     except InputError:  # it will be a failed row
         return None
-    is_slow = any(x.period for x in needs.regressors)
+    is_slow = slow_lags(needs.regressors)
     return data_needs(with_periods(spec, prepared_table(table, spec.data))) if is_slow else needs
 
 

@@ -10,8 +10,15 @@ from archcli.data import read_numbers
 from archcli.data.ahead import future_without_data
 from archcli.errors import InputError, some
 from archcli.estimation.problem import given_variance
-from archcli.estimation.saved import has_converged, saved_values_ahead, saved_variance
-from archcli.forecasting.origin import ForecastOrigin, given_model, saved_future, saved_origin, series_names
+from archcli.estimation.saved import has_converged, saved_variance
+from archcli.forecasting.origin import (
+    ForecastOrigin,
+    given_model,
+    saved_future,
+    saved_origin,
+    saved_slow_values,
+    series_names,
+)
 from archcli.forecasting.simulation import Simulation
 from archcli.options.types import DataSource, Moment, SpecSource
 from archcli.options.usage import used
@@ -66,10 +73,7 @@ def simulate(
         ahead, origin = saved_future(chosen, model, steps, future), saved_origin(chosen, model, p)
     else:
         first = None if start is None else argument("start", values.text, start)
-        slow = {x.record for x in model.regressors if x.period and chosen.fit and future is None}
-        known = (
-            {key: values for key, values in saved_values_ahead(chosen).items() if key in slow} if slow else {}
-        )
+        known = saved_slow_values(chosen, model) if chosen.fit and future is None else {}
         ahead = future_without_data(
             model.regressors, model.own_lags, chosen.calendar, steps, start=first, source=future, known=known
         )

@@ -3,6 +3,8 @@
 import operator
 from collections.abc import Callable
 
+import numpy as np
+
 from archcli.compiler.emit.partials import Partials
 from archcli.compiler.functions import exp, lgamma, log, sqrt, square, where_less
 from archcli.compiler.graph import Expr, Value, as_expr, symbol
@@ -11,7 +13,7 @@ from archcli.compiler.program import ordered
 _OPERATIONS: dict[str, Callable[..., Value]] = {
     **{name: getattr(operator, name) for name in ("add", "sub", "mul", "abs")},
     **{each.__name__: each for each in (exp, lgamma, log, sqrt, square, where_less)},
-    "reciprocal": lambda x: 1 / x,
+    "reciprocal": lambda x: 1 / x if isinstance(x, Expr) else np.divide(1.0, x),
 }
 
 
@@ -24,6 +26,7 @@ def _depending_on(root: Expr, variable: Expr) -> list[Expr]:
     return list(found)
 
 
+@np.errstate(all="ignore")  # a branch that is not taken may divide by zero
 def derivative(function: Callable[[Value], Value], at: Value) -> Value:
     """`at` is a float, an array or a symbol."""
     variable = symbol()

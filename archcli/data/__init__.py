@@ -9,7 +9,7 @@ from archcli.data.phrases import abridged
 from archcli.data.preparation.computed import chosen_series, series_name
 from archcli.data.preparation.measures import with_measures
 from archcli.data.preparation.proxies import PROXIES, proxy_values, source_columns
-from archcli.data.preparation.realized import is_quarticity, is_realized, realized_column, with_realized
+from archcli.data.preparation.realized import is_quarticity, is_realized, with_realized
 from archcli.data.preparation.regressors import names_in
 from archcli.data.preparation.rows import asked_range, edge_row
 from archcli.data.preparation.series import Series
@@ -45,7 +45,6 @@ __all__ = [
     "read_bytes",
     "read_numbers",
     "read_table",
-    "realized_column",
     "series_name",
     "source_columns",
     "weekday_of",

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from archcli.data.calendars.timeline import Timeline, period_numbers
+from archcli.data.calendars.timeline import Timeline
 from archcli.data.calendars.trading_days import Calendar
-from archcli.data.phrases import text_of
+from archcli.data.periods import Periods
 from archcli.data.table import Table
 from archcli.spec.schema import DataSpec, Regressor
 
@@ -22,51 +22,6 @@ class Tail(NamedTuple):
     observed: np.ndarray  # the last rows
     known: Mapping[str, Sequence[float]]  # as `Sample.known_values`
     periods: Mapping[str, Any] = {}  # a `Periods.record`
-
-
-class Periods(NamedTuple):
-    """The values of a slow variable. `places` gives each row of the table its period."""
-
-    period: str
-    numbers: np.ndarray
-    values: np.ndarray
-    places: np.ndarray
-    labels: np.ndarray | None  # by row, if they and not the dates tell the periods
-    daily: np.ndarray | None  # by row, if the values come from the rows
-    is_summed: bool
-
-    def lags(self, count: int) -> np.ndarray:
-        """For each period and for the one after the last: its number, then the values before it."""
-        earlier = np.append(self.values[::-1], np.full(count, np.nan))
-        windows = np.lib.stride_tricks.sliding_window_view(earlier, count)[::-1]
-        return np.column_stack([np.append(self.numbers, self.numbers[-1] + 1), windows])
-
-    def place_after(self, row: int, date: np.ndarray | None) -> int:
-        """Of a day after the table's last row. Without a date it is taken to be of the same period."""
-        if date is None or self.labels is not None:
-            return int(self.places[row])
-        return int(np.searchsorted(self.numbers, period_numbers(date, self.period)[0]))
-
-    def record(self, row: int, count: int) -> dict[str, Any]:
-        """What the rows after this one need."""
-        kept = slice(max(self.places[row] - count, 0), self.places[row] + 1)
-        values = [None if np.isnan(value) else value for value in self.values[kept].tolist()]
-        if self.is_summed and self.daily is not None and values[-1] is not None:
-            values[-1] -= float(np.nansum(self.daily[row + 1 :][self.places[row + 1 :] == self.places[row]]))
-        found = {"numbers": self.numbers[kept].tolist(), "values": values, "is_summed": self.is_summed}
-        return found if self.labels is None else found | {"label": text_of(self.labels[row])}
-
-
-def saved_periods(record: Mapping[str, Any]) -> dict[str, Any]:
-    """A `Periods.record` from a file. It raises TypeError, ValueError or LookupError if it is none."""
-    pairs = [(int(k), None if v is None else float(v)) for k, v in zip(record["numbers"], record["values"])]
-    numbers, values = zip(*pairs)
-    return {
-        "numbers": numbers,
-        "values": values,
-        "is_summed": record["is_summed"],
-        "label": str(record.get("label")),
-    }
 
 
 class Lagged(NamedTuple):

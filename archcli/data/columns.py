@@ -73,6 +73,10 @@ class LabelledColumn(NumberColumn):
         self.labels = labels
 
 
+class Closes(NumberColumn):
+    """The series of a daily table that was built from intraday rows."""
+
+
 Column = TextColumn | NumberColumn
 
 

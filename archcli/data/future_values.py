@@ -15,14 +15,14 @@ from archcli.data.calendars.dummies import (
     event_dummy,
 )
 from archcli.data.calendars.schedule import schedule_notes
+from archcli.data.calendars.timeline import period_numbers
 from archcli.data.cells.headings import squeezed
 from archcli.data.expressions import evaluated, has_heading, parsed, terms_of, tree_of
 from archcli.data.phrases import abridged, counted, shown
-from archcli.data.preparation.regressors import slow_columns
-from archcli.data.preparation.slow import USUAL_LAGS, SlowVariable, sums_squares
+from archcli.data.preparation.slow import USUAL_LAGS, SlowVariable, needs_series, slow_columns
 from archcli.data.steps import Steps
 from archcli.errors import InputError
-from archcli.spec.schema import Regressor
+from archcli.spec.schema import Regressor, slow_lags
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +48,7 @@ class FutureValues:
         for i, (regressor, own_lag) in enumerate(zip(regressors, own_lags)):
             if not (own_lag or regressor.period):
                 x[:, i] = self._regressor(regressor, known)
-        if slow := [each for each in regressors if each.period]:
+        if slow := slow_lags(regressors):
             x[:, -len(slow) :] = self._slow(slow, known)
         if self.table is not None and not regressors and self.table.dates is None:
             raise InputError("the model has no regressors, so it cannot use --future. Remove it.")
@@ -68,29 +68,31 @@ class FutureValues:
                 self.notes.append(f"{name} is held at zero, so tau is exp(m). --future gives it values.")
                 return np.zeros(len(lags))
             return self._slow_from_file(lags[0], len(lags) - 1)
-        if not all(known.get(x.record) for x in lags):
+        numbers, dates, place = known[lags[0].record], self.steps.dates, 0
+        if period in USUAL_LAGS and dates is not None and self.steps.timeline.last:
+            number = period_numbers(dates[:1], period)[0]
+            place = numbers.index(number) if number in numbers else len(numbers)
+        elif len(numbers) > 1 or (self.steps.timeline.number and not self.steps.given):
+            self.notes.append("Nothing tells the period of step 1, so it is taken to be the last row's.")
+        if not all(len(known.get(x.record, ())) > place for x in lags):
             raise InputError(
-                f"step 1 needs {name} in the sample's last period ({period}), and it has no value there. "
-                "Add one, or end the sample earlier with --to."
+                f"step 1 needs {name} in the period ({period}) before its own, and the data end without it. "
+                "Add that value, or end the sample earlier with --to."
             )
         if self.horizon > 1:
             self.notes.append(f"Later values of {name} are not known, so every step keeps the tau of step 1.")
-        if self.steps.dates is None or (period not in USUAL_LAGS and not self.steps.given):
-            self.notes.append("Nothing tells the period of step 1, so it is taken to be the last row's.")
-        return np.array([known[x.record][0] for x in lags])
+        return np.array([known[x.record][place] for x in lags])
 
     def _slow_from_file(self, x: Regressor, count: int) -> np.ndarray:
         table, name = self.table, shown(x.name)
         assert table is not None
-        if len(table) < self.horizon or sums_squares(x.name, table):
+        if len(table) < self.horizon or needs_series(x.name, table):
             raise InputError(f"--future needs {counted(self.horizon, 'row')} in a column {name}. Add them.")
-        variable = SlowVariable(x.name, x.period, table, np.zeros(0), {}, 0)
-        periods = variable.periods(False)
+        periods = (variable := SlowVariable(x, table)).periods(np.zeros(0))
         self.read.update(slow_columns(x, table))
         self.notes += [*variable.notes, f"Before --future starts, {name} is taken to be at its mean there."]
-        return np.nan_to_num(periods.lags(count), nan=np.nanmean(periods.values))[
-            periods.places[: self.horizon]
-        ]
+        lags = np.nan_to_num(periods.lags(count), nan=np.nanmean(periods.values))
+        return lags[periods.places[: self.horizon]]
 
     def _unread(self) -> list[str]:
         if (table := self.table) is None:

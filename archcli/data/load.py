@@ -31,9 +31,11 @@ from archcli.data.preparation.measures import (
     with_measures,
 )
 from archcli.data.preparation.realized import is_realized, with_realized
-from archcli.data.preparation.regressors import Design, names_in, slow_columns
+from archcli.data.preparation.regressors import Design, names_in
 from archcli.data.preparation.rows import asked_range, kept_rows, trading_rows, with_distinct_dates
-from archcli.data.preparation.series import Series, level_warning
+from archcli.data.preparation.series import AS_IT_IS, Series, level_warning
+from archcli.data.preparation.slow import slow_columns
+from archcli.data.preparation.tables.conversion import notes_in_force
 from archcli.data.preparation.tables.prepared import conversion_notes
 from archcli.data.preparation.trend import first_trend
 from archcli.data.prepare import prepared_table
@@ -44,7 +46,7 @@ from archcli.errors import InputError
 from archcli.spec.schema import CalendarSpec, DataSpec, Measure, Regressor
 
 _NO_CALENDAR = CalendarSpec()
-_DEFAULTS, _AS_IT_IS = DataSpec(), DataSpec(transform="none")
+_DEFAULTS = DataSpec()
 
 
 def load_sample(
@@ -64,12 +66,12 @@ def load_sample(
     A series or a dummy `must_vary` only if something is to be estimated. `trend` is a saved model's
     `Sample.trend_record`.
     """
-    plain = not (regressors or measures) and spec in (_DEFAULTS, _AS_IT_IS) and calendar == _NO_CALENDAR
+    plain = not (regressors or measures) and spec in (_DEFAULTS, AS_IT_IS) and calendar == _NO_CALENDAR
     if plain and not tail and (sample := _bare_array(source, spec, lead)):
         return sample
     is_intraday = bool(tail and tail.timeline.frequency == "intraday")
     trading, table = read_calendar(calendar), prepared_table(source, spec, tail.timeline if tail else None)
-    if any(is_realized(name) for regressor in regressors for name in names_in(regressor, table)):
+    if any(is_realized(name) for x in regressors if not x.period for name in names_in(x, table)):
         table, spec = with_realized(table, None, spec)
     table, spec = with_measures(table, spec, measures)
     measured = [position for each in measures for position in measure_sources(table, each)]
@@ -162,7 +164,7 @@ def _on_common_rows(
     numbers = rows[estimated] + 1
     inputs_of = [*regressor_inputs(designs[0]), *map(measure_input, designs[len(traded) :])]
     notes = (
-        *table.notes,
+        *notes_in_force(table),
         *conversion_notes(table, spec),
         *table.order_notes(),
         *range_notes,

@@ -9,9 +9,9 @@ import numpy as np
 from archcli.cached import attribute
 from archcli.data.background import Background, usable_count
 from archcli.data.calendars.exchanges import closed_days
-from archcli.data.calendars.schedule import dates_after
 from archcli.data.calendars.timeline import Timeline
-from archcli.spec.schema import Measure, Regressor
+from archcli.data.columns import Closes
+from archcli.spec.schema import Measure, Regressor, slow_lags
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -173,19 +173,14 @@ class Sample:
         return known
 
     def _slow_values_ahead(self) -> dict[str, list[float]]:
-        """Those of step 1."""
+        """Each lag in each period that step 1 may lie in, as far as the data give it."""
         background, row = self.background, self._next_row()
-        if not (slow := [x for x in background.regressors if x.period]):
+        if not (slow := slow_lags(background.regressors)):
             return {}
+        following = background.numbers[row] - 1 if row < len(background.numbers) else None
         periods = background.periods[slow[0].name, slow[0].period]
-        if row < len(background.numbers):
-            place = periods.places[background.numbers[row] - 1]
-        else:
-            place = periods.place_after(
-                self.numbers[-1] - 1, dates_after(self.timeline, background.calendar, 1)
-            )
-        values = periods.lags(slow[-1].lag)[place].tolist()
-        return {x.record: [values[x.lag]] * (not np.isnan(values[x.lag])) for x in slow}
+        lags = periods.lags_after(self.numbers[-1] - 1, following, slow[-1].lag)
+        return {x.record: lags[: usable_count(x, lags[:, x.lag]), x.lag].tolist() for x in slow}
 
     def whole_series(self) -> np.ndarray:
         """The first column up to the end of the sample, with the earlier rows that the sample leaves out."""
@@ -216,8 +211,9 @@ class Sample:
         inputs = {
             each.term.record: each.up_to(self.numbers[-1] - 1) for each in background.inputs if each.term.lag
         }
-        periods = {}
-        if slow := [x for x in background.regressors if x.period]:
+        periods, table = {}, background.table
+        has_closes = table is not None and isinstance(table.columns[0], Closes)
+        if slow := slow_lags(background.regressors):
             periods = background.periods[slow[0].name, slow[0].period].record(
                 self.numbers[-1] - 1, slow[-1].lag
             )
@@ -228,6 +224,7 @@ class Sample:
                 x.record: self._ahead(x, background.dummies[x.record])[: x.lag].tolist() for x in lagged
             },
             **({"inputs": inputs} if inputs else {}),
+            **({"close": float(table.numbers(0)[self.numbers[-1] - 1])} if table and has_closes else {}),
             **({"periods": periods} if periods else {}),
         }
 

@@ -22,6 +22,7 @@ from archcli.spec.schema import Spec
 _SHAPES = (2.0, 0.0, 1.0, 1e8)  # values at which one distribution may become another; the last is a limit
 _PROBES = np.array([-2.5, -1.0, -0.3, 0.4, 1.2, 3.0])
 _ON_BOUND = 1e-7
+UNEVEN_ERRORS = "a likelihood ratio needs errors of one size, which a realised variance does not have"
 
 
 class Estimate(NamedTuple):
@@ -197,6 +198,9 @@ def likelihood_ratio(small: Filter, large: Filter) -> LikelihoodRatio | None:
     outcome, warning = _judged(statistic, df, bounds, lost, levels)
     if (statistic < -1e-3 and not bounds) or not (below.converged and above.converged):
         outcome, warning = outcome._replace(p_value=math.nan), _no_p_value(below, above)
+    elif model.is_regression:
+        outcome = outcome._replace(p_value=math.nan)
+        warning = f"{UNEVEN_ERRORS}, so there is no p-value. Use fit --wald."
     elif model.method == "two-step":
         caution = "two-step fit does not maximise its likelihood, so the p-value is only a guide."
         warning = f"{f'{warning} A' if warning else 'a'} {caution} Use --estimation-method joint."

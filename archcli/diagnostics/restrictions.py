@@ -192,4 +192,7 @@ def held_against_free(fit: Result, text: str) -> LikelihoodRatio:
         raise InputError(
             f"--lr: '{text}' lies outside the range that the estimator searches. Move it inside."
         )
+    if restricted.filtered.renumbered != fit.filtered.renumbered:
+        warning = "the restricted fit meets it by swapping the regimes, so there is no p-value. Use --wald."
+        return found._replace(outcome=found.outcome._replace(p_value=math.nan), warning=warning)
     return found

@@ -220,7 +220,11 @@ def as_changed_by_flags(spec: Spec, saved: Spec) -> Spec:
         stale |= {parameter.name for parameter in old.distribution.parameters}
     if family is not type(old.family):
         stale |= {parameter.name for parameter in (*old.blocks["variance"], *old.family.parameters())}
-        options = tuple(pair for pair in spec.variance.options if spec.is_set_by_flag(f"variance.{pair[0]}"))
+        options = tuple(
+            (key, value)
+            for key, value in spec.variance.options
+            if spec.is_set_by_flag(f"variance.{key}") or (key == "realized" and key in family.options)
+        )
         bounds = {name: ends for name, ends in spec.bounds.items() if name not in stale}
         spec = replace(spec, variance=replace(spec.variance, options=options), bounds=bounds)
     kept = {

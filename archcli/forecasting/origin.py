@@ -20,7 +20,7 @@ from archcli.models.days import Paths
 from archcli.models.given import check_conditions, held_values
 from archcli.models.model import Model
 from archcli.models.parameters import Values
-from archcli.spec.schema import Spec
+from archcli.spec.schema import Spec, slow_lags
 
 
 class ForecastOrigin(NamedTuple):
@@ -89,3 +89,13 @@ def saved_future(spec: Spec, model: Model, horizon: int, source: Any) -> Future:
         known=saved_values_ahead(spec),
         closed=saved_closed_days(spec),
     )
+
+
+def saved_slow_values(spec: Spec, model: Model) -> dict[str, list[float]]:
+    """The lags of any slow variable on the step after a saved model's sample."""
+    if not (slow := tuple(slow_lags(model.regressors))):
+        return {}
+    ahead = future_without_data(
+        slow, (), spec.calendar, 1, timeline=saved_timeline(spec), known=saved_values_ahead(spec)
+    )
+    return {x.record: [value] for x, value in zip(slow, ahead.x[0].tolist())}

@@ -13,7 +13,9 @@ from archcli.forecasting.request import Request
 from archcli.forecasting.scenarios import Scenarios
 from archcli.forecasting.shocks import History, standard_tails
 from archcli.models.days import check_variances
+from archcli.models.distributions.scale_mixture import ScaleMixture
 from archcli.models.equations.polynomials import product
+from archcli.models.families.abilities import Mixture, Regimes
 from archcli.models.families.measures import MEAN
 from archcli.models.univariate.model import SeriesModel
 from archcli.models.univariate.moments import SeriesMoments
@@ -109,7 +111,15 @@ class SeriesForecast:
         return self.request.columns(mean, variance, of_return, cumulative, tails)
 
     def _variance(self) -> np.ndarray:
-        moments = self.moments
+        moments, family, (_, first, shape) = self.moments, self.model.family, self._next_day
+        feeds_back = any(self.model.own_lags[i] for i in self.model.variance_columns)
+        if isinstance(family, Regimes) and self._takes_closed_forms and not feeds_back:
+            assert isinstance(shape, ScaleMixture)
+            factors = self.model.factor(self.origin.p, self.x.T) * np.ones(self.horizon)
+            day = Mixture(shape.weights.tolist(), first * shape.sizes**2 / factors[0])
+            expected = factors * family.expected_variances(self.origin.p, moments.errors, day, self.horizon)
+            check_variances(expected, 0, "forecast")
+            return expected
         if moments.has_closed_form and self._takes_closed_forms:
             _, levels, factors = self._expected
             at_mean_level = moments.scale.h(levels) * factors

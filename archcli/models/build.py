@@ -8,7 +8,7 @@ from archcli.data.preparation.slow import period_name, usual_lags, usual_period
 from archcli.models.model import Model
 from archcli.models.registry import is_multivariate
 from archcli.models.univariate.build import series_model
-from archcli.spec.schema import Measure, Regressor, Spec
+from archcli.spec.schema import Measure, Regressor, Spec, slow_lags
 
 
 class Needs(NamedTuple):
@@ -38,7 +38,7 @@ def build_model(spec: Spec, own_lags: tuple[int, ...] = (), n: int | None = None
 
 
 def model_of(spec: Spec, sample: Sample) -> Model:
-    if slow := [x for x in sample.background.regressors if x.period]:
+    if slow := slow_lags(sample.background.regressors):
         spec = _with_options(spec, period=slow[-1].period, lags=slow[-1].lag)
     return build_model(spec, sample.own_lags, len(sample.series))
 
@@ -50,7 +50,7 @@ def _with_options(spec: Spec, **settings: object) -> Spec:
 
 def with_periods(spec: Spec, table: Table) -> Spec:
     """With the period and the lags of any slow variable, where the spec leaves them to the data."""
-    if not (slow := [x for x in data_needs(spec).regressors if x.period]):
+    if not (slow := slow_lags(data_needs(spec).regressors)):
         return spec
     given: dict = dict(spec.variance.options)
     period = period_name(given.get("period", "auto")) or usual_period(slow[0].name, table)

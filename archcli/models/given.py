@@ -92,6 +92,11 @@ def check_conditions(
     """Given values can break a condition that no estimate can mend. `which` names them in the error."""
     with np.errstate(all="ignore"):
         for name, slack in model.conditions(p, sizes, limit).items():
+            if not slack > -1e-6 and model.presample == "stationary" and "persistence" in name:
+                raise InputError(
+                    f"with {which}, {name} is negative, so --presample stationary has no long-run level to "
+                    "start from. Change them, or choose another --presample."
+                )
             if not slack > -1e-6:
                 raise InputError(
                     f"with {which}, {name} is negative, which --constraints {model.constraints} forbids. "

@@ -92,6 +92,11 @@ class Filtered(Protocol):
         return self.actual, self.residuals
 
     @property
+    def renumbered(self) -> Mapping[str, str]:
+        """For each parameter of any regimes, the one whose value it would take to put them in order."""
+        return {}
+
+    @property
     def statistics(self) -> dict[str, float | None]:
         """Those that only some models have."""
         return {}

@@ -224,6 +224,7 @@ _SENTENCES: dict[Kind, str | Callable[[Finding], str | list[str]]] = {
     "regimes-together": (
         "Persistence, half-life and the long-run volatility are those of all the regimes together."
     ),
+    "unordered-regimes": "With the given values, the regimes are not numbered from the calmest up.",
     "rare-regime": (
         "Regime {names} holds only about {0:.0f} days, so its parameters rest on a few outliers. "
         "Consider fewer regimes, or --dist t."

@@ -1,7 +1,7 @@
 """What a spec can say. `None` means "not given", so that a family or `like` can supply the default."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -91,6 +91,11 @@ class Regressor(NamedTuple):
         if self.period:
             return f"{self.label} by {self.period}"
         return f"{self.label} in {self.within}" if self.within else self.label
+
+
+def slow_lags(regressors: Iterable[Regressor]) -> list[Regressor]:
+    """Those of a slow variable, from lag 0 on."""
+    return [x for x in regressors if x.period]
 
 
 class Measure(NamedTuple):

@@ -10,8 +10,10 @@ from archcli.data import Sample, Variable, numbered_sample
 from archcli.errors import InputError
 from archcli.estimation.covariance import KINDS
 from archcli.estimation.estimate import estimate
+from archcli.estimation.problem import result_at
 from archcli.estimation.result import Result
 from archcli.forecasting.simulation import Simulation, with_own_lags
+from archcli.models.parameters import Values
 from archcli.spec.schema import Spec
 
 
@@ -48,10 +50,21 @@ class Experiment(NamedTuple):
             fit = estimate(self.spec, self.sample(number))
         except InputError as error:
             return Replication([], [], str(error))
-        errors = [[each[name] for name in self.names] for each in map(fit.std_errors, KINDS)]
+        names = _numbered_as(self.simulation.origin.p, fit, self.names)
+        errors = [[each[name] for name in names] for each in map(fit.std_errors, KINDS)]
         failure = "" if fit.converged else "the fit did not converge."
         estimates = _signed_as(self.simulation.origin.p, fit)
-        return Replication([estimates[name] for name in self.names], errors, failure)
+        return Replication([estimates[name] for name in names], errors, failure)
+
+
+def _numbered_as(truth: Mapping[str, float], fit: Result, names: list[str]) -> list[str]:
+    """The estimate of each: a fit numbers its regimes from the calmest, and the true values need not."""
+    if not (ours := fit.filtered.renumbered):
+        return names
+    p = Values(fit.parameters | {name: truth[name] for name in ours})
+    theirs = result_at(fit.spec, fit.model, p, fit.sample).filtered.renumbered
+    places = {old: ours[new] for new, old in theirs.items()}
+    return [places.get(name, name) for name in names]
 
 
 def _signed_as(truth: Mapping[str, float], fit: Result) -> dict[str, float]:

@@ -185,7 +185,7 @@ _WITHOUT_DATA = {
     "--future": Try("ahead.csv", "--mean-x b --set mean_b=1"),
     "--spec": Try("other_given.yaml"),
 }
-_NO_HAR = {"--quarticity": ANYWHERE["--quarticity"]._replace(outcome="refused", says="regression")}
+_NO_HAR = {"--quarticity": Try("rq", "-f realized-garch", "measures.csv -c a", "refused")}
 _NO_ERRORS = Try("robust", outcome="noted")
 _OF_BDS = {flag: ANYWHERE[flag]._replace(beside="--test bds") for flag in ("--dimension", "--distance")}
 ONLY_IN = {

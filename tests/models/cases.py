@@ -93,9 +93,9 @@ def as_data(spec, returns, measures=None, before=1.0):
     if model.mean.columns:
         lead = pd.DataFrame({"block": np.arange(-SLOW["lags"], 0), "x": 0.0, "return": 0.0})
         return pd.concat([lead, slow_rows(len(returns)).assign(**{"return": returns})], ignore_index=True)
-    y = np.append(np.zeros(model.lead), returns)
     if not model.measures:
-        return y
+        return returns
+    y = np.append(np.zeros(model.lead), returns)
     measures = 0.3 + np.square(returns) / 2 if measures is None else measures
     return pd.DataFrame({"return": y, "realized": np.append(np.full(model.lead, before), measures)})
 

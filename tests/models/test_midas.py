@@ -7,6 +7,7 @@ import yaml
 from scipy import stats
 
 import archcli
+from archcli.errors import InputError
 from tests.samples import garch
 
 DAYS = pd.bdate_range("2010-01-01", "2012-12-31", name="date")
@@ -95,6 +96,41 @@ def test_a_forecast_keeps_the_tau_of_step_one(last, month):
     for found in (midas(call=archcli.forecast, to=last, **short), archcli.forecast(None, saved, **short)):
         assert found.to_frame()["variance"].to_numpy() == pytest.approx(expected, rel=1e-10)
         assert any("keeps the tau of step 1" in note for note in found.notes)
+
+
+def test_the_date_of_step_one_decides_its_period():
+    last = "2011-04-28"  # the next weekday is in April, but the user's step 1 is in May
+    saved, g = midas(DATA[:last]).saved_model(), plain(DATA.r["2010-05":last], MACRO)[1][-1]
+    for day in ("2011-04-29", "2011-05-02"):
+        found = archcli.forecast(None, saved, horizon=1, future=pd.DataFrame({"date": [day]}))
+        assert found.to_frame()["variance"].item() == pytest.approx(g * tau_of(MACRO, pd.Period(day, "M")))
+
+
+@pytest.mark.parametrize("text, slow", [("x(-1)", MACRO.shift()), ("d(x)", MACRO.diff())])
+def test_lags_of_the_variable_count_periods(text, slow):
+    whole = midas(midas=text)
+    check(whole, DATA.r["2010-06":], slow)
+    saved = yaml.safe_load(yaml.safe_dump(midas(midas=text, to="2012-06-14").saved_model()))
+    later = archcli.fit(DATA["2012-06-15":], saved).series["variance"]
+    assert later == pytest.approx(whole.series["variance"][-len(later) :], rel=1e-10)
+
+
+def test_a_lagged_variable_forecasts_before_its_last_value_is_out(workdir):
+    MACRO[:"2012-07"].to_csv("macro.csv", index_label="date")
+    returns = DATA[["r"]][:"2012-08-31"]
+    found = midas(returns, archcli.forecast, with_="macro.csv", midas="x(-1)", horizon=1)
+    expected = plain(returns.r, MACRO.shift())[1][-1] * tau_of(MACRO.shift(), pd.Period("2012-09"))
+    assert found.to_frame()["variance"].item() == pytest.approx(expected)
+    assert not any("joined by date" in note for note in found.notes)
+    with pytest.raises(InputError, match="step 1 needs 'x'"):
+        midas(returns, archcli.forecast, with_="macro.csv", horizon=1)
+
+
+def test_a_period_that_starts_late_gives_no_sum():
+    p, squares = P | {"theta": 0.01}, (DATA.r**2).groupby(DAYS.to_period("M")).sum()
+    result = midas(DATA["2010-01-26":], values=p, midas=None)
+    check(result, DATA.r["2010-06":], squares, p=p)
+    assert any("gives no sum" in note for note in result.notes)
 
 
 def test_a_backtest_sees_no_later_value():

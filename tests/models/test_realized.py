@@ -7,6 +7,7 @@ import statsmodels.api as sm
 from scipy import optimize, stats
 
 import archcli
+from archcli.errors import InputError
 from archcli.models.families.har import Har
 from archcli.models.families.realized_garch import RealizedGarch
 
@@ -217,16 +218,66 @@ def test_har_with_returns_gives_their_var():
     assert not any("misses the night" in note for note in result.notes)
 
 
-def test_both_measures_come_from_intraday_rows():
+def intraday():
+    """Six prices a day, and the days' measures."""
     steps = np.random.default_rng(4).standard_normal((200, 6)) * np.sqrt(RV[:200, None] / 6)
     times = DATA.index[:200].repeat(6) + pd.to_timedelta(np.tile(np.arange(10, 16), 200), "h")
     prices = pd.DataFrame({"price": 50 * np.exp(steps.ravel().cumsum() / 100)}, times)
-    daily = pd.DataFrame({"rv": (steps**2).sum(axis=1), "rq": 2 * (steps**4).sum(axis=1)}, DATA.index[:200])
+    measures = {"rv": (steps**2).sum(axis=1), "rq": 2 * (steps**4).sum(axis=1)}
+    return prices, pd.DataFrame(measures, DATA.index[:200])
+
+
+def test_both_measures_come_from_intraday_rows():
+    prices, daily = intraday()
     built, given = archcli.fit(prices, family="har", quarticity="quarticity"), daily[1:]
     assert built.parameters == pytest.approx(archcli.fit(given, quarticity="rq", **HAR).parameters, rel=1e-6)
     later = archcli.fit(prices[6 * 190 - 1 :], archcli.fit(prices[: 6 * 190], family="har"))
     weights = later.params[HAR_TERMS].to_numpy()
     assert later.series["variance"][-1] == pytest.approx(weights @ har_row(daily["rv"].to_numpy()[:-1]))
+
+
+def test_the_next_day_of_a_saved_model_has_its_overnight_return():
+    prices, daily = intraday()
+    saved = archcli.fit(prices[:-6], family="har")
+    found = archcli.forecast(prices[-6:], saved.saved_model(), horizon=1).to_frame()["variance"].item()
+    assert found == pytest.approx(saved.params[HAR_TERMS].to_numpy() @ har_row(daily["rv"].to_numpy()))
+
+
+def test_a_day_that_is_cut_short_is_noticed():
+    prices = intraday()[0]
+    for rows, is_noted in ((prices, False), (prices[:-3], True)):
+        assert any("3 of the usual 6" in note for note in archcli.fit(rows, family="har").notes) == is_noted
+    with pytest.raises(InputError, match="inside a day"):
+        archcli.fit(prices, family="har", to=str(prices.index[-3]))
+
+
+def test_a_backtest_on_intraday_rows_judges_the_measure():
+    prices, daily = intraday()
+    found = archcli.backtest(prices, family="har", window=170).to_frame()["actual"].to_numpy()
+    assert found == pytest.approx(daily["rv"].to_numpy()[-len(found) :])
+
+
+def test_a_likelihood_ratio_of_har_has_no_p_value(cli):
+    DATA.to_csv("rv.csv", index_label="date")
+    for flags in ("--lr har22=0", "--split 2012-01-02"):
+        assert "errors of one size" in " ".join(cli(f"fit rv.csv -f har --realized rv {flags}").out.split())
+    (test,) = cli("fit rv.csv -f har --realized rv --lr har22=0 --format json").json()["tests"]
+    assert test["p_value"] is None and test["statistic"] > 0
+
+
+def test_har_says_what_it_ignores_and_cannot_do(cli, refused):
+    DATA.to_csv("rv.csv", index_label="date")
+    for flag in ("--no-constant", "--presample 1"):
+        done = cli(f"fit rv.csv -f har --realized rv {flag}")
+        assert f"{flag.split()[0]} has no effect" in done.out + done.err
+    refused("montecarlo -f har --quarticity rq", "HARQ", "plain har")
+
+
+def test_the_measure_of_a_saved_model_outlasts_a_change_of_family(cli):
+    DATA.to_csv("rv.csv", index_label="date")
+    cli("fit rv.csv -c r -f har --realized rv --save har.yaml")
+    found = cli("fit rv.csv --spec har.yaml -f realized-garch --format json").json()
+    assert found["spec"]["variance"]["realized"] == "rv"
 
 
 def test_a_missing_measure_drops_its_day_but_spoils_no_return():

@@ -61,6 +61,39 @@ def test_the_long_run_is_that_of_simulated_paths():
     )
 
 
+def test_variance_forecasts_are_the_mean_over_every_path_of_the_regimes():
+    _, _, chances, first = hamilton(Y, OMEGA + (ALPHA + BETA) * 0.3)
+    paths, expected = [(chance, k, first) for k, chance in enumerate(chances)], []
+    for _ in range(7):
+        expected.append(sum(chance * h[k] for chance, k, h in paths))
+        paths = [
+            (chance * MOVES[k, later], later, OMEGA + (ALPHA + GAMMA / 2) * h[k] + BETA * h)
+            for chance, k, h in paths
+            for later in (0, 1)
+        ]
+    found = archcli.forecast(Y, presample=0.3, horizon=7, **MODEL).to_frame()["variance"].to_numpy()
+    assert found == pytest.approx(expected, rel=1e-10)
+
+
+def test_a_stationary_model_may_have_an_explosive_regime():
+    def held(alpha):
+        p = MODEL["set"] | {"alpha1_2": alpha}
+        return archcli.fit(Y, constraints="stationary", **MODEL | {"set": p})
+
+    assert held(0.6).to_dict()["statistics"]["persistence"] < 1  # regime 2 alone has 1.15
+    with pytest.raises(InputError, match="1 - persistence"):
+        held(2.0)
+
+
+def test_true_values_may_number_the_regimes_the_other_way():
+    p = {"omega_2": 0.02, "alpha1_2": 0.05, "beta1_2": 0.8, "p21": 0.02, "p12": 0.04}
+    p |= {"omega_1": 1.0, "alpha1_1": 0.1, "beta1_1": 0.6}
+    model = {"family": "ms-garch", "no_constant": True, "set": p}
+    assert any("not numbered from the calmest" in note for note in archcli.fit(Y, **model).notes)
+    means = archcli.montecarlo(nobs=2600, replications=3, **model).to_frame().set_index("parameter")["mean"]
+    assert means["omega_1"] > 0.4 > 0.05 > means["omega_2"]
+
+
 def test_an_outlier_underflows_in_no_regime():
     y = np.append(Y, 60.0)  # in the regime with the lower variance on that day, its density is exp(-10,000)
     for order in ((1, 2), (2, 1)):
@@ -82,11 +115,13 @@ def test_regimes_are_numbered_from_the_calmest():
     }
     again = archcli.fit(y, initial=swapped, **model)
     assert again.parameters == pytest.approx(usual.parameters, rel=1e-3)
+    (test,) = archcli.fit(y, lr=f"omega_1={usual.parameters['omega_2']}", **model).to_dict()["tests"]
+    assert test["p_value"] is None  # the restricted fit only swaps the regimes
     assert usual.fit.filtered.series["h_1"].mean() < usual.fit.filtered.series["h_2"].mean()
 
 
 def test_a_regime_does_not_collapse_on_zero_returns():
-    y = garch(2600) * (np.random.default_rng(1).random(2600) > 0.1)
+    y = np.tile(DEM_GBP, 2)[:2600] * (np.random.default_rng(1).random(2600) > 0.1)
     result = archcli.fit(y, family="ms-garch", no_constant=True)
     assert any("collapses" in note for note in result.notes)
     assert not result.converged or result.fit.filtered.series["h_1"].min() > 1e-4

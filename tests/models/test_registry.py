@@ -82,7 +82,10 @@ def test_derivatives_equal_finite_differences(family, errors):
 def test_filtering_a_simulated_path_returns_its_variances(family, errors):
     spec = full_spec(family, errors)
     path = simulated(spec, 1200, presample=0.8)
-    fit = archcli.fit(observed(spec, path, 0.8), spec, presample=0.8).fit
+    data, (model, _) = observed(spec, path, 0.8), model_of(spec)
+    if not model.measures and model.mean.lead:  # a path's own lags start at zero
+        data = np.append(np.zeros(model.mean.lead), data)
+    fit = archcli.fit(data, spec, presample=0.8).fit
     if "weight 1" in fit.filtered.series:
         pytest.skip("the simulated variance is that of a hidden regime")
     assert fit.variances == pytest.approx(path.variances, rel=1e-8)

@@ -45,3 +45,16 @@ def test_the_score_of_every_density(name):
     slopes = (errors.log_density(z + 1e-6) - errors.log_density(z - 1e-6)) / 2e-6
     assert derivative(errors.log_density, z) == pytest.approx(slopes, rel=1e-6)
     assert derivative(errors.log_density, 0.3) == pytest.approx(slopes[2], rel=1e-6)
+
+
+@pytest.mark.parametrize("name", registry.DISTRIBUTIONS)
+def test_every_density_drives_the_compiled_filter(name):
+    shape, f = shape_of(name), [0.0]
+    density = registry.distribution_named(name)(Values(shape)).log_density
+    for e in Y[:20]:
+        z = e * np.exp(-(P["omega"] + f[-1]) / 2)
+        score = -1 - z * (density(z + 1e-6) - density(z - 1e-6)) / 2e-6
+        f.append(P["beta1"] * f[-1] + P["alpha1"] * score)
+    p = {key: P[key] for key in ("omega", "alpha1", "beta1")} | shape
+    found = archcli.fit(Y, family="gas", dist=name, no_constant=True, set=p).series["variance"]
+    assert found[:21] == pytest.approx(np.exp(P["omega"] + np.array(f)), rel=1e-6)

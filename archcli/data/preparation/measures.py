@@ -19,13 +19,12 @@ from archcli.data.preparation.computed import (
 from archcli.data.preparation.proxies import proxy_values, source_columns
 from archcli.data.preparation.realized import is_quarticity, is_realized, realized_column, with_realized
 from archcli.data.preparation.rows import row_dates
-from archcli.data.preparation.series import Series
+from archcli.data.preparation.series import AS_IT_IS, Series
 from archcli.data.table import Table
 from archcli.errors import InputError
 from archcli.options.usage import ignored
 from archcli.spec.schema import DataSpec, Measure
 
-_AS_IT_IS = DataSpec(transform="none")
 _TELLING_ROWS = 30
 # How many times larger or smaller a mean measure may be than the series' variance, and than in earlier rows.
 _APART, _FAR_APART = 25.0, 500.0
@@ -39,16 +38,19 @@ def _is_wanted_by_day(table: Table, measures: Sequence[Measure]) -> bool:
         names = abridged([shown(name) for name in table.numeric_columns()], most=12)
         raise InputError(
             f"this model needs a realised variance. Name its column ({names}) with --realized, "
-            "give intraday rows to build it from, or use --realized parkinson on highs and lows."
+            "give intraday rows (with no --frequency) to build it from, "
+            "or use --realized parkinson on highs and lows."
         )
     return True
 
 
-def with_measures(table: Table, spec: DataSpec, measures: Sequence[Measure]) -> tuple[Table, DataSpec]:
-    """One row a day, if the realised variance is to be built from intraday ones."""
+def with_measures(
+    table: Table, spec: DataSpec, measures: Sequence[Measure], before: float = np.nan
+) -> tuple[Table, DataSpec]:
+    """One row a day, if the realised variance is to be built from intraday ones, which follow `before`."""
     if not _is_wanted_by_day(table, measures):
         return table, spec
-    return with_realized(table, None, spec, any(is_quarticity(x.text) for x in measures))
+    return with_realized(table, None, spec, any(is_quarticity(x.text) for x in measures), before)
 
 
 def _is_proxy(text: str, table: Table) -> bool:
@@ -70,11 +72,11 @@ def measure_series(table: Table, spec: DataSpec, measure: Measure, trend: int, t
         values = proxy_values(measure.text, chosen_series(table, spec)[0], infer_timeline(table.dates))
         assert values is not None
         wider = with_column(table, measure.text, number_column(table, values))
-        return Series(wider, len(table.columns), _AS_IT_IS)
+        return Series(wider, len(table.columns), AS_IT_IS)
     if not is_expression(measure.text, table):
-        return Series(table, measure_sources(table, measure)[0], _AS_IT_IS)
-    wider, (position,) = with_computed(table, replace(_AS_IT_IS, columns=(measure.text,)), trend, tail)
-    return Series(wider, position, _AS_IT_IS)
+        return Series(table, measure_sources(table, measure)[0], AS_IT_IS)
+    wider, (position,) = with_computed(table, replace(AS_IT_IS, columns=(measure.text,)), trend, tail)
+    return Series(wider, position, AS_IT_IS)
 
 
 def note_unused_series(table: Table, measures: Sequence[Measure]) -> None:

@@ -21,7 +21,7 @@ from archcli.data.phrases import abridged, shown
 from archcli.data.preparation.proxies import PROXIES, proxy_values, source_columns
 from archcli.data.preparation.realized import is_realized
 from archcli.data.preparation.series import Series, blank_missing_codes
-from archcli.data.preparation.slow import USUAL_LAGS, SlowVariable, slow_sources
+from archcli.data.preparation.slow import SlowVariable, slow_columns
 from archcli.data.preparation.tables.terms import column_of, column_values, term_values
 from archcli.data.table import Table
 from archcli.errors import InputError, suggest
@@ -35,12 +35,6 @@ _OWN_NAMES = ("return", "returns", "y")
 
 def _is_built_in(name: str) -> bool:
     return name.lower() in _OWN_NAMES or is_realized(name) or bool(source_columns(name))
-
-
-def slow_columns(regressor: Regressor, table: Table) -> list[int]:
-    """Those of a slow variable, and of any labels of its periods."""
-    labels = None if regressor.period in USUAL_LAGS else table.find(regressor.period)
-    return slow_sources(regressor.name, table) + ([] if labels is None else [labels])
 
 
 def names_in(regressor: Regressor, table: Table) -> list[str]:
@@ -87,8 +81,9 @@ class Design:
             squares, tail = np.full(len(self.table), np.nan), background.tail
             squares[rows] = np.where(np.isfinite(self.y), self.y, np.nan) ** 2
             saved, seen = (tail.periods, tail.rows) if tail and tail.periods else ({}, 0)
-            variable = SlowVariable(name, period, self.table, squares, saved, seen)
-            background.periods[name, period] = variable.periods(background.spec.missing == "error")
+            is_strict = background.spec.missing == "error"
+            variable = SlowVariable(Regressor(name, period=period), self.table, is_strict, saved, seen)
+            background.periods[name, period] = variable.periods(squares)
             self.notes += variable.notes
         periods = background.periods[name, period]
         by_period = periods.lags(count)

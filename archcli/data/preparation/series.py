@@ -11,6 +11,7 @@ from archcli.data.table import Table
 from archcli.errors import InputError
 from archcli.spec.schema import DataSpec, Regressor
 
+AS_IT_IS = DataSpec(transform="none")
 _FUNCTIONS = {"log-returns": "DLOG", "simple-returns": "@PCH", "diff": "D"}  # as EViews writes them
 
 

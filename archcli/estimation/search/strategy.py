@@ -61,6 +61,8 @@ class Search:
             self.where_stable(found)
         if not math.isfinite(found.best.point.value):
             fault = "a variance is not positive"
+            if self.model.presample == "stationary":
+                fault = "the long-run variance, from which --presample stationary starts, is not positive"
             if self.model.is_multivariate:
                 fault = "a covariance matrix is not positive definite"
             raise InputError(

@@ -28,10 +28,6 @@ class KnownPersistence(Family):
     def persistence(self, p: Values, errors: Distribution) -> Value:
         raise NotImplementedError
 
-    def persistences(self, p: Values, errors: Distribution) -> dict[str, Value]:
-        """By name, what a search keeps below one for stationarity."""
-        return {"persistence": self.persistence(p, errors)}
-
 
 class OpeningRows(Family):
     """On as many first rows as it has lags, the variance is the presample value itself."""
@@ -103,6 +99,18 @@ class Regimes(HiddenState):
     """Each regime of its `chain` has an equation of its own, and nothing but convention numbers them."""
 
     chain: "Chain"
+
+    def persistences(self, p: Values, errors: Distribution) -> list[Value]:
+        """Of each regime on its own."""
+        raise NotImplementedError
+
+    def moves(self, p: Values, errors: Distribution) -> list[list[Value]]:
+        """The matrix that carries each E[h_k; regime j] to the next day. No entry is negative."""
+        raise NotImplementedError
+
+    def expected_variances(self, p: Values, errors: Distribution, first: Mixture, steps: int) -> np.ndarray:
+        """From the prediction for step 1."""
+        raise NotImplementedError
 
     def stationary_states(self, p: Values, errors: Distribution) -> dict[str, Value]:
         """As `first_states`, with each regime at its own long-run level."""

@@ -13,14 +13,13 @@ from archcli.models.parameters import MOST_PERSISTENCE, POSITIVE, Evidence, Para
 
 _SHAPES = (1.0, 300.0)  # at the upper end nearly all the weight is on one lag
 _W2 = 3.0
+_SHORT_RUN = "g = 1 - alpha1 - gamma1/2 - beta1 + (alpha1 + gamma1 [e(-1) < 0]) e(-1)^2/tau(-1) + beta1 g(-1)"
+_LONG_RUN = "ln tau = m + theta sum w(k) x(k periods ago)"
 
 
 class GarchMidas(SlowComponent, Gjr, OwnFirstLevel, Measured, Regressed, ExtraSeries, ExtraStarts):
     name = "garch-midas"
-    summary = (
-        "h = tau g, g = 1 - alpha1 - gamma1/2 - beta1 + (alpha1 + gamma1 [e(-1) < 0]) e(-1)^2/tau(-1) + "
-        "beta1 g(-1), ln tau = m + theta sum w(k) x(k periods ago); w(k) follows a beta curve in w1 and w2"
-    )
+    summary = f"h = tau g, {_SHORT_RUN}, {_LONG_RUN}; w(k) follows a beta curve in w1 and w2"
     source = "Engle, Ghysels and Sohn (2013), in the form of Conrad and Kleen (2020)"
     options = {
         "arch": 1,
@@ -100,12 +99,12 @@ class GarchMidas(SlowComponent, Gjr, OwnFirstLevel, Measured, Regressed, ExtraSe
 
     def component_lines(self) -> list[str]:
         return [
-            "h = tau g, ln tau = m + theta sum w(k) x(k periods ago), with beta weights",
+            f"h = tau g, {_LONG_RUN}, with beta weights",
             f"x: {self.midas.upper()}; {self.lags} lags; period: {self.period}",
         ]
 
     def formula(self, c: Callable[[str], str]) -> str:
-        return super().formula(c).split(", ")[1] + " (shown at order one)" * (max(self.arch, self.garch) > 1)
+        return _SHORT_RUN + " (shown at order one)" * (max(self.arch, self.garch) > 1)
 
     def extra_series(self, p: Values, series: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
         return {"tau": series["factor"], "g": series["variance"] / series["factor"]}

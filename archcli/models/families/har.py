@@ -44,11 +44,9 @@ class Har(MeasureRegression, Regressed):
         return LOG if self.logs else VARIANCE
 
     def parameters(self) -> list[Parameter]:
-        v = "LOG(RV)" if self.logs else "RV"
+        v = "LOG(RV(-1))" if self.logs else "RV(-1)"
         slopes = [
-            Parameter(
-                f"har{n}", f"@MOVAV({v}(-1),{n})" if n > 1 else f"{v}(-1)", null=0.0, role="news", lag=n
-            )
+            Parameter(f"har{n}", f"@MOVAV({v},{n})" if n > 1 else v, null=0.0, role="news", lag=n)
             for n in self.lags
         ]
         unit = intercept_in_logs([x.name for x in slopes]) if self.logs else in_units(2)
@@ -104,10 +102,7 @@ class Har(MeasureRegression, Regressed):
     def start(self, news: float, memory: float) -> dict[str, float]:
         return {"sigma_u": 1.0}
 
-    def shown_terms(self) -> list[Parameter]:
-        return [x for x in self.parameters() if x.label]
-
     def formula(self, c: Callable[[str], str]) -> str:
-        terms = super().formula(c).partition(" = ")[2]
+        terms = [c(x.name) + f"*{x.label}" * (x.role == "news") for x in self.parameters() if x.label]
         note = ", where DRQ is @SQRT(RQ) less its mean" * bool(self.quarticity)
-        return f"{'LOG(RV)' if self.logs else 'RV'} = {terms}{note}"
+        return f"{'LOG(RV)' if self.logs else 'RV'} = {' + '.join(terms)}{note}"

@@ -1,4 +1,5 @@
 from collections.abc import Mapping, Sequence
+from itertools import product
 
 import numpy as np
 
@@ -70,7 +71,7 @@ class MsGarch(Regimes, ExtraTables, ExtraSeries, ExtraStarts):
         return self.chain.at_rest(p) | {f"h_{k}": h for k in self.numbers}
 
     def stationary_states(self, p: Values, errors: Distribution) -> dict[str, Value]:
-        own = zip(self.numbers, self.persistences(p, errors).values())
+        own = zip(self.numbers, self.persistences(p, errors))
         return self.chain.at_rest(p) | {f"h_{k}": p[f"omega_{k}"] / (1 - carried) for k, carried in own}
 
     def requirements(self, p: Values) -> dict[str, Value]:
@@ -85,25 +86,38 @@ class MsGarch(Regimes, ExtraTables, ExtraSeries, ExtraStarts):
         down = errors.half_moments(2)[0] if self.asymmetry else 0.0
         return [(q.alpha1 + down * q.gamma1, q.beta1) for q in (self._regime(p, k) for k in self.numbers)]
 
-    def persistences(self, p: Values, errors: Distribution) -> dict[str, Value]:
-        return {f"persistence in regime {k}": a + b for k, (a, b) in enumerate(self._weights(p, errors), 1)}
+    def persistences(self, p: Values, errors: Distribution) -> list[Value]:
+        return [news + memory for news, memory in self._weights(p, errors)]
 
-    def _moves(self, p: Values, errors: Distribution) -> np.ndarray:
-        """The authors' matrix, which carries each E[h_k; regime j] to the next day."""
-        news, memory = np.array(self._weights(p, errors)).T
-        blocks = [np.outer(news, today) + np.diag(memory) for today in np.eye(self.regimes)]
-        return np.hstack([np.kron(np.array([row]).T, x) for row, x in zip(self.chain.transitions(p), blocks)])
+    def moves(self, p: Values, errors: Distribution) -> list[list[Value]]:
+        chances, weights = self.chain.transitions(p), self._weights(p, errors)
+        pairs = list(product(self.chain.regimes, repeat=2))
+        return [
+            [chances[j][later] * (weights[k][0] * (i == j) + weights[k][1] * (i == k)) for j, i in pairs]
+            for later, k in pairs
+        ]
 
     def persistence(self, p: Values, errors: Distribution) -> Value:
-        return float(abs(np.linalg.eigvals(self._moves(p, errors))).max())
+        return float(abs(np.linalg.eigvals(self.moves(p, errors))).max())
+
+    def _responses(self, p: Values, errors: Distribution, first: np.ndarray, steps: int) -> np.ndarray:
+        """E h, from the first day's E[h_k; regime j] and its chance of each regime."""
+        intercepts = np.kron(np.eye(self.regimes), [[p[f"omega_{k}"]] for k in self.numbers])
+        chances, moves = np.array(self.chain.transitions(p), float).T, np.array(self.moves(p, errors), float)
+        both = np.block([[moves, intercepts @ chances], [np.zeros_like(intercepts.T), chances]])
+        return np.eye(self.regimes).ravel() @ matrix_response(both, first, steps)[: len(moves)]
+
+    def expected_variances(self, p: Values, errors: Distribution, first: Mixture, steps: int) -> np.ndarray:
+        chances, h = (np.reshape(each, (self.regimes, -1)) for each in first[:2])
+        return self._responses(p, errors, np.append(np.kron(chances.sum(1), h[:, 0]), chances.sum(1)), steps)
 
     def shock_effects(self, p: Values, errors: Distribution, steps: int) -> np.ndarray:
         first = np.kron(self.chain.shares(p), [news for news, _ in self._weights(p, errors)])
-        return np.eye(self.regimes).ravel() @ matrix_response(self._moves(p, errors), first, steps)
+        return self._responses(p, errors, np.append(first, np.zeros(self.regimes)), steps)
 
     def long_run(self, p: Values, errors: Distribution, shift: float) -> float:
         intercepts = np.kron(self.chain.shares(p), [p[f"omega_{k}"] for k in self.numbers])
-        means = np.linalg.solve(np.eye(len(intercepts)) - self._moves(p, errors), intercepts)
+        means = np.linalg.solve(np.eye(len(intercepts)) - self.moves(p, errors), intercepts)
         return float(np.eye(self.regimes).ravel() @ means)
 
     def _start(self, regimes: Sequence[tuple[float, float, float]]) -> dict[str, float]:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from archcli.errors import InputError
 from archcli.models import registry
 from archcli.models.conventions import CONVENTIONS, Conventions, at_key, shared
-from archcli.models.families.abilities import HiddenLevel, TypedEquation
+from archcli.models.families.abilities import HiddenLevel, HiddenState, TypedEquation
 from archcli.models.families.base import Family
 from archcli.models.families.measures import MeasureRegression, Realized
 from archcli.models.families.slow import SlowComponent
@@ -106,6 +106,8 @@ def _built(key: _Key, own_lags: tuple[int, ...]) -> SeriesModel:
     (mean, family), regressors = _equations(spec), spec.variance.regressors
     if (presample := spec.estimation.presample) is None:
         presample = family.conventions.get("presample", conventions.presample)
+    if presample == "rugarch" and isinstance(family, HiddenState):  # it has no one variance to set
+        presample = "unconditional"
     if (constraints := conventions.constraints) == "stationary" and not can_revert(family):
         constraints = "positive"
     model = SeriesModel(

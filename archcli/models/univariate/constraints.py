@@ -1,13 +1,14 @@
 """The admissible region under each `constraints` setting."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 
 from archcli.compiler import Value
 from archcli.models.distributions.base import Distribution
 from archcli.models.equations.past import Day, Term
 from archcli.models.equations.scales import LOG
-from archcli.models.families.abilities import KnownPersistence
+from archcli.models.families.abilities import KnownPersistence, Regimes
 from archcli.models.parameters import MOST_PERSISTENCE, Values, limits
 from archcli.models.univariate.persistence import lag_weights
 from archcli.models.univariate.presample import arch_presample_day
@@ -17,17 +18,37 @@ from archcli.models.univariate.structure import Structure
 def requirements(model: Structure, errors: Distribution) -> dict[str, Value]:
     """The conditions that hold under every setting, since without them the model has no meaning."""
     found = model.family.requirements(errors.p) | errors.requirements()
-    return found | (_stationarity(model, errors) if model.presample == "stationary" else {})
+    if model.presample != "stationary":
+        return found
+    if not isinstance(model.family, Regimes):
+        return found | _stationarity(model, errors)
+    each = enumerate(model.family.persistences(errors.p, errors), 1)
+    return found | {f"1 - persistence in regime {k}": MOST_PERSISTENCE - value for k, value in each}
+
+
+def _pivots(moves: list[list[Value]]) -> Iterator[Value]:
+    """Of the cap times I, less this matrix. All are positive just if its roots lie within the cap."""
+    rows = [[MOST_PERSISTENCE * (i == j) - x for j, x in enumerate(row)] for i, row in enumerate(moves)]
+    while rows:
+        (pivot, *first), *others = rows
+        yield pivot
+        rows = [[x - head / pivot * above for x, above in zip(row, first)] for head, *row in others]
 
 
 def _stationarity(model: Structure, errors: Distribution) -> dict[str, Value]:
     family, p = model.family, errors.p
-    if isinstance(family, KnownPersistence):
-        persistences = family.persistences(p, errors)
-    else:
-        persistences = {"persistence": sum(lag_weights(family, p, errors))}
-    found = {f"1 - {name}": MOST_PERSISTENCE - value for name, value in persistences.items()}
-    return found | {f"1 + {name}": MOST_PERSISTENCE + x for name, x in persistences.items() if family.in_logs}
+    if isinstance(family, Regimes):
+        *earlier, last = _pivots(family.moves(p, errors))
+        return {f"1 - persistence, in part {i},": x for i, x in enumerate(earlier, 1)} | {
+            "1 - persistence": last
+        }
+    persistence = (
+        family.persistence(p, errors)
+        if isinstance(family, KnownPersistence)
+        else sum(lag_weights(family, p, errors))
+    )
+    found = {"1 - persistence": MOST_PERSISTENCE - persistence}
+    return found | ({"1 + persistence": MOST_PERSISTENCE + persistence} if family.in_logs else {})
 
 
 def conditions(model: Structure, errors: Distribution, size: Value = 1.0) -> dict[str, Value]:

@@ -118,7 +118,10 @@ class SeriesFiltered(Cached, Filtered):
         series = {**self.series, "std_residual": self.std_residuals, "return": self.sample.y[rows]}
         series["variance"] = self.variances / self.series.get("factor", 1.0)
         if isinstance(family, Realized):
-            series |= family.known(self.sample.observed[rows].T)
+            series |= {
+                x.kind: self.sample.observed[rows, i]
+                for i, x in enumerate(family.measures, family.has_return)
+            }
         before = self.start.history if self.start else {}
         if not self.start and (length := window_length(family)):
             before = {"window": [float(series["before_window"][0])] * length}
@@ -128,7 +131,13 @@ class SeriesFiltered(Cached, Filtered):
         history = {name: [*before.get(name, ()), *series[name][-n:].tolist()][-n:] for name, n in lengths}
         return SeriesState("history", history)
 
+    @attribute
+    def renumbered(self) -> dict[str, str]:
+        return self.model.family.renumbered(self.series) if isinstance(self.model.family, Regimes) else {}
+
     def findings(self) -> Iterator[Finding]:
+        if any(new != old for new, old in self.renumbered.items()):
+            yield Finding("unordered-regimes")
         if not self.model.is_regression:
             yield from sign_findings(
                 self.model, self.p, self.sample.x[self.sample.lead :], self.mean_variance

@@ -102,7 +102,8 @@ class SeriesMoments(Moments):
 
     @property
     def is_capped(self) -> bool:
-        return is_on_cap(abs(self.persistence))
+        each = self.family.persistences(self.p, self.errors) if isinstance(self.family, Regimes) else []
+        return any(map(is_on_cap, [abs(self.persistence), *each]))
 
     @attribute
     def is_floored(self) -> bool:

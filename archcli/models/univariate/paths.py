@@ -15,7 +15,7 @@ from archcli.models.families.abilities import (
     own_states,
     window_length,
 )
-from archcli.models.families.measures import LEAST, MOST, MeasureRegression
+from archcli.models.families.measures import LEAST, MOST, MeasureRegression, Realized
 from archcli.models.parameters import Values
 from archcli.models.univariate.persistence import longest_lag
 from archcli.models.univariate.presample import presample_day, with_opening
@@ -77,7 +77,8 @@ def _program(model: Structure, origin: str, job: str) -> tuple[Kernel, list[str]
         h = history["variance"][-lag]
         if origin != "history":
             return _term_at_rest(term, errors, model, h, origin)
-        measures = {each.kind: history[each.kind][-lag] for each in model.measures}
+        row = [*[None] * model.has_return, *(history[each.kind][-lag] for each in model.measures)]
+        measures = model.family.known(row) if isinstance(model.family, Realized) else {}
         return term.value(Day(scale, errors, scale.level(h), z=history["std_residual"][-lag], **measures))
 
     # Long runs go in pieces: a later piece takes each state from the piece before.

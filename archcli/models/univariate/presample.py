@@ -102,7 +102,7 @@ class Presample:
     def _as_rugarch(self, h: Value, mean_level: Value) -> Earlier:
         """On the first rows the level is at the mean of |e| to the equation's own power."""
         mean, lags = self.model.mean, longest_lag(self.model.family)
-        if self.model.has_hidden_state or not lags:
+        if not lags:
             return self._start(h)
         first = h if self.scale is LOG else self.scale.h(mean_level)
         rows, opening = max([lags, *mean.ar, *mean.ma]), lambda factor: self.scale.level(first / factor)

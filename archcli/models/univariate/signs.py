@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from archcli.findings import Finding
-from archcli.models.families.abilities import TypedEquation
+from archcli.models.families.abilities import Regimes, TypedEquation
 from archcli.models.parameters import Values
 from archcli.models.univariate.constraints import broken_conditions
 from archcli.models.univariate.moments import SeriesMoments
@@ -50,7 +50,9 @@ def sign_findings(model: Structure, p: Values, x: np.ndarray, variance: float) -
     if names := harmful_terms(model, p, x, variance):
         yield Finding("may-turn-negative", tuple(names))
         memory = {each.name: p[each.name] for each in lagged if each.role == "memory"}
-        if sum(memory.values()) > _AMPLIFIED ** (1 / len(x)):
+        is_regimes = isinstance(model.family, Regimes)
+        carried = max(memory.values(), default=0.0) if is_regimes else sum(memory.values())
+        if carried > _AMPLIFIED ** (1 / len(x)):
             yield Finding("amplifies", tuple(memory))
     elif names := [each.name for each in lagged if each.role in ("news", "memory") and p[each.name] < 0]:
         yield Finding("negative-but-sound", tuple(names))

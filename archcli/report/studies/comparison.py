@@ -142,12 +142,13 @@ class ComparisonReport(Report):
     def verdict(self) -> list[str]:
         if not self.converged:
             return ["No model converged. Try simpler ones."]
-        choices: dict[str, list[str]] = {}
+        best, choices = self.entries[0].estimate, dict[str, list[str]]()
+        check = "backtest" if best and best.model.is_regression else "diagnose"
         for name in sorted(CRITERIA, key=lambda name: name != self.comparison.criterion):
             choices.setdefault(self.names[self.comparison.ranks(name).index(1)], []).append(name.upper())
         return [
             *(f"{listed(by)} choose{'s' * (len(by) == 1)} {name}." for name, by in choices.items()),
-            "The best of these may still fit badly: --save it, and check it with diagnose.",
+            f"The best of these may still fit badly: --save it, and check it with {check}.",
         ]
 
     def fields(self) -> dict[str, Any]:

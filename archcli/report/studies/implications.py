@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from archcli.errors import listed
 from archcli.findings import Finding
-from archcli.models.families.abilities import window_length
+from archcli.models.families.abilities import Regimes, window_length
 from archcli.report.notes import sentences
 from archcli.studies.properties.implied import LOCAL, SIMULATED, Implied
 from archcli.studies.properties.long_run import PATHS, STEPS
@@ -69,7 +69,9 @@ def caveats(implied: Implied, has_sample: bool) -> Iterator[str]:
         yield "The equation is not linear, so persistence and half-life are slopes near its steady level."
     if window_length(implied.model.family):
         yield "With long memory there is no half-life, and persistence is that of the truncated sum."
-    if implied.model.has_hidden_state:
+    if isinstance(implied.model.family, Regimes):
+        yield from sentences(Finding("regimes-together"))
+    elif implied.model.has_hidden_state:
         yield "Persistence and half-life are those of the ARCH part, apart from the hidden state."
     if implied.model.regressors:
         yield f"The regressors are held at {'their sample means' if has_sample else 'zero'}."

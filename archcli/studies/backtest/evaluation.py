@@ -120,7 +120,7 @@ class Evaluation:
 
     def _notes(self) -> Iterator[str]:
         track, horizon = self.tracks[0], self.design.horizon
-        if horizon > 1:
+        if horizon > 1 and self.design.var:
             yield (
                 f"Forecasts {horizon} steps ahead overlap, so the tests of VaR and ES and the traffic light "
                 f"use one row in {horizon}. Breaches and losses count every row."

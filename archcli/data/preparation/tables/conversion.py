@@ -104,6 +104,14 @@ class Carried(Converted):
 
     frequency: str  # of the source
     known: np.ndarray  # the moment from which each of its rows is
+    join_note: str  # what the table says of carrying its file forward
+    is_read_by_period = False
+
+    def source_values(self, notes: list[str]) -> np.ndarray:
+        """For a model that takes them period by period, with nothing carried."""
+        values, self.is_read_by_period = self.source.numbers(self.position), True
+        notes += blank_missing_codes(values, self.source.name(self.position))
+        return values
 
     @attribute
     def values(self) -> np.ndarray:
@@ -111,3 +119,11 @@ class Carried(Converted):
 
         filled = pd.Series(self.read_source()).ffill(limit=MOST_CARRIED - 1)
         return filled.reindex(self.takes).to_numpy(float, copy=True)
+
+
+def notes_in_force(table: Table) -> list[str]:
+    """The table's own, less those on carrying forward a file that was only read period by period."""
+    carried = [each for each in table.columns if isinstance(each, Carried)]
+    idle = {x.join_note for x in carried if x.is_read_by_period}
+    idle -= {x.join_note for x in carried if x.notes is not None}
+    return [note for note in table.notes if note not in idle]

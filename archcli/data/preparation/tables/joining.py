@@ -104,7 +104,7 @@ class Join:
         last[ends > moments[-1] + _span(slack)] = -1  # the second table stops short of this period's end
         return last
 
-    def _column(self, position: int, method: str | None) -> Column:
+    def _column(self, position: int, method: str | None, note: str) -> Column:
         source, table = self.second.table, self.first.table
         takes, column = by_source_row(table, self.last, -1), source.columns[position]
         if not column.is_numeric(source.rows):
@@ -118,7 +118,11 @@ class Join:
         if not self.is_carried:
             return Converted(source, position, self.groups, takes, "last")
         carried = Carried(source, position, self.groups, takes, "last")
-        carried.frequency, carried.known = self.second.frequency, self.second.known_by()
+        carried.frequency, carried.known, carried.join_note = (
+            self.second.frequency,
+            self.second.known_by(),
+            note,
+        )
         return carried
 
     def table(self, headings: dict[int, str], method: Callable[[int], str | None]) -> Table:
@@ -140,14 +144,15 @@ class Join:
                 "so those are lost to a model that uses it" if self.is_carried else "so those were dropped"
             )
         note = " ".join((f"{source.origin} was joined by date: {outcome}.", *self.notes))
+        note = note[0].upper() + note[1:]
         joined = replace(
             table,
             headings=(*table.names, *headings.values()),
-            columns=(*table.columns, *(self._column(i, method(i)) for i in headings)),
+            columns=(*table.columns, *(self._column(i, method(i), note) for i in headings)),
             notes=(
                 *table.notes,
                 *(f"In {source.origin}: {each}" for each in source.notes),
-                note[0].upper() + note[1:],
+                note,
             ),
         )
         return joined if self.is_carried else joined.take(np.flatnonzero(self.last >= 0))
