@@ -30,9 +30,8 @@ class Hazards(NamedTuple):
     unstable_filter: bool = False  # a filter in logs can amplify its own errors
     singular_days: bool = False  # it has no bound where one day's covariance matrix turns singular
     vanishing_days: bool = False  # nor where negative coefficients take one day's variance to zero
-    free_regimes: bool = (
-        False  # one can collapse on a few equal values, and chance makes countless minor peaks
-    )
+    # One can collapse on a few equal values, and chance makes countless minor peaks.
+    free_regimes: bool = False
     long_memory: bool = False  # which makes each simulated path dear
     runaway_paths: bool = False  # news grows with the level, so that a few simulated paths may explode
     most_iterations: int = 1000

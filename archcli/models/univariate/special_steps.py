@@ -28,13 +28,15 @@ class FilterStep(Step):
         (y,) = observation
         e = y - self.mean
         inner, (weights, variances, *_) = e / sqrt(self.factor), self.prediction
-        logs = [self.errors.log_density(inner / sqrt(h)) - 0.5 * log(h) for h in variances]
+        logs = [self.errors.log_density(inner / sqrt(h)) for h in variances]
         # Relative to the widest component, so that no outlier makes every density underflow.
         widest, reference = variances[-1], logs[-1]
         for h, each in () if self.prediction.is_sorted else dict(zip(variances, logs)).items():
             if h is not variances[-1]:
                 widest, reference = where_less(widest, h, h, widest), where_less(widest, h, each, reference)
-        joint = [weight * exp(each - reference) for weight, each in zip(weights, logs)]
+        joint = [
+            weight * (exp(each - reference) / sqrt(h)) for weight, each, h in zip(weights, logs, variances)
+        ]
         total = sum(joint)
         self.family.update(self.errors.p, self.past, self.prediction, inner, [each / total for each in joint])
         day = Day(self.scale, self.errors, self.level, e=inner)
