@@ -2,6 +2,7 @@
 
 import math
 import os
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
@@ -24,8 +25,10 @@ from archcli.data.calendars.schedule import steps_between
 from archcli.data.calendars.timeline import infer_timeline
 from archcli.data.cells.headings import squeezed
 from archcli.data.cells.periods import period
+from archcli.data.columns import Closes
 from archcli.data.periods import saved_periods
 from archcli.data.phrases import counted
+from archcli.data.preparation.realized import DayBefore
 from archcli.data.read import read_calendar
 from archcli.data.sample import LAST_ROWS
 from archcli.errors import InputError
@@ -59,18 +62,21 @@ def _table_of(data: Any, spec: Spec) -> Table:
     return read_table(source, spec.data)
 
 
-def _close_before(table: Table, spec: Spec) -> float:
-    """The saved model's last intraday price, if these rows start on its next day."""
-    timeline = saved_timeline(spec)
-    if "close" not in (spec.fit or {}).get("last_rows", ()) or table.dates is None or not timeline.last:
-        return math.nan
-    first = table.dates[0].astype("M8[D]")
-    if (
-        first <= np.datetime64(timeline.last)
-        or steps_between(timeline, read_calendar(spec.calendar), first, 3) > 1
-    ):
-        return math.nan
-    return recorded(spec, "last_rows", lambda rows: float(rows["close"]))
+def _saved_close(spec: Spec, key: str, kind: Callable[[Any], Any]) -> Any:
+    """Of a model that was saved from intraday rows; else None."""
+    if "close" not in (spec.fit or {}).get("last_rows", ()):
+        return None
+    return recorded(spec, "last_rows", lambda rows: kind(rows["close"][key]))
+
+
+def _day_before(table: Table, spec: Spec) -> DayBefore:
+    """With the saved model's last price only if these rows start on its next day."""
+    timeline, rows = saved_timeline(spec), _saved_close(spec, "usual_rows", float)
+    if rows is None or table.dates is None or not timeline.last:
+        return DayBefore()
+    first, calendar = table.dates[0].astype("M8[D]"), read_calendar(spec.calendar)
+    is_next = first > np.datetime64(timeline.last) and steps_between(timeline, calendar, first, 3) <= 1
+    return DayBefore(_saved_close(spec, "level", float) if is_next else math.nan, rows)
 
 
 class LaterRows:
@@ -80,9 +86,7 @@ class LaterRows:
         self.timeline = saved_timeline(spec)
         self.timeline.check()
         table = prepared_table(_table_of(data, spec), spec.data, self.timeline)
-        table, reading = with_measures(
-            table, spec.data, data_needs(spec).measures, _close_before(table, spec)
-        )
+        table, reading = with_measures(table, spec.data, data_needs(spec).measures, _day_before(table, spec))
         spec = replace(spec, data=reading) if spec.data.columns else spec
         if table.headings == ("",) and not spec.is_set_by_flag("data.column"):  # bare numbers
             spec = replace(spec, data=replace(spec.data, columns=()))
@@ -169,7 +173,10 @@ class LaterRows:
         return self._with_state(sample, 0, recorded(self.spec, "state", dict))
 
     def _check_last_period(self) -> None:
-        """New rows of the saved model's last week must not count as one more."""
+        """New rows of the saved model's last day or week must neither be lost nor count as one more."""
+        closes, time = self.table.columns[0], _saved_close(self.spec, "time", np.datetime64)
+        if isinstance(closes, Closes) and time and (closes.times[self.table.rows[: self.seen]] > time).any():
+            raise self._inside("day")
         frequency = self.spec.data.frequency
         if not frequency or self.dates is None or self.seen == len(self.dates):
             return
@@ -177,10 +184,13 @@ class LaterRows:
 
         ends = period_ends(np.array([np.datetime64(self.timeline.last), self.dates[self.seen]]), frequency)
         if ends[0] == ends[1]:
-            raise InputError(
-                f"the saved model ends at {self.last_stamp}, inside a {PERIODS[frequency]} that these rows "
-                f"complete. Give the whole file, and next time save at the end of a {PERIODS[frequency]}."
-            )
+            raise self._inside(PERIODS[frequency])
+
+    def _inside(self, period: str) -> InputError:
+        return InputError(
+            f"the saved model ends at {self.last_stamp}, inside a {period} that these rows complete. "
+            f"Give the whole file, and next time save at the end of a {period}."
+        )
 
     def _overlapping(self) -> Sample:
         """From a presample; and from the saved state where the rows reach it."""

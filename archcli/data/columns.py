@@ -74,7 +74,15 @@ class LabelledColumn(NumberColumn):
 
 
 class Closes(NumberColumn):
-    """The series of a daily table that was built from intraday rows."""
+    """The series of a daily table that was built from intraday rows, `usual_rows` a day."""
+
+    def __init__(self, numbers: NumberColumn, times: np.ndarray, usual_rows: float) -> None:
+        super().__init__(numbers.values, numbers.style)
+        self.times, self.usual_rows = times, usual_rows
+
+
+class IntradaySums(NumberColumn):
+    """A measure that was built from intraday rows, and not given by the user."""
 
 
 Column = TextColumn | NumberColumn

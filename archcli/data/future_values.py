@@ -19,7 +19,8 @@ from archcli.data.calendars.timeline import period_numbers
 from archcli.data.cells.headings import squeezed
 from archcli.data.expressions import evaluated, has_heading, parsed, terms_of, tree_of
 from archcli.data.phrases import abridged, counted, shown
-from archcli.data.preparation.slow import USUAL_LAGS, SlowVariable, needs_series, slow_columns
+from archcli.data.preparation.slow import SlowVariable
+from archcli.data.preparation.slow_sources import USUAL_LAGS, needs_series, slow_columns
 from archcli.data.steps import Steps
 from archcli.errors import InputError
 from archcli.spec.schema import Regressor, slow_lags
@@ -72,8 +73,11 @@ class FutureValues:
         if period in USUAL_LAGS and dates is not None and self.steps.timeline.last:
             number = period_numbers(dates[:1], period)[0]
             place = numbers.index(number) if number in numbers else len(numbers)
-        elif len(numbers) > 1 or (self.steps.timeline.number and not self.steps.given):
-            self.notes.append("Nothing tells the period of step 1, so it is taken to be the last row's.")
+        elif len(numbers) > 1:
+            self.notes.append(
+                "Step 1 is taken to lie in the last row's period. If it starts a new one, add its row to the "
+                "data, with no return."
+            )
         if not all(len(known.get(x.record, ())) > place for x in lags):
             raise InputError(
                 f"step 1 needs {name} in the period ({period}) before its own, and the data end without it. "

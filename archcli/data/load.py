@@ -34,7 +34,7 @@ from archcli.data.preparation.realized import is_realized, with_realized
 from archcli.data.preparation.regressors import Design, names_in
 from archcli.data.preparation.rows import asked_range, kept_rows, trading_rows, with_distinct_dates
 from archcli.data.preparation.series import AS_IT_IS, Series, level_warning
-from archcli.data.preparation.slow import slow_columns
+from archcli.data.preparation.slow_sources import slow_columns
 from archcli.data.preparation.tables.conversion import notes_in_force
 from archcli.data.preparation.tables.prepared import conversion_notes
 from archcli.data.preparation.trend import first_trend

@@ -32,15 +32,14 @@ class Periods(NamedTuple):
         return np.column_stack([np.append(self.numbers, self.numbers[-1] + 1), windows])
 
     def lags_after(self, row: int, following: int | None, count: int) -> np.ndarray:
-        """Those that the next day may have: of this row's period and, unless that goes on, of the next.
+        """Those that the next day may have: of this row's period, and of the next.
 
         `following` is the table's next row, if it has one. Of labels, only that can tell.
         """
         place = self.places[row]
-        later = place + 1 if following is None else self.places[following]
-        if self.labels is not None:
-            return self.lags(count)[[place if following is None else later]]
-        return self.lags(count)[list(dict.fromkeys([place, later]))]
+        later = place if following is None else self.places[following]
+        is_told = self.labels is not None and following is not None
+        return self.lags(count)[[later] if is_told else sorted({place, place + 1, later})]
 
     def record(self, row: int, count: int) -> dict[str, Any]:
         """What the rows after this one need."""
@@ -50,7 +49,8 @@ class Periods(NamedTuple):
         for name, (own, summands) in self.ingredients.items():
             own = own[kept].copy()
             if summands is not None:
-                own[-1] -= np.nansum(summands[later][self.places[later] == place])
+                has_sum = not np.isnan(summands[self.places == place]).all()
+                own[-1] -= np.nansum(summands[later][self.places[later] == place]) if has_sum else np.nan
             values[name] = [None if np.isnan(value) else value for value in own.tolist()]
         summed = [name for name, each in self.ingredients.items() if each.summands is not None]
         found = {"numbers": self.numbers[kept].tolist(), "values": values, "summed": summed}

@@ -138,6 +138,11 @@ class _Preparation:
         stem = stem_of(table.origin.strip("'"))
         aliases = table.aliases | {f"{stem}.{name}": name for name in table.names}
         for file, second in zip(self.spec.joined, seconds):
+            if len(second.table) == 1 and len(table) > 2:
+                raise InputError(
+                    f"--with: {second.table.origin} has one row, which does not show how often its values "
+                    "come. Give it the row before too."
+                )
             headings, notes = joined_headings(table, second.table, file.name)
             renamed = {second.table.name(i): name for i, name in headings.items()}
             own = {alias: renamed[to] for alias, to in second.table.aliases.items() if to in renamed}

@@ -211,8 +211,11 @@ class Sample:
         inputs = {
             each.term.record: each.up_to(self.numbers[-1] - 1) for each in background.inputs if each.term.lag
         }
-        periods, table = {}, background.table
-        has_closes = table is not None and isinstance(table.columns[0], Closes)
+        periods, close, table = {}, {}, background.table
+        if table is not None and isinstance(closes := table.columns[0], Closes):
+            row = table.rows[self.numbers[-1] - 1]
+            close = {"level": float(closes.values[row]), "time": str(closes.times[row])}
+            close["usual_rows"] = closes.usual_rows
         if slow := slow_lags(background.regressors):
             periods = background.periods[slow[0].name, slow[0].period].record(
                 self.numbers[-1] - 1, slow[-1].lag
@@ -224,7 +227,7 @@ class Sample:
                 x.record: self._ahead(x, background.dummies[x.record])[: x.lag].tolist() for x in lagged
             },
             **({"inputs": inputs} if inputs else {}),
-            **({"close": float(table.numbers(0)[self.numbers[-1] - 1])} if table and has_closes else {}),
+            **({"close": close} if close else {}),
             **({"periods": periods} if periods else {}),
         }
 

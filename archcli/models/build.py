@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from archcli.data import Sample, Table
-from archcli.data.preparation.slow import period_name, usual_lags, usual_period
+from archcli.data.preparation.slow_sources import period_name, usual_lags, usual_period
 from archcli.models.model import Model
 from archcli.models.registry import is_multivariate
 from archcli.models.univariate.build import series_model

@@ -100,7 +100,7 @@ def test_a_forecast_keeps_the_tau_of_step_one(last, month):
 
 def test_the_date_of_step_one_decides_its_period():
     last = "2011-04-28"  # the next weekday is in April, but the user's step 1 is in May
-    saved, g = midas(DATA[:last]).saved_model(), plain(DATA.r["2010-05":last], MACRO)[1][-1]
+    saved, g = midas(to=last).saved_model(), plain(DATA.r["2010-05":last], MACRO)[1][-1]
     for day in ("2011-04-29", "2011-05-02"):
         found = archcli.forecast(None, saved, horizon=1, future=pd.DataFrame({"date": [day]}))
         assert found.to_frame()["variance"].item() == pytest.approx(g * tau_of(MACRO, pd.Period(day, "M")))
@@ -131,6 +131,52 @@ def test_a_period_that_starts_late_gives_no_sum():
     result = midas(DATA["2010-01-26":], values=p, midas=None)
     check(result, DATA.r["2010-06":], squares, p=p)
     assert any("gives no sum" in note for note in result.notes)
+
+
+def test_a_period_that_lacks_most_of_its_measures_gives_no_sum():
+    p, months, rv = P | {"theta": 0.01}, DAYS.to_period("M"), 0.5 + DATA.r**2
+    gaps = ((months == "2011-05") & (DAYS.day > 3)) | (DAYS == "2011-08-10")
+    data = DATA.assign(realized=rv.mask(gaps))
+    sums, result = data.realized.groupby(months).sum(), midas(data, values=p, midas=None)
+    check(result, DATA.r["2010-05":], sums.mask(sums.index == "2011-05").ffill(), p=p)
+    assert any("no value in 21 rows" in note for note in result.notes)
+    with pytest.raises(InputError, match="no value in 21 rows"):
+        midas(data, values=p, midas=None, missing="error")
+
+
+def test_only_whole_months_of_a_weekly_file_are_summed(workdir):
+    fridays, p = pd.date_range("2009-08-14", "2012-12-31", freq="W-FRI", name="date"), P | {"theta": 0.01}
+    weekly = pd.Series(5 + np.cos(np.arange(len(fridays))), fridays, name="realized")
+    weekly.to_csv("all.csv"), weekly["2012-06-15":].to_csv("new.csv")
+    model = {"values": p, "midas": None, "with_": "all.csv", "option": {"period": "month"}}
+    whole = midas(DATA[["r"]], **model)
+    check(whole, DATA.r, weekly.groupby(fridays.to_period("M")).sum(), p=p)
+    saved = midas(DATA[["r"]], to="2012-06-14", **model).saved_model()
+    later = archcli.fit(DATA[["r"]]["2012-06-15":], saved, with_="new.csv").series["variance"]
+    assert later == pytest.approx(whole.series["variance"][-len(later) :], rel=1e-10)
+    weekly[-1:].to_csv("one.csv")
+    with pytest.raises(InputError, match="has one row"):
+        archcli.fit(DATA[["r"]]["2012-06-15":], saved, with_="one.csv")
+
+
+def test_a_row_with_no_return_tells_the_label_of_step_one():
+    data = DATA.assign(name=DAYS.strftime("%b"), r=DATA.r.mask(DAYS > "2012-08-31"))
+    g = plain(DATA.r["2010-05":"2012-08"], MACRO)[1][-1]
+    for last, month, is_noted in (("2012-08-31", "2012-08", True), ("2012-09-03", "2012-09", False)):
+        found = midas(data[:last], archcli.forecast, option={"period": "name"}, horizon=1)
+        assert found.to_frame()["variance"].item() == pytest.approx(g * tau_of(MACRO, pd.Period(month)))
+        assert any("last row's period" in note for note in found.notes) == is_noted
+
+
+def test_the_proxy_of_a_backtest_does_not_change_the_model():
+    times = DAYS.repeat(2) + pd.to_timedelta(np.tile([10, 15], len(DAYS)), "h")
+    halves = pd.DataFrame({"r": np.column_stack([DATA.r - 1, np.ones(len(DAYS))]).ravel()}, times)
+    model = {"values": P | {"theta": 0.01}, "midas": None, "start": "2012-12-20"}
+    usual, other = (
+        midas(DATA[["r"]], archcli.backtest, **model, **proxy).to_frame()["variance"].to_numpy()
+        for proxy in ({}, {"proxy": "realized", "intraday": halves})
+    )
+    assert other == pytest.approx(usual)
 
 
 def test_a_backtest_sees_no_later_value():
@@ -169,6 +215,7 @@ def test_bad_input(refused):
     fit = "fit data.csv -c r -f garch-midas"
     refused(f"{fit} --midas x", "36 earlier periods", "there are 36")
     refused(f"{fit} --midas x --option lags=30", "the sample has 6", "needs 10")
+    refused(f"{fit} --midas 'log(x)' --option lags=4", "undefined in")
     refused(f"{fit} --midas daily", "moves within weeks", "period=month")
     refused(f"{fit} --midas one --option period=month --option lags=4", "'one'")
     refused(f"{fit} --midas x --option period=fortnight", "'fortnight' is no column")

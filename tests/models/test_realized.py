@@ -247,8 +247,20 @@ def test_a_day_that_is_cut_short_is_noticed():
     prices = intraday()[0]
     for rows, is_noted in ((prices, False), (prices[:-3], True)):
         assert any("3 of the usual 6" in note for note in archcli.fit(rows, family="har").notes) == is_noted
-    with pytest.raises(InputError, match="inside a day"):
-        archcli.fit(prices, family="har", to=str(prices.index[-3]))
+    assert not any("usual" in note for note in archcli.fit(prices[:-3], family="har", to=199).notes)
+    saved = archcli.fit(prices[:-6], family="har").saved_model()
+    assert any("3 of the usual 6" in note for note in archcli.forecast(prices[-6:-3], saved).notes)
+    with pytest.raises(InputError, match="inside a day that these rows complete"):
+        archcli.forecast(prices[-7:], archcli.fit(prices[:-7], family="har").saved_model())
+
+
+@pytest.mark.parametrize("flag", ["to", "origin"])
+def test_a_time_inside_a_day_knows_only_the_day_before(flag):
+    prices, daily = intraday()
+    saved = archcli.fit(prices[:-60], family="har")
+    found = archcli.forecast(prices, saved, horizon=1, **{flag: str(prices.index[-3])})
+    expected = saved.params[HAR_TERMS].to_numpy() @ har_row(daily["rv"].to_numpy()[:-1])
+    assert found.to_frame()["variance"].item() == pytest.approx(expected)
 
 
 def test_a_backtest_on_intraday_rows_judges_the_measure():

@@ -17,7 +17,14 @@ from archcli.data.preparation.computed import (
     with_computed,
 )
 from archcli.data.preparation.proxies import proxy_values, source_columns
-from archcli.data.preparation.realized import is_quarticity, is_realized, realized_column, with_realized
+from archcli.data.preparation.realized import (
+    NO_DAY_BEFORE,
+    DayBefore,
+    is_quarticity,
+    is_realized,
+    realized_column,
+    with_realized,
+)
 from archcli.data.preparation.rows import row_dates
 from archcli.data.preparation.series import AS_IT_IS, Series
 from archcli.data.table import Table
@@ -45,7 +52,7 @@ def _is_wanted_by_day(table: Table, measures: Sequence[Measure]) -> bool:
 
 
 def with_measures(
-    table: Table, spec: DataSpec, measures: Sequence[Measure], before: float = np.nan
+    table: Table, spec: DataSpec, measures: Sequence[Measure], before: DayBefore = NO_DAY_BEFORE
 ) -> tuple[Table, DataSpec]:
     """One row a day, if the realised variance is to be built from intraday ones, which follow `before`."""
     if not _is_wanted_by_day(table, measures):

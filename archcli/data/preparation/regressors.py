@@ -21,7 +21,8 @@ from archcli.data.phrases import abridged, shown
 from archcli.data.preparation.proxies import PROXIES, proxy_values, source_columns
 from archcli.data.preparation.realized import is_realized
 from archcli.data.preparation.series import Series, blank_missing_codes
-from archcli.data.preparation.slow import SlowVariable, slow_columns
+from archcli.data.preparation.slow import SlowVariable
+from archcli.data.preparation.slow_sources import slow_columns
 from archcli.data.preparation.tables.terms import column_of, column_values, term_values
 from archcli.data.table import Table
 from archcli.errors import InputError, suggest

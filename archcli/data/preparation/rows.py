@@ -8,7 +8,7 @@ import numpy as np
 from archcli.data.calendars.timeline import year_of
 from archcli.data.cells.headings import squeezed
 from archcli.data.cells.periods import period, required_period
-from archcli.data.columns import as_shown
+from archcli.data.columns import Closes, as_shown
 from archcli.data.phrases import abridged, shown, words
 from archcli.data.preparation.series import Series
 from archcli.data.table import Table
@@ -89,6 +89,8 @@ def edge_row(text: str, flag: str, table: Table, notes: list[str]) -> int:
     first, last = year_of(dates[0]), year_of(dates[-1])
     if is_count and int(text) <= len(table) and not first - 25 < int(text) < last + 25:
         notes.append(f"On dated data {flag} {int(text)} is a year, not an observation number.")
+    if side and isinstance(closes := table.columns[0], Closes):  # a day is known only at its end
+        dates = closes.times[table.rows]
     return int(np.searchsorted(dates.astype("M8[us]"), required_period(text, flag)[side]))
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from archcli.cached import attribute
 from archcli.compiler import Value
 from archcli.data import Sample
-from archcli.data.preparation.slow import USUAL_LAGS, period_name
+from archcli.data.preparation.slow_sources import USUAL_LAGS, period_name
 from archcli.errors import InputError
 from archcli.models.families.base import Family
 from archcli.models.parameters import Values
