@@ -163,6 +163,14 @@ def test_a_mixtures_own_starts_find_a_peak_that_scattered_ones_find_only_by_luck
     assert whole.converged and whole.loglik > archcli.fit(y, **model).loglik + 0.1
 
 
+def test_both_ends_of_a_ridge_of_shapes_are_tried_in_a_long_sample(monkeypatch):
+    closes = np.loadtxt(ROOT / "sample_data/nasdaq.csv", delimiter=",", skiprows=1, usecols=4, max_rows=3001)
+    y, model = 100 * np.diff(np.log(closes)), {"family": "gjr", "dist": "gh"}
+    whole = archcli.fit(y, **model)
+    monkeypatch.setattr(Starting, "other_shapes", nothing)
+    assert whole.converged and whole.loglik > archcli.fit(y, **model).loglik + 0.1
+
+
 def test_a_restart_reaches_the_end_of_a_long_ridge(monkeypatch):
     y = window(FX["bp"], 600, 250)
     whole = archcli.fit(y, family="general-egarch")

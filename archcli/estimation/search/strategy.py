@@ -107,7 +107,7 @@ class Search:
             without_news = constant.value if constant else None
             if constant and constant.value > found.best.value:  # it is nested
                 found.search_from([constant.point.theta])
-        if self.is_short:
+        if self.is_short or any(x.trades_with for x in self.model.blocks["distribution"]):
             found.search_from(starting.other_shapes(found.best))
         found.search_from(starting.on_zeros(found.best))
         if (self.is_short or not found.best.converged) and (

@@ -20,7 +20,7 @@ class Distribution:
     summary: ClassVar[str]
     parameters: ClassVar[tuple[Parameter, ...]] = ()
     start: ClassVar[dict[str, float]] = {}
-    other_starts: ClassVar[tuple[dict[str, float], ...]] = ()  # near other maxima that short samples give
+    other_starts: ClassVar[tuple[dict[str, float], ...]] = ()  # near other maxima of its shapes
     is_symmetric = False
     several_maxima = False  # in short samples its likelihood often has several local maxima
     measured_freedom: ClassVar[int] = 0  # what measured parameters add to an information criterion's count

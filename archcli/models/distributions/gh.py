@@ -30,6 +30,11 @@ class GeneralizedHyperbolic(Distribution):
         Parameter("lambda", "LAMBDA", domain=(-6.0, 6.0), null=-0.5, trades_with="nu"),
     )
     start = {"nu": 2.0, "skew": 0.0, "lambda": -0.5}
+    # Each end of the ridge in nu and lambda can hold a peak: near the variance gamma, and near the t.
+    other_starts: ClassVar[tuple[dict[str, float], ...]] = (
+        {"nu": 0.3, "skew": 0.0, "lambda": 4.5},
+        {"nu": 2.0, "skew": 0.0, "lambda": -5.5},
+    )
 
     @property
     def order(self) -> Value:

@@ -8,3 +8,4 @@ class NormalInverseGaussian(GeneralizedHyperbolic):
     parameters = (NU._replace(domain=(0.01, 25.0)), SKEW)
     start = {"nu": 2.0, "skew": 0.0}
     order = -0.5
+    other_starts = ()
