@@ -7,6 +7,7 @@ from typing import Any, Literal, Unpack
 import numpy as np
 
 from archcli.api.candidates import specs_from
+from archcli.api.columns import with_columns
 from archcli.api.command import command
 from archcli.api.inputs import NEEDS_RETURNS, NEEDS_SEVERAL, NOT_FOR_SEVERAL, is_initial, refuse
 from archcli.api.requests import check_without_return, note_closed_form, request_from, weights_from
@@ -148,26 +149,24 @@ def backtest(
 def _read(data: Any, specs: list[Spec], proxy: str, intraday: Any) -> tuple[Table, list[Spec]]:
     reading = reader_of(data, specs)
     table = prepared_table(source_from(data, reading), reading.data)
-    names = [
-        proxy,
-        *(name for each in specs for x in data_needs(each).regressors for name in names_in(x, table)),
-    ]
-    measures = [x for each in specs for x in data_needs(each).measures]
+    needs = list(map(data_needs, specs))
+    names = [proxy, *(name for each in needs for x in each.regressors for name in names_in(x, table))]
+    measures = [x for each in needs for x in each.measures]
     is_wanted = any(map(is_realized, [*names, *(x.text for x in measures)]))
     if intraday is not None and not is_wanted:
         raise InputError(
             "--intraday serves --proxy realized, a regressor realized(-1), or --realized. Add one."
         )
+    readings = dict.fromkeys(each.data for each in specs)  # most specs share one, and so one daily table
     if intraday is None and not any(map(is_realized, names)):
-        found = [with_measures(table, each.data, measures) for each in specs]
+        found = {each: with_measures(table, each, measures) for each in readings}
     else:
         hints = DataSpec(decimal=reading.data.decimal, encoding=reading.data.encoding, na=reading.data.na)
         rows = None if intraday is None else read_table(intraday, hints)
-        found = [
-            with_realized(table, rows, x.data, any(is_quarticity(m.text) for m in measures)) for x in specs
-        ]
-    named = (replace(x, data=data) if data_needs(x).with_series else x for x, (_, data) in zip(specs, found))
-    return found[0][0], list(named)
+        with_quarticity = any(is_quarticity(x.text) for x in measures)
+        found = {each: with_realized(table, rows, each, with_quarticity) for each in readings}
+    named = [replace(x, data=found[x.data][1]) if own.with_series else x for x, own in zip(specs, needs)]
+    return found[specs[0].data][0], named
 
 
 def _with_series(table: Table, specs: list[Spec]) -> list[Spec]:
@@ -177,9 +176,7 @@ def _with_series(table: Table, specs: list[Spec]) -> list[Spec]:
         return specs
     series = specs[has_series.index(True)]
     columns = series.data.columns or (sample_from(table, series).name,)
-    return [
-        x if has else replace(x, data=replace(x.data, columns=columns)) for x, has in zip(specs, has_series)
-    ]
+    return [x if has else with_columns(x, columns) for x, has in zip(specs, has_series)]
 
 
 def _names(specs: Sequence[Spec], samples: Sequence[Sample]) -> list[str]:

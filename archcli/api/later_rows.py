@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from archcli.api.columns import with_columns
 from archcli.api.samples import sample_from, source_from
 from archcli.data import (
     Sample,
@@ -28,7 +29,7 @@ from archcli.data.cells.periods import period
 from archcli.data.columns import Closes
 from archcli.data.periods import saved_periods
 from archcli.data.phrases import counted
-from archcli.data.preparation.realized import DayBefore
+from archcli.data.preparation.realized import NO_DAY_BEFORE, DayBefore
 from archcli.data.read import read_calendar
 from archcli.data.sample import LAST_ROWS
 from archcli.errors import InputError
@@ -73,7 +74,7 @@ def _day_before(table: Table, spec: Spec) -> DayBefore:
     """With the saved model's last price only if these rows start on its next day."""
     timeline, rows = saved_timeline(spec), _saved_close(spec, "usual_rows", float)
     if rows is None or table.dates is None or not timeline.last:
-        return DayBefore()
+        return NO_DAY_BEFORE
     first, calendar = table.dates[0].astype("M8[D]"), read_calendar(spec.calendar)
     is_next = first > np.datetime64(timeline.last) and steps_between(timeline, calendar, first, 3) <= 1
     return DayBefore(_saved_close(spec, "level", float) if is_next else math.nan, rows)
@@ -89,7 +90,7 @@ class LaterRows:
         table, reading = with_measures(table, spec.data, data_needs(spec).measures, _day_before(table, spec))
         spec = replace(spec, data=reading) if spec.data.columns else spec
         if table.headings == ("",) and not spec.is_set_by_flag("data.column"):  # bare numbers
-            spec = replace(spec, data=replace(spec.data, columns=()))
+            spec = with_columns(spec, ())
         self.spec, self.is_asked = spec, spec.data.continues  # None leaves it to the data
         self.dates = table.dates if self.timeline.last else None  # if they can be set beside the saved ones
         self.seen = 0 if self.is_asked else self.timeline.number

@@ -11,7 +11,7 @@ import numpy as np
 from archcli.data import Sample, Table, Tail, load_sample, names_in, prepared_table, read_table
 from archcli.errors import InputError, some
 from archcli.estimation.saved import saved_names, saved_trend
-from archcli.models.build import Needs, build_model, data_needs, with_periods
+from archcli.models.build import Needs, build_model, data_needs, slow_needs
 from archcli.models.given import held_values
 from archcli.models.registry import is_multivariate
 from archcli.models.univariate.build import series_model
@@ -42,9 +42,9 @@ def sample_from(data: Any, spec: Spec, tail: Tail | None = None) -> Sample:
     if spec.data.columns and is_multivariate(spec.variance.family):
         build_model(spec)  # refuse before reading
     source, needs = source_from(data, spec), data_needs(spec)
-    if slow_lags(needs.regressors):
+    if slow := slow_lags(needs.regressors):
         source = prepared_table(source, spec.data, tail.timeline if tail else None)
-        needs = data_needs(with_periods(spec, source))
+        needs = slow_needs(spec, slow[0].name, source)
     return _loaded(source, spec, needs, tail)
 
 
@@ -115,8 +115,8 @@ def _needs(spec: Spec, table: Table) -> Needs | None:
         needs = data_needs(spec)
     except InputError:  # it will be a failed row
         return None
-    is_slow = slow_lags(needs.regressors)
-    return data_needs(with_periods(spec, prepared_table(table, spec.data))) if is_slow else needs
+    slow = slow_lags(needs.regressors)
+    return slow_needs(spec, slow[0].name, prepared_table(table, spec.data)) if slow else needs
 
 
 def _explained(spec: Spec) -> str:

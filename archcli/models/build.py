@@ -48,10 +48,8 @@ def _with_options(spec: Spec, **settings: object) -> Spec:
     return replace(spec, variance=replace(spec.variance, options=options))
 
 
-def with_periods(spec: Spec, table: Table) -> Spec:
-    """With the period and the lags of any slow variable, where the spec leaves them to the data."""
-    if not (slow := slow_lags(data_needs(spec).regressors)):
-        return spec
+def slow_needs(spec: Spec, variable: str, table: Table) -> Needs:
+    """With the period and the lags of this slow variable, where the spec leaves them to the data."""
     given: dict = dict(spec.variance.options)
-    period = period_name(given.get("period", "auto")) or usual_period(slow[0].name, table)
-    return _with_options(spec, period=period, lags=given.get("lags") or usual_lags(table, period))
+    period = period_name(given.get("period", "auto")) or usual_period(variable, table)
+    return data_needs(_with_options(spec, period=period, lags=given.get("lags") or usual_lags(table, period)))

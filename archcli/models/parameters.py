@@ -1,13 +1,13 @@
 """What a model says about each of its parameters."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import lru_cache
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Protocol
 
 import numpy as np
 
-from archcli.compiler import Value
+from archcli.compiler import Value, log
 
 if TYPE_CHECKING:
     from archcli.data import Sample
@@ -55,6 +55,11 @@ Unit = Callable[[Values, Value], tuple[Value, Value]]
 def in_units(exponent: int) -> Unit:
     """For a parameter that grows with this power of the data's scale."""
     return lambda p, size: (size**exponent if exponent > 0 else 1 / size**-exponent, 0.0)
+
+
+def intercept_in_logs(slopes: Sequence[str] = ()) -> Unit:
+    """Rescaling the data shifts every log variance alike. The intercept takes what the slopes leave."""
+    return lambda p, size: (1.0, (1 - sum(p[name] for name in slopes)) * 2 * log(size))
 
 
 Role = Literal[

@@ -147,7 +147,8 @@ def test_a_period_that_lacks_most_of_its_measures_gives_no_sum():
 def test_only_whole_months_of_a_weekly_file_are_summed(workdir):
     fridays, p = pd.date_range("2009-08-14", "2012-12-31", freq="W-FRI", name="date"), P | {"theta": 0.01}
     weekly = pd.Series(5 + np.cos(np.arange(len(fridays))), fridays, name="realized")
-    weekly.to_csv("all.csv"), weekly["2012-06-15":].to_csv("new.csv")
+    weekly.to_csv("all.csv")
+    weekly["2012-06-15":].to_csv("new.csv")
     model = {"values": p, "midas": None, "with_": "all.csv", "option": {"period": "month"}}
     whole = midas(DATA[["r"]], **model)
     check(whole, DATA.r, weekly.groupby(fridays.to_period("M")).sum(), p=p)

@@ -16,10 +16,10 @@ from archcli.data.preparation.realized import is_realized
 from archcli.data.preparation.slow_sources import (
     USUAL_LAGS,
     carried_column,
+    file_period,
     moves_within,
     on_rows,
     period_labels,
-    period_name,
     row_periods,
     slow_terms,
     sums_squares,
@@ -66,15 +66,16 @@ class SlowVariable:
         self.every = set(np.unique(self.numbers[seen:]).tolist()) | set(self.saved["numbers"])
 
     def _from_file(self, term: Regressor, column: Carried) -> dict[int, float]:
-        numbers, values = period_numbers(column.known, self.period), column.source_values(self.notes)
+        known, values = column.spacing.known_by(), column.source_values(self.notes)
+        numbers = period_numbers(known, self.period)
         self.every.update(range(int(numbers[0]), int(self.numbers[-1]) + 1))
         self.notes.append(
             f"{shown(term.name)} comes from {column.source.origin} by {self.period}. A value counts from "
             f"the {self.period} after the one in which it is dated."
         )
-        found, own = _by_period(numbers, values, is_realized(term.name)), period_name(column.frequency)
+        found, own = _by_period(numbers, values, is_realized(term.name)), file_period(column)
         if is_realized(term.name) and own != self.period:  # only a whole period gives a sum
-            ends = column.known[[0, -1]].astype("M8[D]" if own == "week" else "M8[M]")
+            ends = known[[0, -1]].astype("M8[D]" if own == "week" else "M8[M]")
             beyond = period_numbers(ends + np.array([-1, 1]) * (7 if own == "week" else 1), self.period)
             lacking = {*beyond.tolist(), *numbers[np.isnan(values)].tolist()}
             found = {k: value for k, value in found.items() if k not in lacking}
@@ -94,12 +95,20 @@ class SlowVariable:
         values[: self.seen] = np.nan
         if is_summed and len(squares):
             self._without_patchy_periods(term.name, values, ~np.isnan(squares))
+        if is_summed and not self.saved["numbers"]:
+            self._without_late_opening(values)
+        return values, is_summed
+
+    def _without_late_opening(self, values: np.ndarray) -> None:
         periods, counts = np.unique(self.numbers[~np.isnan(values)], return_counts=True)
-        opens_late = len(counts) and not self.saved["numbers"] and counts[0] < _PARTIAL * np.median(counts)
-        if is_summed and opens_late:
+        if len(counts) and counts[0] < _PARTIAL * np.median(counts):
             values[self.numbers == periods[0]] = np.nan
             self.notes.append(f"The first period has only {counted(counts[0], 'row')}, so it gives no sum.")
-        return values, is_summed
+
+    def _report_gaps(self, facts: str, outcome: str) -> None:
+        if self.is_strict:
+            raise InputError(f"{facts}. Fill in, or give --missing drop.")
+        self.notes.append(facts + outcome)
 
     def _without_patchy_periods(self, name: str, values: np.ndarray, has_return: np.ndarray) -> None:
         """One that lacks many more of its values than is usual gives no sum."""
@@ -109,9 +118,7 @@ class SlowVariable:
         if not len(gaps := np.flatnonzero(is_due & ~is_present)):
             return
         facts = f"{shown(name)} has no value in {counted(len(gaps), 'row')} ({self.table.mention(gaps)})"
-        if self.is_strict:
-            raise InputError(f"{facts}. Fill in, or give --missing drop.")
-        self.notes.append(f"{facts}. The sums leave them out, and a period that lacks many gives none.")
+        self._report_gaps(facts, ". The sums leave them out, and a period that lacks many gives none.")
         periods, places = np.unique(self.numbers[is_due], return_inverse=True)
         shares = np.bincount(places, is_present[is_due]) / np.bincount(places)
         values[np.isin(self.numbers, periods[shares < _PARTIAL * np.median(shares)])] = np.nan
@@ -120,7 +127,7 @@ class SlowVariable:
         """By period; and by row, if they are sums of those."""
         saved = zip(self.saved["numbers"], self.saved["values"].get(term.name, ()))
         found, column = {k: np.nan if x is None else x for k, x in saved}, carried_column(term, self.table)
-        if column and USUAL_LAGS.get(self.period, np.inf) <= USUAL_LAGS[period_name(column.frequency)]:
+        if column and USUAL_LAGS.get(self.period, np.inf) <= USUAL_LAGS[file_period(column)]:
             return found | self._from_file(term, column), None
         values, is_summed = self._on_rows(term, squares)
         own = _by_period(self.numbers, values, is_summed).items()
@@ -139,9 +146,7 @@ class SlowVariable:
             )
         if len(gaps := present[0] + np.flatnonzero(np.isnan(values[present[0] : present[-1]]))):
             facts = f"{shown(name)} has no value in {self._among(numbers[gaps])}"
-            if self.is_strict:
-                raise InputError(f"{facts}. Fill in, or give --missing drop.")
-            self.notes.append(f"{facts}; each takes the value of the one before.")
+            self._report_gaps(facts, "; each takes the value of the one before.")
             values[gaps] = values[present[np.searchsorted(present, gaps) - 1]]
         return values
 

@@ -53,10 +53,14 @@ def slow_columns(regressor: Regressor, table: Table) -> list[int]:
     return [position for position in found if position is not None]
 
 
+def file_period(column: Carried) -> str:
+    return period_name(column.spacing.frequency)
+
+
 def carried_column(term: Regressor, table: Table) -> Carried | None:
     """If it is from a file of weeks, months or quarters, which may reach further back than the data."""
     column = None if (position := _position(term, table)) is None else table.columns[position]
-    return column if isinstance(column, Carried) and period_name(column.frequency) in USUAL_LAGS else None
+    return column if isinstance(column, Carried) and file_period(column) in USUAL_LAGS else None
 
 
 def on_rows(term: Regressor, table: Table, notes: list[str]) -> np.ndarray:
@@ -97,7 +101,7 @@ def moves_within(values: np.ndarray, numbers: np.ndarray) -> bool:
 
 def _own_period(term: Regressor, table: Table) -> str:
     if column := carried_column(term, table):
-        return period_name(column.frequency)
+        return file_period(column)
     if sums_squares(term, table) or term.name.startswith("@"):
         return "month"
     values = on_rows(term, table, [])

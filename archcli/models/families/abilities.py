@@ -142,7 +142,7 @@ class Measured(Family):
     def measure(self, evidence: Evidence) -> dict[str, float]:
         return {SD.name: math.sqrt(np.mean(evidence.residuals**2))}
 
-    def without_data(self, given: Mapping[str, float]) -> dict[str, float]:
+    def without_data(self) -> dict[str, float]:
         """Those that need no sample to simulate from."""
         return {}
 
@@ -171,8 +171,8 @@ class Regressed(Family):
 
 
 class Cautions(Family):
-    def cautions(self, p: Values, series: Mapping[str, np.ndarray]) -> Iterator[Finding]:
-        """What its estimates, or the outputs of their filter, show to be amiss."""
+    def cautions(self, p: Values) -> Iterator[Finding]:
+        """What its estimates show to be amiss."""
         raise NotImplementedError
 
 

@@ -9,7 +9,14 @@ from archcli.models.equations.past import Past
 from archcli.models.families.abilities import ExtraSeries, ExtraStarts, Measured, OwnFirstLevel, Regressed
 from archcli.models.families.gjr import Gjr
 from archcli.models.families.slow import SlowComponent
-from archcli.models.parameters import MOST_PERSISTENCE, POSITIVE, Evidence, Parameter, Values
+from archcli.models.parameters import (
+    MOST_PERSISTENCE,
+    POSITIVE,
+    Evidence,
+    Parameter,
+    Values,
+    intercept_in_logs,
+)
 
 _SHAPES = (1.0, 300.0)  # at the upper end nearly all the weight is on one lag
 _W2 = 3.0
@@ -37,7 +44,7 @@ class GarchMidas(SlowComponent, Gjr, OwnFirstLevel, Measured, Regressed, ExtraSe
     g1: int | str
 
     def parameters(self) -> list[Parameter]:
-        m = Parameter("m", unit=lambda p, size: (1.0, 2 * log(size)), role="level")
+        m = Parameter("m", unit=intercept_in_logs(), role="level")
         shapes = [Parameter("w1", domain=_SHAPES, null=1.0, idle_without="theta")] * (self.weights == "hump")
         shapes += [Parameter("w2", domain=_SHAPES, idle_without="theta")]
         first = [Parameter("first_g", domain=POSITIVE, measured=True)] * (self.g1 != 1)
@@ -72,7 +79,7 @@ class GarchMidas(SlowComponent, Gjr, OwnFirstLevel, Measured, Regressed, ExtraSe
     def measure(self, evidence: Evidence) -> dict[str, float]:
         return {"first_g": float(evidence.sample.whole_series().var(ddof=1))}
 
-    def without_data(self, given: Mapping[str, float]) -> dict[str, float]:
+    def without_data(self) -> dict[str, float]:
         return {} if self.g1 == 1 else {"first_g": 1.0}
 
     def regressed(self, sample: Sample, residuals: np.ndarray, held: Mapping[str, float]) -> dict[str, float]:

@@ -1,9 +1,9 @@
-from archcli.compiler import Value, derivative, log, where_less
+from archcli.compiler import Value, derivative, where_less
 from archcli.models.equations.past import Day, Past, Term
 from archcli.models.equations.scales import LOG, Scale
 from archcli.models.families.abilities import OwnFirstLevel
 from archcli.models.families.base import spread
-from archcli.models.parameters import Parameter, Values, lag_parameters
+from archcli.models.parameters import Parameter, Values, intercept_in_logs, lag_parameters
 
 
 def _slope(day: Day) -> Value:
@@ -34,7 +34,7 @@ class Gas(OwnFirstLevel):
         return LOG
 
     def parameters(self) -> list[Parameter]:
-        omega = Parameter("omega", unit=lambda p, size: (1.0, 2 * log(size)), role="level")
+        omega = Parameter("omega", unit=intercept_in_logs(), role="level")
         gammas = lag_parameters("gamma", self.asymmetry, "", False, role="asymmetry")
         return [omega, *self.alphas("", free=True), *gammas, *self.betas("", free=True)]
 

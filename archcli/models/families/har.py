@@ -9,9 +9,9 @@ from archcli.errors import InputError
 from archcli.models.equations.past import Day, Past, Term
 from archcli.models.equations.scales import LOG, VARIANCE, Scale
 from archcli.models.families.abilities import Regressed
-from archcli.models.families.measures import MeasureRegression, intercept_in_logs
+from archcli.models.families.measures import MeasureRegression
 from archcli.models.least_squares import regress_in_full
-from archcli.models.parameters import POSITIVE, Evidence, Parameter, Values, in_units
+from archcli.models.parameters import POSITIVE, Evidence, Parameter, Values, in_units, intercept_in_logs
 
 _CENTRE = "root_quarticity_mean"
 
@@ -86,8 +86,8 @@ class Har(MeasureRegression, Regressed):
         last = evidence.sample.observed[:, -1]
         return super().measure(evidence) | ({_CENTRE: float(np.sqrt(last).mean())} if self.quarticity else {})
 
-    def without_data(self, given: Mapping[str, float]) -> dict[str, float]:
-        return super().without_data(given) | ({_CENTRE: 0.0} if self.quarticity else {})
+    def without_data(self) -> dict[str, float]:
+        return super().without_data() | ({_CENTRE: 0.0} if self.quarticity else {})
 
     def regressed(self, sample: Sample, residuals: np.ndarray, held: Mapping[str, float]) -> dict[str, float]:
         known = self.known(sample.observed.T)

@@ -2,7 +2,7 @@ from archcli.compiler import Value, log, maximum
 from archcli.models.equations.past import Day, Past, Term
 from archcli.models.equations.scales import LOG, Scale
 from archcli.models.families.base import Family, Traits, carried_over, spread
-from archcli.models.parameters import Parameter, Values
+from archcli.models.parameters import Parameter, Values, intercept_in_logs
 
 _MEAN_LOG_CHI_SQUARE = -1.27
 
@@ -18,13 +18,10 @@ class LogGarch(Family):
         return LOG
 
     def parameters(self) -> list[Parameter]:
-        def unit(p: Values, size: Value) -> tuple[Value, Value]:
-            return 1.0, (1 - sum(value for _, value in p.lags("alpha") + p.lags("beta"))) * 2 * log(size)
-
+        slopes = self.alphas("LOG(RESID(-{i})^2)", free=True) + self.betas("LOG(GARCH(-{i}))", free=True)
         return [
-            self.omega()._replace(unit=unit),
-            *self.alphas("LOG(RESID(-{i})^2)", free=True),
-            *self.betas("LOG(GARCH(-{i}))", free=True),
+            self.omega()._replace(unit=intercept_in_logs([x.name for x in slopes])),
+            *slopes,
             Parameter("floor", "FLOOR OF Z^2", domain=(1e-30, 1.0), default=1e-4),
         ]
 

@@ -1,6 +1,6 @@
 """The abilities of families that observe a realised measure of the variance."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -9,16 +9,11 @@ from archcli.compiler import Value, exp, log
 from archcli.models.equations.past import Term
 from archcli.models.families.abilities import Measured
 from archcli.models.families.base import Family
-from archcli.models.parameters import Evidence, Parameter, Unit, Values
+from archcli.models.parameters import Evidence, Parameter, Values
 from archcli.spec.schema import Measure
 
 # Of the realised variance in the sample.
 LEAST, MOST, MEAN = "realized_min", "realized_max", "realized_mean"
-
-
-def intercept_in_logs(slopes: Sequence[str]) -> Unit:
-    """Rescaling the data shifts every log variance alike. The intercept takes what the slopes leave."""
-    return lambda p, size: (1.0, (1 - sum(p[name] for name in slopes)) * 2 * log(size))
 
 
 class Realized(Family):
@@ -70,5 +65,5 @@ class MeasureRegression(Realized, Measured):
         values = evidence.sample.observed[:, int(self.has_return)]
         return {LEAST: float(values.min()), MOST: float(values.max()), MEAN: float(values.mean())}
 
-    def without_data(self, given: Mapping[str, float]) -> dict[str, float]:
+    def without_data(self) -> dict[str, float]:
         return {LEAST: 1e-300, MOST: 1e300, MEAN: 1e-300}

@@ -1,9 +1,9 @@
-from archcli.compiler import Value, log
+from archcli.compiler import Value
 from archcli.models.distributions.base import Distribution
 from archcli.models.equations.past import Past, Term
 from archcli.models.equations.scales import LOG, Scale
 from archcli.models.families.base import Family, spread
-from archcli.models.parameters import Parameter, Values, lag_parameters
+from archcli.models.parameters import Parameter, Values, intercept_in_logs, lag_parameters
 
 
 class NelsonEgarch(Family):
@@ -25,7 +25,7 @@ class NelsonEgarch(Family):
         ]
 
     def parameters(self) -> list[Parameter]:
-        omega = Parameter("omega", unit=lambda p, size: (1.0, 2 * log(size)), role="level")
+        omega = Parameter("omega", unit=intercept_in_logs(), role="level")
         alphas = lag_parameters("alpha", self.arch - 1, "", False, role="memory")
         return [omega, *self.news_parameters(), *alphas, *self.betas("", free=True)]
 

@@ -1,6 +1,4 @@
-from collections.abc import Iterator, Mapping
-
-import numpy as np
+from collections.abc import Iterator
 
 from archcli.compiler import Value
 from archcli.findings import Finding
@@ -8,8 +6,8 @@ from archcli.models.equations.past import Past, Term
 from archcli.models.equations.scales import LOG, Scale
 from archcli.models.families.abilities import Cautions, OpeningRows
 from archcli.models.families.base import carried_over, spread
-from archcli.models.families.measures import Realized, intercept_in_logs
-from archcli.models.parameters import POSITIVE, Parameter, Values, lag_parameters
+from archcli.models.families.measures import Realized
+from archcli.models.parameters import POSITIVE, Parameter, Values, intercept_in_logs, lag_parameters
 
 _LIKE_A_VOLATILITY = (0.3, 0.65)  # of phi
 
@@ -57,6 +55,6 @@ class RealizedGarch(Realized, OpeningRows, Cautions):
         lags = spread("gamma", self.arch, share * (news + memory))
         return lags | spread("beta", self.garch, (1 - share) * (news + memory)) | {"phi": 1.0, "sigma_u": 0.5}
 
-    def cautions(self, p: Values, series: Mapping[str, np.ndarray]) -> Iterator[Finding]:
+    def cautions(self, p: Values) -> Iterator[Finding]:
         if _LIKE_A_VOLATILITY[0] < p.phi < _LIKE_A_VOLATILITY[1]:
             yield Finding("measure-is-volatility", (self.realized,), (p.phi,))

@@ -147,7 +147,7 @@ class SeriesFiltered(Cached, Filtered):
 
     def cautions(self) -> Iterator[Finding]:
         if isinstance(self.model.family, Cautions):
-            yield from self.model.family.cautions(self.p, self.series)
+            yield from self.model.family.cautions(self.p)
         if self.model.is_regression and self.model.has_return:
             squares = self.std_residuals**2
             if abs(squares.mean() - 1) > max(_OTHER_VARIANCE, 3 * squares.std() / math.sqrt(len(squares))):

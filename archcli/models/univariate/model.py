@@ -144,7 +144,7 @@ class SeriesModel(Structure):
         return [[x.name for x in self.blocks["mean"]]]
 
     def with_defaults(self, values: Mapping[str, float]) -> dict[str, float]:
-        return (self.family.without_data(values) if isinstance(self.family, Measured) else {}) | dict(values)
+        return (self.family.without_data() if isinstance(self.family, Measured) else {}) | dict(values)
 
     def moments(self, p: Values, x: np.ndarray, variance: float | None = None) -> SeriesMoments:
         return SeriesMoments(self, p, x, variance)

@@ -17,8 +17,8 @@ _TINY = 1e-12  # the least standard error, in units of the largest difference
 
 
 class Contest(NamedTuple):
-    loss: str = "qlike"
-    bootstrap: Bootstrap = Bootstrap(5000, 0)
+    loss: str
+    bootstrap: Bootstrap
 
 
 def _unit(x: np.ndarray) -> np.ndarray:

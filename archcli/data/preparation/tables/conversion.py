@@ -10,6 +10,7 @@ from archcli.data.cells.numerals import NumberStyle
 from archcli.data.columns import NumberColumn
 from archcli.data.phrases import counted, shown, words
 from archcli.data.preparation.series import blank_missing_codes, is_level
+from archcli.data.preparation.tables.periods import Spacing
 from archcli.data.table import Table
 
 MOST_CARRIED = 3  # of a series' own steps: a figure may come out two months late, but does not hold for ever
@@ -100,12 +101,14 @@ class Converted(NumberColumn):
 
 
 class Carried(Converted):
-    """Each value is the latest among the source's rows up to the one that it `takes`."""
+    """Each value is the latest among the source's rows up to the one that it `takes`.
 
-    frequency: str  # of the source
-    known: np.ndarray  # the moment from which each of its rows is
-    join_note: str  # what the table says of carrying its file forward
-    is_read_by_period = False
+    `join_note` is what the table says of carrying the file forward.
+    """
+
+    def __init__(self, spacing: Spacing, position: int, takes: np.ndarray, join_note: str):
+        super().__init__(spacing.table, position, np.arange(len(spacing.dates)), takes, "last")
+        self.spacing, self.join_note, self.is_read_by_period = spacing, join_note, False
 
     def source_values(self, notes: list[str]) -> np.ndarray:
         """For a model that takes them period by period, with nothing carried."""

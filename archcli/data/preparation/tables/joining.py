@@ -115,15 +115,9 @@ class Join:
             return Converted(
                 source, position, self.groups, own, method, PERIODS.get(self.first.frequency, "row")
             )
-        if not self.is_carried:
-            return Converted(source, position, self.groups, takes, "last")
-        carried = Carried(source, position, self.groups, takes, "last")
-        carried.frequency, carried.known, carried.join_note = (
-            self.second.frequency,
-            self.second.known_by(),
-            note,
-        )
-        return carried
+        if self.is_carried:
+            return Carried(self.second, position, takes, note)
+        return Converted(source, position, self.groups, takes, "last")
 
     def table(self, headings: dict[int, str], method: Callable[[int], str | None]) -> Table:
         """With the second's columns at these positions, under these headings."""
