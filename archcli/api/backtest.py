@@ -150,14 +150,15 @@ def _read(data: Any, specs: list[Spec], proxy: str, intraday: Any) -> tuple[Tabl
     reading = reader_of(data, specs)
     table = prepared_table(source_from(data, reading), reading.data)
     needs = list(map(data_needs, specs))
-    names = [proxy, *(name for each in needs for x in each.regressors for name in names_in(x, table))]
+    readings = {each.data: prepared_table(table, each.data) for each in specs}  # most specs share one
+    regressors = [(x, readings[spec.data]) for spec, own in zip(specs, needs) for x in own.regressors]
+    names = [proxy, *(name for each in regressors for name in names_in(*each))]
     measures = [x for each in needs for x in each.measures]
     is_wanted = any(map(is_realized, [*names, *(x.text for x in measures)]))
     if intraday is not None and not is_wanted:
         raise InputError(
             "--intraday serves --proxy realized, a regressor realized(-1), or --realized. Add one."
         )
-    readings = dict.fromkeys(each.data for each in specs)  # most specs share one, and so one daily table
     if intraday is None and not any(map(is_realized, names)):
         found = {each: with_measures(table, each, measures) for each in readings}
     else:

@@ -29,7 +29,7 @@ from archcli.data.cells.periods import period
 from archcli.data.columns import Closes
 from archcli.data.periods import saved_periods
 from archcli.data.phrases import counted
-from archcli.data.preparation.realized import NO_DAY_BEFORE, DayBefore
+from archcli.data.preparation.intraday import NO_DAY_BEFORE, DayBefore
 from archcli.data.read import read_calendar
 from archcli.data.sample import LAST_ROWS
 from archcli.errors import InputError

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from archcli.data import Sample, Table, Tail, load_sample, names_in, prepared_table, read_table
+from archcli.data.preparation.tables.prepared import DISAGREEMENT, steps_of
 from archcli.errors import InputError, some
 from archcli.estimation.saved import saved_names, saved_trend
 from archcli.models.build import Needs, build_model, data_needs, slow_needs
@@ -140,7 +141,12 @@ def common_samples(table: Table, specs: Sequence[Spec]) -> list[Sample]:
     regressors = tuple(dict.fromkeys(x for each in known for x in each.regressors))
     widest = Needs(regressors, max(each.lead for each in known), measures, known[0].with_series)
     keys = [(spec.data, spec.calendar, str(spec.fit and spec.fit.get("series"))) for spec in specs]
-    wide = {key: _loaded(table, spec, widest) for key, spec in dict(zip(keys, specs)).items()}
+    try:
+        wide = {key: _loaded(table, spec, widest) for key, spec in dict(zip(keys, specs)).items()}
+    except InputError:
+        if len({steps_of(spec.data) for spec in specs}) > 1:  # one may lack the columns of another's --with
+            raise InputError(DISAGREEMENT) from None
+        raise
     first, *others = wide.values()
     if not all(np.array_equal(first.observed, other.observed) for other in others):
         raise InputError(

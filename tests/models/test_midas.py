@@ -144,6 +144,35 @@ def test_a_period_that_lacks_most_of_its_measures_gives_no_sum():
         midas(data, values=p, midas=None, missing="error")
 
 
+@pytest.mark.parametrize("are_absent", [False, True])
+def test_a_period_that_lacks_most_of_its_returns_gives_no_sum(are_absent):
+    p, months = P | {"theta": 0.01}, DAYS.to_period("M")
+    data = DATA.assign(r=DATA.r.mask((months == "2011-05") & (DAYS.day > 3)))
+    sums = (data.r**2).groupby(months).sum()
+    result = midas(data.dropna() if are_absent else data, values=p, midas=None)
+    check(result, data.r["2010-05":].dropna(), sums.mask(sums.index == "2011-05").ffill(), p=p)
+    assert any("too few values for a sum in 1 period" in note for note in result.notes)
+
+
+def test_a_period_without_rows_is_no_lag():
+    data, slow = DATA.drop(DATA["2011-03":"2011-04"].index), MACRO.drop(MONTHS[20:22])
+    tau = pd.Series(midas(data).series["tau"], data["2010-05":].index)
+    assert tau["2011-05-02"] == pytest.approx(tau_of(slow, pd.Period("2011-03")))
+
+
+def test_specs_that_differ_in_their_second_files(workdir):
+    MACRO.to_csv("macro.csv", index_label="date")
+    variance = {"family": "garch-midas", "midas": "x", "lags": LAGS}
+    specs = [{"variance": {"family": "gjr"}}, {"data": {"with": ["macro.csv"]}, "variance": variance}]
+    with pytest.raises(InputError, match="prepare their data in different ways"):
+        archcli.compare(DATA[["r"]], specs)
+    design = {"start": "2012-12-20", "refit_every": 50}
+    found = archcli.backtest(DATA[["r"]], specs, **design).to_frame()
+    pd.testing.assert_frame_equal(
+        found, archcli.backtest(DATA[["r"]], specs, with_="macro.csv", **design).to_frame()
+    )
+
+
 def test_only_whole_months_of_a_weekly_file_are_summed(workdir):
     fridays, p = pd.date_range("2009-08-14", "2012-12-31", freq="W-FRI", name="date"), P | {"theta": 0.01}
     weekly = pd.Series(5 + np.cos(np.arange(len(fridays))), fridays, name="realized")

@@ -8,22 +8,12 @@ import numpy as np
 from archcli.data.calendars.timeline import DAY_NAMES, WEEKDAYS, Timeline
 from archcli.data.phrases import counted, shown
 from archcli.data.preparation.regressors import Design
+from archcli.data.preparation.rows import report_gaps
 from archcli.data.preparation.series import Series
 from archcli.data.table import Table
-from archcli.errors import InputError
 from archcli.spec.schema import DataSpec
 
 _LONGEST_CLOSURE = 20  # days; markets close for less, even at the lunar new year
-
-
-def report_gaps(table: Table, rows: np.ndarray, what: str, outcome: str, spec: DataSpec) -> list[str]:
-    """A note on the rows inside the sample that lack a value, or an error if the user asked for one."""
-    if not len(rows):
-        return []
-    facts = f"is missing in {counted(len(rows), 'row')} inside the sample ({table.mention(rows)})"
-    if spec.missing == "error":
-        raise InputError(f"{what} {facts}, first on {table.where(rows[0])}. Fill in, or give --missing drop.")
-    return [f"{what[0].upper()}{what[1:]} {facts}; {outcome}."]
 
 
 def idle_notes(

@@ -16,15 +16,9 @@ from archcli.data.preparation.computed import (
     with_column,
     with_computed,
 )
+from archcli.data.preparation.intraday import NO_DAY_BEFORE, DayBefore
 from archcli.data.preparation.proxies import proxy_values, source_columns
-from archcli.data.preparation.realized import (
-    NO_DAY_BEFORE,
-    DayBefore,
-    is_quarticity,
-    is_realized,
-    realized_column,
-    with_realized,
-)
+from archcli.data.preparation.realized import is_quarticity, is_realized, realized_column, with_realized
 from archcli.data.preparation.rows import row_dates
 from archcli.data.preparation.series import AS_IT_IS, Series
 from archcli.data.table import Table

@@ -9,7 +9,7 @@ from archcli.data.calendars.timeline import year_of
 from archcli.data.cells.headings import squeezed
 from archcli.data.cells.periods import period, required_period
 from archcli.data.columns import Closes, as_shown
-from archcli.data.phrases import abridged, shown, words
+from archcli.data.phrases import abridged, counted, shown, words
 from archcli.data.preparation.series import Series
 from archcli.data.table import Table
 from archcli.errors import InputError
@@ -117,6 +117,16 @@ def trading_rows(table: Table, every: list[Series]) -> np.ndarray:
     first, stop = traded.argmax(), len(traded) - traded[::-1].argmax()
     traded[:first] = traded[stop:] = True
     return np.flatnonzero(traded)
+
+
+def report_gaps(table: Table, rows: np.ndarray, what: str, outcome: str, spec: DataSpec) -> list[str]:
+    """A note on the rows inside the sample that lack a value, or an error if the user asked for one."""
+    if not len(rows):
+        return []
+    facts = f"is missing in {counted(len(rows), 'row')} inside the sample ({table.mention(rows)})"
+    if spec.missing == "error":
+        raise InputError(f"{what} {facts}, first on {table.where(rows[0])}. Fill in, or give --missing drop.")
+    return [f"{what[0].upper()}{what[1:]} {facts}; {outcome}."]
 
 
 def kept_rows(
