@@ -144,9 +144,11 @@ def common_samples(table: Table, specs: Sequence[Spec]) -> list[Sample]:
     try:
         wide = {key: _loaded(table, spec, widest) for key, spec in dict(zip(keys, specs)).items()}
     except InputError:
-        if len({steps_of(spec.data) for spec in specs}) > 1:  # one may lack the columns of another's --with
-            raise InputError(DISAGREEMENT) from None
-        raise
+        if len({steps_of(spec.data) for spec in specs}) == 1:
+            raise
+        for spec, own in zip(specs, needs):  # if each loads alone, one lacks the columns of another's --with
+            _loaded(table, spec, own or Needs())
+        raise InputError(DISAGREEMENT) from None
     first, *others = wide.values()
     if not all(np.array_equal(first.observed, other.observed) for other in others):
         raise InputError(

@@ -48,7 +48,8 @@ def test_a_lacking_day_spoils_nothing_if_no_return_spans_its_moves():
 
 
 def test_a_day_that_only_the_intraday_file_has_is_noticed():
-    assert f"({DAYS[250].date()}) --intraday has rows" in judged(without(CLOSES, 250))[1]
+    notes = judged(without(CLOSES, 250), TICKS.drop(TIMES[1500:1504]))[1]
+    assert f"({DAYS[250].date()}) --intraday has rows" in notes and "usual" not in notes
 
 
 def test_short_days_of_the_intraday_file_are_noticed():
@@ -74,6 +75,29 @@ def test_the_days_keep_the_other_columns():
     saved = archcli.fit(TICKS.assign(volume=volume.ravel())[:-60], set=dict(built.params), **model)
     later = archcli.fit(TICKS.assign(volume=volume.ravel())[-60:], saved.saved_model())
     assert later.series["variance"] == pytest.approx(built.series["variance"][-10:])
+
+
+def test_a_day_without_prices_adds_nothing_to_the_next_days_columns():
+    ticks = TICKS.assign(volume=np.random.default_rng(1).uniform(size=len(TICKS)))
+    emptied = ticks.assign(price=ticks.price.mask(TIMES.normalize() == DAYS[100]))
+    model = {"family": "realized-garch", "column": "price", "mean_x": "volume(-1)"}
+    assert archcli.fit(emptied, **model).loglik == pytest.approx(
+        archcli.fit(without(ticks, 100), **model).loglik
+    )
+
+
+def test_weekly_rows_do_not_take_the_variance_of_one_day():
+    with pytest.raises(InputError, match="one day, and these rows are weekly"):
+        judged(frequency="weekly")
+
+
+def test_each_group_takes_its_own_intraday_rows():
+    days, ticks = (pd.concat([x.assign(ticker="A"), (x**2).assign(ticker="B")]) for x in (CLOSES, TICKS))
+    options = {"proxy": "realized", "start": DAYS[240], "set": GARCH, "by": "ticker"}
+    found = archcli.backtest(days, intraday=ticks, **options).to_frame()["mse"]
+    for mse, power in zip(found, (1, 2), strict=True):
+        alone = archcli.backtest(CLOSES**power, start=DAYS[240], set=GARCH).to_frame()["variance"].to_numpy()
+        assert mse == pytest.approx(((power**2 * RV[240:] - alone) ** 2).mean())
 
 
 def test_the_days_keep_a_slow_variable_from_a_second_file(workdir):

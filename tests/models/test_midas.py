@@ -145,13 +145,13 @@ def test_a_period_that_lacks_most_of_its_measures_gives_no_sum():
 
 
 @pytest.mark.parametrize("are_absent", [False, True])
-def test_a_period_that_lacks_most_of_its_returns_gives_no_sum(are_absent):
+def test_a_sum_of_few_returns_is_flagged(are_absent):
     p, months = P | {"theta": 0.01}, DAYS.to_period("M")
     data = DATA.assign(r=DATA.r.mask((months == "2011-05") & (DAYS.day > 3)))
-    sums = (data.r**2).groupby(months).sum()
     result = midas(data.dropna() if are_absent else data, values=p, midas=None)
-    check(result, data.r["2010-05":].dropna(), sums.mask(sums.index == "2011-05").ffill(), p=p)
-    assert any("too few values for a sum in 1 period" in note for note in result.notes)
+    check(result, data.r["2010-05":].dropna(), (data.r**2).groupby(months).sum(), p=p)
+    assert any("usual rows in 1 period (month), the first by 2011-05-02" in note for note in result.notes)
+    assert not any("usual rows" in note for note in midas(values=p, midas=None).notes)
 
 
 def test_a_period_without_rows_is_no_lag():
@@ -166,6 +166,8 @@ def test_specs_that_differ_in_their_second_files(workdir):
     specs = [{"variance": {"family": "gjr"}}, {"data": {"with": ["macro.csv"]}, "variance": variance}]
     with pytest.raises(InputError, match="prepare their data in different ways"):
         archcli.compare(DATA[["r"]], specs)
+    with pytest.raises(InputError, match="no column 'rr'"):
+        archcli.compare(DATA[["r"]], specs, column="rr")
     design = {"start": "2012-12-20", "refit_every": 50}
     found = archcli.backtest(DATA[["r"]], specs, **design).to_frame()
     pd.testing.assert_frame_equal(

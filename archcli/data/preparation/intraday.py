@@ -80,11 +80,12 @@ class IntradayDays:
             daily = _with_measure(daily, name, values)
         note = f"The {len(rows)} intraday rows were joined into {len(daily)} days, for the realised variance."
         notes = (*daily.notes, note, *self._notes(daily))
-        return replace(self._with_other_columns(daily, closes), notes=notes)
+        return replace(self._with_other_columns(daily), notes=notes)
 
-    def _with_other_columns(self, daily: Table, closes: np.ndarray) -> Table:
+    def _with_other_columns(self, daily: Table) -> Table:
         """As --frequency converts them. One from a slower file keeps its own periods."""
-        table, methods = self.table, {squeezed(name): method for name, method in self.spec.convert}
+        table, closes = self.table.take(self.rows), self.starts + self.counts - 1
+        methods = {squeezed(name): method for name, method in self.spec.convert}
         names, taken = table.names, set(map(squeezed, daily.names))
         converted = one_row_each(table, closes, lambda i: methods.get(squeezed(names[i])), "day").columns
         kept = [i for i, name in enumerate(names) if i not in table.labels and squeezed(name) not in taken]
@@ -137,7 +138,9 @@ class IntradayDays:
         empty = self.empty[self._are_asked(self.times[self.empty].astype("M8[D]"), daily)]
         what = f"the intraday column {shown(self.series.name)}"
         yield from report_gaps(self.table, empty, what, "such rows were left out of their days", self.spec)
-        has_measure = ~np.isnan(self.measures["realized"]) & self._are_asked(self.dates, daily)
+        assert daily.dates is not None
+        is_used = self._are_asked(self.dates, daily) & np.isin(self.dates, daily.dates)
+        has_measure = is_used & ~np.isnan(self.measures["realized"])
         short, last = np.flatnonzero(has_measure & (self.counts < _PARTIAL * self.usual)), len(self.dates) - 1
         for day in short[(short == 0) | (short == last)]:
             which, flag = ("last", "--to") if day == last else ("first", "--from")

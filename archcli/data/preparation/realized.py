@@ -5,6 +5,7 @@ from itertools import zip_longest
 
 import numpy as np
 
+from archcli.data.calendars.timeline import MONTHS_IN, infer_timeline
 from archcli.data.cells.headings import squeezed
 from archcli.data.phrases import shown
 from archcli.data.preparation.computed import chosen_series
@@ -29,6 +30,16 @@ def realized_column(table: Table) -> int | None:
     return next((found for found in map(table.find, _REALIZED) if found is not None), None)
 
 
+def _of_group(intraday: Table, table: Table) -> Table:
+    """Under --by, the rows with the table's key, if the intraday file has that column too."""
+    if table.key is None or intraday.find(name := table.name(table.key)) is None:
+        return intraday
+    key, groups = next(table.groups(name))[0], dict(intraday.groups(name))
+    if key not in groups:
+        raise InputError(f"--intraday has no rows whose {shown(name)} is {shown(key)}. Add them.")
+    return groups[key]
+
+
 def with_realized(
     table: Table,
     intraday: Table | None,
@@ -49,6 +60,12 @@ def with_realized(
         raise InputError(
             "--intraday adds a column 'realized' to data with one row a date. Leave it out here."
         )
+    if (frequency := infer_timeline(table.dates).frequency) in ("weekly", *MONTHS_IN):
+        raise InputError(
+            f"--intraday gives the variance of one day, and these rows are {frequency}. "
+            "Use daily rows, or give a column of realised variances."
+        )
+    intraday = _of_group(intraday, table)
     has_series = intraday.find(named.columns[0]) is not None
     days = IntradayDays(intraday, replace(spec, columns=named.columns * has_series), with_quarticity)
     if not has_series:

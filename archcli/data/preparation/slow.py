@@ -97,7 +97,18 @@ class SlowVariable:
             self._without_patchy_periods(term.name, values, ~np.isnan(squares))
         if is_summed and not self.saved["numbers"]:
             self._without_late_opening(values)
+        if is_summed:
+            self._note_short_periods(term.name, values)
         return values, is_summed
+
+    def _note_short_periods(self, name: str, values: np.ndarray) -> None:
+        """Their sums stand, since a closure looks the same as a gap. The two at the ends may go on."""
+        periods, counts = np.unique(self.numbers[~np.isnan(values)], return_counts=True)
+        if len(periods) > 2 and len(short := periods[1:-1][counts[1:-1] < _PARTIAL * np.median(counts)]):
+            self.notes.append(
+                f"{shown(name)} is the sum of under {_PARTIAL:.0%} of the usual rows in "
+                f"{self._among(short)}. Unless the market was shut, such a sum is too low."
+            )
 
     def _without_late_opening(self, values: np.ndarray) -> None:
         periods, counts = np.unique(self.numbers[~np.isnan(values)], return_counts=True)
@@ -113,21 +124,15 @@ class SlowVariable:
     def _without_patchy_periods(self, name: str, values: np.ndarray, has_return: np.ndarray) -> None:
         """One that lacks many more of its values than is usual gives no sum."""
         is_present = ~np.isnan(values)
-        is_due = has_return | is_present
+        is_due = has_return.copy()
         is_due[: self.seen if self.saved["numbers"] else is_present.argmax()] = False
-        if not is_due.any():
+        if not len(gaps := np.flatnonzero(is_due & ~is_present)):
             return
-        if len(gaps := np.flatnonzero(is_due & ~is_present)):
-            facts = f"{shown(name)} has no value in {counted(len(gaps), 'row')} ({self.table.mention(gaps)})"
-            self._report_gaps(facts, ". The sums leave them out.")
-        periods, places, due = np.unique(self.numbers[is_due], return_inverse=True, return_counts=True)
-        # An inner period is over, so its empty rows count too, and by dates even its absent ones.
-        rows = np.searchsorted(self.numbers, periods, "right") - np.searchsorted(self.numbers, periods)
-        due[1:-1] = (np.maximum(rows, np.median(rows)) if self.labels is None else rows)[1:-1]
-        shares = np.bincount(places, is_present[is_due]) / due
-        if len(patchy := periods[shares < _PARTIAL * np.median(shares)]):
-            values[np.isin(self.numbers, patchy)] = np.nan
-            self.notes.append(f"{shown(name)} has too few values for a sum in {self._among(patchy)}.")
+        facts = f"{shown(name)} has no value in {counted(len(gaps), 'row')} ({self.table.mention(gaps)})"
+        self._report_gaps(facts, ". The sums leave them out, and a period that lacks many gives none.")
+        periods, places = np.unique(self.numbers[is_due], return_inverse=True)
+        shares = np.bincount(places, is_present[is_due]) / np.bincount(places)
+        values[np.isin(self.numbers, periods[shares < _PARTIAL * np.median(shares)])] = np.nan
 
     def _values(self, term: Regressor, squares: np.ndarray) -> tuple[dict[int, float], np.ndarray | None]:
         """By period; and by row, if they are sums of those."""
