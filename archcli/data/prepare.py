@@ -12,7 +12,7 @@ from archcli.data.calendars.timeline import Timeline
 from archcli.data.cells.headings import squeezed
 from archcli.data.preparation.computed import source_positions
 from archcli.data.preparation.rows import with_distinct_dates
-from archcli.data.preparation.tables.prepared import DISAGREEMENT, PreparedTable, steps_of
+from archcli.data.preparation.tables.prepared import DISAGREEMENT, PreparedTable, given_methods, steps_of
 from archcli.data.read import read_table
 from archcli.data.table import Table
 from archcli.errors import InputError
@@ -183,7 +183,7 @@ class _Preparation:
     def _methods(self, table: Table | None, names: Sequence[str]) -> Callable[[int], str | None]:
         """Those that the user gave, and the last value of a series that is still to be transformed."""
         spec = self.spec
-        given = {squeezed(name): method for name, method in spec.convert}
+        given = given_methods(spec)
         if spec.transform not in ("auto", "none"):
             levels = list(spec.columns)
             with suppress(InputError):

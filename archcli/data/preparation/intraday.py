@@ -10,9 +10,10 @@ from archcli.data.cells.headings import squeezed
 from archcli.data.columns import Closes, IntradaySums
 from archcli.data.phrases import counted, shown
 from archcli.data.preparation.computed import chosen_series, number_column, with_column
-from archcli.data.preparation.rows import edge_row, report_gaps, trading_rows, with_distinct_dates
+from archcli.data.preparation.rows import asked_range, report_gaps, trading_rows, with_distinct_dates
 from archcli.data.preparation.tables.conversion import Carried
 from archcli.data.preparation.tables.grouping import one_row_each
+from archcli.data.preparation.tables.prepared import given_methods
 from archcli.data.table import Table, by_source_row
 from archcli.errors import InputError
 from archcli.spec.schema import DataSpec
@@ -36,6 +37,10 @@ def _with_measure(table: Table, name: str, values: np.ndarray) -> Table:
     return with_column(table, name, IntradaySums(column.values, column.style))
 
 
+def _within(dates: np.ndarray, span: np.ndarray) -> np.ndarray:
+    return (span[0] <= dates) & (dates <= span[-1])
+
+
 class IntradayDays:
     """`realized` is the sum of a day's squared returns. It includes the overnight one, as the day's return
     does."""
@@ -54,7 +59,7 @@ class IntradayDays:
             raise InputError("realised variance is built for one series. Give one --column.")
         self.table, self.spec, self.series, self.times = table, spec, series, times
         traded = trading_rows(table, [series])
-        self.empty = np.setdiff1d(np.arange(len(table)), traded, assume_unique=True)
+        self.empty = np.delete(np.arange(len(table)), traded)
         self.rows = rows = traded[~np.isnan(series.levels[traded])]
         returns, days = series.transformed(rows, before.close), times[rows].astype("M8[D]")
         series.check(returns, rows, np.arange(len(rows)), 0)
@@ -79,13 +84,13 @@ class IntradayDays:
         for name, values in self.measures.items():
             daily = _with_measure(daily, name, values)
         note = f"The {len(rows)} intraday rows were joined into {len(daily)} days, for the realised variance."
-        notes = (*daily.notes, note, *self._notes(daily))
+        notes = (*daily.notes, note, *self._notes(self._asked(daily)))
         return replace(self._with_other_columns(daily), notes=notes)
 
     def _with_other_columns(self, daily: Table) -> Table:
         """As --frequency converts them. One from a slower file keeps its own periods."""
         table, closes = self.table.take(self.rows), self.starts + self.counts - 1
-        methods = {squeezed(name): method for name, method in self.spec.convert}
+        methods = given_methods(self.spec)
         names, taken = table.names, set(map(squeezed, daily.names))
         converted = one_row_each(table, closes, lambda i: methods.get(squeezed(names[i])), "day").columns
         kept = [i for i, name in enumerate(names) if i not in table.labels and squeezed(name) not in taken]
@@ -97,8 +102,9 @@ class IntradayDays:
         """Another table of days, with the measures of its dates. `returns` are its own, by row."""
         assert daily.dates is not None
         moved, traded = daily.dates[abs(returns) > 0], daily.dates[~np.isnan(returns)]
-        spanning, notes = self._after_lacking(moved), list(self._notes(daily))
-        is_asked = self._are_asked(self.dates, daily) & (self.dates >= min(traded, default=self.dates[0]))
+        asked = self._asked(daily)
+        spanning, notes = self._after_lacking(moved), list(self._notes(asked))
+        is_asked = _within(self.dates, asked) & (self.dates >= min(traded[:1], default=self.dates[0]))
         if len(days := spanning[is_asked[spanning]]):
             notes.append(
                 f"On {self._among(days)} the overnight return of --intraday spans days that it lacks, "
@@ -123,24 +129,18 @@ class IntradayDays:
     def _among(self, days: np.ndarray) -> str:
         return f"{counted(len(days), 'day')} ({replace(self.table, dates=self.dates).mention(days)})"
 
-    def _are_asked(self, dates: np.ndarray, daily: Table) -> np.ndarray:
-        """By --from and --to, which may count the rows of `daily`."""
-        spec = self.spec
-        start = edge_row(spec.first, "--from", daily, []) if spec.first else 0
-        stop = edge_row(spec.last, "--to", daily, []) if spec.last else len(daily)
+    def _asked(self, daily: Table) -> np.ndarray:
+        """The dates within --from and --to, which may count the rows of `daily`."""
+        start, stop, _ = asked_range(daily, self.spec)
         assert daily.dates is not None
-        if not len(asked := daily.dates[start:stop]):
-            return np.zeros(len(dates), bool)
-        return (asked[0] <= dates) & (dates <= asked[-1])
+        return daily.dates[start:stop]
 
-    def _notes(self, daily: Table) -> Iterator[str]:
+    def _notes(self, asked: np.ndarray) -> Iterator[str]:
         """On missing values and short days."""
-        empty = self.empty[self._are_asked(self.times[self.empty].astype("M8[D]"), daily)]
+        empty = self.empty[_within(self.times[self.empty].astype("M8[D]"), asked)]
         what = f"the intraday column {shown(self.series.name)}"
         yield from report_gaps(self.table, empty, what, "such rows were left out of their days", self.spec)
-        assert daily.dates is not None
-        is_used = self._are_asked(self.dates, daily) & np.isin(self.dates, daily.dates)
-        has_measure = is_used & ~np.isnan(self.measures["realized"])
+        has_measure = np.isin(self.dates, asked) & ~np.isnan(self.measures["realized"])
         short, last = np.flatnonzero(has_measure & (self.counts < _PARTIAL * self.usual)), len(self.dates) - 1
         for day in short[(short == 0) | (short == last)]:
             which, flag = ("last", "--to") if day == last else ("first", "--from")

@@ -40,6 +40,11 @@ def steps_of(spec: DataSpec) -> tuple:
     )
 
 
+def given_methods(spec: DataSpec) -> dict[str, str]:
+    """Those of --convert, by squeezed name."""
+    return {squeezed(name): method for name, method in spec.convert}
+
+
 def converted_columns(table: Table) -> dict[str, Converted]:
     """Those that have been read."""
     columns = zip(table.names, table.columns)
@@ -47,7 +52,7 @@ def converted_columns(table: Table) -> dict[str, Converted]:
 
 
 def conversion_notes(table: Table, spec: DataSpec) -> list[str]:
-    converted, given = converted_columns(table), {squeezed(name): method for name, method in spec.convert}
+    converted, given = converted_columns(table), given_methods(spec)
     for name, column in converted.items():
         if column.period and squeezed(name) in given:
             used("convert")
