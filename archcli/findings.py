@@ -11,6 +11,7 @@ Kind = Literal[
     "many-zeros",
     "measure-is-volatility",
     "out-of-range",
+    "beyond-margins",
     "other-variance",
     # the search
     "not-converged",
@@ -19,6 +20,7 @@ Kind = Literal[
     "ignores-shocks",
     "unstable-filter",
     "runaway",
+    "kept-definite",
     "other-maxima",
     "no-arch",
     "no-arch-in-some",

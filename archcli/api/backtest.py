@@ -10,7 +10,13 @@ from archcli.api.candidates import specs_from
 from archcli.api.columns import with_columns
 from archcli.api.command import command
 from archcli.api.inputs import NEEDS_RETURNS, NEEDS_SEVERAL, NOT_FOR_SEVERAL, is_initial, refuse
-from archcli.api.requests import check_without_return, note_closed_form, request_from, weights_from
+from archcli.api.requests import (
+    check_without_return,
+    note_closed_form,
+    request_from,
+    weights_from,
+    with_market,
+)
 from archcli.api.rolling import (
     contest_from,
     design_from,
@@ -39,7 +45,7 @@ from archcli.data import (
 from archcli.errors import InputError, listed, suggest
 from archcli.forecasting.forecast import check_method
 from archcli.models.build import data_needs, model_of
-from archcli.models.registry import is_multivariate
+from archcli.models.registry import family_named, is_multivariate
 from archcli.options.shared import Data, Estimation, Later, Many, Model, Output, Plot, Reading
 from archcli.options.types import DataSource, Loss, Method, Moment, Named, Numbers, Path, SpecSource, Texts
 from archcli.options.usage import ignored, is_given, used
@@ -72,8 +78,8 @@ def backtest(
     refit_every: int = 1,
     horizon: int = 1,
     cumulative: bool = False,
+    matrices: bool = False,
     var: Numbers = (1, 5),
-    weights: Numbers | None = None,
     method: Method = "auto",
     tail: float = 10,
     paths: int | None = None,
@@ -93,14 +99,16 @@ def backtest(
     request = request_from(var, method, paths, seed, cumulative, tail)
     workers = workers_from(options.pop("jobs", None), options.pop("scheduler", None))
     proxy, monitor = argument("proxy", values.text, proxy), options.pop("monitor", None) or Monitor()
+    weights = options.pop("weights", None)
     specs = specs_from(spec, {**options, "start": start} if is_initial(start) else options)
+    specs = [with_market(each, weights) for each in specs]
     contest = contest_from(loss, bootstrap, request.seed)
     check_method(request, is_system := is_multivariate(specs[0].variance.family))
     if is_system:
         refuse(NOT_FOR_SEVERAL, intraday=intraday)
         proxy = argument("proxy", choice(_RETURNS, RESIDUALS), proxy)
     else:
-        refuse(NEEDS_SEVERAL, weights=weights)
+        refuse(NEEDS_SEVERAL, weights=weights, matrices=matrices)
     table, specs = _read(data, specs, proxy, intraday)
     specs = specs if is_system else _with_series(table, specs)
     samples = common_samples(table, specs) if is_system else [sample_from(table, each) for each in specs]
@@ -115,7 +123,10 @@ def backtest(
     design = design_from(
         min(sample.nobs for sample in samples), window, expanding, refit_every, horizon, request
     )
-    label = samples[0].label
+    is_copula = any(family_named(each.variance.family or "garch").name == "copula" for each in specs)
+    if request.paths is not None and (design.horizon == 1 or design.method == "analytic") and not is_copula:
+        raise InputError("these forecasts are not simulated, so they draw no paths. Leave out --paths.")
+    label, design = samples[0].label, design._replace(matrices=matrices or None)
     notes = [*(note for sample in samples for note in sample.notes), *foresight(samples, design, known_ahead)]
     first = 0
     if start is not None and not is_initial(start):

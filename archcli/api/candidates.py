@@ -58,6 +58,8 @@ class _Pruner:
                 family.check_option(key, value)
         variance = replace(variance, family=family.name, options=tuple(options))
         spec = replace(spec, variance=variance, distribution=distribution.name)
+        if not self._keep(spec, "mean.weights", spec.mean.in_mean == "covariance"):
+            spec = replace(spec, mean=replace(spec.mean, weights=None))
         with suppress(InputError):  # it will be a failed row
             names = {name.lower() for name in build_model(spec).parameters}
             held = {

@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from archcli.api.inputs import fit_from
+from archcli.api.inputs import Check, fit_from
 from archcli.diagnostics.bds import BdsSettings
 from archcli.errors import InputError
 from archcli.estimation.estimate import Mapper, estimate
@@ -14,9 +14,11 @@ from archcli.spec.schema import Spec
 from archcli.spec.values import Wrong, argument, whole
 
 
-def estimated_fit(data: Any, spec: Spec, mapper: Mapper = map, std_errors: bool = True) -> Result:
+def estimated_fit(
+    data: Any, spec: Spec, mapper: Mapper = map, std_errors: bool = True, check: Check = None
+) -> Result:
     """A saved model on its own sample was estimated on it, and tests must allow for that."""
-    fit = fit_from(data, spec, mapper, std_errors)
+    fit = fit_from(data, spec, mapper, std_errors, check)
     if (
         spec.fit
         and not fit.free

@@ -18,7 +18,7 @@ from archcli.spec.pipes import keeping_pipes
 
 Call = TypeVar("Call", bound=Callable[..., Any])
 # The library words its own refusal of these.
-_ALSO_KNOWN = {*OPTIONS, *Many.__annotations__, "option", "monitor", "resume", "weights"}
+_ALSO_KNOWN = {*OPTIONS, *Many.__annotations__, "option", "monitor", "resume"}
 
 
 class OnData(Data, Later, Model, Estimation, Output, Plot, Reading, total=False):

@@ -4,13 +4,17 @@ import os
 from typing import Unpack
 
 from archcli.api.command import OnMany, command
-from archcli.api.inputs import fit_from, spec_and_mapper
+from archcli.api.inputs import NEEDS_SEVERAL, fit_from, refuse, spec_and_mapper
 from archcli.api.results import FitResult
 from archcli.api.samples import is_given_in_full
+from archcli.data import Sample
 from archcli.estimation.result import Result
+from archcli.models.registry import is_multivariate
 from archcli.options.own import FitFiles, Splitting
-from archcli.options.types import DataSource, SpecSource, Texts
+from archcli.options.types import DataSource, Numbers, SpecSource, Texts
 from archcli.options.usage import used
+from archcli.spec import values
+from archcli.spec.values import argument
 
 
 class Options(OnMany, Splitting, FitFiles):
@@ -24,6 +28,9 @@ def fit(
     *,
     wald: Texts | None = None,
     lr: Texts | None = None,
+    hedge: bool = False,
+    system: str | int | None = None,
+    var: Numbers | None = None,
     **options: Unpack[Options],
 ) -> FitResult:
     """Estimate a model, such as `fit(returns, family="gjr", dist="t", wald="gamma1 = 0")`.
@@ -37,23 +44,43 @@ def fit(
         chosen.data.file if data is None else os.fspath(data) if isinstance(data, str | os.PathLike) else None
     )
     has_tests = wald is not None or lr is not None
+    if not is_multivariate(chosen.variance.family):
+        refuse(NEEDS_SEVERAL, hedge=hedge, system=system)
+    if system is None:
+        refuse("gives the levels of CoVaR and MES here. Add --system, or use forecast.", var=var)
+    percents = argument("var", values.percents, (1, 5) if var is None else var)
+
+    def check(sample: Sample) -> int:
+        from archcli.api.requests import system_from
+
+        return system_from(system, chosen, sample.names)
+
+    def studies(found: Result) -> list:
+        if not hedge and system is None:
+            return []
+        from archcli.forecasting.systemic import Systemic
+        from archcli.report.multivariate.fit_studies import Hedges, SystemicRisk
+
+        risk = [] if system is None else [SystemicRisk(found, Systemic(check(found.sample), percents))]
+        return [*[Hedges(found)] * hedge, *risk]
 
     def result(found: Result) -> FitResult:
         if found.errors:
             used("covariance")
         if not has_tests:
-            return FitResult(found, None, source)
+            return FitResult(found, None, source, studies(found))
         from archcli.report.tests.restrictions import RestrictionTests
 
-        return FitResult(found, RestrictionTests(found, wald, lr), source)
+        return FitResult(found, RestrictionTests(found, wald, lr), source, studies(found))
 
     # A saved model that only filters has no use for the split of the spec that it came from.
     if chosen.estimation.split and ("split" in options or not (chosen.fit and is_given_in_full(chosen))):
         from archcli.api.split import split_fit
 
         return split_fit(data, chosen, mapper, result)
+    first = None if system is None else check
     if not has_tests:
-        return result(fit_from(data, chosen, mapper))
+        return result(fit_from(data, chosen, mapper, check=first))
     from archcli.api.checks import estimated_fit
 
-    return result(estimated_fit(data, chosen, mapper))
+    return result(estimated_fit(data, chosen, mapper, check=first))

@@ -1,7 +1,8 @@
 """`archcli.forecast`."""
 
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple, Unpack
+from typing import Any, NamedTuple, Unpack, cast
 
 import numpy as np
 
@@ -22,7 +23,9 @@ from archcli.api.requests import (
     level_from,
     note_closed_form,
     request_from,
+    system_from,
     weights_from,
+    with_market,
 )
 from archcli.api.samples import table_of
 from archcli.data import Sample, Timeline, asked_range
@@ -46,8 +49,9 @@ from archcli.forecasting.origin import (
     saved_origin,
     series_names,
 )
-from archcli.forecasting.request import MOST_HORIZON
+from archcli.forecasting.request import MOST_HORIZON, Request
 from archcli.forecasting.uncertainty import DRAWS, drawn_origins
+from archcli.models.build import build_model
 from archcli.models.registry import is_multivariate
 from archcli.options.types import DataSource, Method, Moment, Numbers, SpecSource
 from archcli.options.usage import ignored, is_given, used
@@ -55,7 +59,7 @@ from archcli.report.forecast import Context, ForecastReport
 from archcli.report.layouts import forecast_report
 from archcli.report.notes import notes_on, saved_fit_notes
 from archcli.spec import values
-from archcli.spec.schema import DataSpec, Spec
+from archcli.spec.schema import DataSpec, MeanSpec, Spec
 from archcli.spec.values import argument, whole
 
 
@@ -75,7 +79,7 @@ def forecast(
     horizon: int = 10,
     level: float | None = None,
     var: Numbers | None = None,
-    weights: Numbers | None = None,
+    system: str | int | None = None,
     method: Method = "auto",
     tail: float = 10,
     cumulative: bool = False,
@@ -93,6 +97,7 @@ def forecast(
     """Forecast from the end of the data, from `origin` or, without data, from a saved model's last state.
 
     `level` (95), `var` (1 and 5) and `tail` are in percent. `weights` make a portfolio of several series.
+    `system` names the one against which the others get a CoVaR and a marginal expected shortfall.
     """
     steps = argument("horizon", whole(1, MOST_HORIZON), horizon)
     request = request_from(var, method, paths, seed, cumulative, tail)
@@ -100,13 +105,31 @@ def forecast(
     if request.method == "analytic" and paths is not None and not request.bands:
         raise InputError("--method analytic draws no paths. Leave out --paths.")
     refuse(NEEDS_MANY, all_steps=all_steps)
+    weights = options.pop("weights", None)
     chosen, mapper = spec_and_mapper(spec, options)
+    chosen = with_market(chosen, weights)
     check_method(request, is_system := is_multivariate(chosen.variance.family))
     if not is_system:
-        refuse(NEEDS_SEVERAL, weights=weights)
+        refuse(NEEDS_SEVERAL, weights=weights, system=system)
     elif weights is None:
         reason = "is about a portfolio. Add --weights, such as --weights equal."
-        refuse(reason, level=None if request.bands else level, var=var, cumulative=cumulative)
+        refuse(
+            reason,
+            level=None if request.bands else level,
+            var=var if system is None else None,
+            cumulative=cumulative,
+        )
+
+    def of_series(names: Sequence[str]) -> Request:
+        """What is asked of several series, which is checked before any fitting."""
+        from archcli.forecasting.multivariate import check_request
+
+        own = request._replace(
+            weights=None if weights is None else weights_from(weights, names),
+            system=None if system is None else system_from(system, chosen, names),
+        )
+        check_request(cast(Any, build_model(replace(chosen, mean=MeanSpec()), n=len(names))), steps, own)
+        return own
 
     if data is None and chosen.data.file is None and chosen.fit is not None:
         if chosen.data.first or chosen.data.last or origin is not None:
@@ -118,15 +141,17 @@ def forecast(
         ignored("since the forecast starts from the saved state", "presample")
         start = _from_saved(chosen, steps, future)
     else:
-        start = _from_data(fit_from(data, chosen, mapper, parameter_uncertainty), origin, steps, future)
+        check = (lambda sample: of_series(sample.names)) if is_system else None
+        start = _from_data(
+            fit_from(data, chosen, mapper, parameter_uncertainty, check), origin, steps, future
+        )
     if future is not None and not start.origin.model.regressors:
         raise InputError("--future gives values of regressors, and this model has none. Leave it out.")
     if not start.origin.model.has_return:
         refuse(NEEDS_RETURNS, var=var, cumulative=cumulative)
         check_without_return(request)
     context, alternatives = start.context, list[ForecastOrigin]()
-    if weights is not None:
-        request = request._replace(weights=weights_from(weights, context.names))
+    request = of_series(context.names) if is_system else request
     if annualize or periods_per_year is not None:
         context = context._replace(periods_per_year=_periods(periods_per_year, start.timeline))
     if parameter_uncertainty:

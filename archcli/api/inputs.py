@@ -1,6 +1,6 @@
 """From a call's arguments to a spec and a fit."""
 
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import product
@@ -21,6 +21,7 @@ from archcli.spec.load import load_spec
 from archcli.spec.schema import Spec
 from archcli.spec.values import comma_list, several
 
+Check = Callable[[Sample], Any] | None
 NEEDS_MANY = "needs many series (--all-columns or --by). Leave it out."
 NEEDS_RETURNS = "is about returns, and this model has none. Name them with --column, or leave it out."
 NEEDS_SEVERAL = "needs a multivariate family. Leave it out."
@@ -37,11 +38,12 @@ def spec_from(source: Any, options: Mapping[str, Any], one_at_a_time: bool = Fal
     refit = options.pop("refit", False)
     # A call has taken these by now, if it has a use for them.
     refuse(NEEDS_MANY, **{name: options.pop(name, None) for name in _FOR_MANY})
-    refuse(NEEDS_SEVERAL, weights=options.pop("weights", None))
     source = source.saved_model() if hasattr(source, "saved_model") else source
     spec = load_spec(source, **options)
     if len(spec.data.columns) > 1 and str(spec.variance.family).lower() == "starch" and not one_at_a_time:
         spec = replace(spec, variance=replace(spec.variance, family="latent-factor"))
+    if not is_multivariate(spec.variance.family):
+        refuse(NEEDS_SEVERAL, weights=options.get("weights"))
     if spec.fit and not options.keys().isdisjoint(("family", "dist", "distribution", "transform")):
         spec = as_changed_by_flags(spec, load_spec(source))
     if spec.mean.equation:
@@ -111,7 +113,9 @@ def _mapper(spec: Spec, options: dict[str, Any]) -> Mapper:
     if not is_multivariate(spec.variance.family):
         refuse(NEEDS_MANY, **options)
     elif not family_named(str(spec.variance.family)).has_margins:
-        raise InputError("--jobs and --scheduler share out the margins of ccc, dcc or adcc. Leave them out.")
+        raise InputError(
+            "--jobs and --scheduler share out the margins of a family such as dcc. Leave them out."
+        )
     return partial(ordered_map, workers=workers_from(options.get("jobs"), options.get("scheduler")))
 
 
@@ -121,9 +125,14 @@ def spec_and_mapper(source: Any, options: Mapping[str, Any]) -> tuple[Spec, Mapp
     return spec, _mapper(spec, workers)
 
 
-def fit_from(data: Any, spec: Spec, mapper: Mapper = map, std_errors: bool = True) -> Result:
-    """A result's own methods pass their fit as the `data`."""
-    return data if isinstance(data, Result) else estimate(spec, rows_for(data, spec), mapper, std_errors)
+def fit_from(
+    data: Any, spec: Spec, mapper: Mapper = map, std_errors: bool = True, check: Check = None
+) -> Result:
+    """A result's own methods pass their fit as the `data`. `check` sees the sample before any fitting."""
+    sample = data.sample if isinstance(data, Result) else rows_for(data, spec)
+    if check:
+        check(sample)
+    return data if isinstance(data, Result) else estimate(spec, sample, mapper, std_errors)
 
 
 def rows_for(data: Any, spec: Spec) -> Sample:

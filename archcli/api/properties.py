@@ -8,6 +8,7 @@ import numpy as np
 from archcli.api.checks import estimated_fit
 from archcli.api.command import OnData, command
 from archcli.api.inputs import (
+    NEEDS_SEVERAL,
     NOT_FOR_SEVERAL,
     note_without_data,
     refuse,
@@ -26,8 +27,9 @@ from archcli.estimation.saved import (
 from archcli.findings import Finding
 from archcli.forecasting.origin import given_model, series_names
 from archcli.models.build import build_model
+from archcli.models.parameters import Values
 from archcli.models.registry import is_multivariate
-from archcli.options.types import DataSource, SpecSource
+from archcli.options.types import DataSource, Moment, Numbers, SpecSource
 from archcli.options.usage import NOTHING_RANDOM, ignored, used
 from archcli.report.base import Report
 from archcli.report.notes import notes_on, saved_fit_notes, sentences
@@ -38,8 +40,8 @@ from archcli.spec.values import argument, whole
 from archcli.studies.properties.implied import SIMULATED, Implied
 
 
-def _without_data(spec: Spec) -> tuple[Any, Any]:
-    """The model and its moments."""
+def _without_data(spec: Spec) -> tuple[Any, Values, Any]:
+    """The model, its parameters and its moments."""
     constants = {name.lower() for name, x in build_model(spec).parameters.items() if x.role == "constant"}
     if constants.isdisjoint(map(str.lower, spec.parameters)):  # no property depends on them
         spec = replace(spec, mean=replace(spec.mean, constant=False))
@@ -48,7 +50,7 @@ def _without_data(spec: Spec) -> tuple[Any, Any]:
         spec = replace(spec, estimation=replace(spec.estimation, constraints="none"))
     model, p = given_model(spec)
     x = saved_typical_x(spec, len(model.regressors)) if spec.fit else np.zeros(len(model.regressors))
-    return model, model.moments(p, x, saved_variance(spec))
+    return model, p, model.moments(p, x, saved_variance(spec))
 
 
 def _saved(spec: Spec, size: int) -> tuple[np.ndarray | None, float]:
@@ -67,37 +69,60 @@ def properties(
     *,
     lags: int | None = None,
     aggregate: int | None = None,
+    shock: Moment | None = None,
+    shock_size: Numbers | None = None,
+    horizon: int | None = None,
     seed: int | None = None,
     **options: Unpack[OnData],
 ) -> Report:
-    """What a model implies. Without data, the spec or `set` gives every parameter. `lags` defaults to 10."""
+    """What a model implies. Without data, the spec or `set` gives every parameter. `lags` defaults to 10.
+
+    Of several series, `shock` (a day) or `shock_size` adds volatility impulse responses over `horizon` (100).
+    """
     chosen = spec_from(spec, options)
     if is_system := is_multivariate(chosen.variance.family):
         refuse(NOT_FOR_SEVERAL, lags=lags, aggregate=aggregate, seed=seed)
+    else:
+        refuse(NEEDS_SEVERAL, shock=shock, shock_size=shock_size)
+    asked = None
+    if shock is None and shock_size is None:
+        refuse("is that of the responses to a shock. Add --shock or --shock-size.", horizon=horizon)
+    else:
+        from archcli.api.impulses import Shock
+
+        asked = Shock(chosen, shock, shock_size, horizon)
     lags = argument("lags", whole(1, 250), 10 if lags is None else lags)
     aggregate = None if aggregate is None else argument("aggregate", whole(2, 1000), aggregate)
     seed = argument("seed", values.seed, seed or 0)
     fit = None
     if data is None and chosen.data.file is None:
         refuse_without_data(options, but=("column", "columns") * is_system)
-        model, moments = _without_data(chosen)
+        model, p, moments = _without_data(chosen)
         note_without_data(chosen)
         ignored("since no property depends on the constant", "no_constant", "constant")
         names, converged = series_names(chosen, model), has_converged(chosen)
+        if asked:
+            asked.check(names)
     else:
-        fit = estimated_fit(data, chosen, std_errors=False)
+        fit = estimated_fit(data, chosen, std_errors=False, check=asked.check_on if asked else None)
+        p = fit.parameters
         moments, names, converged = fit.moments, fit.sample.names, fit.converged
     # Without a long-run level, the curves start from a variance that the presample may give or move.
     has_level = is_system or moments.typical_variance
     gives_start = fit or (given_variance(chosen) and not chosen.fit)
-    if not (fit and fit.free) and (has_level or not gives_start):
+    if not (fit and (fit.free or asked)) and (has_level or not gives_start):
         ignored("since these properties follow from the parameters alone", "presample")
     if is_system:
         from archcli.report.multivariate.properties import SystemPropertiesReport
 
         notes = notes_on(fit, False) if fit else saved_fit_notes(converged)
         notes += sentences(Finding("capped")) * (moments.is_capped and not fit)
-        return SystemPropertiesReport(moments, names, notes, converged, fit)
+        if not asked:
+            return SystemPropertiesReport(moments, names, notes, converged, fit)
+        from archcli.report.multivariate.impulses import ImpulseReport
+
+        own = SystemPropertiesReport(moments, names, notes + asked.notes, converged, fit)
+        return ImpulseReport(own, asked.impulse(moments, p, fit))
     if moments.model.is_regression:
         raise InputError(
             f"these are properties of returns, and {moments.family.name} is a regression of the realised "

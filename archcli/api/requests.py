@@ -1,16 +1,20 @@
 """Arguments that forecasts, backtests and Monte Carlo studies share."""
 
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from archcli.api.inputs import NEEDS_RETURNS
-from archcli.data import in_order_of
-from archcli.errors import Caution, InputError, some
+from archcli.errors import Caution, InputError, some, suggest
 from archcli.forecasting.request import METHODS, Request
+from archcli.models.registry import family_named
+from archcli.models.weights import weights_of
 from archcli.options.repeats import Repeated, notes_on_last
 from archcli.options.usage import NOTHING_RANDOM, ignored
 from archcli.spec import values
+from archcli.spec.keys import portfolio_weights
+from archcli.spec.schema import Spec
 from archcli.spec.values import Wrong, argument, comma_list, whole
 
 _MOST_PATHS = 2_000_000
@@ -65,18 +69,32 @@ def _of_repeats(lists: Repeated, count: int) -> str:
 def weights_from(given: Any, names: Sequence[str]) -> tuple[float, ...]:
     if isinstance(given, Repeated):
         given = _of_repeats(given, len(names))
-    if isinstance(given, str) and _is_equal(given):
-        return (1 / len(names),) * len(names)
-    labelled = dict(given.items()) if hasattr(given, "items") else {}
-    items = list(labelled.values()) if isinstance(given, Mapping) else given
-    weights = tuple(argument("weights", values.number, each) for each in comma_list(items))
-    if len(weights) != len(names) or not any(weights):
-        raise InputError(
-            f"--weights needs {len(names)} numbers, not all zero, one for each of {some(names)}. "
-            "Separate them with commas, or write --weights equal."
-        )
-    return (
-        tuple(weights[i] for i in in_order_of(names, list(labelled), "the weights")) if labelled else weights
+    return weights_of(argument("weights", portfolio_weights, given), names)
+
+
+def with_market(spec: Spec, weights: Any) -> Spec:
+    """The portfolio that is forecast is also that of a covariance in the mean, unless the spec has one."""
+    if weights is None or spec.mean.in_mean != "covariance" or spec.mean.weights:
+        return spec
+    market = argument(
+        "weights", portfolio_weights, ",".join(weights) if isinstance(weights, Repeated) else weights
+    )
+    return replace(spec, mean=replace(spec.mean, weights=market))
+
+
+def system_from(given: Any, spec: Spec, names: Sequence[str]) -> int:
+    """The position of the series that `--system` names."""
+    if family_named(str(spec.variance.family)).name == "copula":
+        raise InputError("--system needs normal or t errors, and a copula has neither. Use dcc.")
+    text = argument("system", values.text, given).strip()
+    if len(names) < 2:
+        raise InputError("--system sets one series against the others. Add a --column.")
+    for each in (names, [name.casefold() for name in names], [str(i + 1) for i in range(len(names))]):
+        for wanted in (text, text.casefold()):
+            if wanted in each:
+                return each.index(wanted)
+    raise InputError(
+        f"--system '{text}' is none of the series. {suggest(text, names, f'Choose one of {some(names)}.')}"
     )
 
 

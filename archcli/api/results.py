@@ -87,8 +87,14 @@ class FitResult(FitReport, Fitted):
     It has `parameters` and `std_errors`, by name, and `loglik` and `nobs`.
     """
 
-    def __init__(self, fit: Result, tests: "RestrictionTests | None" = None, source: str | None = None):
-        super().__init__(fit, fit_layout(fit), tests)
+    def __init__(
+        self,
+        fit: Result,
+        tests: "RestrictionTests | None" = None,
+        source: str | None = None,
+        studies: Sequence[Any] = (),
+    ):
+        super().__init__(fit, fit_layout(fit, studies), tests)
         self.source = source
 
     def _arguments(self) -> tuple[Any, Any]:

@@ -1,6 +1,6 @@
 """A backtest's design from its arguments, and its run."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -42,7 +42,7 @@ def design_from(
         if expanding and kind == "moving":
             raise InputError("--window moving contradicts --expanding. Leave one out.")
         window, expanding = None, kind == "expanding"
-    design = Design(
+    return Design(
         min(_WINDOW, max(nobs // 2, 2))
         if window is None
         else argument("window", whole(2, _MOST_ROWS), window),
@@ -54,9 +54,6 @@ def design_from(
         request.method,
         request.tail if request.method == "evt" else None,
     )
-    if request.paths is not None and (design.horizon == 1 or design.method == "analytic"):
-        raise InputError("these forecasts are not simulated, so they draw no paths. Leave out --paths.")
-    return design
 
 
 def contest_from(loss: Any, resamples: Any, seed: int) -> Contest:
@@ -171,7 +168,7 @@ def tracks_of(
     if design.refit_every > 1 and not any(roller.estimates for roller in rollers):
         raise InputError("every parameter is given, so --refit-every has nothing to refit. Add --refit.")
 
-    def show(name: str, columns: Mapping[str, Any]) -> None:
-        monitor.show(*track_records(name if len(rollers) > 1 else None, columns))
+    def show(track: Track) -> None:
+        monitor.show(*track_records(track, len(rollers) > 1))
 
     return roll(rollers, proxies, workers, monitor, show)

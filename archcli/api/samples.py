@@ -11,7 +11,7 @@ import numpy as np
 from archcli.data import Sample, Table, Tail, load_sample, names_in, prepared_table, read_table
 from archcli.data.preparation.tables.prepared import DISAGREEMENT, steps_of
 from archcli.errors import InputError, some
-from archcli.estimation.saved import saved_names, saved_trend
+from archcli.estimation.saved import other_series, saved_names, saved_trend
 from archcli.models.build import Needs, build_model, data_needs, slow_needs
 from archcli.models.given import held_values
 from archcli.models.registry import is_multivariate
@@ -104,9 +104,7 @@ def _of_several(load: Callable[..., Sample], table: Table, spec: Spec, needs: Ne
     names = sample.names
     saved = saved_names(spec) if spec.fit else names  # parameters go by position
     if len(saved) != len(names) or any(name in saved and name != own for name, own in zip(names, saved)):
-        raise InputError(
-            f"the saved model is of {some(saved)}, in that order, not of {some(names)}. Match its columns."
-        )
+        raise other_series(saved, names)
     remarks = [f"No --column was given, so the series are {some(names)}."] * (not spec.data.columns)
     return replace(sample, notes=(*remarks, *sample.notes))
 

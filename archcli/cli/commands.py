@@ -15,6 +15,7 @@ from archcli.options.own import (
     Backtest,
     Checks,
     FitFiles,
+    FitStudies,
     Forecasting,
     Implied,
     Ranking,
@@ -89,7 +90,19 @@ class Output(shared.Output, total=False):
 
 
 class Fit(
-    Data, Later, Spec, Model, Estimation, Restrictions, Splitting, Many, Output, Plot, Reading, FitFiles
+    Data,
+    Later,
+    Spec,
+    Model,
+    Estimation,
+    Restrictions,
+    Splitting,
+    FitStudies,
+    Many,
+    Output,
+    Plot,
+    Reading,
+    FitFiles,
 ):
     pass
 

@@ -139,12 +139,8 @@ def _reproduces(small: Filter, large: Filter, p: Values) -> bool:
 def _declared(small: Estimate, large: Estimate, df: int) -> LikelihoodRatio | None:
     """A multivariate family names those that it nests, whose parameters are other than its own."""
     below, above = cast(Any, small.model), cast(Any, large.model)
-    is_alike = replace(below, family=above.family) == above and below.family.settings == above.family.settings
-    if not (
-        is_alike
-        and small.spec.parameters == large.spec.parameters
-        and type(below.family) in above.family.nests
-    ):
+    is_alike = replace(below, family=above.family) == above and small.spec.parameters == large.spec.parameters
+    if not (is_alike and below.family in above.family.simpler() and type(below.family) in above.family.nests):
         return None
     on_edge = any(group.form == "definite" and group.role != "level" for group in above.family_groups)
     warning = "the null lies on the edge of the larger model, so the probability is too high."

@@ -28,6 +28,10 @@ def estimate(spec: Spec, sample: Sample, mapper: Mapper = map, std_errors: bool 
         return jointly(problem)
     from archcli.estimation.two_step.estimator import in_two_steps, two_step_guess
 
+    if model.family.name == "go-garch":
+        from archcli.estimation.two_step.orthogonal import orthogonally
+
+        return orthogonally(problem, std_errors)
     if model.method == "two-step":
         return in_two_steps(problem, mapper, std_errors)
     return jointly(problem, two_step_guess(problem, mapper))

@@ -137,6 +137,8 @@ def _search(fit: Result) -> Iterator[Finding]:
     if found.ran_off and found.converged:
         is_plain = found.ran_off == "vanishing" and not model.hazards.vanishing_days
         yield Finding("runaway", detail="" if is_plain else found.ran_off)
+    if found.kept_definite:
+        yield Finding("kept-definite")
     if found.has_other_maxima and found.converged and not found.unidentified:
         yield Finding("other-maxima")
     if not found.unidentified:

@@ -18,6 +18,8 @@ from archcli.models.univariate.model import SeriesModel
 from archcli.models.univariate.structure import TARGET
 
 _COLLAPSED = 1e-16
+_SAME_PEAK = 1e-6
+_ON_THE_EDGE = 1e-5  # an entry of a triangular factor, in standard units
 
 
 def maximum(
@@ -27,12 +29,38 @@ def maximum(
     measured: Sequence[str] = (),
 ) -> tuple[Convergence, Covariances]:
     solution, convergence = Search(objective, starts, max_iterations).run()
-    singular = objective.model.singular_factors(dict(zip(objective.free, solution.point.theta.tolist())))
-    still = [name for names in singular.values() for name in names]
+    sizes, rows = (
+        dict(zip(objective.free, abs(solution.point.theta))),
+        objective.model.factor_rows(objective.free),
+    )
+    # A singular matrix has a row of zeros in its factor.
+    zeros = [(label, row) for label, row in rows if max(sizes[name] for name in row) < _ON_THE_EDGE]
+    singular, still = dict(zeros), [name for _, row in zeros for name in row]
     idle = objective.model.idle(objective.parameters(solution.point.theta))
     pinned = (*convergence.on_bound, *convergence.unidentified, *idle)
     covariances = Covariances(objective, solution, pinned, still, measured)
     return convergence._replace(singular=tuple(singular)), covariances
+
+
+def _proper_maximum(problem: Problem, objective: Objective) -> tuple[Convergence, Covariances]:
+    """Where a matrix can turn singular there may be no peak. Then it is the highest at which none can."""
+    most = problem.spec.estimation.max_iterations
+    free = maximum(objective, problem.starts, most, problem.measured)
+    model = problem.model.kept_definite(problem.held)
+    if model is None or (most and free[0].iterations >= most):
+        return free
+    within = Objective(model, objective.sample, objective.held, objective.presample, objective.guess)
+    convergence, covariances = maximum(within, problem.starts, most)
+
+    def is_higher(found: tuple[Convergence, Covariances]) -> bool:
+        return found[0].converged and found[1].point.value > covariances.point.value - _SAME_PEAK
+
+    if is_higher(free) or is_higher(
+        free := maximum(objective, within.parameters(covariances.point.theta), most)
+    ):
+        has_others = free[0].has_other_maxima or convergence.has_other_maxima
+        return free[0]._replace(has_other_maxima=has_others), free[1]
+    return convergence._replace(kept_definite=True), covariances
 
 
 def jointly(problem: Problem, guess: Guess | None = None) -> Result:
@@ -45,10 +73,8 @@ def jointly(problem: Problem, guess: Guess | None = None) -> Result:
     if not problem.free:
         return _held_out(replace(problem.at(measured), measured=problem.measured))
     objective = problem.objective(measured, guess)
-    convergence, covariances = maximum(
-        objective, problem.starts, problem.spec.estimation.max_iterations, problem.measured
-    )
-    theta = covariances.point.theta
+    convergence, covariances = _proper_maximum(problem, objective)
+    objective, theta = covariances.objective, covariances.point.theta
     problem.check(p := objective.parameters(theta))
     filtered = objective.filter(theta)
     filtered.check_estimates()

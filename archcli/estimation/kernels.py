@@ -33,6 +33,8 @@ class Kernels:
         self.in_shape = among(roles, ["shape", ""]) & self.in_variance  # any whose role is unknown may be one
         # The likelihood is nearly flat in large degrees of freedom, but not in their reciprocal.
         self.inverted = among(roles, ["tail"]) & (self.lower > 0) & (self.upper > 1)
+        rows = {name: i for i, (_, row) in enumerate(model.factor_rows(self.free), 1) for name in row}
+        self.squared = np.array([rows.get(name, 0) for name in self.free], np.int64)
         self.powers = [x for x in model.parameters.values() if x.is_power]
         self._theta = [symbol() for _ in self.free]
         self.graph = Likelihood(model, dict(zip(self.free, self._theta)), held)

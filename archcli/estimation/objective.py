@@ -46,17 +46,20 @@ class Objective(Cached):
         if (usual := usual_day(model, sample)).unfloored:
             self.lower = np.where(np.isin(self.free, usual.unfloored), -math.inf, self.lower)
         self.inverted, self.in_mean, self.in_variance = kernels.inverted, kernels.in_mean, kernels.in_variance
-        self.has_kinks = bool(self.free) and kernels.has_kinks
+        self.squared, self.has_kinks = kernels.squared, bool(self.free) and kernels.has_kinks
         known = self.guess if presample is None else self.guess._replace(variance=presample)
         self._inputs = np.array(
             [*[0.0] * len(self.free), *fixed_inputs(list(self.held.values()), known, sample, usual)]
         )
-        self._tables = {"y": sample.observed, "x": sample.x}
         self._cut = 1 + len(self.condition_names)
 
     @attribute
     def kernels(self) -> Kernels:
         return kernels_of(self.model, tuple(self.held))
+
+    @property
+    def tables(self) -> dict[str, np.ndarray]:
+        return {"y": self.sample.observed, "x": self.sample.x}
 
     @attribute
     def _bound(self) -> dict[str, BoundKernel]:
@@ -85,7 +88,7 @@ class Objective(Cached):
 
     def _kernel(self, name: str) -> BoundKernel:
         if name not in self._bound:
-            self._bound[name] = getattr(self.kernels, name).bind(self._tables)
+            self._bound[name] = getattr(self.kernels, name).bind(self.tables)
         return self._bound[name]
 
     def _with(self, theta: np.ndarray) -> np.ndarray:
@@ -106,6 +109,13 @@ class Objective(Cached):
         return Point(
             theta, value if is_finite else -math.inf, gradients[0], outer, values[1:cut], gradients[1:cut]
         )
+
+    def gradient(self, theta: np.ndarray, held: Mapping[str, float] = {}) -> np.ndarray:
+        """Perhaps with some of the held parameters at other values."""
+        inputs = self._with(theta).copy()
+        for name, value in held.items():
+            inputs[len(theta) + list(self.held).index(name)] = value
+        return self._kernel("gradient")(inputs, 0).gradients[0]
 
     def value(self, theta: np.ndarray) -> float:
         """With no other kernel than a search needs."""
@@ -138,7 +148,7 @@ class Objective(Cached):
     def values(self, points: np.ndarray) -> np.ndarray:
         inputs = np.tile(self._inputs, (len(points), 1))
         inputs[:, : len(self.free)] = points
-        found = self.kernels.value.bind(self._tables, len(points))(inputs, 0).values[:, 0]
+        found = self.kernels.value.bind(self.tables, len(points))(inputs, 0).values[:, 0]
         return np.where(np.isfinite(found), found, -math.inf)
 
     def scores(self, theta: np.ndarray) -> np.ndarray:

@@ -2,7 +2,7 @@
 
 import math
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, replace
 from typing import Any, TypeVar
 
@@ -12,9 +12,10 @@ from archcli.data import Sample, Timeline
 from archcli.data.cells.dates import ORDERS
 from archcli.data.preparation.tables.prepared import converted_columns
 from archcli.data.sample import LAST_ROWS
-from archcli.errors import InputError
+from archcli.errors import InputError, some
 from archcli.estimation.result import Result
 from archcli.models import registry
+from archcli.models.build import with_weights
 from archcli.models.univariate.build import series_model
 from archcli.spec.dump import spec_to_dict
 from archcli.spec.load import FORMAT
@@ -41,6 +42,7 @@ def resolved_spec(fit: Result) -> Spec:
     if model.is_multivariate:
         data = replace(data, columns=fit.sample.background.spec.columns)
         spec = replace(spec, estimation=replace(spec.estimation, method=model.method))
+        spec = with_weights(spec, model.in_mean.weights) if spec.mean.in_mean == "covariance" else spec
     options = tuple((key, value) for key, value in model.settings.items() if value not in (None, ""))
     variance = VarianceSpec(model.family.name, spec.variance.regressors, options)
     return replace(spec, data=data, variance=variance, distribution=model.distribution.name)
@@ -192,6 +194,12 @@ def saved_covariance(spec: Spec, size: int) -> np.ndarray | None:
 def saved_names(spec: Spec) -> list[str]:
     return recorded(
         spec, "series", lambda names: list(map(str, names if isinstance(names, list | tuple) else [names]))
+    )
+
+
+def other_series(saved: Sequence[str], names: Sequence[str]) -> InputError:
+    return InputError(
+        f"the saved model is of {some(saved)}, in that order, not of {some(names)}. Match its columns."
     )
 
 

@@ -6,20 +6,41 @@ import numpy as np
 
 from archcli.cached import attribute
 from archcli.errors import InputError
+from archcli.forecasting.hedging import hedge_ratios
 from archcli.forecasting.origin import ForecastOrigin
 from archcli.forecasting.request import Request
 from archcli.forecasting.scenarios import Scenarios
 from archcli.forecasting.shocks import standard_tails
+from archcli.forecasting.systemic import Systemic
 from archcli.forecasting.univariate import SeriesForecast
 from archcli.models.multivariate.autoregression import MeanPaths, responses
+from archcli.models.multivariate.copula import CopulaModel
 from archcli.models.multivariate.matrices import correlation, is_definite, unvech
 from archcli.models.multivariate.model import SystemModel
-from archcli.models.multivariate.paths import MOST_SIMULATED, not_definite
+from archcli.models.multivariate.paths import MOST_SIMULATED, check_simulated, not_definite
 from archcli.models.multivariate.process import Process
 
 _PATHS = 50_000
-_MOST_CELLS = 20_000_000  # of all steps' matrices, or of all paths' matrices at one step
+MOST_CELLS = 20_000_000  # of all steps' matrices, or of all paths' matrices at one step
 _USUAL_DRAWS = 100_000_000  # entries of matrices; by default, more series or steps take fewer paths
+
+
+def check_request(model: SystemModel, horizon: int, request: Request) -> None:
+    """It needs no estimates, so that it can refuse before any fit."""
+    n, family = model.n, model.family
+    if max(horizon, request.paths or 0) * n**2 > MOST_CELLS:
+        raise InputError(
+            f"{n} series allow at most {MOST_CELLS // n**2:,} steps or paths. Lower --horizon or --paths."
+        )
+    is_simulated = request.bands or (request.method == "simulation" and horizon > 1)
+    if isinstance(model, CopulaModel) and request.weights is not None:
+        is_simulated = True
+        if request.method == "analytic":
+            raise InputError(
+                f"a portfolio's VaR under a {family.name} is simulated. Leave out --method analytic."
+            )
+    if is_simulated:
+        check_simulated(n)
 
 
 def _error_variances(effects: np.ndarray, covariances: np.ndarray) -> np.ndarray:
@@ -44,26 +65,28 @@ class SystemForecast:
         self.model: SystemModel = origin.model
         self.origin, self.x, self.request, self.horizon = origin, x, request, len(x)
         self.arrays = self.model.arrays(origin.p)
-        self.errors = self.model.distribution(origin.p)
-        n = self.model.n
-        if max(self.horizon, request.paths or 0) * n**2 > _MOST_CELLS:
-            raise InputError(
-                f"{n} series allow at most {_MOST_CELLS // n**2:,} steps or paths. Lower --horizon or "
-                "--paths."
-            )
+        self.errors, n = self.model.portfolio_errors(origin.p), self.model.n
+        check_request(self.model, self.horizon, request)
+        self.simulates_first = self.errors is None and request.weights is not None
         self.paths = request.paths or min(_PATHS, max(_USUAL_DRAWS // (n**2 * max(self.horizon, 10)), 1000))
         self.scenarios = Scenarios(origin, x, request, self.paths)
         self.simulated: list[str] = []
         self.notes: list[str] = []
         with np.errstate(all="ignore"):
-            calm = np.zeros((1, self.horizon, n))
-            self.means = MeanPaths(self.model, self.arrays, origin.state.returns, 1).advance(calm, x)[0]
-            self.covariances = self._covariances()
+            self.means, self.covariances = self._moments()
         for step, matrix in enumerate(self.covariances, 1):
             if not (np.isfinite(matrix).all() and is_definite(matrix, 1e-13)):
                 raise not_definite("forecast", step)
         self.columns = {} if request.weights is None else self._portfolio(np.array(request.weights))
         self.by_series = {"volatility": np.sqrt(self.covariances.diagonal(0, 1, 2))}
+        self.systemic = (
+            {} if request.system is None else self._systemic(Systemic(request.system, request.var))
+        )
+        if self.errors is None:
+            self.notes.append(
+                "The covariances are the copula's correlations times the margins' standard deviations, which "
+                "is only roughly what the returns have. Simulated VaR and ES do not rest on them."
+            )
         if request.bands:
             self.simulated.append("volatility bands")
             for name, band in zip(
@@ -71,9 +94,17 @@ class SystemForecast:
             ):
                 self.by_series[name] = band[:, :n]
                 self.columns |= {name: band[:, n]} if self.columns else {}
-        self.notes += (request if self.columns else request._replace(var=())).cautions(
+        self.notes += (request if self.columns or self.systemic else request._replace(var=())).cautions(
             self.paths if self.simulated else None
         )
+
+    def _systemic(self, systemic: Systemic) -> dict[str, np.ndarray]:
+        if self.horizon > 1:
+            self.notes.append(
+                "After step 1, CoVaR and MES are approximate: they take that day's expected means and "
+                "covariances as known, with the errors' own shape."
+            )
+        return systemic.measures(self.model, self.origin.p, self.means, self.covariances)
 
     def _portfolio(self, weights: np.ndarray) -> dict[str, np.ndarray]:
         """Given the past, a portfolio of normal or t series is itself normal or t, so step 1 is exact."""
@@ -84,37 +115,64 @@ class SystemForecast:
             of_return, cumulative = (
                 _error_variances(each, self.covariances) for each in (effects, effects.cumsum(0))
             )
+        is_rough = request.method == "analytic" or self.model.n > MOST_SIMULATED
+        if self.model.in_mean and self.horizon > 1 and not is_rough:  # the premium is random too
+            found = self.scenarios.found
+            of_return, cumulative = variance + found["mean_spread"], variance + found["total_spread"]
         moments = {"means": (mean, of_return)} | (
             {"totals": (mean.cumsum(), cumulative)} if request.cumulative else {}
         )
+        if self.errors is None:
+            self.simulated.append("intervals, VaR and ES")
+            return request.columns(mean, variance, of_return, cumulative, self.scenarios.found)
         standard = standard_tails(self.errors, request.probabilities)[:, :, None]
         tails = {centre: middle + standard * np.sqrt(spread) for centre, (middle, spread) in moments.items()}
-        if self.horizon > 1 and (request.method == "analytic" or self.model.n > MOST_SIMULATED):
+        if self.horizon > 1 and is_rough:
+            premium = ", and leave out the risk of the premium" * bool(self.model.in_mean)
             self.notes.append(
                 "After step 1, intervals, VaR and ES are approximate: they give the return the "
-                "errors' own shape."
+                f"errors' own shape{premium}."
             )
         elif self.horizon > 1:
             self.simulated.append("intervals, VaR and ES")
-            for centre, found in tails.items():
-                found[:, :, 1:] = self.scenarios.found[centre][:, :, 1:]
+            for centre, each in tails.items():
+                each[:, :, 1:] = self.scenarios.found[centre][:, :, 1:]
         return request.columns(mean, variance, of_return, cumulative, tails)
 
-    def _covariances(self) -> np.ndarray:
-        family, method = self.model.family, self.request.method
-        in_logs = self.model.margin.family.in_logs if self.model.margin else family.in_logs
-        is_infinite = in_logs and self.model.has_t_errors and self.horizon > 1
+    def _means(self, premiums: np.ndarray) -> np.ndarray:
+        return MeanPaths(self.model, self.arrays, self.origin.state.returns, 1).advance(
+            premiums[None], self.x
+        )[0]
+
+    def _moments(self) -> tuple[np.ndarray, np.ndarray]:
+        """The means and the covariances."""
+        model, family, method = self.model, self.model.family, self.request.method
+        in_logs = model.margin.family.in_logs if model.margin else family.in_logs
+        errors = (model.margin_errors(self.origin.p, i) for i in range(model.n))
+        is_infinite = (
+            in_logs and self.horizon > 1 and any(x.tail_index < np.inf or x.has_heavy_tails for x in errors)
+        )
         if is_infinite:
             self.notes.append(
-                "From step 2 the expected variances are infinite under t errors, "
+                f"From step 2 the expected variances are infinite under {model.distribution.name} errors, "
                 "so they are given as exp(E ln h)."
             )
         needs_paths = not (family.is_linear or family.has_margins)
         is_simulated = method == "simulation" or (needs_paths and method == "auto")
         if is_simulated and self.horizon > 1 and not is_infinite:
             self.simulated.append("covariances")
-            return unvech(np.concatenate([days.variances.mean(axis=0) for days in self.scenarios.days()]))
-        found = Process(self.model, self.origin.p, self.origin.state.family).expect(self.horizon)
+            means, covariances = self._simulated_moments()
+            return means if model.in_mean else self._means(np.zeros(means.shape)), covariances
+        expected = Process(model, self.origin.p, self.origin.state.family).expect(self.x)
+        means, found = self._means(expected.premiums), expected.covariances
+        if model.in_mean and not model.in_mean.is_linear and self.horizon > 1:
+            if method == "analytic":
+                self.notes.append(
+                    "After step 1 the means are approximate: they put the variance at its forecast."
+                )
+            else:
+                self.simulated.append("means")
+                means = self._simulated_moments()[0]
         if self.model.margin:
             sizes = np.sqrt([self._variances(i, is_infinite) for i in range(self.model.n)]).T
             found = found * sizes[:, :, None] * sizes[:, None, :]
@@ -124,10 +182,15 @@ class SystemForecast:
                 "After step 1 the covariances are approximate: "
                 f"they put each term of the equation at its forecast.{exact}"
             )
-        return found
+        return means, found
+
+    def _simulated_moments(self) -> tuple[np.ndarray, np.ndarray]:
+        parts = [(days.means.mean(axis=0), days.variances.mean(axis=0)) for days in self.scenarios.days()]
+        means, entries = map(np.concatenate, zip(*parts))
+        return means, unvech(entries)
 
     def _variances(self, series: int, is_infinite: bool) -> np.ndarray:
-        model, x = self.model.margin, self.model.of_margins(self.x)
+        model, x = self.model.margin, self.model.of_variances(self.x)
         assert model
         start = ForecastOrigin(
             model, self.model.margin_values(self.origin.p, series), self.origin.state.margins[series]
@@ -142,7 +205,8 @@ class SystemForecast:
                 "these margins have no closed form for the variance. Leave out --method analytic."
             )
         self.simulated += ["variances"] * (series == 0)
-        found = Scenarios(start, x, Request(var=(), seed=self.request.seed), self.paths, self.errors).found
+        errors = self.model.margin_errors(self.origin.p, series)
+        found = Scenarios(start, x, Request(var=(), seed=self.request.seed), self.paths, errors).found
         return np.exp(found["log_variance"]) if is_infinite else found["variance"]
 
     @attribute
@@ -151,8 +215,19 @@ class SystemForecast:
 
     @attribute
     def hedge_ratios(self) -> np.ndarray:
-        """Entry (i, j): the units of series j to sell against one of series i, for the least variance."""
-        return self.covariances / self.covariances.diagonal(0, 1, 2)[:, None, :]
+        return hedge_ratios(self.covariances)
+
+    @attribute
+    def hedge_effectiveness(self) -> np.ndarray:
+        """The share of the variance that each of those hedges is expected to remove."""
+        return self.correlations**2
+
+    def at_horizon(self) -> tuple[np.ndarray, np.ndarray]:
+        """The means and the covariance matrix of the last step or, if cumulative, of the sum of all."""
+        if not self.request.cumulative:
+            return self.means[-1], self.covariances[-1]
+        effects = responses(self.model, self.arrays, self.horizon).cumsum(axis=0)[::-1]
+        return self.means.sum(axis=0), (effects @ self.covariances @ effects.transpose(0, 2, 1)).sum(axis=0)
 
     @attribute
     def minimum_variance_weights(self) -> np.ndarray:

@@ -6,9 +6,11 @@ import numpy as np
 
 from archcli.data import series_name
 from archcli.data.ahead import Future, future_without_data
+from archcli.data.cells.headings import squeezed
 from archcli.errors import InputError, some
 from archcli.estimation.result import Result
 from archcli.estimation.saved import (
+    other_series,
     recorded,
     saved_closed_days,
     saved_names,
@@ -20,6 +22,7 @@ from archcli.models.days import Paths
 from archcli.models.given import check_conditions, held_values
 from archcli.models.model import Model
 from archcli.models.parameters import Values
+from archcli.models.registry import is_multivariate
 from archcli.spec.schema import Spec, slow_lags
 
 
@@ -38,6 +41,7 @@ def after_fit(fit: Result) -> ForecastOrigin:
 
 def given_model(spec: Spec) -> tuple[Model, Values]:
     """The model of a spec that gives every parameter. A missing constant is an error too, not a zero."""
+    _check_columns(spec)
     model = build_model(spec, _own_lags(spec))
     held = model.with_defaults(held_values(spec, model))
     if missing := [x for name, x in model.parameters.items() if name not in held and not x.derive]:
@@ -54,6 +58,17 @@ def given_model(spec: Spec) -> tuple[Model, Values]:
         p = model.complete(held)
     check_conditions(model, p, "these parameters")
     return model, p
+
+
+def _check_columns(spec: Spec) -> None:
+    """Without data, --column can only repeat the series of a saved system. A position says nothing here."""
+    if spec.fit and spec.is_set_by_flag("data.column") and is_multivariate(spec.variance.family):
+        saved, given = saved_names(spec), list(map(series_name, spec.data.columns))
+        differ = (
+            squeezed(one) != squeezed(other) and not other.isdecimal() for one, other in zip(saved, given)
+        )
+        if len(saved) != len(given) or any(differ):
+            raise other_series(saved, given)
 
 
 def _own_lags(spec: Spec) -> tuple[int, ...]:

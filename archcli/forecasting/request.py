@@ -27,6 +27,7 @@ class Request(NamedTuple):
     bands: bool = False  # add quantiles of the volatility
     weights: tuple[float, ...] | None = None  # of a portfolio of several series
     tail: float = 10.0  # the percent of the residuals to which evt fits its tail
+    system: int | None = None  # the series against which the others' CoVaR and MES are taken
 
     @property
     def uses_residuals(self) -> bool:

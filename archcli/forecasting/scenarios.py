@@ -25,6 +25,7 @@ class Steps(NamedTuple):
     means: np.ndarray
     variances: np.ndarray
     totals: np.ndarray  # the sum of the earlier returns, plus the conditional mean
+    residuals: np.ndarray  # for errors of no known shape
 
 
 Statistic = Callable[[Steps], np.ndarray]  # with the steps on its last axis
@@ -100,7 +101,7 @@ class Scenarios:
                 np.ascontiguousarray(each.T) for each in (own.returns, own.variances, own.means)
             )
             totals = total + returns.cumsum(axis=0)
-            total, steps = totals[-1], Steps(means, variances, totals - returns + means)
+            total, steps = totals[-1], Steps(means, variances, totals - returns + means, returns - means)
             found.append([statistic(steps) for statistic in statistics.values()])
         return {name: np.concatenate(parts, axis=-1) for name, parts in zip(statistics, zip(*found))}
 
@@ -117,7 +118,10 @@ class Scenarios:
 
     def _tails(self, centre: str) -> Statistic:
         """Quantiles and shortfalls, or for Cornish-Fisher the skewness and kurtosis."""
-        errors = self.origin.model.distribution(self.origin.p)
+        if (errors := self.origin.model.portfolio_errors(self.origin.p)) is None:
+            return lambda steps: np.array(
+                tails(getattr(steps, centre) + steps.residuals, self.request.probabilities)
+            )
         if self.request.method == "cornish-fisher":
             shape = cornish_fisher.error_shape(errors)
             return lambda steps: cornish_fisher.mixture_shape(getattr(steps, centre), steps.variances, shape)

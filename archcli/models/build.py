@@ -8,7 +8,8 @@ from archcli.data.preparation.slow_sources import period_name, usual_lags, usual
 from archcli.models.model import Model
 from archcli.models.registry import is_multivariate
 from archcli.models.univariate.build import series_model
-from archcli.spec.schema import Measure, Regressor, Spec, slow_lags
+from archcli.models.weights import weights_of
+from archcli.spec.schema import Measure, Regressor, Spec, Weights, slow_lags
 
 
 class Needs(NamedTuple):
@@ -40,7 +41,13 @@ def build_model(spec: Spec, own_lags: tuple[int, ...] = (), n: int | None = None
 def model_of(spec: Spec, sample: Sample) -> Model:
     if slow := slow_lags(sample.background.regressors):
         spec = _with_options(spec, period=slow[-1].period, lags=slow[-1].lag)
+    if spec.mean.weights and spec.mean.weights.labels:
+        spec = with_weights(spec, weights_of(spec.mean.weights, sample.names))
     return build_model(spec, sample.own_lags, len(sample.series))
+
+
+def with_weights(spec: Spec, weights: tuple[float, ...]) -> Spec:
+    return replace(spec, mean=replace(spec.mean, weights=Weights(weights)))
 
 
 def _with_options(spec: Spec, **settings: object) -> Spec:

@@ -3,7 +3,7 @@
 `p` holds each parameter by name, in the data's units, as floats or as the compiler's symbols.
 """
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Set
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence, Set
 from typing import Any, NamedTuple, Protocol, Self
 
 import numpy as np
@@ -234,9 +234,13 @@ class Model(Protocol):
         """Whether some shock or regressor could take a variance of one series below zero."""
         return False
 
-    def singular_factors(self, standard: Mapping[str, float]) -> dict[str, list[str]]:
-        """Each parameter matrix that is singular here, with the variables that make it so."""
-        return {}
+    def factor_rows(self, free: Collection[str]) -> list[tuple[str, list[str]]]:
+        """Of each parameter matrix that is estimated as U'U: its label, with the variables of each row."""
+        return []
+
+    def kept_definite(self, held: Collection[str]) -> "Model | None":
+        """If its matrices can turn singular: the same model, with its parameters limited so they cannot."""
+        return None
 
     # Its equations, on symbols.
 
@@ -276,6 +280,10 @@ class Model(Protocol):
         """`variance` is a typical one of the sample, if there is one."""
 
     def shocks(self, p: Values) -> Shocks: ...
+
+    def portfolio_errors(self, p: Values) -> Distribution | None:
+        """Of the series, or of any portfolio of several, given the past. None if only simulation shows it."""
+        return self.distribution(p)
 
     def paths(self, p: Values, state: Any, count: int) -> Paths: ...
 

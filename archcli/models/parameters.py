@@ -94,7 +94,7 @@ class Parameter(NamedTuple):
     default: float | None = None  # held at this unless the spec gives it a start
     derive: Callable[[Values], Value] | None = None  # set by the other parameters
     legal: tuple[float, float] | None = None  # the open range for a held value, if wider than `domain`
-    steadies: bool = False  # if negative, it can make a filter in logs unstable
+    stable: tuple[float, float] = ANYWHERE  # outside this range it can make a filter in logs unstable
     is_power: bool = False  # an exponent of |e|
     measured: bool = False  # taken from the sample before the fit, unless it is given
     sign_group: str = ""  # the model stays the same if all of this group change sign

@@ -10,6 +10,7 @@ from archcli.models.parameters import Values
 SHORT_SAMPLE = 2500  # rows, up to which minor maxima and cusps are worth searching for
 FEW_ROWS = 200  # below which they are many, and cheap to search for
 Changes = Mapping[str, float]  # in standard units
+Relabelling = Mapping[str, tuple[str, float]]  # the parameter whose value each takes, and with what sign
 
 
 class Guess(NamedTuple):
@@ -103,8 +104,8 @@ class Starts:
         """Where it needs no search."""
         return None
 
-    def renumbered(self, series: Mapping[str, np.ndarray]) -> Mapping[str, str]:
-        """Where parameters can swap places with no effect: the one whose value each takes, by convention."""
+    def relabelled(self, p: Values, series: Mapping[str, np.ndarray]) -> Relabelling:
+        """Where parameters can swap places or signs with no effect: how convention has them."""
         return {}
 
     def has_gross_outlier(self) -> bool:

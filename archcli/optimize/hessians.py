@@ -31,6 +31,21 @@ class Curvature(Record):
         self.matrix, self.slopes = np.zeros((2, n, n))
         self.origin, self.move, self.change, self.bend = np.zeros((4, n))
 
+    def restart(self, function: Function, point: Iterate) -> None:
+        """From the outer product (BHHH). That vanishes with a `squared` group, and the curvature does not:
+        f(x^2) bends by 2 f', which is the slope over x."""
+        n = point.n
+        copy_rows(self.matrix, point.outer, n, n)
+        self.is_measured = False
+        for i in range(n):
+            if function.squared[i] != 0:
+                slope, size = 0.0, 1e-300
+                for j in range(n):
+                    if function.squared[j] == function.squared[i]:
+                        slope += point.gradient[j] * point.theta[j]
+                        size += point.theta[j] * point.theta[j]
+                self.matrix[i, i] += abs(slope) / size
+
     def _compare(self, old: Iterate, new: Iterate, multipliers: Vector) -> None:
         """The `move` from one to the other, and minus the `change` in the gradient."""
         n = old.n
@@ -41,7 +56,9 @@ class Curvature(Record):
                 for j in range(n):
                     self.change[j] += multipliers[i] * (old.slack_gradients[i, j] - new.slack_gradients[i, j])
 
-    def update(self, old: Iterate, new: Iterate, multipliers: Vector, is_taken: bool) -> None:
+    def update(
+        self, function: Function, old: Iterate, new: Iterate, multipliers: Vector, is_taken: bool
+    ) -> None:
         """BFGS, from any trial that is not too wild."""
         if not (is_taken or new.value > old.value - _WILD):
             return
@@ -49,9 +66,8 @@ class Curvature(Record):
         self._compare(old, new, multipliers)
         multiply(bend, matrix, move, n)
         if is_taken and dot(move, bend, n) > _FAR:
-            copy_rows(matrix, new.outer, n, n)
+            self.restart(function, new)
             multiply(bend, matrix, move, n)
-            self.is_measured = False
         expected, found = dot(move, bend, n), dot(move, change, n)
         # A short move tells nothing if it is lost in rounding, or crosses a kink.
         if expected > 1e-14 and found > 0.05 * expected and (found < 10 * expected or expected > _STALE):

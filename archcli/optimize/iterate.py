@@ -55,6 +55,7 @@ class Function(Record):
     upper: Vector
     frozen: Indices
     inverted: Indices
+    squared: Indices
     bounds: Matrix  # the objective's own
     most_outer: Vector
     rates: Vector  # at which its variables move with those of the search
@@ -66,14 +67,14 @@ class Function(Record):
     def __init__(self, n: int):
         super().__init__()
         self.lower, self.upper, self.most_outer, self.rates = np.zeros((4, n))
-        self.frozen, self.inverted = np.zeros((2, n), np.int64)
+        self.frozen, self.inverted, self.squared = np.zeros((3, n), np.int64)
         self.bounds, self.theta, self.run = np.zeros((2, n)), np.zeros(0), Routine()
 
     def attach(self, objective: Objective) -> None:
         """All but its bounds."""
         self.theta, self.results, self.outer, run, entry, context = objective.evaluator
         self.inverted[:], self.most_outer[:] = objective.inverted, objective.most_outer
-        self.has_kinks = objective.has_kinks
+        self.has_kinks, self.squared[:] = objective.has_kinks, objective.squared
         self.run.point_at(run, entry, context)
 
     def take(self, theta: Vector, n: int) -> None:

@@ -114,14 +114,15 @@ class Iteration(Record):
             copy(self.maxima[k], self.known_thetas[k], n)
             function.take(self.maxima[k], n)
         function.evaluate(point, True)
-        for i in range(n):
+        self.curvature.restart(function, point)
+        for i in range(n if is_nearby else 0):
             for j in range(n):
-                borrowed = self.found[2 + point.m + n + i, j] * function.rates[i] * function.rates[j]
-                self.curvature.matrix[i, j] = borrowed if is_nearby else point.outer[i, j]
+                borrowed = self.found[2 + point.m + n + i, j]
+                self.curvature.matrix[i, j] = borrowed * function.rates[i] * function.rates[j]
         fill(self.step.multipliers, 0.0, point.m + 2 * point.n)
         self.bundle.clear()
         self.pace, self.step.gain = 0.0, math.inf
-        self.count, self.curvature.is_measured, self.line_search.penalty = 0, False, 0.0
+        self.count, self.line_search.penalty = 0, 0.0
         self.line_search.noise = 1e-13 * (self.terms + (abs(point.value) if is_finite(point.value) else 0.0))
 
     def _measure(self) -> None:

@@ -49,7 +49,7 @@ class LineSearch(Record):
             rise = trial.value - self.penalty * trial.violation() - here
             is_taken = rise >= (0.1 if may_be_kink else 1e-4) * length * step.gain - self.noise
             if updates:
-                self.curvature.update(point, trial, step.multipliers, is_taken)
+                self.curvature.update(self.function, point, trial, step.multipliers, is_taken)
             if is_taken:
                 if bundle.size > 0 or (may_be_kink and step.gain < 10 * self.noise < 1e6 * self._jump()):
                     bundle.add(point)
@@ -74,7 +74,7 @@ class LineSearch(Record):
             if not (trial.value > point.value and trial.violation() <= point.violation()):
                 return
             if updates:
-                self.curvature.update(point, trial, step.multipliers, True)
+                self.curvature.update(self.function, point, trial, step.multipliers, True)
             further = trial.value - point.value
             point.become(trial)
             if further < 0.5 * rise:

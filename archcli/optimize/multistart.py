@@ -37,7 +37,7 @@ class MultiStart:
         self.ends: list[Solution] = []  # where searches ended, highest first; one for each value
         self.degenerate: Solution | None = None  # the highest
         self.best_converged: Solution | None = None
-        self._rivals = Rivals()
+        self.rivals = Rivals()
         self.offer(first)
 
     @property
@@ -76,7 +76,7 @@ class MultiStart:
                 [*others, better(same[0], solution) if same else solution], key=lambda x: -x.value
             )
         floor = self.best_converged.value - self.effort.margin if self.best_converged else -math.inf
-        self._rivals = Rivals(
+        self.rivals = Rivals(
             [end.point for end in self.ends if end.converged or end.value < floor],
             floor,
             self.effort.patience,
@@ -85,7 +85,7 @@ class MultiStart:
 
     def search_from(self, starts: Iterable[np.ndarray]) -> None:
         for start in starts:
-            self.offer(self.search(start, self._rivals))
+            self.offer(self.search(start, self.rivals))
 
 
 def better(best: Solution, other: Solution) -> Solution:

@@ -74,6 +74,10 @@ class Objective(Protocol):
         """Marks the positive variables in whose reciprocals it is nearer to a quadratic."""
 
     @property
+    def squared(self) -> np.ndarray:
+        """Numbers, from 1, the groups of variables that act only through products with one another."""
+
+    @property
     def most_outer(self) -> np.ndarray:
         """For each variable, the diagonal of `outer` beyond which a point is degenerate."""
 

@@ -4,12 +4,13 @@ from collections.abc import Sequence
 from typing import Annotated, Literal, TypedDict
 
 from archcli.options.shared import FORECAST, OUTPUT, SIMULATION, TESTS
-from archcli.options.types import DataSource, Loss, Moment, Orders, Path, Texts, panel
+from archcli.options.types import DataSource, Loss, Moment, Numbers, Orders, Path, Texts, panel
 
 RANKING = panel("Ranking")
 BACKTEST = panel("Backtest")
 PROPERTIES = panel("Properties")
 STUDY = panel("Study")
+SEVERAL = panel("Several series")
 
 
 class FitFiles(TypedDict, total=False):
@@ -26,6 +27,19 @@ class Splitting(TypedDict, total=False):
         TESTS(
             "--split DATE", "Also fit the parts before and from this date, and test for change. Repeatable."
         ),
+    ]
+
+
+class Systemic(TypedDict, total=False):
+    system: Annotated[
+        str | int, SEVERAL("--system NAME", "Give the CoVaR and MES of each other series against this one.")
+    ]
+
+
+class FitStudies(Systemic, total=False):
+    var: Annotated[Numbers, SEVERAL("--var LIST", "Their tail probabilities, in percent (default 1,5).")]
+    hedge: Annotated[
+        bool, SEVERAL("--hedge", "Give the hedge ratios of each pair, with their effectiveness.")
     ]
 
 
@@ -47,7 +61,7 @@ class Tail(TypedDict, total=False):
     ]
 
 
-class Forecasting(Tail, total=False):
+class Forecasting(Tail, Systemic, total=False):
     origin: Annotated[
         Moment, FORECAST("--origin DATE", "Forecast from this date, with the parameters of the whole sample.")
     ]
@@ -136,6 +150,9 @@ class Backtest(Tail, total=False):
     ]
     horizon: Annotated[int, FORECAST("--horizon N", "Steps from the origin to the target (default 1).")]
     cumulative: Annotated[bool, FORECAST("--cumulative", "Forecast the return summed over the horizon.")]
+    matrices: Annotated[
+        bool, BACKTEST("--matrices", "Of several series, also keep and judge each covariance matrix.")
+    ]
 
 
 class Implied(TypedDict, total=False):
@@ -143,6 +160,16 @@ class Implied(TypedDict, total=False):
     aggregate: Annotated[
         int, PROPERTIES("--aggregate N", "Also describe the sums of N observations, such as 5 for weeks.")
     ]
+    shock: Annotated[
+        Moment, SEVERAL("--shock DATE", "Add the covariances' responses to the shock of this day.")
+    ]
+    shock_size: Annotated[
+        Numbers,
+        SEVERAL(
+            "--shock-size LIST", "A standardised shock in its place, one number a series.", by_series=True
+        ),
+    ]
+    horizon: Annotated[int, SEVERAL("--horizon N", "The steps of those responses (default 100).")]
 
 
 class Study(TypedDict, total=False):

@@ -147,7 +147,13 @@ class Model(TypedDict, total=False):
     ar_lags: Annotated[Orders, MODEL("--ar-lags LIST", "Chosen AR lags, such as 1,5.")]
     ma_lags: Annotated[Orders, MODEL("--ma-lags LIST", "Chosen MA lags.")]
     fractional: Annotated[bool, MODEL("--fractional", "Add a fractional difference, for an ARFIMA mean.")]
-    in_mean: Annotated[Texts, MODEL("--in-mean FORM", "std, variance or log-variance.")]
+    in_mean: Annotated[
+        Texts, MODEL("--in-mean FORM", "std, variance, log-variance or, for several series, covariance.")
+    ]
+    weights: Annotated[
+        Numbers,
+        MODEL("--weights LIST", "The portfolio of --in-mean covariance (default equal).", by_series=True),
+    ]
     lebaron: Annotated[
         bool, MODEL("--lebaron", "LeBaron's mean, whose autocorrelation falls as the variance rises.")
     ]

@@ -58,6 +58,7 @@ class ForecastReport(Report):
     """What all forecasts have. `columns` holds one array for each column of the CSV."""
 
     exactly = "closed form"  # how what is not simulated is found
+    since = "after step 1, "  # where any simulation takes over
 
     def __init__(self, forecast: Any, context: Context):
         self.forecast, self.context, self.fit = forecast, context, context.past
@@ -80,7 +81,7 @@ class ForecastReport(Report):
         if not forecast.simulated:
             return parts[0] if parts else self.exactly
         draws = f"{forecast.paths:,} paths, seed {request.seed}"
-        simulated = f"after step 1, simulation ({draws}) for {listed(forecast.simulated)}"
+        simulated = f"{self.since}simulation ({draws}) for {listed(forecast.simulated)}"
         return "; ".join([*parts, simulated, f"otherwise {self.exactly}"])
 
     def _fields(self, series: object, more: Mapping[str, Any], steps: Records) -> dict[str, Any]:

@@ -3,6 +3,7 @@
 Each is imported only when it is used.
 """
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from archcli.estimation.result import Result
@@ -12,11 +13,11 @@ if TYPE_CHECKING:
     from archcli.report.forecast import Context, ForecastReport
 
 
-def fit_layout(fit: Result) -> Layout:
+def fit_layout(fit: Result, studies: Sequence[Any] = ()) -> Layout:
     if fit.model.is_multivariate:
         from archcli.report.multivariate.fit_table import SystemLayout
 
-        return SystemLayout(fit)
+        return SystemLayout(fit, studies)
     from archcli.report.estimates.series_table import SeriesLayout
 
     return SeriesLayout(fit)

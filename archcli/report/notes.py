@@ -139,6 +139,10 @@ _SENTENCES: dict[Kind, str | Callable[[Finding], str | list[str]]] = {
         f"The fitted variance lies outside the range of the realised variance on {found.values[0]} of the "
         f"days, first at {found.names[0]}. There the mean stands in for it, except in the regression."
     ),
+    "beyond-margins": (
+        "Under their margins, {0} of the residuals have a probability below 1e-15, so the copula takes them "
+        "at that limit. Give the margins fatter tails, such as --dist t."
+    ),
     "not-converged": _not_converged,
     "no-maximum": _no_maximum,
     "saved-not-converged": "The saved fit did not converge, so do not rely on these results.",
@@ -156,6 +160,11 @@ _SENTENCES: dict[Kind, str | Callable[[Finding], str | list[str]]] = {
         )
     ),
     "runaway": _runaway,
+    "kept-definite": (
+        "With free coefficients the likelihood rises towards a singular or explosive covariance, and has no "
+        "maximum there. This is the highest peak at which each coefficient matrix is a sum of BEKK terms, "
+        "which keeps every covariance matrix positive definite. The standard errors take that as given."
+    ),
     "other-maxima": "The likelihood has several peaks. This is the highest found, but a higher may exist.",
     "no-arch": _no_arch,
     "no-arch-in-some": (

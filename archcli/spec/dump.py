@@ -57,6 +57,8 @@ def spec_to_dict(spec: Spec) -> dict[str, Any]:
             lebaron=mean.lebaron or None,
             fractional=mean.fractional or None,
             regressors=[_regressor(x) for x in mean.regressors],
+            weights=mean.weights
+            and (dict(zip(mean.weights.labels, mean.weights.values)) or list(mean.weights.values)),
         ),
         variance=_given(
             family=variance.family,

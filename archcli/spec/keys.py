@@ -6,6 +6,7 @@ from typing import Any
 from archcli.errors import InputError, suggest
 from archcli.options.types import flag
 from archcli.spec import values as read
+from archcli.spec.schema import Weights
 from archcli.spec.values import Wrong
 
 Readers = Mapping[str, Callable[[Any], Any]]
@@ -31,9 +32,17 @@ def _presample(value: Any) -> str | float:
 
 
 def _in_mean(value: Any) -> str | None:
-    reader = read.choice("std", "variance", "log-variance", "none", sd="std", var="variance", false="none")
-    form = reader(value)
+    forms = ("std", "variance", "log-variance", "covariance", "none")
+    form = read.choice(*forms, sd="std", var="variance", false="none")(value)
     return None if form == "none" else form
+
+
+def portfolio_weights(value: Any) -> Weights:
+    if isinstance(value, str) and value.strip().lower() == "equal":
+        return Weights(are_equal=True)
+    labelled = dict(value.items()) if hasattr(value, "items") else {}  # as is a pandas Series
+    items = list(labelled.values()) if isinstance(value, Mapping) else read.comma_list(value)
+    return Weights(tuple(map(read.number, items)), tuple(map(str, labelled)))
 
 
 def _where(value: Any) -> str | None:
@@ -86,6 +95,7 @@ MEAN: Readers = {
     **dict.fromkeys(("constant", "lebaron", "fractional"), read.switch),
     **dict.fromkeys(("ar", "ma"), read.order_or_lags),
     "in_mean": _in_mean,
+    "weights": portfolio_weights,
     "equation": read.text,
 }
 ESTIMATION: Readers = {
@@ -132,7 +142,7 @@ OPTIONS = {
     **{key: f"data.{key}" for key in DATA if key not in ("file", "continue")},
     **{key: f"estimation.{key}" for key in ESTIMATION if key != "method"},
     "estimation_method": "estimation.method",
-    **{key: f"mean.{key}" for key in ("constant", "ar", "ma", "in_mean", "lebaron", "fractional")},
+    **{key: f"mean.{key}" for key in ("constant", "ar", "ma", "in_mean", "lebaron", "fractional", "weights")},
     **{key: f"variance.{key}" for key in ("family", "arch", "garch", "asymmetry", "equation")},
     **{key: f"variance.{key}" for key in ("realized", "quarticity", "midas")},
     "mean_equation": "mean.equation",

@@ -114,6 +114,14 @@ class CalendarSpec:
     dates: tuple[str, ...] = ()
 
 
+class Weights(NamedTuple):
+    """Of a portfolio. They go by their labels if those name the series, and otherwise by position."""
+
+    values: tuple[float, ...] = ()
+    labels: tuple[str, ...] = ()
+    are_equal: bool = False
+
+
 @dataclass(frozen=True)
 class MeanSpec:
     constant: bool = True
@@ -124,6 +132,7 @@ class MeanSpec:
     equation: str | None = None
     regressors: tuple[Regressor, ...] = ()
     fractional: bool = False
+    weights: Weights | None = None  # of the portfolio with which `in_mean: covariance` takes it
 
 
 @dataclass(frozen=True)

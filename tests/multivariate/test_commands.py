@@ -159,7 +159,7 @@ def test_a_saved_model_keeps_its_order(cli, refused):
         (f"fit {PAIR} -f dcc --set r_2_1=0.5", "no parameter 'r_2_1'"),
         (f"fit {PAIR} -f dcc --to 1980-01-20", "needs at least"),
         (f"fit {PAIR} -f bekk --estimation-method two-step", "estimated jointly"),
-        (f"fit {PAIR} -f bekk --variance-x weekend", "no variance regressors"),
+        (f"fit {PAIR} -f ewma --variance-x weekend", "no variance regressors"),
         (f"fit {PAIR} -f bekk --constraints stationary", "cannot be imposed"),
         (f"fit {PAIR} -f bekk --jobs 2", "margins"),
         (f"fit {PAIR} -f factor --set weight_1_1=2", "weight_1_1 follows from the other parameters"),

@@ -21,6 +21,7 @@ class Problem:
     def __init__(self, function, size, lower=-math.inf, upper=math.inf, constraints=(), **traits):
         self.function, self.constraints = function, constraints
         self.lower, self.upper = np.broadcast_to(lower, size) + 0.0, np.broadcast_to(upper, size) + 0.0
+        self.squared = np.array(traits.get("squared", [0] * size))
         self.has_kinks, self.inverted = (
             traits.get("kinks", False),
             np.array(traits.get("inverted", [False] * size)),

@@ -110,7 +110,7 @@ def test_bfgs_meets_the_secant_equation():
     )
     search.trial.theta[:] = 0.5, 0.4
     search.function.evaluate(search.trial, True)
-    search.curvature.update(search.point, search.trial, np.zeros(0), True)
+    search.curvature.update(search.function, search.point, search.trial, np.zeros(0), True)
     move = search.trial.theta - search.point.theta
     assert search.curvature.matrix @ move == pytest.approx(-hessian @ move)
 

@@ -22,9 +22,9 @@ from archcli.errors import InputError, some
 from archcli.estimation.result import SystemResult
 from archcli.estimation.two_step.margins import FirstStep
 from archcli.models.multivariate.build import system_model
+from archcli.models.multivariate.families.base import SMALL
 from archcli.models.multivariate.filtered import decorrelated
 from archcli.models.multivariate.matrices import correlation
-from archcli.models.multivariate.system import SMALL
 from archcli.spec.schema import EstimationSpec, Spec, VarianceSpec
 
 _ROWS_PER_REGRESSOR = 3
@@ -55,9 +55,11 @@ class SystemBattery:
             )
         variance = VarianceSpec("ccc")
         if fit and fit.model.margin:
-            options = tuple(pair for pair in spec.variance.options if pair[0] != "likelihood")
+            own = fit.model.family.options.keys() - {"margins"}
+            options = tuple(pair for pair in spec.variance.options if pair[0] not in own)
             variance = replace(spec.variance, family="ccc", options=options)
-        self.spec = Spec(mean=spec.mean, variance=variance, estimation=EstimationSpec(method="two-step"))
+        mean = replace(spec.mean, in_mean=None, weights=None)
+        self.spec = Spec(mean=mean, variance=variance, estimation=EstimationSpec(method="two-step"))
         self.system = system_model(self.spec, self.n)
         self.residuals = self.system.first_guess(sample, {}).residuals
         with np.errstate(all="ignore"):

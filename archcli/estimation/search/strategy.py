@@ -14,6 +14,7 @@ from archcli.estimation.search.convergence import Convergence, judge
 from archcli.estimation.search.kinks import has_sharp_kinks, past_kinks
 from archcli.estimation.search.scan import best_after_scans, irregular, past_ripples, settled
 from archcli.estimation.search.scatter import Scatter
+from archcli.estimation.search.screening import search_widely
 from archcli.estimation.search.starting import Starting
 from archcli.models.starts import SHORT_SAMPLE, Peak, Unknowns
 from archcli.optimize import MultiStart, Rivals, Solution, better, maximize, screen
@@ -41,6 +42,7 @@ class Search:
         self.is_rough = self.hazards.rough and bool(objective.in_mean.any())
         self.is_short = objective.sample.nobs <= SHORT_SAMPLE
         self.has_many_zeros = self.is_short and max(objective.sample.zeros) >= _MANY_ZEROS
+        self.is_wide = self.model.is_multivariate and self.hazards.several_maxima
         self.is_rugged = (
             self.hazards.several_maxima or self.model.distribution.several_maxima or self.is_rough
         )
@@ -69,7 +71,7 @@ class Search:
                 f"the likelihood cannot be computed at any starting point: {fault}, "
                 "or overflows. Check the held and starting values."
             )
-        best = self.renumbered(self.restarted(best_after_scans(objective, found, self.max_iterations)))
+        best = self.relabelled(self.restarted(best_after_scans(objective, found, self.max_iterations)))
         if self.is_short and self.hazards.unstable_filter and self.hazards.several_maxima:
             best = past_ripples(objective, best, self.max_iterations)
         found.best = best
@@ -96,7 +98,9 @@ class Search:
         without_news: float | None = -math.inf
         if evidence == math.inf and self.model.is_regression and found.best.converged:
             return without_news  # least squares has one minimum
-        if evidence > CLEAR_ARCH:
+        if self.is_wide:
+            search_widely(objective, starting, found)
+        elif evidence > CLEAR_ARCH:
             found.search_from(starting.known())
             if self.is_short and self.is_trending(found.best):
                 found.search_from(starting.faint(found.best))
@@ -110,9 +114,8 @@ class Search:
         if self.is_short or any(x.trades_with for x in self.model.blocks["distribution"]):
             found.search_from(starting.other_shapes(found.best))
         found.search_from(starting.on_zeros(found.best))
-        if (self.is_short or not found.best.converged) and (
-            evidence <= CLEAR_ARCH or self.is_in_doubt(found)
-        ):
+        may_scatter = not self.is_wide and (self.is_short or not found.best.converged)
+        if may_scatter and (evidence <= CLEAR_ARCH or self.is_in_doubt(found)):
             found.search_from(self.scatter.thetas(found, self.is_rugged))
         if not self.is_short:
             return without_news
@@ -152,16 +155,20 @@ class Search:
 
     def where_stable(self, found: MultiStart) -> None:
         """Search again without the negative coefficients that make a filter in logs amplify its errors."""
-        objective, lower, best = self.objective, self.objective.lower, found.best
-        steadying = np.array([self.model.parameters[name].steadies for name in objective.free])
-        if self.model.constraints != "none" and steadying.any():
-            objective.lower = np.where(steadying & (objective.upper > 0), np.maximum(lower, 0.0), lower)
+        objective, best = self.objective, found.best
+        lower, upper = objective.lower, objective.upper
+        low, high = np.transpose([self.model.parameters[name].stable for name in objective.free])
+        if self.model.constraints != "none" and np.isfinite(low).any():
+            objective.lower = np.where(upper > low, np.maximum(lower, low), lower)
+            objective.upper = np.minimum(upper, high)
             found.search_from(chain([self.starting.first()], self.starting.every()))
             found.search_from(self.starting.explosive(best))
-            if self.is_rugged:
+            if self.is_wide:
+                search_widely(objective, self.starting, found)
+            elif self.is_rugged:
                 found.search_from(self.scatter.thetas(found, True))
             if found.best is best:
-                objective.lower = lower
+                objective.lower, objective.upper = lower, upper
 
     def proper_peak(self, found: MultiStart, higher: Solution) -> Solution | None:
         """Where a search has run off, as among negative coefficients: the highest that converged.
@@ -199,16 +206,14 @@ class Search:
             return best
         return better(best, maximize(self.objective, best.point.theta, _RESTART).after(best))
 
-    def renumbered(self, best: Solution) -> Solution:
-        """The same peak, with its regimes in order. Held values or bounds that tell them apart prevail."""
+    def relabelled(self, best: Solution) -> Solution:
+        """The same peak, with the usual order and signs. Held values or bounds that fix those prevail."""
         objective, theta = self.objective, best.point.theta
-        if not self.hazards.several_maxima:
-            return best
-        sources = self.starts.renumbered(objective.series(theta))
-        if all(new == old for new, old in sources.items()):
+        if not (changes := self.starts.relabelled(objective.parameters(theta), objective.series(theta))):
             return best
         values = objective.held | dict(zip(objective.free, theta.tolist()))
-        moved = np.array([values[sources.get(name, name)] for name in objective.free])
+        sources = (changes.get(name, (name, 1.0)) for name in objective.free)
+        moved = np.array([sign * values[source] for source, sign in sources])
         is_within = (objective.lower <= moved).all() and (moved <= objective.upper).all()
         if not (is_within and math.isclose(objective.value(moved), best.value, rel_tol=1e-9)):
             return best

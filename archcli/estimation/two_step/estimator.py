@@ -1,5 +1,6 @@
 """Margins first; then sample moments for the matrices, and a likelihood for the few parameters left."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple, cast
 
@@ -13,7 +14,7 @@ from archcli.estimation.result import Result
 from archcli.estimation.search import Convergence
 from archcli.estimation.two_step.composite import Composite
 from archcli.estimation.two_step.margins import FirstStep, Margin
-from archcli.estimation.two_step.sandwich import Sandwich
+from archcli.estimation.two_step.sandwich import sandwich
 from archcli.models.multivariate.matrices import is_definite
 from archcli.models.multivariate.model import SystemModel
 from archcli.models.parameters import Values
@@ -27,6 +28,22 @@ class _Steps(NamedTuple):
     last: Covariances | None = None
 
 
+def _targets(
+    system: SystemModel, shocks: np.ndarray, held: Mapping[str, float], values: dict[str, float]
+) -> Values:
+    """The matrices that are sample moments. Their entries are put among the `values` too."""
+    targets, matrices = system.family.targets(shocks), Values()
+    for group in (group for group in system.family_groups if group.shape):
+        values |= {name: held.get(name, value) for name, value in group.named(targets[group.name]).items()}
+        matrices[group.name] = group.packed(values)
+        if group is system.correlations and not is_definite(matrices[group.name], 1e-10):
+            raise InputError(
+                f"the correlation matrix {group.name} is not positive definite. "
+                "Remove a series that copies the others, or change the held correlations."
+            )
+    return matrices
+
+
 def _steps(problem: Problem, mapper: Any, with_sensitivity: bool, max_iterations: int | None) -> _Steps:
     problem.check_length()
     system, sample, held = cast(SystemModel, problem.model), problem.sample, problem.held
@@ -36,27 +53,20 @@ def _steps(problem: Problem, mapper: Any, with_sensitivity: bool, max_iterations
         mapper(FirstStep(spec, system, sample, held, problem.starts, with_sensitivity), range(system.n))
     )
     shocks = np.column_stack([margin.shocks for margin in margins])
-    values, matrices = {name: value for margin in margins for name, value in margin.values.items()}, Values()
-    targets = system.family.targets(shocks)
-    for group in (group for group in system.family_groups if group.shape):
-        values |= {name: held.get(name, value) for name, value in group.named(targets[group.name]).items()}
-        matrices[group.name] = group.packed(values)
-        if group is system.correlations and not is_definite(matrices[group.name], 1e-10):
-            raise InputError(
-                f"the correlation matrix {group.name} is not positive definite. "
-                "Remove a series that copies the others, or change the held correlations."
-            )
-    guess = guess._replace(values=values, limit=system.family.limit(matrices))
-    if all(name in values for name in problem.free):
-        return _Steps(guess, margins)
-    fixed = {name: value for name, value in held.items() if name not in values}
-    objective = Composite(system, sample.part(range(system.n), shocks), matrices, fixed, problem.presample)
-    given = {name: problem.starts[name] for name in objective.free if name in problem.starts}
-    convergence, last = maximum(objective, given, max_iterations)
-    values.update(zip(objective.free, last.point.theta.tolist()))
-    return _Steps(
-        guess, margins, convergence._replace(pairs=len(objective.subsets) * system.is_composite), last
-    )
+    values = {name: value for margin in margins for name, value in margin.values.items()}
+    matrices = _targets(system, shocks, held, values)
+    guess, convergence, last = guess._replace(values=values, limit=system.family.limit(matrices)), None, None
+    if not all(name in values for name in problem.free):
+        objective = Composite(system, sample.part(range(system.n), shocks), matrices, held, problem.presample)
+        given = {name: problem.starts[name] for name in objective.free if name in problem.starts}
+        convergence, last = maximum(objective, given, max_iterations)
+        convergence = convergence._replace(pairs=len(objective.subsets) * system.is_composite)
+        values.update(zip(objective.free, last.point.theta.tolist()))
+    if system.family.target_moves:
+        p = Values(held | values)
+        moved = system.family.for_targets(system.arrays(p), system.from_scores(p, shocks), np.ones(system.n))
+        _targets(system, moved, held, values)
+    return _Steps(guess, margins, convergence, last)
 
 
 def two_step_guess(problem: Problem, mapper: Any) -> Guess:
@@ -73,11 +83,12 @@ def in_two_steps(problem: Problem, mapper: Any, std_errors: bool) -> Result:
         tuple(name for each in every for name in each.on_bound),
         tuple(name for each in every for name in each.binding),
         tuple(name for each in every for name in each.unidentified),
+        has_other_maxima=any(each.has_other_maxima for each in every),
         failed=tuple(name for name, each in zip(problem.sample.names, every) if not each.converged),
         pairs=second.pairs if second else 0,
     )
     fit, system = problem.at(guess.values), cast(SystemModel, problem.model)
     errors = (
-        Sandwich(system, fit.parameters, problem.free, margins, last) if std_errors and problem.free else None
+        sandwich(system, fit.parameters, problem.free, margins, last) if std_errors and problem.free else None
     )
     return replace(fit, free=problem.free, convergence=convergence, errors=errors, measured=problem.measured)

@@ -15,8 +15,10 @@ from archcli.estimation.result import SeriesResult
 from archcli.estimation.search import Convergence
 from archcli.estimation.targets import STEP
 from archcli.findings import Finding
+from archcli.models.model import Model
 from archcli.models.multivariate.build import margin_spec
 from archcli.models.multivariate.system import System
+from archcli.models.parameters import Values
 from archcli.models.univariate.build import series_model
 from archcli.spec.schema import MeanSpec, Regressor, Spec, VarianceSpec
 
@@ -37,7 +39,7 @@ class Margin(NamedTuple):
 
     values: dict[str, float]
     convergence: Convergence
-    shocks: np.ndarray  # standardised, if the family has margins
+    shocks: np.ndarray  # the system's `scores`; without margins, the residuals
     variances: np.ndarray
     sensitivity: Sensitivity | None
 
@@ -57,7 +59,7 @@ class FirstStep:
         self.system, self.sample, self.held, self.starts = system, sample, held, starts
         self.with_sensitivity, self.equations = with_sensitivity, system.equations()
         columns = system.design(sample)[:, int(system.constant) :]
-        self.x = np.hstack([columns, system.of_margins(sample.x[sample.lead :])])
+        self.x = np.hstack([columns, system.of_variances(sample.x[sample.lead :])])
         mean = MeanSpec(
             system.constant, regressors=tuple(Regressor(f"x{i}") for i in range(columns.shape[1]))
         )
@@ -90,13 +92,15 @@ class FirstStep:
         return Margin(
             {name: fit.parameters[own] for own, name in names.items()},
             convergence,
-            self._shocks(fit.filtered.series),
+            self._shocks(fit.model, fit.parameters, fit.filtered.series),
             fit.variances,
             self._sensitivity(fit, list(names)) if self.with_sensitivity else None,
         )
 
-    def _shocks(self, series: Mapping[str, np.ndarray]) -> np.ndarray:
-        return series["residual"] / np.sqrt(series["variance"]) if self.system.margin else series["residual"]
+    def _shocks(self, model: Model, p: Values, series: Mapping[str, np.ndarray]) -> np.ndarray:
+        if not self.system.margin:
+            return series["residual"]
+        return self.system.scores(model.distribution(p), series["residual"] / np.sqrt(series["variance"]))
 
     def _sensitivity(self, fit: SeriesResult, names: list[str]) -> Sensitivity:
         if fit.covariances is None:
@@ -105,22 +109,24 @@ class FirstStep:
                 nothing, nothing, nothing, np.zeros((len(names), 0)), np.zeros((len(names),) * 2)
             )
         found, theta = fit.covariances, fit.covariances.point.theta
-        moved = [found.objective.series(theta + step) for step in STEP * np.eye(len(theta))]
+        points = [(found.objective, theta + step) for step in STEP * np.eye(len(theta))]
         inverse, jacobian = found.inverse_information, found.jacobian
         influence, unseen = (
             found.scores.rows @ inverse,
             jacobian @ inverse @ found.scores.lacking @ inverse @ jacobian.T,
         )
         for target in found.targets:
-            moved.append(target.moved.series(theta))
+            points.append((target.moved, theta))
             influence[:, : len(theta)] += np.outer(target.influence, inverse @ target.on_gradient)
             influence = np.column_stack([influence, target.influence])
             jacobian = np.column_stack([jacobian, target.on_parameters])
         order, errors = list(fit.model.parameters), fit.std_errors("robust")
         jacobian = jacobian[rows := [order.index(name) for name in names]]
         jacobian[[not math.isfinite(errors[name]) for name in names]] = math.nan
-        shocks = np.transpose([self._shocks(each) - self._shocks(fit.filtered.series) for each in moved])
-        log_variances = np.log(np.transpose([each["variance"] / fit.variances for each in moved]))
+        moved = [(objective.parameters(point), objective.series(point)) for objective, point in points]
+        here = self._shocks(fit.model, fit.parameters, fit.filtered.series)
+        shocks = np.transpose([self._shocks(fit.model, *each) - here for each in moved])
+        log_variances = np.log(np.transpose([series["variance"] / fit.variances for _, series in moved]))
         return Sensitivity(
             influence,
             shocks / STEP,

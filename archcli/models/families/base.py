@@ -10,6 +10,7 @@ from archcli.models.equations.past import Past
 from archcli.models.equations.scales import LOG, VARIANCE, Scale
 from archcli.models.options import FamilyBase
 from archcli.models.parameters import (
+    ANYWHERE,
     NON_NEGATIVE,
     Parameter,
     Values,
@@ -109,7 +110,7 @@ class Family(FamilyBase):
     def alphas(self, label: str, free: bool = False) -> list[Parameter]:
         # With lags of the variance, Nelson and Cao's conditions let the later ones go negative.
         return [
-            alpha._replace(steadies=free)
+            alpha._replace(stable=NON_NEGATIVE if free else ANYWHERE)
             if free or (i > 1 and self.garch)
             else alpha._replace(bounds=NON_NEGATIVE)
             for i, alpha in enumerate(lag_parameters("alpha", self.arch, label, role="news"), 1)
@@ -118,7 +119,9 @@ class Family(FamilyBase):
     def betas(self, label: str, free: bool = False) -> list[Parameter]:
         # Nelson and Cao's conditions let the second one go negative.
         return [
-            beta._replace(steadies=free) if free or i == 2 else beta._replace(bounds=NON_NEGATIVE)
+            beta._replace(stable=NON_NEGATIVE if free else ANYWHERE)
+            if free or i == 2
+            else beta._replace(bounds=NON_NEGATIVE)
             for i, beta in enumerate(
                 lag_parameters("beta", self.garch, label, keep_first=False, role="memory"), 1
             )

@@ -4,7 +4,7 @@ from archcli.models.equations.past import Day, Term
 from archcli.models.families.abilities import SpecialCases
 from archcli.models.families.base import Traits
 from archcli.models.families.nelson_egarch import NelsonEgarch
-from archcli.models.parameters import Parameter, Unit, Values
+from archcli.models.parameters import ANYWHERE, NON_NEGATIVE, Parameter, Unit, Values
 
 _NELSON = {"theta0": 0.0, "theta2": 0.0, "gamma0": 0.0, "gamma2": 0.0, "rho": 1.0}
 _RANGES = {"theta0": (-2, 2), "gamma0": (-2, 2), "theta2": (0, 100), "gamma2": (0, 100), "rho": (0.2, 5)}
@@ -31,8 +31,8 @@ class GeneralEgarch(NelsonEgarch, SpecialCases):
         shapes = {n: Parameter(n, domain=_RANGES[n], null=null, role="shape") for n, null in _NELSON.items()}
         shapes["rho"] = shapes["rho"]._replace(is_power=True)
         sizes = {
-            f"{s}1": Parameter(f"{s}1", unit=_grows_with(f"{s}0"), role="news", steadies=s == "gamma")
-            for s in ("theta", "gamma")
+            f"{s}1": Parameter(f"{s}1", unit=_grows_with(f"{s}0"), role="news", stable=stable)
+            for s, stable in (("theta", ANYWHERE), ("gamma", NON_NEGATIVE))
         }
         return [(shapes | sizes)[name] for name in self.example if name in shapes | sizes]
 

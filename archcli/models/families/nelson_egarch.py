@@ -3,7 +3,7 @@ from archcli.models.distributions.base import Distribution
 from archcli.models.equations.past import Past, Term
 from archcli.models.equations.scales import LOG, Scale
 from archcli.models.families.base import Family, spread
-from archcli.models.parameters import Parameter, Values, intercept_in_logs, lag_parameters
+from archcli.models.parameters import NON_NEGATIVE, Parameter, Values, intercept_in_logs, lag_parameters
 
 
 class NelsonEgarch(Family):
@@ -21,7 +21,7 @@ class NelsonEgarch(Family):
     def news_parameters(self) -> list[Parameter]:
         return [
             Parameter("theta", null=0.0, role="asymmetry"),
-            Parameter("gamma", role="news", steadies=True),
+            Parameter("gamma", role="news", stable=NON_NEGATIVE),
         ]
 
     def parameters(self) -> list[Parameter]:

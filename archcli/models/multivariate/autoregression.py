@@ -67,9 +67,9 @@ def largest_root(system: System, p: Values) -> float:
     return float(abs(np.linalg.eigvals(companion)).max(initial=0.0))
 
 
-def resting_mean(system: System, p: Values, typical: np.ndarray) -> np.ndarray:
+def resting_mean(system: System, p: Values, typical: np.ndarray, covariance: np.ndarray) -> np.ndarray:
     """The long-run mean at typical regressors, or the regression alone where there is none."""
-    level = regression(system, p, typical[None])[0]
+    level = regression(system, p, typical[None])[0] + system.premium(p, covariance)
     if largest_root(system, p) >= 1 - 1e-9:
         return level
     return np.linalg.solve(np.eye(system.n) - sum(p[f"ar{lag}"] for lag in system.ar), level)

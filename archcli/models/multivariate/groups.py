@@ -13,7 +13,8 @@ from archcli.models.parameters import ANYWHERE, Parameter, Role, Values
 
 # From the sizes of the series' residuals to a number for each entry.
 BySize = Callable[[np.ndarray], np.ndarray]
-_SHARED = ("domain", "bounds", "default", "role", "null", "legal", "measured")  # with `Parameter`
+_OFF_THE_EDGE = 1e-4  # a start's least eigenvalue, relative to its largest: a search cannot leave zero
+_SHARED = ("domain", "bounds", "default", "role", "null", "legal", "measured", "stable")  # with `Parameter`
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,8 +34,10 @@ class Group:
     role: Role = ""
     null: float | None = None  # the value that reduces the model to a simpler one
     legal: tuple[float, float] | None = None  # the open range for a held value, if wider than `domain`
+    stable: tuple[float, float] = ANYWHERE  # outside this range it can make a filter in logs unstable
     measured: bool = False  # a sample moment, even in a joint fit
     any_sign: bool = False  # minus the matrix gives the same model
+    idle_without: str = ""  # an entry means nothing when the same entry of that group is zero
     derived: tuple[tuple[int, ...], ...] = ()  # entries that the family's `complete` sets
 
     @property
@@ -66,6 +69,7 @@ class Group:
 
     def entry(self, name: str, derive: Callable[[Values], Value] | None) -> Parameter:
         shared = {key: getattr(self, key) for key in _SHARED}
+        shared["idle_without"] = self.idle_without and self.idle_without + name.removeprefix(self.name)
         return Parameter(
             name, self.label_of(name), derive=derive, sign_group=self.name * self.any_sign, **shared
         )
@@ -81,6 +85,26 @@ class Group:
     def named(self, matrix: Value) -> dict[str, Value]:
         whole = np.broadcast_to(matrix, self.shape or (1, 1))
         return dict(zip(self.cells, whole[self._index].tolist()))
+
+    # A `definite` group is estimated through an upper triangular factor, whose entries take its own names.
+
+    @property
+    def is_factored(self) -> bool:
+        return self.form == "definite"
+
+    @property
+    def factor_rows(self) -> tuple[str, list[list[str]]]:
+        """What a row of zeros makes singular, and the entries of each row."""
+        rows = [[name for name, cell in self.cells.items() if cell[0] == i] for i in range(self.shape[0])]
+        return self.label, rows
+
+    def from_factor(self, factor: np.ndarray) -> np.ndarray:
+        return np.triu(factor).T @ np.triu(factor)
+
+    def to_factor(self, matrix: np.ndarray) -> np.ndarray:
+        roots, vectors = np.linalg.eigh(matrix)
+        roots = np.maximum(roots, _OFF_THE_EDGE * max(roots[-1], _OFF_THE_EDGE))
+        return np.linalg.cholesky((vectors * roots) @ vectors.T).T
 
     def units(self, sizes: np.ndarray, regressor_sizes: np.ndarray) -> tuple[Value, Value]:
         factor = self.unit(sizes) if self.unit else 1.0

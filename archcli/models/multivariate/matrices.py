@@ -96,3 +96,16 @@ def correlation(covariance: np.ndarray) -> np.ndarray:
 def is_definite(matrix: np.ndarray, least: float = 0.0) -> bool:
     """Judged on the correlations, so that units do not matter."""
     return bool((matrix.diagonal() > 0).all() and np.linalg.eigvalsh(correlation(matrix))[0] > least)
+
+
+def principal_axes(covariance: np.ndarray) -> np.ndarray:
+    """W with W W' = covariance, along the axes of the correlations, the longest first."""
+    values, vectors = np.linalg.eigh(correlation(covariance))
+    return (np.sqrt(covariance.diagonal())[:, None] * vectors * np.sqrt(values))[:, ::-1]
+
+
+def rotation(n: int, i: int, j: int, angle: float) -> np.ndarray:
+    """In the plane of axes i and j."""
+    found = np.eye(n)
+    found[np.ix_((i, j), (i, j))] = [[np.cos(angle), -np.sin(angle)], [np.sin(angle), np.cos(angle)]]
+    return found

@@ -1,6 +1,7 @@
 """A model of several series, as the `Model` protocol wants it."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -23,8 +24,6 @@ from archcli.models.multivariate.system import System
 from archcli.models.parameters import MOST_PERSISTENCE, Values
 from archcli.models.starts import Guess, Unknowns
 
-_OFF_THE_EDGE = 1e-4  # a start's least eigenvalue, relative to its largest: a search cannot leave zero
-_ON_THE_EDGE = 1e-5  # a pivot of a triangular factor, in standard units
 _CELLS = 500_000  # of covariances in one piece
 
 
@@ -79,7 +78,7 @@ class SystemModel(System):
         return implied | dict(values)
 
     def _margin_sizes(self, sizes: Sequence[Value], series: int) -> list[Value]:
-        return [sizes[series], *self.of_margins(sizes[self.n :])] if sizes else []
+        return [sizes[series], *self.of_variances(sizes[self.n :])] if sizes else []
 
     def in_data_units(
         self, standard: Mapping[str, Value], held: Mapping[str, Value], sizes: Sequence[Value]
@@ -88,7 +87,7 @@ class SystemModel(System):
         for group in self.groups:
             if not standard.keys().isdisjoint(group.cells):
                 matrix = group.packed({name: standard.get(name, 0.0) for name in group.cells})
-                matrix = np.triu(matrix).T @ np.triu(matrix) if group in factored else matrix
+                matrix = group.from_factor(matrix) if group in factored else matrix
                 factor, shift = group.units(array(sizes[: self.n]), array(sizes[self.n :]))
                 values |= {
                     name: v for name, v in group.named(matrix * factor + shift).items() if name in standard
@@ -107,11 +106,7 @@ class SystemModel(System):
         for group in self.groups:
             factor, shift = group.units(np.array(sizes[: self.n]), np.array(sizes[self.n :]))
             matrix = (group.packed(standard) - shift) / factor
-            if group in factored:
-                roots, vectors = np.linalg.eigh(matrix)
-                roots = np.maximum(roots, _OFF_THE_EDGE * max(roots[-1], _OFF_THE_EDGE))
-                matrix = np.linalg.cholesky((vectors * roots) @ vectors.T).T
-            standard |= group.named(matrix)
+            standard |= group.named(group.to_factor(matrix) if group in factored else matrix)
         for i, names in enumerate(self.margin_names):
             assert self.margin
             own = self.margin.standardised(
@@ -142,19 +137,23 @@ class SystemModel(System):
             for i in range(len(self.margin_names))
             if self.margin
             for name, intercept in self.margin.usual_intercepts(
-                self.margin_values(p, i), self.of_margins(x), [sizes[i]]
+                self.margin_values(p, i), self.of_variances(x), [sizes[i]]
             ).items()
         }
 
-    def singular_factors(self, standard: Mapping[str, float]) -> dict[str, list[str]]:
-        """A singular matrix has a row of zeros in its factor."""
-        found: dict[str, list[str]] = {}
-        for group in self.factored_groups(standard):
-            for row in range(group.shape[0]):
-                names = [name for name, cell in group.cells.items() if cell[0] == row]
-                if max(abs(standard[name]) for name in names) < _ON_THE_EDGE:
-                    found.setdefault(group.label, []).extend(names)
-        return found
+    def factor_rows(self, free: Collection[str]) -> list[tuple[str, list[str]]]:
+        factors = (group.factor_rows for group in self.factored_groups(free))
+        return [(label, row) for label, rows in factors for row in rows]
+
+    def kept_definite(self, held: Collection[str]) -> "SystemModel | None":
+        family = self.family.kept_definite()
+        if (
+            family is None
+            or self.constraints == "none"
+            or any(x.name in held for x in self.blocks["variance"])
+        ):
+            return None
+        return replace(self, family=family)
 
     def initial_state(self, p: Values, before: Before, loop: Loop) -> Recursion:
         return initial_state(self, p, before, loop)

@@ -37,7 +37,7 @@ class SystemMoments(Moments):
     def __init__(self, system: System, p: Values, x: np.ndarray):
         self.system, self.family, self.p, self.x = system, system.family, system.arrays(p), x
         self.margins = [
-            system.margin.moments(system.margin_values(p, i), system.of_margins(x))
+            system.margin.moments(system.margin_values(p, i), system.of_variances(x))
             for i in range(system.n)
             if system.margin
         ]
@@ -59,7 +59,7 @@ class SystemMoments(Moments):
 
     def variances_in(self, state: SystemState) -> list[float]:
         own = [margin.variances_in(each)[0] for margin, each in zip(self.margins, state.margins)]
-        return own or self.family.covariance(self.p, state.family).diagonal().tolist()
+        return own or self._covariance(state.family).diagonal().tolist()
 
     def fresh_state(self, variance: float | None) -> SystemState:
         """A given variance comes with no correlation."""
@@ -68,16 +68,23 @@ class SystemMoments(Moments):
             self.resting_state if variance is None else self.family.begin(self.p, variance * np.eye(system.n))
         )
         assert state is not None
-        returns = np.tile(resting_mean(system, self.p, self.x), (system.lead, 1))
+        returns = np.tile(resting_mean(system, self.p, self.x, self._covariance(state)), (system.lead, 1))
         return SystemState(state, [each.fresh_state(variance) for each in self.margins], returns)
 
     def _state(self, entries: np.ndarray) -> State:
         return unflattened(entries, self.family.state_sizes)
 
-    def _expected_step(self, entries: np.ndarray) -> np.ndarray:
+    def _today(self, state: State) -> State:
+        return self.system.today(self.p, state, self.system.of_variances(self.x))
+
+    def _covariance(self, state: State) -> np.ndarray:
+        return self.family.covariance(self.p, self._today(state))
+
+    def _expected_step(self, entries: np.ndarray, surprise: float = 1.0) -> np.ndarray:
+        """The products of the shocks are `surprise` times their means."""
         state = self._state(entries)
-        shock = Expected(self.family.covariance(self.p, state))
-        return np.array(flattened(self.family.advance(self.p, state, shock)), dtype=float)
+        shock = Expected(surprise * self._covariance(state))
+        return np.array(flattened(self.family.advance(self.p, self._today(state), shock)), dtype=float)
 
     def _sizes_of(self, entries: np.ndarray) -> np.ndarray:
         variances = self._state(entries)[0].diagonal()
@@ -157,19 +164,19 @@ class SystemMoments(Moments):
         if margins:
             own = [half_life(rate) for rate in family.persistences(self.p) or [] if rate > 0]
             return max([*own, *(margin.half_life or 0.0 for margin in margins)])
-        if max(family.arch, family.garch) <= 1:
+        if max(family.arch, family.asymmetry, family.garch) <= 1:
             return half_life(self.persistence)
         effects = cache(self._shock_effects)
         return max(half_life(self.persistence, lambda n, i=i: effects(n)[:, i]) for i in range(self.system.n))  # type: ignore[misc]
 
     def _shock_effects(self, steps: int) -> np.ndarray:
         """On each variance (the columns), of a day on which all shocks are larger than expected."""
-        family, rest, found = self.family, self.resting_state, []
+        rest, found = self.resting_state, []
         assert rest is not None
-        covariance = family.covariance(self.p, rest)
-        entries = np.array(flattened(family.advance(self.p, rest, Expected(2 * covariance))), dtype=float)
+        covariance = self._covariance(rest)
+        entries = self._expected_step(np.array(flattened(rest)), 2.0)
         for _ in range(steps):
-            found.append((family.covariance(self.p, self._state(entries)) - covariance).diagonal())
+            found.append((self._covariance(self._state(entries)) - covariance).diagonal())
             entries = self._expected_step(entries)
         return np.array(found)
 
@@ -190,7 +197,7 @@ class SystemMoments(Moments):
         if self.resting_state is None or None in variances or (self.is_capped and not variances):
             return None
         sizes = np.sqrt(np.array(variances or [1.0] * self.system.n))
-        found = self.family.covariance(self.p, self.resting_state) * np.outer(sizes, sizes)
+        found = self._covariance(self.resting_state) * np.outer(sizes, sizes)
         return found if is_definite(found) else None
 
     @attribute
@@ -201,12 +208,9 @@ class SystemMoments(Moments):
         if self.family.by_pairs or not self.family.is_linear:
             return []
         values, vectors = np.linalg.eig(self._recursion[1])
-        nothing = self.family.covariance(self.p, self._state(np.zeros(len(values))))
+        nothing = self._covariance(self._state(np.zeros(len(values))))
         parts = [(abs(value), part) for value, v in zip(values, vectors.T) for part in (v.real, v.imag)]
-        modes = [
-            (root, self.family.covariance(self.p, self._state(self._units * part)) - nothing)
-            for root, part in parts
-        ]
+        modes = [(root, self._covariance(self._state(self._units * part)) - nothing) for root, part in parts]
         sizes = np.outer(self._sizes, self._sizes)
         return [(round(root, 13), mode / sizes) for root, mode in modes if abs(mode / sizes).max() > _ZERO]
 
@@ -232,7 +236,7 @@ class SystemMoments(Moments):
         """Rough standard deviations, so that what counts as zero does not depend on units."""
         if self.margins:
             return np.ones(self.system.n)
-        return np.sqrt(self.family.covariance(self.p, self._state(self._units)).diagonal())
+        return np.sqrt(self._covariance(self._state(self._units)).diagonal())
 
 
 def _echelon(basis: np.ndarray) -> np.ndarray:

@@ -54,6 +54,14 @@ class Expected:
         return np.zeros(len(self.covariance))
 
 
+class Presample(Expected):
+    """As for one series, the days before the sample bring no bad news."""
+
+    @property
+    def falls(self) -> np.ndarray:
+        return np.zeros(self.covariance.shape)
+
+
 class Observed(Expected):
     def __init__(self, e: np.ndarray, covariance: np.ndarray, mean_abs: Value):
         self.e, self.covariance, self.mean_abs = e, covariance, mean_abs

@@ -15,7 +15,7 @@ from archcli.models.multivariate.errors import constant_loglik
 from archcli.models.multivariate.families.base import Matrices
 from archcli.models.multivariate.system import System
 from archcli.models.parameters import Values
-from archcli.models.starts import Changes, Guess, Peak, Start, Starts, Unknowns
+from archcli.models.starts import Changes, Guess, Peak, Relabelling, Start, Starts, Unknowns
 
 _START_NU = 7.0
 
@@ -31,6 +31,13 @@ def least_squares(system: System, sample: Sample, held: Mapping[str, float]) -> 
         names = [f"'{name}'" if name != "C" else "the constant" for name in labels]
         cause = f"is a linear combination of {listed(names[i] for i in found[1])}" if found[1] else "is zero"
         raise InputError(f"{names[found[0]]} {cause}, so the covariance or the mean is singular. Remove it.")
+    if system.covariance_regressors:
+        x = np.column_stack([np.ones(sample.nobs), system.of_variances(sample.x[sample.lead :])])
+        if found := first_dependent(x, 1e-6):
+            raise InputError(
+                f"'{system.covariance_regressors[found[0] - 1].label}' is constant in this sample, or "
+                "follows from the other regressors of the covariance. Remove it."
+            )
     values, residuals = dict[str, float](), actual.copy()
     for i, names in enumerate(system.equations()):
         values |= regress(actual[:, i], dict(zip(names, design.T)), held)
@@ -53,12 +60,12 @@ class SystemStarts(Starts):
         return {name: value for group in groups for name, value in group.named(matrices[group.name]).items()}
 
     @attribute
+    def _covariance(self) -> np.ndarray:
+        return self.guess.residuals.T @ self.guess.residuals / len(self.guess.residuals)
+
+    @attribute
     def _grid(self) -> list[dict[str, float]]:
-        residuals = self.guess.residuals
-        return [
-            self._known | self._named(each)
-            for each in self.family.starts(residuals.T @ residuals / len(residuals))
-        ]
+        return [self._known | self._named(each) for each in self.family.starts(self._covariance)]
 
     @property
     def _is_whole(self) -> bool:
@@ -75,9 +82,21 @@ class SystemStarts(Starts):
         # Where a matrix may be singular, the likelihood has spikes, and more starts only find more of them.
         return [Start({}, each) for each in self._grid if self.family.is_definite]
 
+    def extra(self) -> Iterator[Start]:
+        return (Start({}, self._known | self._named(x)) for x in self.family.other_starts(self._covariance))
+
+    def scattered(self, count: int, seed: int = 0) -> Iterator[Start]:
+        rng = np.random.default_rng(seed)
+        for _ in range(count * self.family.is_definite):
+            if start := self.family.random_start(self._covariance, rng):
+                yield Start({}, self._known | self._named(start))
+
+    def relabelled(self, p: Values, series: Mapping[str, np.ndarray]) -> Relabelling:
+        return self.family.relabelled(self.system.arrays(p))
+
     def simpler_families(self) -> Iterator[tuple[System, Callable[[Values], Start]]]:
-        for kind in () if self._is_whole else self.family.nests:
-            simpler = replace(self.system, family=kind(self.family.n, **self.family.settings))
+        for family in () if self._is_whole else self.family.simpler():
+            simpler = replace(self.system, family=family)
             yield simpler, partial(self._embedded, simpler)
 
     def _embedded(self, simpler: System, p: Values) -> Start:

@@ -1,6 +1,6 @@
 """The parts of a model of several series: mean, margins, covariance family and errors."""
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,19 +8,19 @@ import numpy as np
 from archcli.cached import Cached, attribute
 from archcli.compiler import Value
 from archcli.data import Sample
+from archcli.findings import Finding
 from archcli.models.distributions.base import Distribution
-from archcli.models.distributions.normal import Normal
-from archcli.models.distributions.student import DEGREES_OF_FREEDOM, StudentT
+from archcli.models.distributions.normal import NORMAL, Normal
+from archcli.models.distributions.student import StudentT
 from archcli.models.model import Model
-from archcli.models.multivariate.families.base import Family
-from archcli.models.multivariate.groups import Group, like_series, row_per_column
+from archcli.models.multivariate.families.base import SMALL, Family, State
+from archcli.models.multivariate.groups import Group, like_covariance, like_series, row_per_column
+from archcli.models.multivariate.in_mean import InMean
+from archcli.models.multivariate.matrices import scalar
 from archcli.models.options import lags_name
 from archcli.models.parameters import Parameter, Values
 from archcli.models.univariate.model import SeriesModel
 from archcli.spec.schema import Regressor
-
-SMALL = 10  # the most series for which a full likelihood is the default
-_NU = DEGREES_OF_FREEDOM
 
 
 @dataclass(frozen=True)
@@ -37,6 +37,8 @@ class System(Cached, Model):
     presample: str = "backcast"  # or unconditional, number
     constraints: str = "positive"
     method: str = "joint"
+    covariance_regressors: tuple[Regressor, ...] = ()  # of a family without margins
+    in_mean: InMean | None = None
 
     @attribute
     def name(self) -> str:
@@ -44,6 +46,7 @@ class System(Cached, Model):
         parts = [*lags_name("VAR", self.ar), family.title_with_orders]
         parts += [self.margin.family.title_with_orders] if self.margin else []
         extras = [f"{k} factors" for k in [family.settings.get("factors", 1)] if k > 1]
+        extras += [f"{self.in_mean.form} in mean"] if self.in_mean else []
         extras += [x.label for x in self.regressors] + ["no constant"] * (not self.constant)
         extras += [self.method] * family.has_margins
         return ", ".join(["-".join(parts), *extras, f"{self.distribution.name} errors"])
@@ -58,15 +61,15 @@ class System(Cached, Model):
 
     @attribute
     def regressors(self) -> tuple[Regressor, ...]:
-        """The columns of the regressor table: those of the mean, then those of the margins."""
-        return self.mean_regressors + (self.margin.regressors if self.margin else ())
+        """The columns of the regressor table: those of the mean, then those of the variances."""
+        return self.mean_regressors + (self.margin.regressors if self.margin else self.covariance_regressors)
 
     @attribute
     def variance_columns(self) -> range:
-        first = len(self.mean_regressors)
-        return range(first, first + len(self.margin.variance_regressors) if self.margin else 0)
+        own = self.margin.variance_regressors if self.margin else self.covariance_regressors
+        return range(first := len(self.mean_regressors), first + len(own))
 
-    def of_margins(self, x: Value) -> Value:
+    def of_variances(self, x: Value) -> Value:
         """Their part of a row, or of rows, of regressors."""
         cut = len(self.mean_regressors)
         return x[..., cut:] if isinstance(x, np.ndarray) else x[cut:]
@@ -76,8 +79,12 @@ class System(Cached, Model):
         """Of any one series, or of any portfolio."""
         return StudentT if self.has_t_errors else Normal
 
+    def errors(self, p: Values) -> Distribution:
+        """Of any one of the shocks that the family's equation sees."""
+        return StudentT(Values(nu=self.degrees_of_freedom(p))) if self.has_t_errors else NORMAL
+
     def degrees_of_freedom(self, p: Values) -> Value | None:
-        return p[_NU.name] if self.has_t_errors else None
+        return p[self.family.tail.name] if self.has_t_errors else None
 
     @property
     def is_composite(self) -> bool:
@@ -96,11 +103,29 @@ class System(Cached, Model):
 
     @attribute
     def family_groups(self) -> list[Group]:
-        return self.family.groups()
+        return self.family.groups() + [
+            Group(f"var_{x.key}", x.label.upper(), (self.n, self.n), "definite", like_covariance, regressor=i)
+            for i, x in zip(self.variance_columns, self.covariance_regressors)
+        ]
+
+    @attribute
+    def in_mean_groups(self) -> list[Group]:
+        return [self.in_mean.group(self.n)] if self.in_mean else []
 
     @property
     def groups(self) -> list[Group]:
-        return self.mean_groups + self.family_groups
+        return self.mean_groups + self.in_mean_groups + self.family_groups
+
+    def today(self, arrays: Values, state: State, x: Sequence[Value] | np.ndarray) -> State:
+        """The family's state, with what the day's `covariance_regressors` add to it."""
+        added = (
+            scalar(value) * arrays[f"var_{own.key}"] for own, value in zip(self.covariance_regressors, x)
+        )
+        return [sum(added, state[0]), *state[1:]]
+
+    def premium(self, arrays: Values, covariance: np.ndarray) -> np.ndarray:
+        """What the day's covariance adds to the means."""
+        return self.in_mean.premium(arrays, covariance) if self.in_mean else np.zeros(self.n)
 
     @property
     def correlations(self) -> Group | None:
@@ -109,13 +134,18 @@ class System(Cached, Model):
 
     def factored_groups(self, free: Collection[str]) -> list[Group]:
         """These are estimated as U'U, with U upper triangular, so that they stay positive semi-definite."""
-        definite = (g for g in self.family_groups if g.form == "definite" and self.constraints != "none")
+        definite = (g for g in self.family_groups if g.is_factored and self.constraints != "none")
         return [group for group in definite if all(name in free for name in group.cells)]
+
+    @property
+    def margin_parameters(self) -> list[Parameter]:
+        """Those of which each series has its own."""
+        return self.margin.blocks["variance"] if self.margin else []
 
     @attribute
     def margin_names(self) -> list[dict[str, str]]:
         """For each series, from the univariate name to ours: omega is omega_2 for the second."""
-        own = self.margin.blocks["variance"] if self.margin else []
+        own = self.margin_parameters
         return [{x.name: f"{x.name}_{i + 1}" for x in own} for i in range(self.n if self.margin else 0)]
 
     def equations(self) -> list[list[str]]:
@@ -129,7 +159,7 @@ class System(Cached, Model):
     @property
     def size(self) -> int:
         """How many parameters there are to estimate, without naming them."""
-        margins = len(self.margin.blocks["variance"]) * self.n if self.margin else 0
+        margins = len(self.margin_parameters) * self.n
         return margins + self.has_t_errors + sum(group.count for group in self.groups if not group.measured)
 
     @attribute
@@ -148,14 +178,14 @@ class System(Cached, Model):
 
         own = self.margin.parameters if self.margin else {}
         return {
-            "mean": entries(self.mean_groups),
+            "mean": entries(self.mean_groups + self.in_mean_groups),
             "margins": [
                 of_margin(i, own[key], name)
                 for i, names in enumerate(self.margin_names)
                 for key, name in names.items()
             ],
             "variance": entries(self.family_groups),
-            "distribution": list(self.distribution.parameters),
+            "distribution": [self.family.tail] * self.has_t_errors,
         }
 
     @attribute
@@ -180,12 +210,34 @@ class System(Cached, Model):
         return self.family.complete(Values({group.name: group.packed(known) for group in self.groups}))
 
     def own_values(self, p: Mapping[str, Value], series: int) -> Values:
-        shapes = {name: p[name] for name in (_NU.name,) if name in p}
+        shapes = {x.name: p[x.name] for x in self.blocks["distribution"] if x.name in p}
         return Values(shapes | {own: p[name] for own, name in self.margin_names[series].items() if name in p})
 
     def margin_values(self, p: Mapping[str, Value], series: int) -> Values:
         assert self.margin
         return self.margin.complete(self.own_values(p, series))
+
+    # Between the margins' standardised shocks z and the family's. Only a copula makes them differ.
+
+    def margin_errors(self, p: Values, series: int) -> Distribution:
+        return self.errors(p)
+
+    def scores(self, errors: Distribution, z: np.ndarray) -> np.ndarray:
+        """What a first step, with these errors, hands on to the second."""
+        return z
+
+    def from_scores(self, p: Values, scores: np.ndarray) -> np.ndarray:
+        return scores
+
+    def to_family(self, p: Values, z: np.ndarray) -> tuple[np.ndarray, float]:
+        """With what the change of variables adds to the log likelihood."""
+        return z, 0.0
+
+    def to_margin(self, p: Values, series: int) -> Callable[[np.ndarray], np.ndarray]:
+        return np.asarray
+
+    def shock_findings(self, p: Values, z: np.ndarray) -> Iterator[Finding]:
+        return iter(())
 
     def coefficients(self, arrays: Values) -> np.ndarray:
         """Of the mean: one row a series, one column a column of the design."""

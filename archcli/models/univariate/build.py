@@ -5,13 +5,13 @@ from typing import TYPE_CHECKING
 
 from archcli.errors import InputError
 from archcli.models import registry
-from archcli.models.conventions import CONVENTIONS, Conventions, at_key, shared
+from archcli.models.conventions import CONVENTIONS, Conventions, at_key, refusal, shared
 from archcli.models.families.abilities import HiddenLevel, HiddenState, TypedEquation
 from archcli.models.families.base import Family
 from archcli.models.families.measures import MeasureRegression, Realized
 from archcli.models.families.slow import SlowComponent
 from archcli.models.univariate.combinations import can_revert, check_combination
-from archcli.models.univariate.mean import Mean
+from archcli.models.univariate.mean import IN_MEAN, Mean
 from archcli.models.univariate.model import SeriesModel
 from archcli.spec.schema import Spec
 
@@ -68,6 +68,8 @@ def _typed_mean(spec: Spec) -> "Typed | None":
 
 def _equations(spec: Spec) -> tuple[Mean, Family]:
     conventions, mean = CONVENTIONS[spec.estimation.like], spec.mean
+    if mean.in_mean and mean.in_mean not in IN_MEAN:
+        raise refusal(spec, "mean.in_mean", "one series has no covariance. Use variance, or a bekk family.")
     family, typed = _family(spec, conventions), _typed_mean(spec)
     own = family.typed if isinstance(family, TypedEquation) else None
     unit_root = isinstance(family, HiddenLevel)

@@ -29,6 +29,8 @@ def _faults(spec: Spec, model: Structure) -> Iterator[tuple[str, str]]:
     family, mean, name = model.family, model.mean, model.family.name
     if spec.estimation.method:
         yield "estimation.method", "only a multivariate family has a method. Remove it."
+    if spec.mean.weights:
+        yield "mean.weights", "only a multivariate family has weights. Remove them."
     listed = [x for block in model.blocks.values() for x in block]
     for twice, count in Counter(x.name for x in listed).items():
         if count > 1 and model.parameters[twice].regressor is not None:

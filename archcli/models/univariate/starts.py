@@ -11,7 +11,7 @@ from archcli.cached import attribute
 from archcli.models.families.abilities import ExtraStarts, Regimes, SpecialCases
 from archcli.models.families.base import START_GRID, Family
 from archcli.models.parameters import Parameter, Values, limits
-from archcli.models.starts import SHORT_SAMPLE, Changes, Guess, Peak, Start, Starts, Unknowns
+from archcli.models.starts import SHORT_SAMPLE, Changes, Guess, Peak, Relabelling, Start, Starts, Unknowns
 from archcli.models.univariate.structure import Structure
 
 _QUICK = 3
@@ -212,8 +212,9 @@ class SeriesStarts(Starts):
             if len(values) > 1:
                 yield dict(list(values.items())[-1:])
 
-    def renumbered(self, series: Mapping[str, np.ndarray]) -> Mapping[str, str]:
-        return self.family.renumbered(series) if isinstance(self.family, Regimes) else {}
+    def relabelled(self, p: Values, series: Mapping[str, np.ndarray]) -> Relabelling:
+        sources = self.family.renumbered(series) if isinstance(self.family, Regimes) else {}
+        return {new: (old, 1.0) for new, old in sources.items() if new != old}
 
     def has_gross_outlier(self) -> bool:
         squares = self.guess.residuals**2

@@ -1,12 +1,13 @@
 """The fit of several series, in the layout of EViews' system estimation."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
 from archcli.estimation.result import SystemResult
 from archcli.models.families.base import SYSTEM_STEMS
+from archcli.models.multivariate.copula import CopulaModel
 from archcli.models.multivariate.matrices import correlation
 from archcli.report.base import Figure
 from archcli.report.blocks import Block, Cell, Fixed, Lines, Pair, Pairs, Section, Table, table
@@ -17,6 +18,7 @@ from archcli.report.estimates.coefficients import (
     day_columns,
     method_lines,
 )
+from archcli.report.multivariate.fit_studies import FitStudy, Spillovers
 from archcli.report.multivariate.parts import MOST_SHOWN, by_pair, by_series
 from archcli.report.parts import sample_lines
 from archcli.report.records import distinct
@@ -39,7 +41,10 @@ def _header(fit: SystemResult) -> Iterator[str]:
     yield from method_lines(fit, "covariance")
     if system.margin:
         yield from system.margin.formulas(lambda own: _margin_label(own, "i"))
-    yield from system.family.formulas()
+    added = "".join(f" + {x.label.upper()}(i,j)*{x.factor}" for x in system.covariance_regressors)
+    *others, last = system.family.formulas()
+    yield from (*others, last + added)
+    yield from system.in_mean.formulas() if system.in_mean else ()
 
 
 def _is_cut(fit: SystemResult) -> bool:
@@ -52,10 +57,14 @@ def _coefficients(fit: SystemResult, estimates: Estimates) -> Table:
     def row(label: str, name: str) -> list[Cell]:
         return coefficient_row(label, estimates[name])
 
-    sections = [
-        Section(list(map(row, system.design_labels(sample), names)), f"Equation {i}: {series.label}")
-        for i, (series, names) in enumerate(zip(sample.series, system.equations()), 1)
-        if names
+    def in_mean(*series: int) -> list[list[Cell]]:
+        """The term of one series, or that which all share."""
+        groups = system.in_mean_groups
+        return [row(g.label, name) for g in groups for name, cell in g.cells.items() if cell == series]
+
+    titled = [
+        ([*in_mean(i), *map(row, system.design_labels(sample), names)], f"Equation {i + 1}: {series.label}")
+        for i, (series, names) in enumerate(zip(sample.series, system.equations()))
     ]
     margins = [
         row(_margin_label(own, i), name)
@@ -64,18 +73,19 @@ def _coefficients(fit: SystemResult, estimates: Estimates) -> Table:
     ]
     groups = [g for g in system.family_groups if not (_is_cut(fit) and g.shape)]
     own = [row(g.label_of(name), name) for g in groups for name in g.cells]
-    titled = [
+    titled += [
+        (in_mean(), "Every Equation"),
         (margins, "Variance Equations"),
         (own, "Correlation Equation" if margins else "Covariance Equation"),
     ]
-    sections += [Section(rows, title) for rows, title in titled if rows]
+    sections = [Section(rows, title) for rows, title in titled if rows]
     sections += [Section([row(x.label, x.name)]) for x in system.blocks["distribution"]]
     return coefficient_table(sections, fit)
 
 
 class SystemLayout:
-    def __init__(self, fit: SystemResult):
-        self.fit = fit
+    def __init__(self, fit: SystemResult, asked: Sequence[FitStudy]):
+        self.fit, self.studies = fit, [Spillovers(fit), *asked]
 
     def blocks(self, estimates: Estimates) -> list[Block]:
         fit = self.fit
@@ -100,12 +110,18 @@ class SystemLayout:
             Pairs(left, right),
             table(["Equation", "R-squared", "S.E. of regr.", "Sum sq. resid", "Durbin-Watson"], equations),
             Lines(["The correlations R(i,j) are in the JSON and the CSV."] * _is_cut(fit)),
+            *(block for study in self.studies for block in study.blocks()),
         ]
 
     def fields(self) -> tuple[dict[str, Any], dict[str, Any]]:
         fit = self.fit
         opening = {"series": fit.sample.names, "model": fit.model.name, "method": fit.model.method}
-        return opening, {"statistics": fit.statistics, "equations": fit.equations}
+        equations = fit.equations
+        if isinstance(fit.model, CopulaModel):
+            own = zip(equations.items(), fit.filtered.margin_logliks.tolist())
+            equations = {name: each | {"loglik": loglik} for (name, each), loglik in own}
+        studied = {key: value for study in self.studies for key, value in study.fields().items()}
+        return opening, {"statistics": fit.statistics, "equations": equations, **studied}
 
     def columns(self) -> Iterator[tuple[slice, dict[str, np.ndarray]]]:
         """A beta is on the first series."""
@@ -117,6 +133,7 @@ class SystemLayout:
                 *by_pair("correlation", names, correlation(matrices)),
                 *by_series("beta", names[1:], matrices[:, 0, 1:] / matrices[:, 0, :1]),
                 *((name, values[rows]) for name, values in fit.filtered.extra_series.items()),
+                *(column for study in self.studies for column in study.columns(rows, matrices)),
             ]
             yield rows, distinct(columns)
 

@@ -8,7 +8,16 @@ from archcli.forecasting.multivariate import SystemForecast
 from archcli.report.base import Figure
 from archcli.report.blocks import Block, Heading, Lines
 from archcli.report.forecast import Context, ForecastReport, headings_of
-from archcli.report.multivariate.parts import MOST_SHOWN, by_pair, by_series, cut_short, matrix_table
+from archcli.report.multivariate.parts import (
+    MOST_SHOWN,
+    by_entry,
+    by_ordered_pair,
+    by_pair,
+    by_series,
+    cut_short,
+    matrix_table,
+    systemic_title,
+)
 from archcli.report.records import Records, distinct, from_columns
 
 
@@ -27,6 +36,17 @@ class SystemForecastReport(ForecastReport):
         self.correlations = forecast.correlations
         self.portfolio = {name: self.columns[name] for name in forecast.columns}
         self.volatilities = self._annualised(forecast.by_series)
+        self.system = forecast.request.system
+        self.others = [name for i, name in enumerate(self.names) if i != self.system]
+        self.systemic = distinct(
+            [
+                each
+                for stem, values in forecast.systemic.items()
+                for each in by_series(stem, self.others, values)
+            ]
+        )
+        if forecast.simulates_first:
+            self.since = ""
 
     def fields(self) -> dict[str, Any]:
         forecast, request = self.forecast, self.forecast.request
@@ -40,20 +60,22 @@ class SystemForecastReport(ForecastReport):
         }
         more: dict[str, Any] = {} if self.weights is None else {"weights": self.weights}
         more |= {"level": request.level} if more or request.bands else {}
+        more |= {} if self.system is None else {"system": self.names[self.system]}
+        arrays |= {"hedge_effectiveness": forecast.hedge_effectiveness, **self.systemic}
         return self._fields(list(self.names), more, from_columns(self.columns | arrays))
 
     def records(self) -> Records:
         forecast, names = self.forecast, self.names
-        pairs = [(i, j) for i in range(len(names)) for j in range(len(names)) if i != j]
         columns = [
             *self.columns.items(),
             *by_series("mean", names, self.means),
-            *by_series("variance", names, self.covariances.diagonal(0, 1, 2)),
-            *by_pair("covariance", names, self.covariances),
+            *by_entry(names, self.covariances),
             *by_pair("correlation", names, self.correlations),
-            *((f"hedge_{names[i]}_{names[j]}", forecast.hedge_ratios[:, i, j]) for i, j in pairs),
+            *by_ordered_pair("hedge", names, forecast.hedge_ratios),
             *by_series("minimum_variance", names, forecast.minimum_variance_weights),
             *(column for stem, each in self.volatilities.items() for column in by_series(stem, names, each)),
+            *by_pair("effectiveness", names, forecast.hedge_effectiveness),
+            *self.systemic.items(),
         ]
         return from_columns(distinct(columns))
 
@@ -71,6 +93,20 @@ class SystemForecastReport(ForecastReport):
             *(self._table(bands, "Bands for the volatility") if request.bands else ()),
         ]
 
+    def _systemic_blocks(self) -> list[Block]:
+        if self.system is None:
+            return []
+        titles = [
+            f"{kind} {percent:g}%"
+            for percent in self.forecast.request.var
+            for kind in ("CoVaR", "Delta CoVaR", "MES")
+        ]
+        sections = dict(zip(titles, self.forecast.systemic.values()))
+        return [
+            Heading(systemic_title(self.names[self.system])),
+            self._by_step(self.others[:MOST_SHOWN], sections),
+        ]
+
     def blocks(self) -> list[Block]:
         forecast, titles = self.forecast, headings_of(self.forecast.request).bands
         paths = {"Mean": self.means} | {titles[name]: each for name, each in self.volatilities.items()}
@@ -83,8 +119,9 @@ class SystemForecastReport(ForecastReport):
         for i in dict.fromkeys((0, forecast.horizon - 1)):
             matrices = {"Covariance": self.covariances[i], "Correlation": self.correlations[i]}
             matrices["Hedge ratio: units of the column to sell for one of the row"] = forecast.hedge_ratios[i]
+            matrices["Share of the variance that this hedge removes"] = forecast.hedge_effectiveness[i]
             blocks += [Heading(f"Step {i + 1}"), matrix_table(self.names, matrices)]
-        return blocks + self._portfolio_blocks()
+        return blocks + self._portfolio_blocks() + self._systemic_blocks()
 
     def draw(self, figure: Figure) -> None:
         from archcli.report.plots.systems import draw_forecast

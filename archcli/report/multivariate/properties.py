@@ -11,6 +11,7 @@ from archcli.report.base import Figure, Report
 from archcli.report.blocks import Block, Heading, Lines, Pairs, table
 from archcli.report.multivariate.parts import (
     MOST_SHOWN,
+    by_entry,
     by_pair,
     by_series,
     cut_short,
@@ -44,7 +45,9 @@ class SystemPropertiesReport(Report):
         if self.covariance is None and self.is_stationary and not moments.is_capped:
             yield "These parameters imply no positive definite long-run covariance."
         if family.has_margins:
-            own = "" if family.name == "ccc" else ", and the approximate one of the correlations"
+            own = (
+                "" if not family.persistences(moments.p) else ", and the approximate one of the correlations"
+            )
             yield f"The eigenvalues are those of each margin{own}."
             if self.covariance is not None:
                 exact = all(each.unconditional_variance for each in moments.margins)
@@ -94,11 +97,7 @@ class SystemPropertiesReport(Report):
         rows += [("persistence", moments.persistence), ("half_life", moments.half_life)]
         rows += [(f"eigenvalue_{i}", abs(root)) for i, root in enumerate(moments.roots.tolist(), 1)]
         if self.covariance is not None and self.correlation is not None:
-            matrices = [*by_series("variance", names, self.covariance.diagonal())]
-            matrices += [
-                *by_pair("covariance", names, self.covariance),
-                *by_pair("correlation", names, self.correlation),
-            ]
+            matrices = [*by_entry(names, self.covariance), *by_pair("correlation", names, self.correlation)]
             rows += [(name, float(value)) for name, value in matrices]
         for i, (weights, persistence) in enumerate(moments.combinations, 1):
             rows += [(name, float(value)) for name, value in by_series(f"combination_{i}", names, weights)]

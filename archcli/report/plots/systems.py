@@ -86,11 +86,28 @@ def draw_forecast(
     panels["VaR and ES of the portfolio", units(label, weighted)] = {
         f"{tails[kind]} {percent}%": each for kind, _, percent, each in parts if kind in tails
     }
-    stack = _stacked(figure, panels, len(names))
+    _by_step(_stacked(figure, panels, len(names)), len(covariances))
+
+
+def _by_step(stack: Sequence[tuple[Axes, Curves]], steps: int) -> None:
     for axes, curves in stack:
-        _curves(axes, np.arange(1, len(covariances) + 1), curves, marker="." if len(covariances) < 40 else "")
+        _curves(axes, np.arange(1, steps + 1), curves, marker="." if steps < 40 else "")
     stack[-1][0].set_xlabel("Steps ahead")
     stack[-1][0].xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+
+
+def draw_responses(figure: Figure, names: Sequence[str], responses: np.ndarray, day: str) -> None:
+    shown = short_names(names[:_MOST], _NAME)
+    pairs = combinations(range(len(shown)), 2)
+    panels: Panels = {
+        (f"Response of the variances to a shock on {day}", "Change"): {
+            name: responses[:, i, i] for i, name in enumerate(shown)
+        },
+        ("Response of the covariances", "Change"): {
+            f"{shown[i]}, {shown[j]}": responses[:, i, j] for i, j in pairs
+        },
+    }
+    _by_step(_stacked(figure, panels, len(names)), len(responses))
 
 
 def draw_correlograms(figure: Figure, names: Sequence[str], residuals: np.ndarray, lags: int) -> None:

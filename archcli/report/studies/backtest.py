@@ -17,7 +17,8 @@ from archcli.report.blocks import (
     probability,
     table,
 )
-from archcli.report.records import Records, as_objects, from_columns
+from archcli.report.multivariate.parts import by_entry, by_series, hedge_blocks
+from archcli.report.records import Records, as_objects, distinct, from_columns
 from archcli.studies.backtest.evaluation import Evaluation
 from archcli.studies.backtest.selection import SIZE, Contest, Selection
 from archcli.studies.backtest.track import Design, Track
@@ -37,6 +38,7 @@ _LOSSES = {
     "hmae": "Relative absolute (HMAE)",
     "log_squared": "Log squared",
 }
+_MATRIX_LOSSES = {"matrix_qlike": "Matrix QLIKE", "frobenius": "Frobenius"}
 _REGRESSION = {
     "intercept": "Intercept",
     "intercept_std_error": "  Std. Error",
@@ -58,9 +60,16 @@ _EVALUATION = {
 _ANSWERS = {True: "yes", False: "no", None: None}
 
 
-def track_records(name: str | None, columns: Mapping[str, Any]) -> Records:
-    """`name` fills a first column, for a backtest of several models."""
-    return from_columns({**({"model": [name] * len(columns["origin"])} if name else {}), **columns})
+def track_records(track: Track, is_named: bool) -> Records:
+    """In a backtest of several models, the name fills a first column."""
+    columns = [("model", [track.name] * len(track.columns["origin"]))] * is_named + list(
+        track.columns.items()
+    )
+    if track.matrices:
+        names, actual, means, covariances = track.matrices
+        columns += [*by_series("actual", names, actual), *by_series("mean", names, means)]
+        columns += [*by_entry(names, covariances), *track.matrices.losses().items()]
+    return from_columns(distinct(columns))
 
 
 class BacktestReport(Report):
@@ -87,9 +96,7 @@ class BacktestReport(Report):
         return [*self._notes, *own, *self.evaluation.notes()]
 
     def records(self) -> Records:
-        parts = [
-            track_records(track.name if self.tracks[1:] else None, track.columns) for track in self.tracks
-        ]
+        parts = [track_records(track, len(self.tracks) > 1) for track in self.tracks]
         return parts[0][0], (row for _, rows in parts for row in rows)
 
     def fields(self) -> dict[str, Any]:
@@ -155,8 +162,16 @@ class BacktestReport(Report):
             section("Forecast Evaluation: Variance", _EVALUATION, [each["variance"] for each in evaluations]),
             section("Forecast Evaluation: Mean", _EVALUATION, [each["mean"] for each in evaluations]),
         ][: None if self.design.var else -1]
+        if self.design.matrices:
+            sections.insert(
+                1, section("Losses of the Covariance Matrix", _MATRIX_LOSSES, [m["losses"] for m in models])
+            )
         columns = [f"Model {number}" for number in numbers.values()] if models[1:] else ["Value"]
         blocks += [Heading("Accuracy"), Table(["Statistic", *columns], sections)]
+        for track, model in zip(self.tracks, models):
+            if track.matrices and model["hedges"]:
+                title = "Hedges, out of sample" + f": {track.name}" * (len(models) > 1)
+                blocks += hedge_blocks(title, track.matrices.names, model["hedges"])
         rows = [
             [f"{numbers[each['first']]} - {numbers[each['second']]}", _loss_label(each["loss"])]
             + [each["difference"], each["statistic"], probability(each["p_value"])]
@@ -195,7 +210,7 @@ def _selection_blocks(selection: Selection, losses: Sequence[Mapping[str, float]
 
 
 def _loss_label(name: str) -> str:
-    return _LOSSES.get(name) or f"VaR {name.removeprefix('var_')}%"
+    return (_LOSSES | _MATRIX_LOSSES).get(name) or f"VaR {name.removeprefix('var_')}%"
 
 
 def _tails(tails: Sequence[Mapping[str, Any]]) -> list[Block]:

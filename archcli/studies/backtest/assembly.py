@@ -1,5 +1,6 @@
 """Stretches of rows from the workers, joined into tracks."""
 
+import math
 import re
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial, reduce
@@ -9,6 +10,7 @@ import numpy as np
 
 from archcli.data import Sample, abridged
 from archcli.errors import InputError
+from archcli.studies.backtest.matrices import Matrices
 from archcli.studies.backtest.rolling import (
     FAILED,
     FILTERED,
@@ -63,10 +65,19 @@ class _Collector:
 
     def _at_targets(self, values: np.ndarray) -> np.ndarray:
         design = self.roller.design
-        steps = np.lib.stride_tricks.sliding_window_view(values, design.horizon)
-        return (steps.sum(axis=1) if design.cumulative else steps[:, -1])[self.roller.ends]
+        steps = np.lib.stride_tricks.sliding_window_view(values, design.horizon, axis=0)
+        return (steps.sum(axis=-1) if design.cumulative else steps[..., -1])[self.roller.ends]
 
-    def add(self, stretch: Stretch) -> dict[str, Any]:
+    def matrices(self, part: slice) -> Matrices | None:
+        data, n = self.roller.data, self.roller.model.n
+        if not self.roller.design.matrices:
+            return None
+        moments = np.array([row.moments or [math.nan] * (n + n * n) for row in self.rows[part]], float)
+        actual = self._at_targets(data.observed[data.lead :])[part]
+        return Matrices(data.names, actual, moments[:, :n], moments[:, n:].reshape(-1, n, n))
+
+    def add(self, stretch: Stretch) -> Track:
+        """It gives the new rows alone."""
         first, rows = len(self.rows), [Row(*row) for row in stretch.rows]
         if self.last_good is not None:  # which the worker could not know
             for i in range(stretch.unaided):
@@ -74,7 +85,8 @@ class _Collector:
         self.rows += rows
         self.has_forecast |= any(np.isfinite(row.numbers[0]) for row in rows)
         self.last_good = stretch.last_good or self.last_good
-        return self.columns(slice(first, len(self.rows)))
+        part = slice(first, len(self.rows))
+        return Track(self.roller.name, self.columns(part), matrices=self.matrices(part))
 
     @np.errstate(over="ignore")
     def columns(self, part: slice) -> dict[str, Any]:
@@ -97,7 +109,16 @@ class _Collector:
         repaired, unstable = (np.array(columns["status"]) == status for status in (REPAIRED, UNSTABLE))
         notes = [*self._instability(columns, repaired, unstable), *self._notes(failures, len(due))]
         counts = int(repaired.sum()), int(unstable.sum())
-        return Track(roller.name, columns, len(due) + counts[0], failures, notes, converged, *counts)
+        return Track(
+            roller.name,
+            columns,
+            len(due) + counts[0],
+            failures,
+            notes,
+            converged,
+            *counts,
+            self.matrices(slice(None)),
+        )
 
     def _instability(
         self, columns: dict[str, Any], repaired: np.ndarray, unstable: np.ndarray
@@ -148,21 +169,20 @@ def roll(
     proxies: Sequence[np.ndarray | str | None],
     workers: Workers,
     monitor: Monitor,
-    show: Callable[[str, dict[str, Any]], None],
+    show: Callable[[Track], None],
 ) -> list[Track]:
-    """`show` gets a model's name and columns as each stretch becomes final."""
+    """`show` gets each stretch as it becomes final."""
     collectors = [_Collector(*pair) for pair in zip(rollers, proxies)]
     parts = [(i, rows) for i, roller in enumerate(rollers) for rows in roller.stretches()]
     waiting = (collectors[i] for i, _ in parts)
-    unshown: list[tuple[str, dict[str, Any]]] = []
+    unshown: list[Track] = []
 
     def receive(stretch: Sequence) -> None:
-        collector = next(waiting)
-        unshown.append((collector.roller.name, collector.add(Stretch(*stretch))))
+        unshown.append(next(waiting).add(Stretch(*stretch)))
         # A run that gives no forecast at all ends in an error, and must have written nothing.
         if any(each.has_forecast for each in collectors):
             while unshown:
-                show(*unshown.pop(0))
+                show(unshown.pop(0))
 
     def identity() -> Iterator[Any]:
         for each, proxy in zip(rollers, proxies):

@@ -9,6 +9,7 @@ import numpy as np
 from archcli.cached import attribute
 from archcli.diagnostics.outcome import SIZE
 from archcli.errors import InputError, listed
+from archcli.forecasting.hedging import hedges
 from archcli.studies.backtest import accuracy, coverage
 from archcli.studies.backtest.selection import Contest, Selection
 from archcli.studies.backtest.track import Design, Track
@@ -42,6 +43,9 @@ class Evaluation:
     def _judged(self, track: Track) -> dict[str, Any]:
         proxy, variance = track.proxy[self.scored], track.columns["variance"][self.scored]
         actual, mean = (track.columns[name][self.usable] for name in ("actual", "mean"))
+        losses = {name: loss(proxy, variance) for name, loss in accuracy.LOSSES.items()} | self._of_matrices(
+            track
+        )
         return {
             "name": track.name,
             "nobs": len(actual),
@@ -50,15 +54,24 @@ class Evaluation:
             "repaired_rows": track.repaired,
             "unstable_rows": track.unstable,
             "var": [self._tail(track, percent) for percent in self.design.var],
-            "losses": {
-                name: accuracy.average(loss(proxy, variance)) for name, loss in accuracy.LOSSES.items()
-            },
+            "losses": {name: accuracy.average(each) for name, each in losses.items()},
             "mincer_zarnowitz": accuracy.mincer_zarnowitz(proxy, variance, self.design.horizon),
             "forecast_evaluation": {
                 "mean": accuracy.forecast_evaluation(actual, mean),
                 "variance": accuracy.forecast_evaluation(proxy, variance),
             },
+            **self._hedges(track),
         }
+
+    def _of_matrices(self, track: Track) -> dict[str, np.ndarray]:
+        losses = track.matrices.losses() if track.matrices else {}
+        return {name: each[self.usable] for name, each in losses.items()}
+
+    def _hedges(self, track: Track) -> dict[str, Any]:
+        if not track.matrices:
+            return {}
+        names, actual, _, covariances = track.matrices
+        return {"hedges": list(hedges(names, actual[self.usable], [(slice(None), covariances[self.usable])]))}
 
     def _tail(self, track: Track, percent: float) -> dict[str, Any]:
         names = ("actual", "variance", f"var_{percent:g}", f"es_{percent:g}")
@@ -80,12 +93,16 @@ class Evaluation:
         """Those that rank models as the true variance would, however noisy the proxy (Patton 2011)."""
         columns, usable, scored = track.columns, self.usable, self.scored
         pair = track.proxy[scored], columns["variance"][scored]
-        return {name: accuracy.LOSSES[name](*pair) for name in ("mse", "qlike")} | {
-            f"var_{p:g}": accuracy.quantile_loss(
-                columns["actual"][usable], columns[f"var_{p:g}"][usable], p / 100
-            )
-            for p in self.design.var
-        }
+        return (
+            {name: accuracy.LOSSES[name](*pair) for name in ("mse", "qlike")}
+            | {
+                f"var_{p:g}": accuracy.quantile_loss(
+                    columns["actual"][usable], columns[f"var_{p:g}"][usable], p / 100
+                )
+                for p in self.design.var
+            }
+            | self._of_matrices(track)
+        )
 
     @attribute
     @np.errstate(all="ignore")

@@ -1,10 +1,10 @@
 """The schedule of refits from origin after origin, and what happens when one fails or goes astray."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
@@ -33,6 +33,7 @@ class Row(NamedTuple):
     status: str
     remarks: list[str]
     is_astray: bool = False  # the filter collapsed or exploded
+    moments: Sequence[float] = ()  # under `Design.matrices`: the means, then the covariance matrix by rows
 
 
 class Stretch(NamedTuple):
@@ -64,6 +65,8 @@ class Roller:
         ]
         problem = Problem(spec, data)
         self.model, self.held = problem.model, problem.held
+        if self.model.is_multivariate:
+            self._check_size()
         unknown = [self.model.parameters[name] for name in problem.free + problem.measured]
         self.rows_needed = rows_needed(problem)
         self.estimates = self.rows_needed > 0
@@ -77,6 +80,16 @@ class Roller:
             if needs_full_search(self.model) or is_simulated or self.model.n > 1
             else QUICK_STRETCH
         )
+
+    def _check_size(self) -> None:
+        from archcli.forecasting.multivariate import MOST_CELLS, check_request
+
+        check_request(cast(Any, self.model), self.design.horizon, self.request)
+        if self.design.matrices and len(self.ends) > (most := MOST_CELLS // 4 // self.model.n**2):
+            raise InputError(
+                f"--matrices keeps at most {most:,} forecasts of {self.model.n} series, not "
+                f"{len(self.ends):,}. Choose a later --start, or fewer series."
+            )
 
     def refit(self, row: int, memory: dict[tuple[str, ...], Refitter], remarks: list[str]) -> Result:
         """The fit of this row's window. `memory` lasts for one stretch, and `remarks` may be added to."""
@@ -116,7 +129,10 @@ class Roller:
         is_astray = any(stability.is_astray(*each, self.limit) for each in judged)
         if self.request.uses_residuals:  # it draws on every day, so also on a collapse long past
             is_astray |= bool(np.mean(fit.std_residuals**2) > self.limit**2)
-        return forecast.columns, forecast.notes, is_astray
+        columns = forecast.columns
+        if self.design.matrices and not isinstance(forecast, SeriesForecast):
+            columns = columns | {"moments": np.append(*forecast.at_horizon())}
+        return columns, forecast.notes, is_astray
 
     @staticmethod
     def _of_measure(variance: np.ndarray) -> dict[str, np.ndarray]:
@@ -191,7 +207,7 @@ class Roller:
     ) -> Row:
         """From parameters to filter with, or from a fit. With neither, the row is empty."""
         numbers, notes = [math.nan] * (len(self.names) + 1), list[str]()
-        is_astray = False
+        is_astray, moments = False, list[float]()
         try:
             if parameters is not None:
                 at = result_at if self.estimates else filtered  # only the user's own values need checks
@@ -199,7 +215,8 @@ class Roller:
             if fit is not None:
                 columns, notes, is_astray = self.forecast(row, fit)
                 numbers = [*(float(columns[name][-1]) for name in self.names), fit.loglik]
+                moments = columns["moments"].tolist() if "moments" in columns else []
         except InputError as error:
             notes = [f"there is no forecast: {error}"]
             is_astray = fit is None and self.estimates  # estimates that were admissible failed to filter
-        return Row(numbers, status, [*remarks, *notes], is_astray)
+        return Row(numbers, status, [*remarks, *notes], is_astray, moments)

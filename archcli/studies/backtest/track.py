@@ -5,6 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from archcli.studies.backtest.matrices import Matrices
+
 
 class Design(NamedTuple):
     """How the forecasts were made."""
@@ -17,6 +19,7 @@ class Design(NamedTuple):
     var: tuple[float, ...] = (1.0, 5.0)  # in percent; none if a realised variance is all that is forecast
     method: str = "auto"
     tail_percent: float | None = None  # of evt
+    matrices: bool | None = None  # keep the means and the covariance matrix of several series too
 
 
 def column_names(percents: Sequence[float]) -> list[str]:
@@ -39,6 +42,7 @@ class Track(NamedTuple):
     converged: bool = True  # false if some forecast had no converged parameters to use
     repaired: int = 0  # fits out of turn, since the filter had collapsed or exploded
     unstable: int = 0  # rows where it had, and no fit helped
+    matrices: Matrices | None = None
 
     @property
     def proxy(self) -> np.ndarray:

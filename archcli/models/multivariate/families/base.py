@@ -6,15 +6,25 @@ from typing import Any, ClassVar
 import numpy as np
 
 from archcli.compiler import Value
+from archcli.models.distributions.student import DEGREES_OF_FREEDOM
 from archcli.models.multivariate.groups import Group
-from archcli.models.multivariate.shocks import Expected
+from archcli.models.multivariate.shocks import Expected, Observed
 from archcli.models.options import FamilyBase
-from archcli.models.parameters import Values
+from archcli.models.parameters import Parameter, Values
+from archcli.models.starts import Relabelling
 
 State = list[np.ndarray]  # symmetric matrices, known the day before
 Matrices = dict[str, Any]  # by group, in the data's units
 # (weight on news, weight on the past)
 START_GRID = ((0.05, 0.93), (0.12, 0.8), (0.02, 0.97), (0.2, 0.4))
+SMALL = 10  # the most series for which a full likelihood is the default
+
+
+def random_weights(rng: "np.random.Generator") -> tuple[float, float]:
+    """As a point of `START_GRID`."""
+    total = 1 - 10 ** rng.uniform(-2.3, -0.2)
+    news = total * 10 ** rng.uniform(-1.7, -0.3)
+    return news, total - news
 
 
 class Family(FamilyBase):
@@ -25,12 +35,18 @@ class Family(FamilyBase):
     most_lags = 10
     only_n: ClassVar[int | None] = None  # if it takes no other number of series
     has_margins: ClassVar[bool] = False  # the equation is of residuals that univariate models standardise
-    by_pairs: ClassVar[bool] = False  # an entry depends only on its own two series, so any n can be filtered
-    is_linear: ClassVar[bool] = False  # the expected covariance follows the equation exactly
+    # Its state is an intercept plus numbers times the last state, e e' and n n', so any n can be filtered.
+    by_pairs: ClassVar[bool] = False
+    is_linear = False  # the expected covariance follows the equation exactly
     in_logs: ClassVar[bool] = False  # the state holds log variances, and its mean follows a linear recursion
     is_definite: ClassVar[bool] = True  # under its constraints, after any shock
+    holds_covariance: ClassVar[bool] = False  # its state opens with H, which takes regressors and a premium
     several_maxima: ClassVar[bool] = False  # so that one local search is never trusted
     nests: ClassVar[tuple[type["Family"], ...]] = ()  # fitted first, to start from
+    methods: tuple[str, ...] = ("joint",)  # of estimation; the first is the default
+    target_moves = False  # its `targets` depend on what the second step estimates
+    by_ranks = False  # its `targets` follow from Kendall's tau
+    tail: ClassVar[Parameter] = DEGREES_OF_FREEDOM  # of t errors
     instead: ClassVar[str] = "dcc"  # what to use when there are too many series
 
     def __init__(self, n: int, **chosen: Any):
@@ -59,6 +75,10 @@ class Family(FamilyBase):
         """Tomorrow's state."""
         raise NotImplementedError
 
+    def factored(self, p: Values, state: State, shock: Observed) -> tuple[np.ndarray, np.ndarray]:
+        """The shock as uncorrelated parts, and their variances, whose product is det H."""
+        return shock.factored
+
     def hidden(self, p: Values, state: State, shock: Any) -> dict[str, Value]:
         """Further series for `fit --series`."""
         return {}
@@ -79,6 +99,17 @@ class Family(FamilyBase):
         """The groups that a two-step fit takes from sample moments."""
         return {}
 
+    def for_target(self, p: Values, z: np.ndarray, scales: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """A day's shocks as `targets` is to see them, and tomorrow's `scales`, which start at one."""
+        return z, scales
+
+    def for_targets(self, p: Values, shocks: np.ndarray, scales: np.ndarray) -> np.ndarray:
+        """The same for many days."""
+        found = np.empty(shocks.shape)
+        for day, z in enumerate(shocks):
+            found[day], scales = self.for_target(p, z, scales)
+        return found
+
     def implied(self, p: Values) -> Matrices:
         """Without data, the measured groups as the others imply them."""
         return {}
@@ -86,8 +117,32 @@ class Family(FamilyBase):
     def starts(self, covariance: np.ndarray) -> Iterator[Matrices]:
         raise NotImplementedError
 
+    def relabelled(self, p: Values) -> Relabelling:
+        """A coefficient whose sign means nothing gets a positive first entry."""
+        found = dict[str, tuple[str, float]]()
+        for group in self.groups():
+            if group.any_sign and group.role and next(filter(None, p[group.name].flat), 0) < 0:
+                found |= {name: (name, -1.0) for name in group.cells}
+        return found
+
+    def other_starts(self, covariance: np.ndarray) -> Iterator[Matrices]:
+        """Near the other maxima that it is known to have."""
+        return iter(())
+
+    def random_start(self, covariance: np.ndarray, rng: "np.random.Generator") -> Matrices | None:
+        """If its maxima could lie anywhere."""
+        return None
+
+    def kept_definite(self) -> "Family | None":
+        """Unless it `is_definite`: the same equation, with coefficients for which it is."""
+        return None
+
+    def simpler(self) -> list["Family"]:
+        """Those that it `nests`, with its own options."""
+        return [kind(self.n, **self.settings) for kind in self.nests]
+
     def embedded(self, simpler: "Family", p: Values) -> Matrices:
-        """The same process as a fit of one of `nests`."""
+        """The same process as a fit of a `simpler` family."""
         raise NotImplementedError
 
     def formulas(self) -> list[str]:

@@ -5,11 +5,11 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from archcli.compiler import Value
+from archcli.compiler import Value, sqrt
 from archcli.errors import InputError
 from archcli.models.multivariate.families.base import Family, Matrices, State
 from archcli.models.multivariate.groups import Group
-from archcli.models.multivariate.matrices import correlation
+from archcli.models.multivariate.matrices import correlation, each
 from archcli.models.multivariate.shocks import Expected
 from archcli.models.parameters import MOST_PERSISTENCE, Role, Values
 
@@ -25,6 +25,7 @@ class Ccc(Family):
     source = "Bollerslev (1990); Handbook (6.13)"
     options: ClassVar[dict[str, Any]] = {"margins": "garch", "likelihood": "auto"}
     has_margins = by_pairs = True
+    methods: tuple[str, ...] = ("two-step", "joint")
     instead = "--estimation-method two-step"
 
     def groups(self) -> list[Group]:
@@ -57,7 +58,7 @@ class Dcc(Ccc):
     title = "Dynamic Conditional Correlation"
     summary = "Q = (1 - a - b) R + a z(-1) z(-1)' + b Q(-1), scaled to a correlation matrix"
     source = "Engle (2002)"
-    terms: ClassVar[str] = "ab"
+    terms = "ab"
 
     def groups(self) -> list[Group]:
         fixed = None if self.n > 1 else 0.0  # one series has no correlations to move
@@ -86,6 +87,31 @@ class Dcc(Ccc):
         return [
             "COV(i,j) = Q(i,j)*@SQRT(GARCH(i)*GARCH(j)/(Q(i,i)*Q(j,j)))",
             "Q = (1 - A - B)*R + A*Z(-1)*Z(-1)' + B*Q(-1)",
+        ]
+
+
+class Cdcc(Dcc):
+    """Each shock is scaled by the root of Q's diagonal, so that R is the mean of Q."""
+
+    name = "cdcc"
+    title = "Corrected Dynamic Conditional Correlation"
+    summary = "Q = (1 - a - b) R + a w(-1) w(-1)' + b Q(-1), with w = z times the root of Q's diagonal"
+    source = "Aielli (2013)"
+    target_moves = True
+
+    def advance(self, p: Values, state: State, shock: Expected) -> State:
+        sizes = each(sqrt, state[0].diagonal())
+        return super().advance(p, state, Expected(shock.outer * np.outer(sizes, sizes)))
+
+    def for_target(self, p: Values, z: np.ndarray, scales: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The scales are the diagonal of Q, which does not depend on R."""
+        (diagonal,) = super().advance(Values(p, r=1.0), [scales], Expected(z * z * scales))
+        return z * each(sqrt, scales), diagonal[0]
+
+    def formulas(self) -> list[str]:
+        return [
+            super().formulas()[0],
+            "Q = (1 - A - B)*R + A*W(-1)*W(-1)' + B*Q(-1); W(i) = Z(i)*@SQRT(Q(i,i))",
         ]
 
 

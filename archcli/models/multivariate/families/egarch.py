@@ -10,7 +10,7 @@ from archcli.models.multivariate.families.base import START_GRID, Family, Matric
 from archcli.models.multivariate.groups import Group
 from archcli.models.multivariate.matrices import array, each, scalar
 from archcli.models.multivariate.shocks import Expected
-from archcli.models.parameters import Role, Values
+from archcli.models.parameters import ANYWHERE, MOST_PERSISTENCE, NON_NEGATIVE, Role, Values
 
 _ROLES: dict[str, Role] = {
     "alpha_m": "level",
@@ -30,6 +30,9 @@ _ROLES: dict[str, Role] = {
     "gamma_pm": "news",
 }
 _MEMORY = [name for name, role in _ROLES.items() if role == "memory"]
+_STEADYING = ("gamma_m", "gamma_p", "lambda1")  # if negative, they make the filter amplify its errors
+_STABLE = dict.fromkeys(_STEADYING, NON_NEGATIVE)
+_STABLE |= dict.fromkeys(_MEMORY, (-MOST_PERSISTENCE, MOST_PERSISTENCE))
 
 
 class BivariateEgarch(Family):
@@ -52,7 +55,10 @@ class BivariateEgarch(Family):
         fields: dict[str, dict] = {f"lambda{i}": {"unit": lambda s: s[1:] / s[:1]} for i in range(4)}
         fields["alpha_m"] = {"shift": lambda s: 2 * each(log, s[:1])}
         fields["alpha_p"] = {"shift": lambda s: 2 * each(log, s[1:])}
-        return [Group(name, name.upper(), role=role, **fields.get(name, {})) for name, role in _ROLES.items()]
+        return [
+            Group(name, name.upper(), role=role, stable=_STABLE.get(name, ANYWHERE), **fields.get(name, {}))
+            for name, role in _ROLES.items()
+        ]
 
     @property
     def state_sizes(self) -> list[int]:
@@ -91,6 +97,11 @@ class BivariateEgarch(Family):
             start = dict.fromkeys(_ROLES, 0.0) | levels | {"lambda1": 0.3 * news * np.sqrt(own / market)}
             start |= dict.fromkeys(_MEMORY, news + past)
             yield start | dict.fromkeys(("gamma_m", "gamma_p"), 2 * news)
+
+    def random_start(self, covariance: np.ndarray, rng: "np.random.Generator") -> Matrices:
+        start = next(self.starts(covariance))
+        start |= {name: 1 - 10 ** rng.uniform(-2.3, 0.25) for name in _MEMORY}
+        return start | {name: start[name] * 10 ** rng.uniform(-0.7, 0.5) for name in _STEADYING}
 
     def formulas(self) -> list[str]:
         return [

@@ -1,8 +1,9 @@
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
-from archcli.models.multivariate.families.base import Family, Matrices, State
+from archcli.models.multivariate.families.base import SMALL, Family, Matrices, State
 from archcli.models.multivariate.groups import Group
 from archcli.models.multivariate.shocks import Expected
 from archcli.models.parameters import Values
@@ -16,6 +17,10 @@ class Ewma(Family):
     options = {"likelihood": "auto"}
     by_pairs = is_linear = True
     instead = "--estimation-method two-step"
+
+    def __init__(self, n: int, **chosen: Any):
+        super().__init__(n, **chosen)
+        self.methods = ("two-step", "joint") if n > SMALL else ("joint", "two-step")
 
     def groups(self) -> list[Group]:
         return [Group("decay", "DECAY", domain=(1e-6, 1.0), default=0.94)]

@@ -10,7 +10,7 @@ from archcli.errors import InputError
 from archcli.models.multivariate.families.base import Matrices
 from archcli.models.multivariate.families.linear import Linear
 from archcli.models.multivariate.groups import Group, row_per_column
-from archcli.models.multivariate.matrices import correlation, solved
+from archcli.models.multivariate.matrices import correlation, principal_axes, solved
 from archcli.models.multivariate.shocks import Expected
 from archcli.models.parameters import NON_NEGATIVE, Values
 
@@ -24,7 +24,7 @@ class Factor(Linear):
     summary = "H = M + the sum over factors of l l' (alpha1 (w'e(-1))^2 + beta1 w'H(-1) w), with w'l = 1"
     source = "Engle, Ng and Rothschild (1990); Handbook (6.12)"
     options = {"factors": 1, "arch": 1, "garch": 1}
-    stems = ("alpha", "beta")
+    stems = "alpha beta gamma"
     several_maxima = True
     pattern = "L*DIAG({c}.*(W'*{m}*W))*L'"
     factors: int
@@ -62,6 +62,22 @@ class Factor(Linear):
     def persistences(self, p: Values) -> list[Value]:
         return self.total(p)
 
+    def _carried_by(self, covariance: np.ndarray, portfolios: np.ndarray, weights: Matrices) -> Matrices:
+        """The portfolios are uncorrelated."""
+        variances = (portfolios.T @ covariance @ portfolios).diagonal()
+        loading = covariance @ portfolios / variances
+        intercept = covariance - sum(weights.values()) * (loading * variances) @ loading.T
+        own = loading.diagonal()
+        return {"m": intercept, "loading": loading / own, "weight": portfolios * own, **weights}
+
+    def random_start(self, covariance: np.ndarray, rng: "np.random.Generator") -> Matrices:
+        turn = np.linalg.qr(rng.normal(size=(self.n, self.factors)))[0]
+        start, portfolios = (
+            super().random_start(covariance, rng),
+            np.linalg.solve(principal_axes(covariance).T, turn),
+        )
+        return self._carried_by(covariance, portfolios, {name: start[name] for name in self.lags})
+
     def starts(self, covariance: np.ndarray) -> Iterator[Matrices]:
         """From the leading principal components and, for one factor, from each series alone."""
         k, sizes = self.factors, np.sqrt(covariance.diagonal())
@@ -69,8 +85,4 @@ class Factor(Linear):
         choices = [components[:, chosen] for chosen in combinations(range(min(k + 1, self.n)), k)]
         weights = next(self.weights())
         for portfolios in choices + (list(np.eye(self.n)[:, :, None]) if k == 1 else []):
-            variances = (portfolios.T @ covariance @ portfolios).diagonal()
-            loading = covariance @ portfolios / variances
-            intercept = covariance - sum(weights.values()) * (loading * variances) @ loading.T
-            own = loading.diagonal()
-            yield {"m": intercept, "loading": loading / own, "weight": portfolios * own, **weights}
+            yield self._carried_by(covariance, portfolios, weights)

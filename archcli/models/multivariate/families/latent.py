@@ -10,6 +10,7 @@ from archcli.compiler import Value
 from archcli.errors import InputError
 from archcli.models.multivariate.families.base import Matrices, State
 from archcli.models.multivariate.families.bekk import ScalarBekk
+from archcli.models.multivariate.families.linear import Linear
 from archcli.models.multivariate.groups import Group, like_series
 from archcli.models.multivariate.matrices import correlation, scalar
 from archcli.models.multivariate.shocks import Expected
@@ -28,6 +29,8 @@ class LatentFactor(ScalarBekk):
         "var f = 1 - alpha1 - beta1 + alpha1 (f(-1)^2 + its error variance) + beta1 var f(-1)"
     )
     source = "Harvey, Ruiz and Sentana (1992); Handbook (1.17), (1.18)"
+    options = Linear.options
+    holds_covariance = False
 
     def check(self) -> None:
         super().check()
@@ -87,10 +90,15 @@ class LatentFactor(ScalarBekk):
         for weights in self.weights():
             yield {"loading": shares * np.sqrt(variances), "noise": (1 - shares**2) * variances, **weights}
 
+    def random_start(self, covariance: np.ndarray, rng: "np.random.Generator") -> Matrices:
+        shares, variances = rng.uniform(-0.95, 0.95, self.n), covariance.diagonal()
+        own = {"loading": shares * np.sqrt(variances), "noise": (1 - shares**2) * variances}
+        return super().random_start(covariance, rng) | own
+
     def formulas(self) -> list[str]:
         terms = [
-            f"{name.upper()}*" + (f"(F(-{i})^2 + P(-{i}))" if is_news else f"V(-{i})")
-            for name, (i, is_news) in self.lags.items()
+            f"{name.upper()}*" + (f"(F(-{i})^2 + P(-{i}))" if role == "news" else f"V(-{i})")
+            for name, (i, role) in self.lags.items()
         ]
         return [
             "GARCH = L*V*L' + DIAG(NOISE); F is the filtered factor and P its variance",
