@@ -78,13 +78,15 @@ def _loaded(source: Any, spec: Spec, needs: Needs, tail: Tail | None = None) -> 
         raise
 
 
-def _every_column(table: Table, needs: Needs) -> tuple[str, ...]:
-    """All that hold numbers, but for regressors and for the covariances that `simulate` writes."""
+def every_column(
+    table: Table, needs: Needs, unless: tuple[str, ...] = ("variance_", "covariance_")
+) -> tuple[str, ...]:
+    """All that hold numbers, but for regressors and names that start as `simulate`'s covariances do."""
     others = {table.find(name) for x in needs.regressors for name in names_in(x, table)}
     columns = tuple(
         table.headings[i] or str(i + 1)
         for i in table.numeric_positions()
-        if i not in others and not table.headings[i].startswith(("variance_", "covariance_"))
+        if i not in others and not table.headings[i].startswith(unless)
     )
     if not columns:
         raise InputError(
@@ -94,7 +96,7 @@ def _every_column(table: Table, needs: Needs) -> tuple[str, ...]:
 
 
 def _of_several(load: Callable[..., Sample], table: Table, spec: Spec, needs: Needs) -> Sample:
-    reading = replace(spec.data, columns=spec.data.columns or _every_column(table, needs))
+    reading = replace(spec.data, columns=spec.data.columns or every_column(table, needs))
     sample = load(table, reading, needs.regressors, spec.calendar, needs.lead)
     for x, lag in zip(needs.regressors, sample.own_lags):
         if lag:

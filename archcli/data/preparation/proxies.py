@@ -1,6 +1,7 @@
 """Measures of each day's variance that are built from other columns, in the series' own units."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -29,23 +30,28 @@ def proxy_values(name: str, series: Series, timeline: Timeline) -> np.ndarray | 
         return table.numbers(position)
     if not (names := source_columns(name)):
         return None
-    columns = []
+    positions = []
     for each in names:
         if (position := table.find(each)) is None:
             raise InputError(
                 f"{shown(name)} needs a column {shown(each)}, and {table.origin} has none. Add it."
             )
-        columns.append(table.numbers(position))
-        blank_missing_codes(columns[-1], each)
+        positions.append(position)
     if squeezed(name) in _PRICES:
-        return _from_range(table, name, *columns) * _per_unit_return(series) ** 2
+        return range_variance(table, name, positions) * _per_unit_return(series) ** 2
+    column = _numbers(table, positions[0])
     if name.lower().startswith("squared"):
-        return columns[0] ** 2
+        return column**2
     if not timeline.periods_per_year:
         raise InputError(
             f"{shown(name)} needs regular dates, to turn a year into a period. Use squared_COLUMN."
         )
-    return (columns[0] / 100 * _per_unit_return(series)) ** 2 / timeline.periods_per_year
+    return (column / 100 * _per_unit_return(series)) ** 2 / timeline.periods_per_year
+
+
+def _numbers(table: Table, position: int) -> np.ndarray:
+    blank_missing_codes(values := table.numbers(position), table.name(position))
+    return values
 
 
 def _per_unit_return(series: Series) -> float:
@@ -57,15 +63,18 @@ def _per_unit_return(series: Series) -> float:
     return series.scale * (1 if series.is_priced else 100)
 
 
-def _from_range(table: Table, name: str, high: np.ndarray, low: np.ndarray, *ends: np.ndarray) -> np.ndarray:
+def range_variance(table: Table, name: str, positions: Sequence[int]) -> np.ndarray:
+    """Of a log return, from the proxy's `source_columns` at these positions."""
+    high, low, *ends = (_numbers(table, position) for position in positions)
     wrong = (low <= 0) | (high < low)
     for price in ends:
         wrong |= (price < low * (1 - 1e-6)) | (price > high * (1 + 1e-6))
     if wrong.any():
+        row = np.flatnonzero(wrong)[:1]
         raise InputError(
-            f"{table.origin}, {table.where(int(wrong.argmax()))}: "
-            f"{shown(name)} needs positive prices that lie "
-            "between the low and the high. Correct the row, or leave its high empty."
+            f"{table.origin}, {table.where(row[0])}: {shown(name)} needs positive prices that lie between "
+            f"the low and the high. Correct the row ({table.mention(row)}), "
+            f"or leave its {shown(table.name(positions[0]))} empty."
         )
     squared_range = np.log(high / low) ** 2
     if not ends:

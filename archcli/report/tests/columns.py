@@ -20,13 +20,16 @@ def beyond_table(test: str, p_value: float) -> str:
 
 
 def notes_by_series(reports: Sequence[Any]) -> list[str]:
-    """Each note once. It takes its series' name, unless it has that already or is true of them all."""
-    common = set.intersection(*(set(each.notes) for each in reports))
+    return merged_notes([(each.sample.name, each.sample.label, each.notes) for each in reports])
+
+
+def merged_notes(series: Sequence[tuple[str, str, Sequence[str]]]) -> list[str]:
+    """From the name, the label and the notes of each series, each note once. It takes its series' name,
+    unless it has that already or is true of them all."""
+    common = set.intersection(*(set(own) for *_, own in series))
     notes = (
-        note
-        if note in common or f"'{each.sample.name}'" in note or f" {each.sample.label}," in note
-        else f"{each.sample.name}: {note}"
-        for each in reports
-        for note in each.notes
+        note if note in common or f"'{name}'" in note or f" {label}," in note else f"{name}: {note}"
+        for name, label, own in series
+        for note in own
     )
     return list(dict.fromkeys(notes))

@@ -14,8 +14,8 @@ from archcli.data.preparation.tables.periods import Spacing
 from archcli.data.table import Table
 
 MOST_CARRIED = 3  # of a series' own steps: a figure may come out two months late, but does not hold for ever
-_BY_NAME = {"open": "first", "high": "max", "low": "min", "volume": "sum"}
-_BY_NAME |= dict.fromkeys(words("mktrf smb hml rmw cma mom umd excess"), "sum")
+BY_NAME = {"open": "first", "high": "max", "low": "min", "volume": "sum"}
+BY_NAME |= dict.fromkeys(words("mktrf smb hml rmw cma mom umd excess"), "sum")
 _RATES = words("rf rfr riskfree")
 _HIGHEST_RATE = (
     20  # percent a year, above that of US bills in any month; more shows a yield at an annual rate
@@ -26,8 +26,8 @@ _WORDS = {"sum": "the sum", "mean": "the mean", "max": "the highest value", "min
 def usual_method(name: str, values: np.ndarray, dates: np.ndarray) -> str:
     """Returns add up over a period, and a level has its last value."""
     word, values = squeezed(name), values[~np.isnan(values)]
-    if word in _BY_NAME:
-        return _BY_NAME[word]
+    if word in BY_NAME:
+        return BY_NAME[word]
     if is_return_name(name) or re.match(r"reali[sz]ed|rv\d*$", word):
         return "sum"
     if is_price_name(name) or not len(values):
