@@ -21,6 +21,7 @@ __all__ = [
     "montecarlo",
     "properties",
     "simulate",
+    "spillover",
     "test_arch",
     "unit_root",
 ]
@@ -38,6 +39,7 @@ if TYPE_CHECKING:
     from archcli.api.montecarlo import montecarlo
     from archcli.api.properties import properties
     from archcli.api.simulate import simulate
+    from archcli.api.spillover import spillover
     from archcli.api.test_arch import test_arch
     from archcli.api.unit_root import unit_root
 else:

@@ -70,8 +70,8 @@ def command(call: Call) -> Call:
                 foreign := [name for name, typed in record.given.items() if typed not in known]
             ):
                 usage.ignored(f"in {call.__name__}", *foreign)
-            # A call with an `all_columns` of its own takes the columns together.
-            is_many = given.get("by") or (given.get("all_columns") and "all_columns" not in own)
+            # A call with an `all_columns` or a `by` of its own takes those series together.
+            is_many = any(given.get(name) and name not in own for name in ("by", "all_columns"))
             if is_many and (others := sorted(paths.keys() - {"output"})):
                 raise InputError(
                     f"{flag(others[0])} is for one series at a time. Leave it out, or choose a --column."

@@ -20,6 +20,7 @@ from archcli.options.own import (
     Implied,
     Ranking,
     Simulating,
+    Spilling,
     Splitting,
     Study,
 )
@@ -339,6 +340,29 @@ def properties(**options: Unpack[Properties]) -> int:
       archcli properties sample_data/sp500.csv -f gjr
     """
     return run(archcli.properties, options, needs_data=False)
+
+
+class Volatility(Model, total=False):
+    family: Annotated[
+        Texts, MODEL("--family -f NAME", "Fit this model, of one series or several, and use its variances.")
+    ]
+
+
+class Spillover(Data, Later, Spilling, Spec, Volatility, Search, Output, Plot, Reading):
+    pass
+
+
+def spillover(**options: Unpack[Spillover]) -> int:
+    """Measure how much volatility passes between series (Diebold and Yilmaz).
+
+    The columns are used as they are, all of them without --column. With --range or a model, the series are
+    the log variances that it gives.
+
+    Examples:
+      archcli spillover sample_data/sp500.csv --with sample_data/nasdaq.csv --range parkinson
+      archcli spillover sample_data/fx.csv --transform log-returns -f garch --window 200 --plot index.png
+    """
+    return run(archcli.spillover, options)
 
 
 class MonteCarlo(

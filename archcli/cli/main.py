@@ -27,6 +27,7 @@ COMMANDS = [
     "compare",
     "backtest",
     "properties",
+    "spillover",
     "montecarlo",
     "models",
     "examples",

@@ -11,6 +11,7 @@ BACKTEST = panel("Backtest")
 PROPERTIES = panel("Properties")
 STUDY = panel("Study")
 SEVERAL = panel("Several series")
+SPILLOVER = panel("Spillover")
 
 
 class FitFiles(TypedDict, total=False):
@@ -183,3 +184,21 @@ class Study(TypedDict, total=False):
     hold: Annotated[
         Texts, STUDY("--hold NAME", "Keep this parameter at its true value in the fits. Repeatable.")
     ]
+
+
+class Spilling(TypedDict, total=False):
+    range: Annotated[
+        Literal["parkinson", "garman-klass"],
+        SPILLOVER(
+            "--range NAME",
+            "parkinson or garman-klass: use each market's highs and lows. --column then names markets.",
+        ),
+    ]
+    by: Annotated[str, SPILLOVER("--by NAME", "In a long file, the column that names the series.")]
+    lags: Annotated[int, SPILLOVER("--lags N", "The order of the VAR (default 4).")]
+    horizon: Annotated[int, SPILLOVER("--horizon N", "Steps ahead of the forecast errors (default 10).")]
+    method: Annotated[
+        Literal["generalized", "cholesky"],
+        SPILLOVER("--method NAME", "generalized (the default), or cholesky, for which order matters."),
+    ]
+    window: Annotated[int, SPILLOVER("--window N", "Also estimate the VAR on each run of N rows.")]

@@ -45,6 +45,7 @@ BASES = {
     "compare": "{data} -s plain.yaml",
     "backtest": "{data} --start 498 --window 450",
     "properties": "{data}",
+    "spillover": "{data} -c 'peak=1/abs(@trend-100.5)'",
     "montecarlo": "-s given.yaml -n 500 -r 2",
     "models": "",
 }
@@ -188,6 +189,7 @@ _WITHOUT_DATA = {
 _NO_HAR = {"--quarticity": Try("rq", "-f realized-garch", "measures.csv -c a", "refused")}
 _NO_ERRORS = Try("robust", outcome="noted")
 _OF_BDS = {flag: ANYWHERE[flag]._replace(beside="--test bds") for flag in ("--dimension", "--distance")}
+_OF_A_FIT = ("--presample", "--constraints", "--like", "--max-iterations", "--initial")
 ONLY_IN = {
     "test-arch": {
         **_OF_BDS,
@@ -237,6 +239,16 @@ ONLY_IN = {
         **_NO_HAR,
         "--seed": Try("1", outcome="noted"),
         "--continue": Try(beside="-s saved.yaml", data="one_row.csv"),
+    },
+    "spillover": {
+        **{x: ANYWHERE[x]._replace(beside=f"-f garch {ANYWHERE[x].beside}") for x in _OF_A_FIT},
+        "--method": Try("cholesky"),
+        "--range": Try("parkinson", outcome="refused"),
+        "--by": Try("half", "--date none", outcome="refused"),
+        "--scale": Try("3", outcome="noted"),
+        "--estimation-method": Try("joint", outcome="noted"),
+        "--sheet": Try("second", data="book.xlsx -c a"),
+        **{flag: Try("b", outcome="refused") for flag in ("--realized", "--quarticity")},
     },
     "montecarlo": {
         **_WITHOUT_DATA,

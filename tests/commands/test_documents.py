@@ -41,6 +41,8 @@ LINES = [
     f"compare {FX} -c dm -f garch,gjr -d normal -j 1",
     f"backtest {FX} -c dm --window 700 --refit-every 100",
     "properties -s specs/garch.yaml --set mu=0 --set omega=0.05 --set alpha1=0.1 --set beta1=0.8",
+    f"spillover {FX} -c dm -c bp",
+    f"spillover {FX} --window 700",
     "montecarlo -s specs/gjr.yaml -n 700 -r 2",
     "models",
 ]
