@@ -22,6 +22,7 @@ Kind = Literal[
     "runaway",
     "kept-definite",
     "other-maxima",
+    "search-cut",
     "no-arch",
     "no-arch-in-some",
     "constant-correlations",

@@ -21,6 +21,20 @@ NO_ARCH = CCC | {name: 0.0 for name in MARGINS if not name.startswith("omega")}
 FACTOR = {"m_1_1": 0.3, "m_1_2": 0.1, "m_2_2": 0.5, "alpha1_1": 0.15, "beta1_1": 0.8}
 FACTOR |= {"loading_2_1": 0.8, "weight_2_1": 0.3}
 ERRORS = {"normal": {}, "t": {"nu": 6}}
+DCC = CCC | {"a": 0.05, "b": 0.9}
+COPULA = {"nu_1": 6, "nu_2": 6, "nu_3": 6, "copula_nu": 6}
+GO_GARCH = {"loading_1_1": 1.0, "loading_1_2": 0.3, "loading_2_1": 0.8, "loading_2_2": -0.6}
+GO_GARCH |= {"alpha1_1": 0.08, "beta1_1": 0.88, "alpha1_2": 0.15, "beta1_2": 0.7}
+TWO_STEPS = [
+    (DCC, {"family": "dcc"}),
+    (DCC | {"nu": 6}, {"family": "dcc", "dist": "t"}),
+    (DCC | {"nu": 6}, {"family": "dcc", "dist": "t", "option": "likelihood=composite"}),
+    (DCC | {"nu": 6}, {"family": "cdcc", "dist": "t"}),
+    (DCC | COPULA, {"family": "copula", "dist": "t"}),
+    (CCC | COPULA, {"family": "copula", "dist": "t", "option": "dynamics=constant"}),
+    (GO_GARCH, {"family": "go-garch"}),
+]
+SHOWN = ["mu_1", "alpha1_1", "beta1_1", "r_1_2", "a", "b", "nu", "copula_nu", "loading_1_1", "loading_1_2"]
 
 
 def samples(count, family, values, dist):
@@ -31,20 +45,17 @@ def samples(count, family, values, dist):
 
 
 def standard_errors(count):
-    print(f"DCC, {count} samples of {NOBS}: median standard error over the estimates' spread")
-    names = ["mu_1", "alpha1_1", "r_1_2", "r_1_3", "a", "b", "nu"]
-    print(f"{'errors':20}" + "".join(f"{name:>10}" for name in names))
-    for dist, likelihood in (("normal", "full"), ("t", "full"), ("t", "composite")):
-        option = {"likelihood": likelihood}
-        draws = samples(count, "dcc", CCC | {"a": 0.05, "b": 0.9}, dist)
-        fits = [archcli.fit(y, family="dcc", dist=dist, option=option) for y in draws]
-        ratios = [
-            np.nanmedian([fit.std_errors[name] for fit in fits])
+    print(f"{count} samples of {NOBS}: median standard error over the estimates' spread")
+    for values, model in TWO_STEPS:
+        draws = archcli.simulate(no_constant=True, set=values, nobs=NOBS, paths=count, **model).returns
+        fits = [archcli.fit(y, **model) for y in draws]
+        ratios = {
+            name: np.nanmedian([fit.std_errors[name] for fit in fits])
             / np.std([fit.parameters[name] for fit in fits])
-            for name in names
+            for name in SHOWN
             if name in fits[0].parameters
-        ]
-        print(f"{dist + ', ' + likelihood:20}" + "".join(f"{ratio:10.2f}" for ratio in ratios))
+        }
+        print(*model.values(), "\n  ", ", ".join(f"{name} {ratio:.2f}" for name, ratio in ratios.items()))
 
 
 def sizes(count):

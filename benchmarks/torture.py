@@ -1,6 +1,7 @@
 """Hard fits, each against the best that a heavy search and arch can find.
 
 usage: python benchmarks/torture.py [FITS] [PROCESSES] [FIRST]
+A quarter as many again are pairs and triples, which are numbered from a million.
 Every case follows from its number, so one can be run again alone: torture.py 1 1 NUMBER.
 """
 
@@ -16,6 +17,7 @@ from pathlib import Path
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import numpy as np
+import several_series
 from inputs import with_inputs
 
 import archcli
@@ -27,7 +29,7 @@ from archcli.optimize import maximize, screen
 
 DATA = Path(__file__).parents[1] / "sample_data"
 NO_PEAK = "the higher point leads to no peak"
-TOLERANCE, STARTS = 0.001, 24
+TOLERANCE, STARTS, SEVERAL = 0.001, 24, 1_000_000
 KINDS = ["100 rows", "250 rows", "500 rows", "2000 rows", "white noise"]
 KINDS += ["near-integrated", "explosive", "outlier", "zeros", "scaled"]
 IN_ARCH = {
@@ -143,8 +145,8 @@ def from_arch(y, fit, options):
 
 
 def judge(number):
-    kind, y, options = case(number)
-    name, started = f"{options['family']}-{options['dist']}", time.process_time()
+    kind, y, options = (case if number < SEVERAL else several_series.case)(number)
+    name, started = f"{options['family']}-{options.get('dist', 'normal')}", time.process_time()
     try:
         result = archcli.fit(y, **options)
         str(result)
@@ -156,7 +158,8 @@ def judge(number):
     ours, objective = fit.covariances.point.value, fit.covariances.objective
     with np.errstate(all="ignore"):
         rng = np.random.default_rng(number)
-        found = heavy_search(fit, rng) + (from_arch(y, fit, options) if "like" in options else [])
+        search = heavy_search if number < SEVERAL else several_series.heavy_search
+        found = search(fit, rng) + (from_arch(y, fit, options) if "like" in options else [])
         highest, peak = max((each.value for each in found), default=-math.inf), highest_peak(fit, found)
         # A peak has nothing higher close by, whatever the optimiser says.
         theta = fit.covariances.point.theta
@@ -174,6 +177,7 @@ def judge(number):
         or bool(fit.convergence.unidentified)
         or fit.convergence.has_other_maxima
         or fit.convergence.met_instability
+        or bool(fit.convergence.starts_left_out)
     )
     verdict = "best" if gap <= TOLERANCE else "lower, flagged" if is_flagged else "lower, not flagged"
     if result.converged and rise > 1e-4:
@@ -183,14 +187,19 @@ def judge(number):
 
 
 def main(fits=2000, processes=1, first=0):
+    numbers = list(range(first, first + fits))
+    numbers += [SEVERAL + number for number in numbers[: fits // 4] if number < SEVERAL]
     with get_context("spawn").Pool(processes) as pool:
         rows = []
-        for row in pool.imap(judge, range(first, first + fits), chunksize=5):
+        for row in pool.imap(judge, numbers, chunksize=5):
             rows.append(row)
             if row[3] != "best" or row[6]:
                 print("{:5} {:16}{:32}{:19} gap {:8.3f} {:5.1f} s {}".format(*row), flush=True)
-    groups = {"all": rows, "families that arch has": [row for row in rows if row[0] % 2]}
-    for title, chosen in (groups | {kind: [row for row in rows if row[1] == kind] for kind in KINDS}).items():
+    groups = {"one series": [row for row in rows if row[0] < SEVERAL]}
+    groups["families that arch has"] = [row for row in groups["one series"] if row[0] % 2]
+    groups["pairs and triples"] = [row for row in rows if row[0] >= SEVERAL]
+    groups |= {kind: [row for row in rows if row[1] == kind] for kind in KINDS + several_series.KINDS}
+    for title, chosen in groups.items():
         counts = Counter(row[3] for row in chosen)
         print(
             f"{title:24}{len(chosen):5} fits  {counts['best'] / max(len(chosen), 1):7.2%} best ", dict(counts)

@@ -141,6 +141,8 @@ def _search(fit: Result) -> Iterator[Finding]:
         yield Finding("kept-definite")
     if found.has_other_maxima and found.converged and not found.unidentified:
         yield Finding("other-maxima")
+    if found.starts_left_out:
+        yield Finding("search-cut", values=(found.starts_left_out,))
     if not found.unidentified:
         return
     if not model.is_multivariate:

@@ -59,7 +59,9 @@ def _proper_maximum(problem: Problem, objective: Objective) -> tuple[Convergence
         free := maximum(objective, within.parameters(covariances.point.theta), most)
     ):
         has_others = free[0].has_other_maxima or convergence.has_other_maxima
-        return free[0]._replace(has_other_maxima=has_others), free[1]
+        return free[0]._replace(
+            has_other_maxima=has_others, starts_left_out=convergence.starts_left_out
+        ), free[1]
     return convergence._replace(kept_definite=True), covariances
 
 

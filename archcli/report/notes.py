@@ -166,6 +166,10 @@ _SENTENCES: dict[Kind, str | Callable[[Finding], str | list[str]]] = {
         "which keeps every covariance matrix positive definite. The standard errors take that as given."
     ),
     "other-maxima": "The likelihood has several peaks. This is the highest found, but a higher may exist.",
+    "search-cut": (
+        "With so many parameters or rows, the search left out {0} of its usual starts, so it may have missed "
+        "a higher peak. Fewer series make it surer."
+    ),
     "no-arch": _no_arch,
     "no-arch-in-some": (
         "There is no clear ARCH effect, so the data identify neither {names} nor the persistence."

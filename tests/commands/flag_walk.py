@@ -50,6 +50,7 @@ BASES = {
     "models": "",
 }
 
+_PAIR = "two.csv -c a -c b"
 _TYPED = "--initial w=0.5 --initial k=0.2"
 ANYWHERE = {
     "--column": Try("b", data="named.csv"),
@@ -137,7 +138,12 @@ ANYWHERE = {
     "--method": Try("bootstrap"),
     "--tail": Try("20", "--method evt"),
     "--paths": Try("200", "--horizon 2"),
-    "--weights": Try("1,2", data="two.csv -c a -c b -f ccc"),
+    "--weights": Try("1,2", "--in-mean covariance", f"{_PAIR} -f scalar-bekk"),
+    "--system": Try("b", data=f"{_PAIR} -f ccc"),
+    "--hedge": Try(data=f"{_PAIR} -f ccc"),
+    "--matrices": Try(data=f"{_PAIR} -f ccc"),
+    "--shock": Try("2001-06-01", data=f"{_PAIR} -f ewma"),
+    "--shock-size": Try("1,2", data=f"{_PAIR} -f ewma"),
     "--future": Try("ahead.csv", "--mean-x b --to 480"),
     "--all-steps": Try(beside="--all-columns --paths 200", data="named.csv"),
     "--nobs": Try("501"),
@@ -185,12 +191,14 @@ _WITHOUT_DATA = {
     "--variance-x": Try("monday", "--set var_monday=1 --start 2001-01-01"),
     "--future": Try("ahead.csv", "--mean-x b --set mean_b=1"),
     "--spec": Try("other_given.yaml"),
+    "--weights": Try("1,2", outcome="refused"),
 }
 _NO_HAR = {"--quarticity": Try("rq", "-f realized-garch", "measures.csv -c a", "refused")}
 _NO_ERRORS = Try("robust", outcome="noted")
 _OF_BDS = {flag: ANYWHERE[flag]._replace(beside="--test bds") for flag in ("--dimension", "--distance")}
 _OF_A_FIT = ("--presample", "--constraints", "--like", "--max-iterations", "--initial")
 ONLY_IN = {
+    "fit": {"--var": Try("10", "--system b", f"{_PAIR} -f ccc")},
     "test-arch": {
         **_OF_BDS,
         **_NO_HAR,
@@ -239,6 +247,7 @@ ONLY_IN = {
         **_NO_HAR,
         "--seed": Try("1", outcome="noted"),
         "--continue": Try(beside="-s saved.yaml", data="one_row.csv"),
+        "--horizon": Try("2", "--shock-size 1,2", f"{_PAIR} -f ewma"),
     },
     "spillover": {
         **{x: ANYWHERE[x]._replace(beside=f"-f garch {ANYWHERE[x].beside}") for x in _OF_A_FIT},

@@ -1,5 +1,6 @@
 """The tutorial's study of excess returns, against pandas and statsmodels."""
 
+import re
 import shlex
 
 import numpy as np
@@ -52,3 +53,17 @@ def test_two_raw_files_become_a_table_in_word(cli, workdir):
     assert any(
         "Part 2" in cell.text for table in Document("parts.docx").tables for cell in table.rows[0].cells
     )
+
+
+def test_the_study_of_several_series_prints_what_its_page_shows(cli):
+    study = (ROOT / "docs/multivariate.md").read_text("utf-8").partition("## Families")[0]
+    steps = re.findall(r"```sh\narchcli (.*?)\n```.*?```text\n(.*?)```", study, re.S)
+    assert [line.split()[0] for line, _ in steps] == ["fit", "spillover", "forecast"]
+
+    def cells(line):
+        return [float(word) if re.fullmatch(r"-?[\d.]+", word) else word for word in line.split()]
+
+    for line, shown in steps:
+        printed = list(map(cells, cli(line).out.splitlines()))
+        for row in shown.splitlines():
+            assert pytest.approx(cells(row), rel=1e-3) in printed

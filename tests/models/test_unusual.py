@@ -12,8 +12,7 @@ from tests.samples import DEM_GBP
 
 
 @pytest.mark.parametrize("unit", [1e-6, 1.0, 1e4])
-def test_a_nonlinear_covariance_rests_at_its_fixed_point_in_any_units(monkeypatch, unit):
-    register(monkeypatch, unusual.AsymmetricScalar)
+def test_a_nonlinear_covariance_rests_at_its_fixed_point_in_any_units(unit):
     values = {"m_1_1": 0.05 * unit, "m_1_2": 0.04 * unit, "m_2_2": 0.2 * unit}
     values |= {"alpha1": 0.04, "gamma1": 0.12, "beta1": 0.85, "mu_1": 0, "mu_2": 0}
 
@@ -21,7 +20,7 @@ def test_a_nonlinear_covariance_rests_at_its_fixed_point_in_any_units(monkeypatc
         joint_fall = (rho * (np.pi - np.arccos(rho)) + np.sqrt(1 - rho**2)) / (2 * np.pi)
         return 0.04 + 0.89 * 2 * rho + 0.12 * 2 * joint_fall - 2 * rho
 
-    covariance, model = 2 * brentq(change, -1, 1), {"family": "asymmetric-scalar", "set": values}
+    covariance, model = 2 * brentq(change, -1, 1), {"family": "scalar-bekk", "asymmetry": 1, "set": values}
     found = archcli.properties(**model)
     assert found.covariance / unit == pytest.approx(np.array([[1, covariance], [covariance, 4]]))
     assert found.to_dict()["persistence"] == pytest.approx(0.95, abs=1e-6)

@@ -4,24 +4,6 @@ from archcli.compiler import square
 from archcli.models.equations.past import Term
 from archcli.models.families.avgarch import Avgarch
 from archcli.models.families.garch import Garch
-from archcli.models.multivariate.families.bekk import ScalarBekk
-from archcli.models.multivariate.groups import Group
-
-
-class AsymmetricScalar(ScalarBekk):
-    """Its expected covariance is not linear in today's."""
-
-    name = "asymmetric-scalar"
-    is_linear = False
-
-    def groups(self):
-        return [*super().groups(), Group("gamma1", "GAMMA1", role="asymmetry", null=0.0)]
-
-    def advance(self, p, state, shock):
-        return [super().advance(p, state, shock)[0] + p.gamma1 * shock.falls]
-
-    def starts(self, covariance):
-        return ({**each, "gamma1": 0.0} for each in super().starts(covariance))
 
 
 class Mismatched(Garch):

@@ -35,6 +35,9 @@ TRUTH = {
     "ccc": _CCC,
     "dcc": _CCC | {"a": 0.05, "b": 0.9},
     "adcc": _CCC | {"a": 0.03, "b": 0.88, "g": 0.08},
+    "cdcc": _CCC | {"a": 0.08, "b": 0.88},
+    "copula": _CCC | {"a": 0.05, "b": 0.9, "copula_nu": 6.0},
+    "go-garch": _full("loading", [[1.0, 0.3], [0.8, -0.6]]) | _each(alpha1=(0.08, 0.2), beta1=(0.9, 0.6)),
     "bivariate-egarch": {"alpha_m": 0.1, "delta_m": 0.95, "theta_m": -0.08, "gamma_m": 0.15}
     | {"lambda0": 0.8, "lambda1": 0.04, "lambda2": -0.02, "lambda3": -0.01, "lambda4": 0.95}
     | {
@@ -51,7 +54,7 @@ TRUTH = {
 
 
 def truth(family):
-    n = 3 if family in ("ccc", "dcc", "adcc", "latent-factor") else 2
+    n = 3 if family in ("ccc", "dcc", "adcc", "cdcc", "copula", "latent-factor") else 2
     return TRUTH[family] | _each(mu=(0.05, -0.03, 0.0)[:n])
 
 

@@ -66,6 +66,20 @@ def _linear(family, p, e):
         yield h
 
 
+def t_quantiles(u, nu):
+    return stats.t.ppf(u, nu) * np.sqrt((nu - 2) / nu)
+
+
+def _mixed(family, p, e):
+    n = e.shape[1]
+    z, alpha, beta = matrix(p, "loading", n), vector(p, "alpha1", n), vector(p, "beta1", n)
+    factors = np.linalg.solve(z, e.T).T
+    h = squares = backcast(factors).diagonal()
+    for f in factors:
+        h, squares = 1 - alpha - beta + alpha * squares + beta * h, f * f
+        yield z @ np.diag(h) @ z.T
+
+
 def _correlated(family, p, e):
     n = e.shape[1]
     omega, alpha, beta = (vector(p, stem, n) for stem in ("omega", "alpha1", "beta1"))
@@ -77,7 +91,9 @@ def _correlated(family, p, e):
         scale = np.sqrt(h / q.diagonal())
         yield q * np.outer(scale, scale)
         z = row / np.sqrt(h)
-        down = z * (z < 0)
+        if family == "copula":
+            z = t_quantiles(stats.norm.cdf(z), p["copula_nu"])
+        z, down = z * np.sqrt(q.diagonal()) if family == "cdcc" else z, z * (z < 0)
         q = (1 - a - b) * r - g * falls + a * np.outer(z, z) + g * np.outer(down, down) + b * q
         h = omega + (alpha + gamma * (row < 0)) * row**2 + beta * h
 
@@ -117,14 +133,18 @@ def kalman(p, e):
 def covariances(family, p, e):
     if family == "latent-factor":
         return np.array([h for h, _, _ in kalman(p, e)])
-    run = (
-        _correlated
-        if family in ("ccc", "dcc", "adcc")
-        else _egarch
-        if family == "bivariate-egarch"
-        else _linear
-    )
-    return np.array(list(run(family, p, e)))
+    runs = dict.fromkeys(("ccc", "dcc", "adcc", "cdcc", "copula"), _correlated)
+    runs |= {"bivariate-egarch": _egarch, "go-garch": _mixed}
+    return np.array(list(runs.get(family, _linear)(family, p, e)))
+
+
+def copula_loglik(e, matrices, nu):
+    """Of normal margins under a t copula."""
+    sizes = np.sqrt(matrices.diagonal(0, 1, 2))
+    x = t_quantiles(stats.norm.cdf(e / sizes), nu)
+    alone = stats.t.logpdf(x, nu, scale=np.sqrt((nu - 2) / nu)).sum()
+    together = loglik(x, matrices / sizes[:, :, None] / sizes[:, None, :], nu)
+    return stats.norm.logpdf(e, scale=sizes).sum() + together - alone
 
 
 def loglik(e, matrices, nu=None):

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import archcli
+from archcli.estimation.search import screening
 from archcli.models.registry import MULTIVARIATE
 from tests.multivariate import reference
 from tests.multivariate.cases import TRUTH, exchange_rates, fit, fitted, simulated, truth
@@ -30,7 +31,11 @@ def test_the_covariances_and_likelihood_are_those_of_a_plain_loop(family):
     e = residuals(returns, found.parameters)
     expected = reference.covariances(family, found.parameters, e)
     np.testing.assert_allclose(found.covariances, expected, rtol=1e-8, atol=1e-11)
-    assert found.loglik == pytest.approx(reference.loglik(e, expected), abs=1e-7)
+    if family == "copula":
+        whole = reference.copula_loglik(e, expected, found.parameters["copula_nu"])
+        assert found.loglik == pytest.approx(whole, abs=1e-6)
+    else:
+        assert found.loglik == pytest.approx(reference.loglik(e, expected), abs=1e-7)
 
 
 @pytest.mark.parametrize("family", ["scalar-bekk", "adcc", "bivariate-egarch", "latent-factor"])
@@ -98,7 +103,11 @@ def test_order_and_units_do_not_matter(family):
         (["ccc", "dcc", "adcc"], "joint"),
     ],
 )
-def test_nesting_holds_on_five_exchange_rates(families, method):
+def test_nesting_holds_on_five_exchange_rates(monkeypatch, families, method):
+    monkeypatch.setattr(
+        screening, "_FEWEST", 1
+    )  # the nesting must not rest on the wide search, which is slow
+    monkeypatch.setattr(screening, "_MOST", 1e6)
     fits = [archcli.fit(exchange_rates(), family=family, estimation_method=method) for family in families]
     assert all(each.converged for each in fits)
     assert fits[0].loglik + 5 < fits[1].loglik <= fits[2].loglik + 1e-7

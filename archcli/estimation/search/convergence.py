@@ -17,6 +17,7 @@ class Convergence(NamedTuple):
     unidentified: tuple[str, ...] = ()  # parameters, for lack of ARCH
     arch_likelihood_ratio: float | None = None  # against a constant variance, where that was in doubt
     has_other_maxima: bool = False  # other starts ended elsewhere, so a higher one may have been missed
+    starts_left_out: int = 0  # they would have cost too much
     met_instability: bool = False  # the likelihood is higher where the filter is unstable
     ran_off: str = ""  # it is higher elsewhere, with no maximum, because of this `Objective.degeneracy`
     singular: tuple[str, ...] = ()  # the matrices that ended on the edge of the semi-definite ones

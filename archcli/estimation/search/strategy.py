@@ -43,6 +43,7 @@ class Search:
         self.is_short = objective.sample.nobs <= SHORT_SAMPLE
         self.has_many_zeros = self.is_short and max(objective.sample.zeros) >= _MANY_ZEROS
         self.is_wide = self.model.is_multivariate and self.hazards.several_maxima
+        self.starts_left_out = 0
         self.is_rugged = (
             self.hazards.several_maxima or self.model.distribution.several_maxima or self.is_rough
         )
@@ -89,6 +90,7 @@ class Search:
             ran_off=(beyond or "vanishing" * bool(peak)) * (not (is_unstable or self.model.is_multivariate)),
             has_other_maxima=irregular(objective, best) is not None or found.has_other_maxima or is_below,
             met_instability=is_unstable,
+            starts_left_out=self.starts_left_out,
             no_maximum="" if best.converged else objective.degeneracy(best.point, True),
         )
 
@@ -99,7 +101,7 @@ class Search:
         if evidence == math.inf and self.model.is_regression and found.best.converged:
             return without_news  # least squares has one minimum
         if self.is_wide:
-            search_widely(objective, starting, found)
+            self.starts_left_out = search_widely(objective, starting, found)
         elif evidence > CLEAR_ARCH:
             found.search_from(starting.known())
             if self.is_short and self.is_trending(found.best):

@@ -44,7 +44,11 @@ class OfMoments:
         counts = echoes(persistence - terms.memory, persistence, nobs)[:, None] / nobs
         sizes, diagonals = np.sqrt(np.mean(shocks**2, axis=0)), terms.diagonals(self.r.diagonal())
         z, rates = shocks / sizes, (system.from_scores(p, scores + _STEP) - shocks) / _STEP
-        own = [z * np.sqrt(counts), (z * z - 1) * counts / 2, np.sqrt(counts / diagonals)]
+        # In cdcc the target sees each shock stretched.
+        stretch = np.divide(terms.vectors[:, 0], shocks, np.ones(z.shape), where=shocks != 0) * np.sqrt(
+            counts
+        )
+        own = [z * stretch, (z * z - 1) * stretch**2 / 2, stretch / np.sqrt(diagonals)]
         own += list(terms.vectors.transpose(1, 0, 2))
         self.tables, self.slopes = np.zeros((n, nobs, len(own) + width)), np.zeros((n, n, width))
         for i, each in enumerate(first):

@@ -40,7 +40,7 @@ class CopulaModel(SystemModel):
         margins = [(self.margin_errors(p, i), column) for i, column in enumerate(z.T)]
         x = self.from_scores(p, np.column_stack([self.scores(*each) for each in margins]))
         own = sum(errors.log_density(column).sum() for errors, column in margins)
-        return x, own - self.errors(p).log_density(x).sum()
+        return x, float(own - self.errors(p).log_density(x).sum())
 
     def to_margin(self, p: Values, series: int) -> Callable[[np.ndarray], np.ndarray]:
         return Matching(self.errors(p), self.margin_errors(p, series))

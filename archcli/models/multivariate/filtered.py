@@ -102,7 +102,7 @@ class SystemFiltered(Cached, Filtered):
         bordered[:, n, :n] = (self._shocks[rows] - premiums) * stretched
         try:
             factors = np.linalg.cholesky(bordered)
-            if not np.isfinite(factors[:, n]).all():
+            if not np.isfinite(factors[:, n] + factors.diagonal(0, 1, 2)).all():
                 raise np.linalg.LinAlgError
         except np.linalg.LinAlgError:
             sound = [np.isfinite(each).all() and is_definite(each, 1e-15) for each in matrices]

@@ -8,12 +8,13 @@ import numpy as np
 
 from archcli.cached import attribute
 from archcli.compiler import Value
-from archcli.models.multivariate.matrices import array
+from archcli.models.multivariate.matrices import array, scalar
 from archcli.models.parameters import ANYWHERE, Parameter, Role, Values
 
 # From the sizes of the series' residuals to a number for each entry.
 BySize = Callable[[np.ndarray], np.ndarray]
 _OFF_THE_EDGE = 1e-4  # a start's least eigenvalue, relative to its largest: a search cannot leave zero
+_TINY = 1e-12
 _SHARED = ("domain", "bounds", "default", "role", "null", "legal", "measured", "stable")  # with `Parameter`
 
 
@@ -27,6 +28,7 @@ class Group:
     form: str = "full"  # or diagonal, symmetric, correlation, or definite (symmetric, kept semi-definite)
     unit: BySize | None = None  # value = unit * standard + shift
     shift: BySize | None = None
+    memory: str = ""  # if it is a long-run level that this weight approaches, the search sees the intercept
     regressor: int | None = None  # the column whose size divides it
     domain: tuple[float, float] = ANYWHERE  # always enforced
     bounds: tuple[float, float] = ANYWHERE  # enforced except under `constraints: none`
@@ -106,8 +108,12 @@ class Group:
         roots = np.maximum(roots, _OFF_THE_EDGE * max(roots[-1], _OFF_THE_EDGE))
         return np.linalg.cholesky((vectors * roots) @ vectors.T).T
 
-    def units(self, sizes: np.ndarray, regressor_sizes: np.ndarray) -> tuple[Value, Value]:
+    def units(
+        self, sizes: np.ndarray, regressor_sizes: np.ndarray, p: Mapping[str, Value]
+    ) -> tuple[Value, Value]:
         factor = self.unit(sizes) if self.unit else 1.0
+        if self.memory:  # near a unit root the level runs off, and the intercept does not
+            factor = factor / scalar(1 + _TINY - p[self.memory])
         if self.regressor is not None:
             factor = factor / regressor_sizes[self.regressor : self.regressor + 1]
         return factor, self.shift(sizes) if self.shift else 0.0

@@ -88,7 +88,7 @@ class SystemModel(System):
             if not standard.keys().isdisjoint(group.cells):
                 matrix = group.packed({name: standard.get(name, 0.0) for name in group.cells})
                 matrix = group.from_factor(matrix) if group in factored else matrix
-                factor, shift = group.units(array(sizes[: self.n]), array(sizes[self.n :]))
+                factor, shift = group.units(array(sizes[: self.n]), array(sizes[self.n :]), values)
                 values |= {
                     name: v for name, v in group.named(matrix * factor + shift).items() if name in standard
                 }
@@ -104,7 +104,7 @@ class SystemModel(System):
     ) -> dict[str, Value]:
         standard, factored = {**dict.fromkeys(self.parameters, 0.0), **values}, self.factored_groups(free)
         for group in self.groups:
-            factor, shift = group.units(np.array(sizes[: self.n]), np.array(sizes[self.n :]))
+            factor, shift = group.units(np.array(sizes[: self.n]), np.array(sizes[self.n :]), standard)
             matrix = (group.packed(standard) - shift) / factor
             standard |= group.named(group.to_factor(matrix) if group in factored else matrix)
         for i, names in enumerate(self.margin_names):

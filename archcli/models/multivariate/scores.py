@@ -14,7 +14,7 @@ from archcli.models.distributions.student import StudentT
 from archcli.models.parameters import Values
 
 FARTHEST = 7.9  # of a normal score: a probability of 1e-15, which is still told from one
-_NODES = np.linspace(-FARTHEST, FARTHEST, 801)
+_NODES = np.linspace(-FARTHEST, FARTHEST, 1601)
 _STEP = 1e-4  # a share of nu - 2
 
 

@@ -4,7 +4,7 @@ With `asymmetry`, each has Kroner and Ng's (1998) term in the falls.
 """
 
 from collections.abc import Iterator
-from itertools import combinations
+from itertools import combinations, product
 from typing import Any
 
 import numpy as np
@@ -118,15 +118,14 @@ class Bekk(Quadratic):
         }
 
     def other_starts(self, covariance: np.ndarray) -> Iterator[Matrices]:
+        """Those that win most often come first, each in every plane of two principal axes."""
         start, n = self.start_at(covariance, self.shared_out(_NEWS, _PAST)), self.n
-        for i, j in combinations(range(n), 2):
-            turns = [{"news": rotation(n, i, j, angle)} for angle in (0.8, -0.8)]
-            turns += [{"memory": rotation(n, i, j, angle)} for angle in (0.2, -0.2)]
-            for angle in np.arange(4) * np.pi / 4:
-                mirror = rotation(n, i, j, angle) * np.where(np.arange(n) == j, -1, 1)
-                turns += [{"memory": mirror}, {"news": mirror}, {"news": mirror, "memory": mirror}]
-                turns += [{"asymmetry": mirror}] * bool(self.asymmetry)
-            yield from (self._turned(start, covariance, each) for each in turns)
+        kinds = [(["news"], 0.8, 1), (["news"], -0.8, 1), (["memory"], 0.2, 1), (["memory"], -0.2, 1)]
+        mirrored = [["memory"], ["news"], ["news", "memory"], *[["asymmetry"]] * bool(self.asymmetry)]
+        kinds += [(roles, k * np.pi / 4, -1) for roles in mirrored for k in range(4)]
+        for (roles, angle, sign), (i, j) in product(kinds, combinations(range(n), 2)):
+            turn = rotation(n, i, j, angle) * np.where(np.arange(n) == j, sign, 1)
+            yield self._turned(start, covariance, dict.fromkeys(roles, turn))
 
     def random_start(self, covariance: np.ndarray, rng: "np.random.Generator") -> Matrices:
         def turn(spread: float) -> np.ndarray:

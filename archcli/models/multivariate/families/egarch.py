@@ -53,8 +53,8 @@ class BivariateEgarch(Family):
 
     def groups(self) -> list[Group]:
         fields: dict[str, dict] = {f"lambda{i}": {"unit": lambda s: s[1:] / s[:1]} for i in range(4)}
-        fields["alpha_m"] = {"shift": lambda s: 2 * each(log, s[:1])}
-        fields["alpha_p"] = {"shift": lambda s: 2 * each(log, s[1:])}
+        fields["alpha_m"] = {"shift": lambda s: 2 * each(log, s[:1]), "memory": "delta_m"}
+        fields["alpha_p"] = {"shift": lambda s: 2 * each(log, s[1:]), "memory": "delta_p"}
         return [
             Group(name, name.upper(), role=role, stable=_STABLE.get(name, ANYWHERE), **fields.get(name, {}))
             for name, role in _ROLES.items()
