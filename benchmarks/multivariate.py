@@ -29,6 +29,11 @@ def best(call, repeats):
     return min(times), result
 
 
+def with_errors(fit):
+    assert fit.std_errors
+    return fit
+
+
 def dcc_returns(n, a=0.02, b=0.96):
     """In plain numpy, since `simulate` takes fewer series than this needs."""
     rng = np.random.default_rng(n)
@@ -52,15 +57,33 @@ def bekk_returns():
 
 
 def against_arch():
-    three, hundred = bekk_returns(), dcc_returns(100)
-    print(f"T = {NOBS}, with standard errors{'seconds':>14}{'arch fits':>11}{'target':>8}  converged")
+    """The errors of a fit are found when first wanted, so it is timed alone and with all of its output."""
+    table = np.loadtxt("sample_data/sp500.csv", delimiter=",", skiprows=1, usecols=4, max_rows=NOBS + 1)
+    other = np.loadtxt("sample_data/nasdaq.csv", delimiter=",", skiprows=1, usecols=4, max_rows=NOBS + 1)
+    stocks = 100 * np.diff(np.log(np.column_stack([table, other])), axis=0)
+    three, five, hundred = bekk_returns(), dcc_returns(5), dcc_returns(100)
+    print(f"| {NOBS:,} rows | seconds | in GARCH(1,1) fits of arch | the same, with all output | target |")
     for label, returns, family, target, repeats in (
-        ("BEKK, 3 series", three, "bekk", 20, 7),
-        ("DCC, 100 series", hundred, "dcc", 300, 3),
+        ("2 stock indices", stocks, "bekk", 20, 7),
+        ("2 simulated series", three[:, :2], "bekk", 20, 7),
+        ("3 series", three, "bekk", "", 3),
+        ("4 series", five[:, :4], "bekk", "", 1),
+        ("5 series", five, "bekk", "", 1),
+        ("2 stock indices", stocks, "vech", "", 3),
+        ("3 series", three, "vech", "", 1),
+        ("5 series", five, "go-garch", "", 3),
+        ("5 series", five, "copula", "", 3),
+        ("100 series", hundred, "copula", "", 1),
+        ("100 series", hundred, "cdcc", "", 3),
+        ("100 series", hundred, "dcc", 40, 7),
     ):
         seconds, fit = best(lambda y=returns, f=family: archcli.fit(y, family=f), repeats)
+        whole, _ = best(lambda y=returns, f=family: archcli.fit(y, family=f).to_dict(), repeats)
         unit = np.mean([best(lambda y=y: arch_model(y).fit(disp="off"), 5)[0] for y in returns.T[:3].copy()])
-        print(f"{label:30}{seconds:14.3f}{seconds / unit:11.1f}{target:8}  {fit.converged}")
+        assert fit.converged
+        print(
+            f"| `{family}`, {label} | {seconds:.2f} | {seconds / unit:.0f} | {whole / unit:.0f} | {target} |"
+        )
     print(
         f"The last has a = {fit.parameters['a']:.4f} and b = {fit.parameters['b']:.4f}; "
         "the truth is 0.02 and 0.96."
@@ -81,7 +104,7 @@ def against_scivol():
         ("10 simulated series", dcc_returns(10)),
     ):
         options = {"family": "dcc", "no_constant": True, "presample": "unconditional"}
-        ours, fit = best(lambda y=returns, o=options: archcli.fit(y, **o), 5)
+        ours, fit = best(lambda y=returns, o=options: with_errors(archcli.fit(y, **o)), 5)
         theirs, peer = best(lambda y=returns: scivol.DCC().fit(y, n_jobs=1), 5)
         print(label)
         print(f"  {'archcli':20}{ours:9.3f}{fit.parameters['a']:10.6f}{fit.parameters['b']:10.6f}")

@@ -2,10 +2,12 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
+from archcli.cached import attribute
 from archcli.data.cells.headings import folded, squeezed
 from archcli.data.cells.numerals import BadCell
 from archcli.data.cells.shapes import by_shape, equal_runs
@@ -18,6 +20,18 @@ _COUNTERS = words("t n i no id obs index row rownames time date period day week 
 
 def _by_number(row: int) -> str:
     return f"row {row + 1}"
+
+
+_Names = tuple[tuple[int, str], ...]
+
+
+@lru_cache(maxsize=16)
+def _by_name(names: _Names, fold: Callable[[str], str]) -> dict[str, set[int]]:
+    """Kept, since each of many series looks its own name up."""
+    found: dict[str, set[int]] = {}
+    for position, name in names:
+        found.setdefault(fold(name), set()).add(position)
+    return found
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -51,18 +65,22 @@ class Table:
     def names(self) -> list[str]:
         return [self.name(position) for position in range(len(self.headings))]
 
+    @attribute
+    def _numbered(self) -> _Names:
+        return tuple(enumerate(self.names))
+
     def find(self, name: str) -> int | None:
         """The position of the column with this name, in any letter case, or with this alias."""
-        found = self._among(list(enumerate(self.names)), name)
+        found = self._among(self._numbered, name)
         if found is not None or not self.aliases:
             return found
         first = {heading: i for i, heading in reversed(list(enumerate(self.headings)))}
-        return self._among([(first[to], by) for by, to in self.aliases.items() if to in first], name)
+        return self._among(tuple((first[to], by) for by, to in self.aliases.items() if to in first), name)
 
-    def _among(self, names: list[tuple[int, str]], name: str) -> int | None:
+    def _among(self, names: _Names, name: str) -> int | None:
         for fold in (str, str.casefold, squeezed, folded):
             wanted = fold(name.strip())
-            found = sorted({i for i, other in names if wanted and fold(other) == wanted})
+            found = sorted(_by_name(names, fold).get(wanted, ())) if wanted else []
             if len(found) > 1:
                 raise InputError(
                     f"{self.origin} has {len(found)} columns named {shown(name)}. "

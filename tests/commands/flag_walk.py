@@ -226,6 +226,7 @@ ONLY_IN = {
         **_NO_HAR,
         "--covariance": _NO_ERRORS,
         "--seed": Try("1", "--bootstrap 20"),
+        "--weights": Try("1,2", outcome="refused"),
     },
     "compare": {
         "--lr": Try(outcome="noted"),
@@ -252,6 +253,7 @@ ONLY_IN = {
     "spillover": {
         **{x: ANYWHERE[x]._replace(beside=f"-f garch {ANYWHERE[x].beside}") for x in _OF_A_FIT},
         "--method": Try("cholesky"),
+        "--weights": Try("1,2", "-f scalar-bekk --in-mean covariance"),
         "--range": Try("parkinson", outcome="refused"),
         "--by": Try("half", "--date none", outcome="refused"),
         "--scale": Try("3", outcome="noted"),

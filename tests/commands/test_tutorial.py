@@ -61,9 +61,9 @@ def test_the_study_of_several_series_prints_what_its_page_shows(cli):
     assert [line.split()[0] for line, _ in steps] == ["fit", "spillover", "forecast"]
 
     def cells(line):
-        return [float(word) if re.fullmatch(r"-?[\d.]+", word) else word for word in line.split()]
+        return [f"{float(word):.3g}" if re.fullmatch(r"-?\d+\.\d+", word) else word for word in line.split()]
 
     for line, shown in steps:
         printed = list(map(cells, cli(line).out.splitlines()))
         for row in shown.splitlines():
-            assert pytest.approx(cells(row), rel=1e-3) in printed
+            assert cells(row) in printed

@@ -69,7 +69,6 @@ PAIR = np.column_stack([FX["cd"], FX["sf"]])
 SECOND_ORDER, EGARCH, APARCH = {"arch": 2, "garch": 2}, {"family": "egarch"}, {"family": "aparch"}
 # (what has the mechanism, its name, what takes its place, the data, the model)
 CASES = [
-    (Starting, "simpler_families", nothing, window(PAIR, 1560, 150), {"family": "bekk"}),
     (Starting, "grid", nothing, window(DEM_GBP, 1150, 500), EGARCH),
     (Starting, "extra", nothing, window(FX["dy"], 610, 500), {"ar": 1, "ma": 1}),
     (SeriesStarts, "_two_components", nothing, window(FX["dy"], 180, 1500), SECOND_ORDER),
@@ -169,6 +168,14 @@ def test_both_ends_of_a_ridge_of_shapes_are_tried_in_a_long_sample(monkeypatch):
     whole = archcli.fit(y, **model)
     monkeypatch.setattr(Starting, "other_shapes", nothing)
     assert whole.converged and whole.loglik > archcli.fit(y, **model).loglik + 0.1
+
+
+def test_a_simpler_family_is_a_good_start_where_the_others_are_left_out(monkeypatch):
+    y = window(PAIR, 1560, 150)
+    monkeypatch.setattr(strategy, "search_widely", lambda *_: 0)
+    whole = archcli.fit(y, family="bekk")
+    monkeypatch.setattr(Starting, "simpler_families", nothing)
+    assert whole.converged and whole.loglik > archcli.fit(y, family="bekk").loglik + 0.1
 
 
 def test_a_restart_reaches_the_end_of_a_long_ridge(monkeypatch):

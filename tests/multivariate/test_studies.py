@@ -61,7 +61,8 @@ def test_responses_by_date_from_a_saved_model_and_in_each_format(cli, workdir):
     assert (
         done.out.startswith("step,variance_dm,variance_bp,covariance_dm_bp\n") and done.out.count("\n") == 101
     )
-    assert done.out == cli("properties sample_data/fx.csv -s m.yaml --shock-size=-2,1 --format csv").out
+    with_data = archcli.properties("sample_data/fx.csv", "m.yaml", shock_size=[-2, 1]).to_frame()
+    np.testing.assert_allclose(np.loadtxt(done.out.splitlines()[1:], delimiter=","), with_data, rtol=1e-8)
     assert "<svg" in (workdir / "p.svg").read_text()
 
 

@@ -106,9 +106,6 @@ class Composite(Objective):
         first = self.pieces[0]
         super().__init__(first.model, first.sample, first.held, presample, first.guess)
         self.terms *= len(self.pieces)
-        # So many of the first pieces stand for all in an average: a whole turn of the ring, if there is one.
-        is_ring = len(self.pieces) < math.comb(system.n, 2) and system.is_composite
-        self.typical = system.n if is_ring else len(self.pieces)
 
     @attribute
     def evaluator(self) -> Evaluator:

@@ -41,19 +41,20 @@ class OfMoments:
         (nobs, n), width, self.r = shocks.shape, max(each.shocks.shape[1] for each in first), arrays.r
         self.terms = terms = terms_of(family, arrays, self.r, shocks)
         persistence = sum(family.persistences(arrays) or [])
-        counts = echoes(persistence - terms.memory, persistence, nobs)[:, None] / nobs
+        counts = np.sqrt(echoes(persistence - terms.memory, persistence, nobs) / nobs)
         sizes, diagonals = np.sqrt(np.mean(shocks**2, axis=0)), terms.diagonals(self.r.diagonal())
         z, rates = shocks / sizes, (system.from_scores(p, scores + _STEP) - shocks) / _STEP
-        # In cdcc the target sees each shock stretched.
-        stretch = np.divide(terms.vectors[:, 0], shocks, np.ones(z.shape), where=shocks != 0) * np.sqrt(
-            counts
+        self.tables, self.slopes = (
+            np.zeros((n, nobs, 3 + len(terms.weights) + width)),
+            np.zeros((n, n, width)),
         )
-        own = [z * stretch, (z * z - 1) * stretch**2 / 2, stretch / np.sqrt(diagonals)]
-        own += list(terms.vectors.transpose(1, 0, 2))
-        self.tables, self.slopes = np.zeros((n, nobs, len(own) + width)), np.zeros((n, n, width))
         for i, each in enumerate(first):
+            own, vectors = z[:, i], terms.vectors[:, :, i]
+            # In cdcc the target sees each shock stretched.
+            weights = counts * np.divide(vectors[:, 0], shocks[:, i], np.ones(nobs), where=own != 0)
+            parts = [own * weights, (own * own - 1) * weights**2 / 2, weights / np.sqrt(diagonals[:, i])]
+            columns = np.column_stack([*parts, vectors, each.influence])
             moved = z.T @ (each.shocks * rates[:, i, None]) / (nobs * sizes[i])
-            columns = np.column_stack([*(values[:, i] for values in own), each.influence])
             self.tables[i, :, : columns.shape[1]] = columns
             self.slopes[i, :, : moved.shape[1]] = moved - np.outer(self.r[i], moved[i])
         self.kernel = _kernel(len(terms.weights), width)

@@ -14,7 +14,7 @@ from archcli.estimation.result import Result
 from archcli.estimation.search import Convergence
 from archcli.estimation.two_step.composite import Composite
 from archcli.estimation.two_step.margins import FirstStep, Margin
-from archcli.estimation.two_step.sandwich import sandwich
+from archcli.estimation.two_step.sandwich import Sandwich
 from archcli.models.multivariate.matrices import is_definite
 from archcli.models.multivariate.model import SystemModel
 from archcli.models.parameters import Values
@@ -89,6 +89,6 @@ def in_two_steps(problem: Problem, mapper: Any, std_errors: bool) -> Result:
     )
     fit, system = problem.at(guess.values), cast(SystemModel, problem.model)
     errors = (
-        sandwich(system, fit.parameters, problem.free, margins, last) if std_errors and problem.free else None
+        Sandwich(system, fit.parameters, problem.free, margins, last) if std_errors and problem.free else None
     )
     return replace(fit, free=problem.free, convergence=convergence, errors=errors, measured=problem.measured)

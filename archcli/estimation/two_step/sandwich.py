@@ -5,17 +5,19 @@ targeted correlations; both move the second step's scores.
 """
 
 import math
-from collections.abc import Sequence
-from itertools import product
+from collections.abc import Iterator, Sequence
+from itertools import chain, product
 from typing import cast
 
 import numpy as np
 
+from archcli.cached import attribute
 from archcli.estimation.covariance import Covariances
 from archcli.estimation.two_step.composite import Composite
 from archcli.estimation.two_step.correlations import OfMoments, OfRanks
 from archcli.estimation.two_step.influences import Influences
 from archcli.estimation.two_step.margins import Margin, Sensitivity
+from archcli.findings import Finding
 from archcli.models.multivariate.families.base import SMALL
 from archcli.models.multivariate.system import System
 from archcli.models.parameters import Values
@@ -30,9 +32,9 @@ def _cross_derivatives(
     composite, theta, n = cast(Composite, last.objective), last.point.theta, len(first)
     by_margin = [np.zeros((each.shocks.shape[1], len(theta))) for each in first]
     by_target, own = np.zeros((n, n, len(theta))), cast(System, composite.model).correlations
-    for number, (subset, piece) in enumerate(zip(composite.subsets, composite.pieces)):
+    for subset, piece in zip(composite.subsets, composite.pieces):
         gradient, y = piece.gradient(theta), piece.sample.observed
-        for column, series in enumerate(subset if number < composite.typical else ()):
+        for column, series in enumerate(subset):
             scores = y[:, column].copy()
             for k, direction in enumerate(first[series].shocks.T):
                 y[:, column] = scores + _STEP * direction  # the kernel reads this array
@@ -41,12 +43,11 @@ def _cross_derivatives(
         for name, (i, j) in own.cells.items() if own else ():
             moved = piece.gradient(theta, {name: piece.held[name] + _STEP})
             by_target[subset[i], subset[j]] += (moved - gradient) / _STEP
-    share = composite.typical / len(composite.pieces)
-    return [each / share for each in by_margin], by_target + by_target.transpose(1, 0, 2)
+    return by_margin, by_target + by_target.transpose(1, 0, 2)
 
 
 @np.errstate(all="ignore")
-def sandwich(
+def _influences(
     system: System, p: Values, free: Sequence[str], margins: Sequence[Margin], last: Covariances | None
 ) -> Influences:
     """`last` belongs to the second step, if that estimated anything."""
@@ -77,5 +78,32 @@ def sandwich(
     if last:
         own = zip(last.objective.free, (scores @ last.inverse_information).T, last.pinned)
         rows |= {name: row for name, row, is_pinned in own if not is_pinned and row.any()}
-    remarks = list(dict.fromkeys(remark for each in first for remark in each.findings))
-    return Influences(list(system.parameters), rows, remarks, unseen, variances)
+    return Influences(list(system.parameters), rows, (), unseen, variances)
+
+
+class Sandwich:
+    """Found when first wanted: for many series the errors take longer than the fit."""
+
+    def __init__(
+        self,
+        system: System,
+        p: Values,
+        free: Sequence[str],
+        margins: Sequence[Margin],
+        last: Covariances | None,
+    ):
+        self.margins, self._parts = margins, (system, p, free, margins, last)
+
+    @attribute
+    def _found(self) -> Influences:
+        return _influences(*self._parts)
+
+    def findings(self, kinds: Sequence[str], robust: str) -> Iterator[Finding]:
+        own = (cast(Sensitivity, margin.sensitivity).findings for margin in self.margins)
+        return iter(dict.fromkeys(chain(*own)))
+
+    def std_errors(self, kind: str) -> dict[str, float]:
+        return self._found.std_errors(kind)
+
+    def matrix(self, kind: str, names: Sequence[str] = ()) -> np.ndarray | None:
+        return self._found.matrix(kind, names)

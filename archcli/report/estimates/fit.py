@@ -48,8 +48,15 @@ class FitReport(Report):
         self.loglik: float = fit.loglik
         self.nobs: int = fit.nobs
         self.parameters: dict[str, float] = dict(fit.parameters)
-        self.std_errors: dict[str, float] = fit.std_errors()
-        self.converged, self.estimates = fit.converged, estimates_of(fit)
+        self.converged = fit.converged
+
+    @attribute
+    def std_errors(self) -> dict[str, float]:
+        return self.fit.std_errors()
+
+    @attribute
+    def estimates(self) -> Estimates:
+        return estimates_of(self.fit)
 
     @attribute
     def notes(self) -> Sequence[str]:

@@ -105,10 +105,7 @@ class Family(FamilyBase):
 
     def for_targets(self, p: Values, shocks: np.ndarray, scales: np.ndarray) -> np.ndarray:
         """The same for many days."""
-        found = np.empty(shocks.shape)
-        for day, z in enumerate(shocks):
-            found[day], scales = self.for_target(p, z, scales)
-        return found
+        return shocks
 
     def implied(self, p: Values) -> Matrices:
         """Without data, the measured groups as the others imply them."""

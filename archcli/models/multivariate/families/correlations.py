@@ -108,6 +108,12 @@ class Cdcc(Dcc):
         (diagonal,) = super().advance(Values(p, r=1.0), [scales], Expected(z * z * scales))
         return z * each(sqrt, scales), diagonal[0]
 
+    def for_targets(self, p: Values, shocks: np.ndarray, scales: np.ndarray) -> np.ndarray:
+        found = np.empty(shocks.shape)
+        for day, z in enumerate(shocks):
+            found[day], scales = self.for_target(p, z, scales)
+        return found
+
     def formulas(self) -> list[str]:
         return [
             super().formulas()[0],
