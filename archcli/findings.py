@@ -34,6 +34,7 @@ Kind = Literal[
     "binding",
     "imposed-constraints",
     "singular-matrix",
+    "zero-matrix",
     "nearly-singular",
     "may-turn-indefinite",
     "may-turn-negative",

@@ -33,6 +33,7 @@ TWO_STEPS = [
     (DCC | COPULA, {"family": "copula", "dist": "t"}),
     (CCC | COPULA, {"family": "copula", "dist": "t", "option": "dynamics=constant"}),
     (GO_GARCH, {"family": "go-garch"}),
+    (GO_GARCH | {"nu": 6}, {"family": "go-garch", "dist": "t"}),
 ]
 SHOWN = ["mu_1", "alpha1_1", "beta1_1", "r_1_2", "a", "b", "nu", "copula_nu", "loading_1_1", "loading_1_2"]
 

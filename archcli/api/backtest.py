@@ -102,7 +102,7 @@ def backtest(
     weights = options.pop("weights", None)
     specs = specs_from(spec, {**options, "start": start} if is_initial(start) else options)
     specs = [with_market(each, weights) for each in specs]
-    contest = contest_from(loss, bootstrap, request.seed)
+    contest = contest_from(loss, bootstrap, request.seed, matrices)
     check_method(request, is_system := is_multivariate(specs[0].variance.family))
     if is_system:
         refuse(NOT_FOR_SEVERAL, intraday=intraday)

@@ -8,6 +8,7 @@ from archcli.api.inputs import NEEDS_SEVERAL, fit_from, refuse, spec_and_mapper
 from archcli.api.results import FitResult
 from archcli.api.samples import is_given_in_full
 from archcli.data import Sample
+from archcli.errors import InputError
 from archcli.estimation.result import Result
 from archcli.models.registry import is_multivariate
 from archcli.options.own import FitFiles, Splitting
@@ -50,7 +51,12 @@ def fit(
         refuse("gives the levels of CoVaR and MES here. Add --system, or use forecast.", var=var)
     percents = argument("var", values.percents, (1, 5) if var is None else var)
 
-    def check(sample: Sample) -> int:
+    def check(sample: Sample) -> int | None:
+        """It gives the position of any `system`."""
+        if hedge and len(sample.names) < 2:
+            raise InputError("--hedge sets one series against another. Add a --column.")
+        if system is None:
+            return None
         from archcli.api.requests import system_from
 
         return system_from(system, chosen, sample.names)
@@ -61,8 +67,8 @@ def fit(
         from archcli.forecasting.systemic import Systemic
         from archcli.report.multivariate.fit_studies import Hedges, SystemicRisk
 
-        risk = [] if system is None else [SystemicRisk(found, Systemic(check(found.sample), percents))]
-        return [*[Hedges(found)] * hedge, *risk]
+        risk = [] if (at := check(found.sample)) is None else [SystemicRisk(found, Systemic(at, percents))]
+        return [Hedges(found), *risk] if hedge else risk
 
     def result(found: Result) -> FitResult:
         if found.errors:
@@ -78,9 +84,8 @@ def fit(
         from archcli.api.split import split_fit
 
         return split_fit(data, chosen, mapper, result)
-    first = None if system is None else check
     if not has_tests:
-        return result(fit_from(data, chosen, mapper, check=first))
+        return result(fit_from(data, chosen, mapper, check=check))
     from archcli.api.checks import estimated_fit
 
-    return result(estimated_fit(data, chosen, mapper, check=first))
+    return result(estimated_fit(data, chosen, mapper, check=check))

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from archcli.api.samples import table_of
-from archcli.data import Sample, edge_row
+from archcli.data import Sample, edge_row, in_order_of
 from archcli.errors import InputError, some
 from archcli.estimation.result import SystemResult
 from archcli.forecasting.multivariate import MOST_CELLS
@@ -16,8 +16,9 @@ from archcli.models.build import build_model
 from archcli.models.multivariate.moments import SystemMoments
 from archcli.models.parameters import Values
 from archcli.spec import values
+from archcli.spec.keys import portfolio_weights
 from archcli.spec.schema import Spec
-from archcli.spec.values import argument, comma_list, whole
+from archcli.spec.values import argument, whole
 from archcli.studies.properties.impulses import Impulse, impulse
 
 
@@ -28,11 +29,8 @@ class Shock:
         self.spec, self.notes, self.row = spec, list[str](), 0
         self.date = None if date is None else argument("shock", values.text, date)
         self.horizon = argument("horizon", whole(1, MOST_HORIZON), 100 if horizon is None else horizon)
-        self.size = (
-            None
-            if size is None
-            else np.array([argument("shock_size", values.number, x) for x in comma_list(size)])
-        )
+        self.given = None if size is None else argument("shock_size", portfolio_weights, size)
+        self.size: np.ndarray | None = None
 
     def check(self, names: Sequence[str]) -> None:
         family, n = build_model(self.spec, n=len(names)).family, len(names)
@@ -41,10 +39,13 @@ class Shock:
                 f"{family.title_with_orders} is not linear in H and e e', so it has no impulse responses in "
                 "closed form. Use a bekk with no asymmetry, a vech, factor or go-garch."
             )
-        if self.size is not None and len(self.size) != n:
-            raise InputError(
-                f"--shock-size needs {n} numbers, one for each of {some(names)}. Separate them with commas."
-            )
+        if (given := self.given) is not None:
+            if len(given.values) != n:
+                raise InputError(
+                    f"--shock-size needs {n} numbers, one for each of {some(names)}. "
+                    "Separate them with commas."
+                )
+            self.size = np.take(given.values, in_order_of(names, given.labels or names, "the shocks"))
         if self.horizon * n**2 > MOST_CELLS:
             raise InputError(f"{n} series allow at most {MOST_CELLS // n**2:,} steps. Lower --horizon.")
 
@@ -52,14 +53,22 @@ class Shock:
         self.check(sample.names)
         if self.date is None:
             return
-        number = edge_row(self.date, "--shock", table := table_of(sample), self.notes) + 1
-        self.row = int(np.searchsorted(sample.numbers, number))
-        if self.row == sample.nobs or edge_row(self.date, "--to", table, []) < sample.numbers[0]:
+        table, numbers = table_of(sample), sample.numbers + sample.background.offset
+        if is_number := self.date.isdecimal() and len(self.date) < 8 and self.date not in sample.stamps():
+            first = last = int(self.date) - sample.background.offset
+        else:
+            first, last = (
+                edge_row(self.date, "--shock", table, []) + 1,
+                edge_row(self.date, "--to", table, []),
+            )
+        self.row = int(np.searchsorted(sample.numbers, first))
+        if self.row == sample.nobs or last < sample.numbers[0]:
+            ends = (numbers[0], numbers[-1]) if is_number else (sample.first_stamp, sample.last_stamp)
             raise InputError(
-                f"--shock {self.date} lies outside the sample, {sample.first_stamp} to {sample.last_stamp}. "
+                f"--shock {self.date} lies outside the sample, {ends[0]} to {ends[1]}. "
                 "Choose a day within it."
             )
-        if (found := sample.stamps()[self.row]) != self.date:
+        if self.date not in (found := sample.stamps()[self.row], str(numbers[self.row])):
             self.notes.append(
                 f"The first observation from --shock {self.date} on is {found}, so that is used."
             )
@@ -78,6 +87,10 @@ class Shock:
             day, state = "a day at the long-run covariance", moments.resting_state
         else:
             raise InputError("this model has no long-run covariance for a shock to meet. Give it data.")
+        if system.covariance_regressors and not self.date:
+            self.notes.append(
+                "The shock meets a covariance matrix in which the regressors are at their means."
+            )
         found = impulse(system, p, day, state, x, self.horizon, residuals, self.size)
         if not np.isfinite(found.responses).all():
             raise InputError("the responses overflow, or the day's matrix is not definite. Lower --horizon.")

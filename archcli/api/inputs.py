@@ -44,7 +44,8 @@ def spec_from(source: Any, options: Mapping[str, Any], one_at_a_time: bool = Fal
         spec = replace(spec, variance=replace(spec.variance, family="latent-factor"))
     if not is_multivariate(spec.variance.family):
         refuse(NEEDS_SEVERAL, weights=options.get("weights"))
-    if spec.fit and not options.keys().isdisjoint(("family", "dist", "distribution", "transform")):
+    replaces = ("family", "dist", "distribution", "transform", *["in_mean"] * bool(spec.mean.weights))
+    if spec.fit and not options.keys().isdisjoint(replaces):
         spec = as_changed_by_flags(spec, load_spec(source))
     if spec.mean.equation:
         ignored("since the typed mean says whether there is a constant", "no_constant", "constant")

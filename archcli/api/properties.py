@@ -121,8 +121,10 @@ def properties(
             return SystemPropertiesReport(moments, names, notes, converged, fit)
         from archcli.report.multivariate.impulses import ImpulseReport
 
-        own = SystemPropertiesReport(moments, names, notes + asked.notes, converged, fit)
-        return ImpulseReport(own, asked.impulse(moments, p, fit))
+        found = asked.impulse(moments, p, fit)
+        return ImpulseReport(
+            SystemPropertiesReport(moments, names, notes + asked.notes, converged, fit), found
+        )
     if moments.model.is_regression:
         raise InputError(
             f"these are properties of returns, and {moments.family.name} is a regression of the realised "

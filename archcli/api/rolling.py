@@ -23,6 +23,7 @@ from archcli.spec import values
 from archcli.spec.schema import Spec
 from archcli.spec.values import argument, comma_list, whole
 from archcli.studies.backtest.assembly import roll
+from archcli.studies.backtest.matrices import LOSSES
 from archcli.studies.backtest.resampling import Bootstrap
 from archcli.studies.backtest.rolling import Roller, rows_needed
 from archcli.studies.backtest.selection import Contest
@@ -56,9 +57,14 @@ def design_from(
     )
 
 
-def contest_from(loss: Any, resamples: Any, seed: int) -> Contest:
+def contest_from(loss: Any, resamples: Any, seed: int, matrices: bool) -> Contest:
     bootstrap = Bootstrap(argument("bootstrap", whole(20, 1_000_000), resamples), seed)
-    return Contest(argument("loss", values.choice("qlike", "mse"), loss), bootstrap)
+    name = argument("loss", values.choice("qlike", "mse", "matrix-qlike", "frobenius"), loss).replace(
+        "-", "_"
+    )
+    if name in LOSSES and not matrices:
+        raise InputError(f"--loss {loss} judges the covariance matrix of several series. Add --matrices.")
+    return Contest(name, bootstrap)
 
 
 def starting_at(

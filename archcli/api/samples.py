@@ -108,6 +108,10 @@ def _of_several(load: Callable[..., Sample], table: Table, spec: Spec, needs: Ne
     if len(saved) != len(names) or any(name in saved and name != own for name, own in zip(names, saved)):
         raise other_series(saved, names)
     remarks = [f"No --column was given, so the series are {some(names)}."] * (not spec.data.columns)
+    if names != saved:
+        remarks.append(
+            f"The saved model is of {some(saved)}. Its parameters go to {some(names)}, in that order."
+        )
     return replace(sample, notes=(*remarks, *sample.notes))
 
 

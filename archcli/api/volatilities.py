@@ -28,7 +28,7 @@ from archcli.report.notes import notes_on
 from archcli.report.tests.columns import merged_notes
 from archcli.spec.schema import DataSpec, MeanSpec, Spec, VarianceSpec
 
-Check = Callable[[int, int], None]  # of the numbers of rows and of series, before anything is fitted
+SizeCheck = Callable[[int, int], None]  # of the numbers of rows and of series, before any fit
 RANGES = {"parkinson": "Parkinson", "garman-klass": "Garman-Klass"}
 _AS_GIVEN = {
     "none": "columns as given",
@@ -40,7 +40,7 @@ _AS_GIVEN = {
 _PRICE_STEPS, _RETURN_STEPS = 0.01, 1.6
 
 
-def volatilities(data: Any, spec: Spec, kind: str | None, by: str | None, check: Check) -> Volatilities:
+def volatilities(data: Any, spec: Spec, kind: str | None, by: str | None, check: SizeCheck) -> Volatilities:
     """`kind` is that of the range, and `by` the column that names the series of a long table."""
     model = (spec.variance, spec.mean, spec.distribution, spec.parameters)
     is_fitted, is_guessed = model != (VarianceSpec(), MeanSpec(), None, {}), spec.data.transform == "auto"
@@ -151,7 +151,7 @@ def _widened(table: Table, spec: Spec, kind: str | None, by: str) -> tuple[Table
     return side_by_side(groups), replace(spec, data=wide), [*notes, *merged_notes(remarks)]
 
 
-def _fitted(source: Any, spec: Spec, check: Check) -> Volatilities:
+def _fitted(source: Any, spec: Spec, check: SizeCheck) -> Volatilities:
     """A model of one series is fitted to each column on that column's own rows, as `fit` would."""
     if data_needs(spec).measures:
         raise InputError(

@@ -118,7 +118,9 @@ def fit(**options: Unpack[Fit]) -> int:
       archcli fit sample_data/dem_gbp.csv --equation 'h = w + a*e(-1)^2' --initial w=0.1 --initial a=0.3
       archcli fit sample_data/dem_gbp.csv --mean-equation 'y = c + b*y(-1)' --initial c=0 --initial b=0
     """
-    return run(archcli.fit, options)
+    # The CSV holds the parameters; the table of a split holds only what its parts share.
+    formats = ("table", "csv", "markdown", "latex", "html", "xlsx", "docx") if options["split"] else ("csv",)
+    return run(archcli.fit, options, unshown=dict.fromkeys(formats, ["hedge", "system", "var"]))
 
 
 class TestArch(

@@ -199,8 +199,12 @@ def likelihood_ratio(small: Filter, large: Filter) -> LikelihoodRatio | None:
         warning = f"{UNEVEN_ERRORS}, so there is no p-value. Use fit --wald."
     elif model.method == "two-step":
         caution = "two-step fit does not maximise its likelihood, so the p-value is only a guide."
-        warning = f"{f'{warning} A' if warning else 'a'} {caution} Use --estimation-method joint."
+        warning = f"{f'{warning} A' if warning else 'a'} {caution} {better_than_two_steps(model)}"
     return LikelihoodRatio(restriction, outcome, warning)
+
+
+def better_than_two_steps(model: Any) -> str:
+    return "Use --estimation-method joint." if "joint" in model.family.methods else "A Wald test is valid."
 
 
 def _no_p_value(small: Estimate, large: Estimate) -> str:
@@ -209,7 +213,7 @@ def _no_p_value(small: Estimate, large: Estimate) -> str:
         if model.method == "two-step":
             return (
                 "the null fits better, as it can in two steps, so there is no p-value. "
-                "Use --estimation-method joint."
+                f"{better_than_two_steps(model)}"
             )
         if model.factored_groups(small.free) != model.factored_groups(large.free):
             return (

@@ -184,6 +184,12 @@ def held_against_free(fit: Result, text: str) -> LikelihoodRatio:
         raise InputError(f"--lr: {str(error).removeprefix('--set: ')}") from None
     if fixed := [name for name in values if name not in fit.free]:
         raise InputError(f"--lr: this fit does not estimate {listed(fixed)}. Test an estimated parameter.")
+    if fit.convergence.kept_definite and not values.keys().isdisjoint(
+        x.name for x in fit.model.blocks["variance"]
+    ):
+        raise InputError(
+            "--lr: this fit keeps to sums of BEKK terms, which a held entry would undo. Use --wald."
+        )
     held = {name: fit.parameters[name] for name in (*fit.held, *fit.measured)} | values
     start = {name: value for name, value in fit.spec.start.items() if name not in values}
     restricted = estimate(replace(fit.spec, parameters=held, start=start), fit.sample, std_errors=False)

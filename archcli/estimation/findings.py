@@ -167,6 +167,8 @@ def _bounds(fit: Result) -> Iterator[Finding]:
         yield Finding("binding", found.binding)
     if found.singular:
         yield Finding("singular-matrix", found.singular)
+    if found.zero:
+        yield Finding("zero-matrix", found.zero)
     is_imposed = any(
         limits(x, model.constraints) != x.domain for x in map(model.parameters.get, found.on_bound) if x
     )

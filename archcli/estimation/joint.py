@@ -39,7 +39,8 @@ def maximum(
     idle = objective.model.idle(objective.parameters(solution.point.theta))
     pinned = (*convergence.on_bound, *convergence.unidentified, *idle)
     covariances = Covariances(objective, solution, pinned, still, measured)
-    return convergence._replace(singular=tuple(singular)), covariances
+    zero = tuple(label for label in singular if [x for x, _ in rows].count(label) == 1)
+    return convergence._replace(singular=tuple(x for x in singular if x not in zero), zero=zero), covariances
 
 
 def _proper_maximum(problem: Problem, objective: Objective) -> tuple[Convergence, Covariances]:
@@ -47,10 +48,14 @@ def _proper_maximum(problem: Problem, objective: Objective) -> tuple[Convergence
     most = problem.spec.estimation.max_iterations
     free = maximum(objective, problem.starts, most, problem.measured)
     model = problem.model.kept_definite(problem.held)
-    if model is None or (most and free[0].iterations >= most):
+    is_cut_short = most and free[0].iterations >= most and most < problem.model.hazards.most_iterations
+    if model is None or is_cut_short:
         return free
     within = Objective(model, objective.sample, objective.held, objective.presample, objective.guess)
     convergence, covariances = maximum(within, problem.starts, most)
+
+    if not convergence.converged:
+        return free
 
     def is_higher(found: tuple[Convergence, Covariances]) -> bool:
         return found[0].converged and found[1].point.value > covariances.point.value - _SAME_PEAK

@@ -42,7 +42,11 @@ def resolved_spec(fit: Result) -> Spec:
     if model.is_multivariate:
         data = replace(data, columns=fit.sample.background.spec.columns)
         spec = replace(spec, estimation=replace(spec.estimation, method=model.method))
-        spec = with_weights(spec, model.in_mean.weights) if spec.mean.in_mean == "covariance" else spec
+        spec = (
+            with_weights(spec, model.in_mean.weights, fit.sample.names)
+            if spec.mean.in_mean == "covariance"
+            else spec
+        )
     options = tuple((key, value) for key, value in model.settings.items() if value not in (None, ""))
     variance = VarianceSpec(model.family.name, spec.variance.regressors, options)
     return replace(spec, data=data, variance=variance, distribution=model.distribution.name)
@@ -220,6 +224,9 @@ def as_changed_by_flags(spec: Spec, saved: Spec) -> Spec:
     """Drop what belongs to a part that a flag replaced: nu is one thing in a t and another in a GED."""
     if spec.data.transform != saved.data.transform and not spec.is_set_by_flag("data.scale"):
         spec = replace(spec, data=replace(spec.data, scale=None))
+    if saved.mean.in_mean == "covariance" != spec.mean.in_mean and not spec.is_set_by_flag("mean.weights"):
+        others = {name: value for name, value in spec.parameters.items() if name != "in_mean"}
+        spec = replace(spec, mean=replace(spec.mean, weights=None), parameters=others)
     if any(registry.is_multivariate(each.variance.family) for each in (spec, saved)):
         return spec
     old, stale = series_model(saved), set[str]()

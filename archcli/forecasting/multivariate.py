@@ -223,11 +223,12 @@ class SystemForecast:
         return self.correlations**2
 
     def at_horizon(self) -> tuple[np.ndarray, np.ndarray]:
-        """The means and the covariance matrix of the last step or, if cumulative, of the sum of all."""
-        if not self.request.cumulative:
-            return self.means[-1], self.covariances[-1]
-        effects = responses(self.model, self.arrays, self.horizon).cumsum(axis=0)[::-1]
-        return self.means.sum(axis=0), (effects @ self.covariances @ effects.transpose(0, 2, 1)).sum(axis=0)
+        """The means of the last step's returns or, if cumulative, of their sum, and the covariance matrix
+        of the errors in those. Through a VAR, earlier shocks add to it."""
+        means, effects = self.means[-1], responses(self.model, self.arrays, self.horizon)
+        if self.request.cumulative:
+            means, effects = self.means.sum(axis=0), effects.cumsum(axis=0)
+        return means, (effects @ self.covariances[::-1] @ effects.transpose(0, 2, 1)).sum(axis=0)
 
     @attribute
     def minimum_variance_weights(self) -> np.ndarray:

@@ -1,5 +1,6 @@
 """From a spec to a model of either kind. The multivariate code is imported only when it is used."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -46,8 +47,8 @@ def model_of(spec: Spec, sample: Sample) -> Model:
     return build_model(spec, sample.own_lags, len(sample.series))
 
 
-def with_weights(spec: Spec, weights: tuple[float, ...]) -> Spec:
-    return replace(spec, mean=replace(spec.mean, weights=Weights(weights)))
+def with_weights(spec: Spec, weights: tuple[float, ...], names: Sequence[str] = ()) -> Spec:
+    return replace(spec, mean=replace(spec.mean, weights=Weights(weights, tuple(names))))
 
 
 def _with_options(spec: Spec, **settings: object) -> Spec:

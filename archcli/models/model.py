@@ -235,7 +235,8 @@ class Model(Protocol):
         return False
 
     def factor_rows(self, free: Collection[str]) -> list[tuple[str, list[str]]]:
-        """Of each parameter matrix that is estimated as U'U: its label, with the variables of each row."""
+        """The variables that act only through products with one another, by the label of their matrix:
+        each row of a factor U of U'U, or a whole matrix that may well be zero."""
         return []
 
     def kept_definite(self, held: Collection[str]) -> "Model | None":

@@ -135,7 +135,12 @@ class Backtest(Tail, total=False):
         ),
     ]
     loss: Annotated[
-        Loss, BACKTEST("--loss NAME", "What the confidence set and SPA compare: qlike (the default) or mse.")
+        Loss,
+        BACKTEST(
+            "--loss NAME",
+            "What the confidence set and SPA compare: qlike (the default) or mse; with --matrices, also "
+            "matrix-qlike or frobenius.",
+        ),
     ]
     bootstrap: Annotated[
         int, BACKTEST("--bootstrap N", "Resamples for the confidence set and SPA (default 5,000).")

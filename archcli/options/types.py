@@ -33,7 +33,7 @@ Presample: TypeAlias = (
     Literal["backcast", "unconditional", "benchmark", "stationary", "arch", "rugarch"] | float
 )
 Method: TypeAlias = Literal["auto", "analytic", "simulation", "bootstrap", "cornish-fisher", "evt"]
-Loss: TypeAlias = Literal["qlike", "mse"]
+Loss: TypeAlias = Literal["qlike", "mse", "matrix-qlike", "frobenius"]
 
 
 def flag(keyword: str) -> str:

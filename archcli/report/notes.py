@@ -188,6 +188,7 @@ _SENTENCES: dict[Kind, str | Callable[[Finding], str | list[str]]] = {
         f"{_are(found)} singular, on the edge of the positive semi-definite matrices. "
         "The standard errors take that as given."
     ),
+    "zero-matrix": lambda found: f"{_are(found)} zero, on a bound, so the entries have no standard errors.",
     "nearly-singular": "The covariance matrix is nearly singular on {0} of {1} days, first at {names}.",
     "may-turn-indefinite": lambda found: (
         "Every covariance matrix in the sample is positive definite, but nothing keeps later ones so"

@@ -85,7 +85,9 @@ def test_a_saved_model_goes_on_as_the_whole_sample_would(cli):
     model = f"{PAIR} -f diagonal-bekk --asymmetry 1 --variance-x monday --in-mean covariance"
     assert cli(f"fit {model} --weights 0.2,0.8 --to 1986-12-31 --save m.yaml").code == 0
     saved = archcli.load("m.yaml")
-    assert saved.saved_model()["mean"]["weights"] == [0.2, 0.8]
+    assert saved.saved_model()["mean"]["weights"] == {"dm": 0.2, "bp": 0.8}
+    turned = cli("fit sample_data/fx.csv -s m.yaml --refit --in-mean std --format json").json()
+    assert "weights" not in turned["spec"]["mean"]
     later = saved.filter("sample_data/fx.csv")
     whole = archcli.fit(
         "sample_data/fx.csv", {key: value for key, value in saved.saved_model().items() if key != "fit"}
@@ -181,3 +183,21 @@ def test_a_regressor_that_goes_negative_is_flagged():
 )
 def test_what_cannot_be_served_is_refused(refused, line, words):
     refused(f"fit {line}", words)
+
+
+@pytest.mark.parametrize("command", ["diagnose", "test-arch", "fit --report page.html"])
+def test_the_checks_of_a_fit_take_all_the_terms(cli, command):
+    model = "-f scalar-bekk --asymmetry 1 --variance-x monday --in-mean covariance --to 1982"
+    assert cli(f"{command} {PAIR} {model}").code == 0
+
+
+def test_falls_that_add_nothing_are_on_a_bound():
+    model = {
+        "family": "scalar-bekk",
+        "asymmetry": 1,
+        "set": truth("scalar-bekk") | {"alpha1": 0.02, "gamma1": 0.15},
+    }
+    returns = archcli.simulate(nobs=1500, **model).returns
+    found = archcli.fit(-returns, family="diagonal-bekk", asymmetry=1)  # only rises add to these variances
+    assert abs(found.parameters["g1_1_1"]) < 1e-6 and np.isnan(found.std_errors["g1_1_1"])
+    assert any(note.startswith("G1 is zero") for note in found.notes) and found.std_errors["a1_1_1"] > 0

@@ -83,5 +83,6 @@ def test_vech_falls_back_to_sums_of_bekk_terms(monkeypatch):
     step, rng = reference.linear_step("vech", found.parameters, 2), np.random.default_rng(0)
     for e, f in 100 * rng.normal(size=(200, 2, 2)):
         assert np.linalg.eigvalsh(step(np.outer(e, e), np.outer(f, f)))[0] > -1e-8
+    assert archcli.fit(returns, family="vech", max_iterations=300).loglik == pytest.approx(found.loglik)
     monkeypatch.setattr(SystemModel, "kept_definite", lambda *_: None)
     assert not archcli.fit(returns, family="vech").converged

@@ -35,6 +35,9 @@ def test_the_tests_of_spillover_count_the_falls_but_no_held_entry():
     found = archcli.fit(FX[["dm", "bp"]], family="bekk", asymmetry=1, set={"b1_1_2": 0})
     nulls = [each["null"] for each in found.to_dict()["spillover_tests"][:2]]
     assert nulls == ["a1_1_2 = 0, g1_1_2 = 0", "a1_2_1 = 0, g1_2_1 = 0, b1_2_1 = 0"]
+    assert any("reject far too often" in note for note in found.notes)
+    imposed = archcli.fit(FX[["dm", "bp"]], family="bekk", set={"a1_1_2": 0.1}).to_dict()["spillover_tests"]
+    assert [each["from"] for each in imposed] == ["bp"]
 
 
 @pytest.mark.parametrize("family", ["bekk", "vech", "factor", "ewma"])
@@ -199,3 +202,37 @@ def test_a_request_that_cannot_be_served_is_refused_before_any_fit(monkeypatch, 
 )
 def test_a_flag_out_of_place_is_refused(refused, line, words):
     refused(line, words)
+
+
+def test_the_matrix_of_a_later_step_holds_what_a_var_passes_on():
+    values = {"m_1_1": 1, "m_1_2": 0.5, "m_2_2": 2, "alpha1": 0, "beta1": 0}
+    values |= {"ar1_1_1": 0.7, "ar1_1_2": 0, "ar1_2_1": 0, "ar1_2_2": 0.5}
+    model = {"family": "scalar-bekk", "no_constant": True, "ar": 1, "set": values, "method": "analytic"}
+    row = archcli.backtest(FX[["dm", "bp"]], window=590, horizon=3, matrices=True, **model).to_frame().iloc[0]
+    assert row["variance_dm"] == pytest.approx(1 + 0.7**2 + 0.7**4)
+    assert row["covariance_dm_bp"] == pytest.approx(0.5 * (1 + 0.35 + 0.35**2))
+
+
+def test_a_matrix_loss_can_choose_the_confidence_set():
+    found = archcli.backtest(
+        FX, family="ewma,ccc", window=540, refit_every=60, matrices=True, loss="frobenius"
+    )
+    best = np.argmin([each["losses"]["frobenius"] for each in found.to_dict()["models"]])
+    assert found.to_dict()["loss"] == "frobenius" and found.to_dict()["mcs"][best]["p_value"] == 1
+    with pytest.raises(archcli.InputError, match="Add --matrices"):
+        archcli.backtest(FX, family="ewma,ccc", loss="matrix-qlike")
+
+
+def test_a_shock_goes_by_name_and_a_number_is_no_year(cli):
+    found = archcli.fit(FX, family="ewma").properties(shock_size=pd.Series({"sf": 1, "bp": -2, "dm": 0}))
+    assert found.to_dict()["shock"]["size"] == [0, -2, 1]
+    dated = cli(f"properties {PAIR} -f ewma --shock 1800 --format json").json()
+    assert dated["shock"]["date"] == pd.read_csv("sample_data/fx.csv")["date"][1799]
+    assert not any("--shock" in note for note in dated["notes"])
+
+
+def test_what_an_output_leaves_out_is_said(cli):
+    for more in ("--format csv", "--split 1984"):
+        assert "--hedge has no effect" in cli(f"fit {PAIR} -f ccc --hedge {more}").err
+    assert cli(f"fit {PAIR} -f ccc --save m.yaml").code == 0
+    assert "saved model is of dm and bp" in cli("forecast sample_data/fx.csv -s m.yaml -c cd -c sf").out

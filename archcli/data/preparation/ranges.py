@@ -35,8 +35,10 @@ def markets_in(table: Table) -> dict[str, Market]:
             others = ((price, f"{before}{each}{after}".casefold()) for each, price in _PRICES.items())
             market = {"high": position} | {price: places[name] for price, name in others if name in places}
             if "low" in market:
-                name = (re.sub(r"(?i)\bpx_$", "", before) + after).strip(" ._-:(),'")
-                found[heading if name in found else name or stem_of(table.origin.strip("'"))] = market
+                name = (re.sub(r"(?i)\bpx_$", "", before) + after).replace("()", "").strip(" ._-:")
+                name = name.strip(" (),'") if name.startswith("(") else name
+                name = name or stem_of(table.origin.strip("'"))
+                found[f"{name} {len(found) + 1}" if name in found else name] = market
                 break
     return found
 

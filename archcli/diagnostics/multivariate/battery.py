@@ -53,7 +53,7 @@ class SystemBattery:
                 f"tests of {self.n} series at {max(lags)} lags need at least {needed} observations, "
                 f"but the sample has {sample.nobs}. Lower --lags or use more data."
             )
-        variance = VarianceSpec("ccc")
+        variance = VarianceSpec("ccc", spec.variance.regressors if fit else ())
         if fit and fit.model.margin:
             own = fit.model.family.options.keys() - {"margins"}
             options = tuple(pair for pair in spec.variance.options if pair[0] not in own)

@@ -96,12 +96,12 @@ def tse(margins: Sequence[Margin]) -> Outcome:
     inverse = np.linalg.inv(correlation(z.T @ z))
     pulls, (left, right) = z @ inverse, np.triu_indices(z.shape[1], 1)
     of_correlations = pulls[:, left] * pulls[:, right] - inverse[left, right]
-    of_variances = [
+    of_margins = [
         -pull[:, None] * each.sensitivity.shocks - each.sensitivity.log_variances / 2
         for pull, each in zip(pulls.T, margins)
         if each.sensitivity
     ]
     added = of_correlations[1:] * (residuals[:, left] * residuals[:, right])[:-1]
-    cleared = purged(added, np.hstack([of_correlations, *of_variances])[1:])
+    cleared = purged(added, np.hstack([of_correlations, *of_margins])[1:])
     directions = np.linalg.qr(cleared / np.linalg.norm(cleared, axis=0))[0]
     return chi_square("tse", None, np.sum(directions.sum(axis=0) ** 2), len(left))

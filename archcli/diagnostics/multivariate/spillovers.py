@@ -21,7 +21,7 @@ class NoSpillover(NamedTuple):
 
 
 def spillover_tests(fit: SystemResult) -> Iterator[NoSpillover]:
-    """Of the entries that were estimated. There are none unless the fit converged."""
+    """Of the entries that were estimated, if the others are zero. There are none unless the fit converged."""
     family, names = fit.model.family, fit.sample.names
     if not (isinstance(family, Bekk) and fit.errors and fit.converged):
         return
@@ -32,7 +32,8 @@ def spillover_tests(fit: SystemResult) -> Iterator[NoSpillover]:
     }
     every = [name for entries in directions.values() for name in entries]
     for (source, target), entries in [*directions.items(), ((None, None), every)]:
-        if free := [name for name in entries if name in fit.free]:
+        free = [name for name in entries if name in fit.free]
+        if free and not any(fit.parameters[name] for name in entries if name not in free):
             null = ", ".join(f"{name} = 0" for name in free)
             outcome = Outcome("wald", None, math.nan, len(free), math.nan)
             with suppress(InputError):  # a singular covariance, of which a note tells

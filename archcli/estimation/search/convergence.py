@@ -21,6 +21,7 @@ class Convergence(NamedTuple):
     met_instability: bool = False  # the likelihood is higher where the filter is unstable
     ran_off: str = ""  # it is higher elsewhere, with no maximum, because of this `Objective.degeneracy`
     singular: tuple[str, ...] = ()  # the matrices that ended on the edge of the semi-definite ones
+    zero: tuple[str, ...] = ()  # those that ended at zero, where the likelihood is flat in them
     kept_definite: bool = False  # the free search found no peak as high, so this is of `Model.kept_definite`
     failed: tuple[str, ...] = ()  # in two steps, the series whose own fit did not converge
     pairs: int = 0  # the terms of a composite likelihood

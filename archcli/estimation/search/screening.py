@@ -41,7 +41,7 @@ def _contest(objective: Objective, thetas: list[np.ndarray], found: MultiStart) 
 def search_widely(objective: Objective, starting: Starting, found: MultiStart) -> int:
     """From the model's own starts, then from random ones while the budget lasts. Chance makes more peaks in
     fewer rows and with more parameters. It gives how many of the first starts would have cost too much."""
-    size = max(_ROWS / objective.sample.nobs, 1.0) * (len(objective.free) / _PARAMETERS) ** 2
+    size = max(_ROWS / objective.sample.nobs, 1.0) * (len(objective.free) / _PARAMETERS) ** 3
     budget = found.evaluations + min(_USUAL * size, _MOST) / objective.cost
 
     def random(count: int, seed: int) -> list[np.ndarray]:

@@ -7,13 +7,13 @@ from functools import lru_cache
 import numpy as np
 
 from archcli.compiler import ROWS, Kernel, Loop, Program, symbol
+from archcli.estimation.targets import STEP
 from archcli.estimation.two_step.influences import echoes
 from archcli.estimation.two_step.margins import Sensitivity
 from archcli.models.multivariate.many import terms_of
 from archcli.models.multivariate.system import System
 from archcli.models.parameters import Values
 
-_STEP = 1e-6
 _RANKED = 1000  # days against which each day is ranked
 
 
@@ -43,7 +43,7 @@ class OfMoments:
         persistence = sum(family.persistences(arrays) or [])
         counts = np.sqrt(echoes(persistence - terms.memory, persistence, nobs) / nobs)
         sizes, diagonals = np.sqrt(np.mean(shocks**2, axis=0)), terms.diagonals(self.r.diagonal())
-        z, rates = shocks / sizes, (system.from_scores(p, scores + _STEP) - shocks) / _STEP
+        z, rates = shocks / sizes, (system.from_scores(p, scores + STEP) - shocks) / STEP
         self.tables, self.slopes = (
             np.zeros((n, nobs, 3 + len(terms.weights) + width)),
             np.zeros((n, n, width)),

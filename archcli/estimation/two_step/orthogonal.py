@@ -13,13 +13,13 @@ from archcli.estimation.joint import maximum
 from archcli.estimation.objective import Objective
 from archcli.estimation.problem import Problem
 from archcli.estimation.result import Result
+from archcli.estimation.targets import STEP
 from archcli.estimation.two_step.influences import Influences, echoes
 from archcli.findings import Finding
 from archcli.models.multivariate.families.go_garch import Rotated
 from archcli.models.multivariate.matrices import principal_axes, triangle
 from archcli.models.multivariate.model import SystemModel
 
-_STEP = 1e-6
 _LAGS = 20
 
 
@@ -85,21 +85,21 @@ class _TwoSteps:
         at, found = self.values(last.objective, theta), dict[str, np.ndarray]()
 
         def slopes(objective: Objective, theta: np.ndarray) -> np.ndarray:
-            return (np.array(list(self.values(objective, theta).values())) - list(at.values())) / _STEP
+            return (np.array(list(self.values(objective, theta).values())) - list(at.values())) / STEP
 
         def on_scores(objective: Objective) -> np.ndarray:
-            return (objective.at(theta).gradient - last.objective.at(theta).gradient) / _STEP
+            return (objective.at(theta).gradient - last.objective.at(theta).gradient) / STEP
 
         for name, influence, move in self._of_means():
             found[name], size = influence, np.linalg.norm(influence) * math.sqrt(len(e))  # of one day's
-            moved = self.objective(e + _STEP * size * move, self.root)
+            moved = self.objective(e + STEP * size * move, self.root)
             scores += np.outer(influence / size, on_scores(moved))
         rows = np.zeros((len(e), len(at)))
         for influence, move in self._of_covariance(last):
-            moved = self.objective(e, self.root + _STEP * move)
+            moved = self.objective(e, self.root + STEP * move)
             scores += np.outer(influence, on_scores(moved))
             rows += np.outer(influence, slopes(moved, theta))
-        through = np.array([slopes(last.objective, theta + step) for step in _STEP * np.eye(len(theta))])
+        through = np.array([slopes(last.objective, theta + step) for step in STEP * np.eye(len(theta))])
         rows += scores @ last.inverse_information @ through
         # What is on a bound or not identified has no standard error, nor has a loading that turns with it.
         errors = last.std_errors("hessian")
@@ -134,7 +134,7 @@ def orthogonally(problem: Problem, std_errors: bool) -> Result:
         return fit
     found = steps.influences(last)
     rows = {name: sign * found[old] for name, (old, sign) in sources.items() if old in found}
-    told = {*lists["on_bound"], *lists["unidentified"], *fit.model.idle(fit.parameters)}
+    told = {*lists["on_bound"], *lists["unidentified"]}
     lost = tuple(name for name, row in rows.items() if math.isnan(row[0]) and name not in told)
     remarks = [Finding("singular-information", lost, detail="hessian")] * bool(lost)
     return replace(fit, errors=Influences(list(fit.parameters), rows, remarks))

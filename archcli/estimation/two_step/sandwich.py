@@ -13,6 +13,7 @@ import numpy as np
 
 from archcli.cached import attribute
 from archcli.estimation.covariance import Covariances
+from archcli.estimation.targets import STEP
 from archcli.estimation.two_step.composite import Composite
 from archcli.estimation.two_step.correlations import OfMoments, OfRanks
 from archcli.estimation.two_step.influences import Influences
@@ -22,11 +23,9 @@ from archcli.models.multivariate.families.base import SMALL
 from archcli.models.multivariate.system import System
 from archcli.models.parameters import Values
 
-_STEP = 1e-6
-
 
 def _cross_derivatives(
-    last: Covariances, first: Sequence[Sensitivity]
+    last: Covariances, first: Sequence[Sensitivity], r: np.ndarray
 ) -> tuple[list[np.ndarray], np.ndarray]:
     """Of the second step's gradient, by each margin's parameters and by each correlation."""
     composite, theta, n = cast(Composite, last.objective), last.point.theta, len(first)
@@ -37,12 +36,13 @@ def _cross_derivatives(
         for column, series in enumerate(subset):
             scores = y[:, column].copy()
             for k, direction in enumerate(first[series].shocks.T):
-                y[:, column] = scores + _STEP * direction  # the kernel reads this array
-                by_margin[series][k] += (piece.gradient(theta) - gradient) / _STEP
+                y[:, column] = scores + STEP * direction  # the kernel reads this array
+                by_margin[series][k] += (piece.gradient(theta) - gradient) / STEP
             y[:, column] = scores
         for name, (i, j) in own.cells.items() if own else ():
-            moved = piece.gradient(theta, {name: piece.held[name] + _STEP})
-            by_target[subset[i], subset[j]] += (moved - gradient) / _STEP
+            step = -math.copysign(STEP, r[subset[i], subset[j]])  # inwards, since it may be next to one
+            moved = piece.gradient(theta, {name: piece.held[name] + step})
+            by_target[subset[i], subset[j]] += (moved - gradient) / step
     return by_margin, by_target + by_target.transpose(1, 0, 2)
 
 
@@ -57,7 +57,7 @@ def _influences(
         rows |= {name: each.influence @ row for name, row in zip(margin.values, each.jacobian) if len(row)}
         unseen.update(zip(product(margin.values, margin.values), each.unseen.flat))
     if last:
-        by_margin, by_target = _cross_derivatives(last, first)
+        by_margin, by_target = _cross_derivatives(last, first, system.arrays(p).get("r", np.eye(n)))
         scores = last.objective.scores(last.point.theta)
         scores += sum(each.influence @ slopes for each, slopes in zip(first, by_margin))
     if system.correlations and n > 1:

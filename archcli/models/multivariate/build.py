@@ -121,7 +121,7 @@ def _in_mean(spec: Spec, n: int) -> InMean | None:
     form, weights = spec.mean.in_mean, spec.mean.weights
     if form != COVARIANCE:
         if weights:
-            raise refusal(spec, "mean.weights", "here they serve only --in-mean covariance. Remove them.")
+            raise refusal(spec, "mean.weights", "weights serve only --in-mean covariance here. Remove them.")
         return InMean(form) if form else None
     names = list(map(series_name, spec.data.columns)) or [f"y{i + 1}" for i in range(n)]
     return InMean(form, weights_of(weights, names))

@@ -143,7 +143,9 @@ class SystemModel(System):
 
     def factor_rows(self, free: Collection[str]) -> list[tuple[str, list[str]]]:
         factors = (group.factor_rows for group in self.factored_groups(free))
-        return [(label, row) for label, rows in factors for row in rows]
+        falls = (g for g in self.family_groups if g.any_sign and g.role == "asymmetry")
+        squared = [(g.label, list(g.cells)) for g in falls if all(name in free for name in g.cells)]
+        return [(label, row) for label, rows in factors for row in rows] + squared
 
     def kept_definite(self, held: Collection[str]) -> "SystemModel | None":
         family = self.family.kept_definite()

@@ -48,7 +48,7 @@ class SumOfForms(Group):
     @property
     def factor_rows(self) -> tuple[str, list[list[str]]]:
         names, rows = np.array(list(self.cells)), self._entries[0]
-        return f"the Choi matrix of {self.label}", [names[rows == i].tolist() for i in np.unique(rows)]
+        return f"{self.label}'s matrix of BEKK terms", [names[rows == i].tolist() for i in np.unique(rows)]
 
     def from_factor(self, factor: np.ndarray) -> np.ndarray:
         terms = np.zeros((self._n**2,) * 2, factor.dtype)

@@ -34,6 +34,9 @@ class Layout(Protocol):
     def columns(self) -> Iterator[tuple[slice, dict[str, np.ndarray]]]:
         """Of `--series`, for consecutive days."""
 
+    def notes(self) -> list[str]:
+        """On what it adds to the estimates."""
+
     def chart(self, encoding: str | None) -> list[Block]:
         """For a terminal."""
 
@@ -60,7 +63,7 @@ class FitReport(Report):
 
     @attribute
     def notes(self) -> Sequence[str]:
-        return notes_on(self.fit) + (self.tests.notes if self.tests else [])
+        return notes_on(self.fit) + self.layout.notes() + (self.tests.notes if self.tests else [])
 
     def _columns(self) -> Iterator[tuple[slice, dict[str, np.ndarray]]]:
         return self.layout.columns()

@@ -43,6 +43,9 @@ class SeriesLayout:
     def columns(self) -> Iterator[tuple[slice, dict[str, np.ndarray]]]:
         yield slice(0, self.fit.nobs), day_columns(self.fit) | self.fit.filtered.extra_series
 
+    def notes(self) -> list[str]:
+        return []
+
     def chart(self, encoding: str | None) -> list[Block]:
         from archcli.report.estimates.chart import volatility_chart
 

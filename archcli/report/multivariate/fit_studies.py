@@ -27,12 +27,15 @@ class FitStudy:
     def fields(self) -> dict[str, Any]:
         raise NotImplementedError
 
+    def notes(self) -> list[str]:
+        return []
+
     def columns(self, rows: slice, covariances: np.ndarray) -> Columns:
         """Of `--series`."""
         return iter(())
 
 
-class Spillovers(FitStudy):
+class SpilloverTests(FitStudy):
     @attribute
     def tests(self) -> Sequence[Any]:
         return list(spillover_tests(self.fit))
@@ -57,6 +60,12 @@ class Spillovers(FitStudy):
             for source, target, null, x in self.tests
         ]
         return {"spillover_tests": found} if found else {}
+
+    def notes(self) -> list[str]:
+        return [
+            "With --asymmetry the tests of no spillover reject far too often, since the data say little of "
+            "G: in simulations, up to 40% of the time at the 5% level. Test without --asymmetry too."
+        ] * bool(self.fit.model.family.asymmetry and self.tests)
 
 
 class Hedges(FitStudy):

@@ -18,7 +18,7 @@ from archcli.report.estimates.coefficients import (
     day_columns,
     method_lines,
 )
-from archcli.report.multivariate.fit_studies import FitStudy, Spillovers
+from archcli.report.multivariate.fit_studies import FitStudy, SpilloverTests
 from archcli.report.multivariate.parts import MOST_SHOWN, by_pair, by_series
 from archcli.report.parts import sample_lines
 from archcli.report.records import distinct
@@ -85,7 +85,7 @@ def _coefficients(fit: SystemResult, estimates: Estimates) -> Table:
 
 class SystemLayout:
     def __init__(self, fit: SystemResult, asked: Sequence[FitStudy]):
-        self.fit, self.studies = fit, [Spillovers(fit), *asked]
+        self.fit, self.studies = fit, [SpilloverTests(fit), *asked]
 
     def blocks(self, estimates: Estimates) -> list[Block]:
         fit = self.fit
@@ -136,6 +136,9 @@ class SystemLayout:
                 *(column for study in self.studies for column in study.columns(rows, matrices)),
             ]
             yield rows, distinct(columns)
+
+    def notes(self) -> list[str]:
+        return [note for study in self.studies for note in study.notes()]
 
     def chart(self, encoding: str | None) -> list[Block]:
         return []

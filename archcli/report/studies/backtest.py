@@ -196,11 +196,11 @@ def _selection_blocks(selection: Selection, losses: Sequence[Mapping[str, float]
         [f"({i})", each["name"], own[loss], probability(each["p_value"]), _ANSWERS[each["included"]]]
         for i, (each, own) in enumerate(zip(selection.mcs, losses), 1)
     ]
-    test = [["Hansen's SPA", _LOSSES[loss], probability(selection.spa["p_value"])]]
+    test = [["Hansen's SPA", _loss_label(loss), probability(selection.spa["p_value"])]]
     return [
         Heading(f"Model confidence set ({1 - SIZE:.0%})"),
         Lines([f"Stationary bootstrap: {resamples:,} resamples, mean block {selection.block}, seed {seed}"]),
-        table(["", "Model", _LOSSES[loss], "Prob.", "In the set"], rows, 2),
+        table(["", "Model", _loss_label(loss), "Prob.", "In the set"], rows, 2),
         *hypothesis(
             "Superior predictive ability",
             "no model beats model (1)",

@@ -109,7 +109,7 @@ class ComparisonReport(Report):
         if len({x.estimate.model.method for x in self.entries if x.estimate and x.converged}) > 1:
             notes.append(
                 "A two-step fit does not maximise its likelihood, so it ranks lower than it could. "
-                "--estimation-method joint puts all on one footing."
+                "--estimation-method joint puts all but a copula on one footing."
             )
         concerned: dict[str, list[str]] = {}
         for rank, entry in enumerate(self.entries, 1):

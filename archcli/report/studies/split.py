@@ -61,7 +61,8 @@ def _doubts(split: Split, names: Sequence[str]) -> Iterator[str]:
         if where := [name for name, found in zip(names, kinds) if found & concerned]:
             yield f"In {listed(where)} {cause}, {_GUIDE}."
     if whole.model.method == "two-step":
-        yield f"A two-step fit does not maximise its likelihood, {_GUIDE}. Use --estimation-method joint."
+        jointly = " Use --estimation-method joint." * ("joint" in whole.model.family.methods)
+        yield f"A two-step fit does not maximise its likelihood, {_GUIDE}.{jointly}"
     elif split.targets:
         yield f"A targeted variance does not maximise the likelihood, {_GUIDE}."
     z = np.concatenate([fit.std_residuals for fit in split.parts])

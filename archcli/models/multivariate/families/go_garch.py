@@ -35,7 +35,7 @@ class GoGarch(Family):
         return [
             Group("loading", "Z", (n, n), unit=lambda sizes: sizes[:, None], role="level"),
             Group("alpha1", "ALPHA1", (n,), bounds=NON_NEGATIVE, role="news"),
-            Group("beta1", "BETA1", (n,), bounds=NON_NEGATIVE, role="memory", idle_without="alpha1"),
+            Group("beta1", "BETA1", (n,), bounds=NON_NEGATIVE, role="memory"),
         ]
 
     def complete(self, p: Values) -> Values:
