@@ -84,7 +84,7 @@ class Fitted:
 class FitResult(FitReport, Fitted):
     """The result of `archcli.fit`. It prints as its table, and can stand as the spec of any call.
 
-    It has `parameters` and `std_errors`, by name, and `loglik` and `nobs`.
+    It has `parameters`, by name, and `loglik` and `nobs`.
     """
 
     def __init__(

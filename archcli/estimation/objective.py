@@ -115,7 +115,9 @@ class Objective(Cached):
         inputs = self._with(theta).copy()
         for name, value in held.items():
             inputs[len(theta) + list(self.held).index(name)] = value
-        return self._kernel("gradient")(inputs, 0).gradients[0]
+        found = (kernel := self._kernel("gradient"))(inputs, 0).gradients[0]
+        kernel.inputs[0] = self._inputs  # the evaluator sets only theta
+        return found
 
     def value(self, theta: np.ndarray) -> float:
         """With no other kernel than a search needs."""

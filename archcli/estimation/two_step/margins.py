@@ -1,12 +1,14 @@
 """The first of two steps: each series alone, by the univariate engine."""
 
 import math
-from collections.abc import Mapping
-from dataclasses import replace
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
+from archcli.cached import attribute
 from archcli.data import Sample
 from archcli.errors import InputError
 from archcli.estimation.joint import jointly
@@ -34,14 +36,23 @@ class Sensitivity(NamedTuple):
     findings: tuple[Finding, ...] = ()  # on the scores
 
 
-class Margin(NamedTuple):
-    """Plain data, so that a worker process can send it. Names are the system's."""
+@dataclass(eq=False)
+class Margin:
+    """Names are the system's. The `sensitivity` is found when first wanted, or before a worker sends it."""
 
     values: dict[str, float]
     convergence: Convergence
     shocks: np.ndarray  # the system's `scores`; without margins, the residuals
     variances: np.ndarray
-    sensitivity: Sensitivity | None
+    find: Callable[[], Sensitivity] | None
+
+    @attribute
+    def sensitivity(self) -> Sensitivity | None:
+        with np.errstate(all="ignore"):
+            return self.find() if self.find else None
+
+    def __getstate__(self) -> dict[str, object]:
+        return {**vars(self), "sensitivity": self.sensitivity, "find": None}
 
 
 class FirstStep:
@@ -94,7 +105,7 @@ class FirstStep:
             convergence,
             self._shocks(fit.model, fit.parameters, fit.filtered.series),
             fit.variances,
-            self._sensitivity(fit, list(names)) if self.with_sensitivity else None,
+            partial(self._sensitivity, fit, list(names)) if self.with_sensitivity else None,
         )
 
     def _shocks(self, model: Model, p: Values, series: Mapping[str, np.ndarray]) -> np.ndarray:

@@ -46,7 +46,12 @@ def terms_of(family: Family, p: Values, state: np.ndarray, shocks: np.ndarray) -
     )
     if asymmetry := advanced(1.0, falls=1.0)[0, 0] - at_one:
         vectors, weights = [*vectors, np.minimum(shocks, 0.0)], [*weights, asymmetry]
-    found = Terms(intercept, at_one - intercept[0, 0], np.array(weights), np.stack(vectors, axis=1))
+    found = Terms(
+        intercept,
+        at_one - intercept[0, 0],
+        np.array(weights),
+        np.stack(vectors, axis=1) if asymmetry else vectors[0][:, None],
+    )
     (exact,) = family.advance(p, [state], Observed(shocks[0], state, 0.0))
     ours = intercept + found.memory * state + (found.vectors[0].T * weights) @ found.vectors[0]
     assert not abs(ours - exact).max() > 1e-9 * abs(exact).max(), f"{family.name} is not `by_pairs`"

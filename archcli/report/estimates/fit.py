@@ -55,10 +55,12 @@ class FitReport(Report):
 
     @attribute
     def std_errors(self) -> dict[str, float]:
+        """By name; NaN where there is none. They are found when first wanted."""
         return self.fit.std_errors()
 
     @attribute
     def estimates(self) -> Estimates:
+        """By name, the columns of the CSV."""
         return estimates_of(self.fit)
 
     @attribute
