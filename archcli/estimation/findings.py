@@ -49,7 +49,7 @@ def _weakly_identified(fit: Result) -> Iterator[Finding]:
         if abs(fit.parameters[needed]) < 2 * fit.std_errors()[needed]:
             yield Finding("weakly-identified", tuple(x for x in needs if needs[x] == needed), detail=needed)
     for name in fit.free:
-        if (other := fit.model.parameters[name].trades_with) in fit.free:
+        if (other := fit.model.parameters[name].trades_with) in needs:
             yield Finding("ridge", (other, name))
 
 
