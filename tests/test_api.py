@@ -5,6 +5,7 @@ import inspect
 import json
 import pickle
 import re
+from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 from html.parser import HTMLParser
 from importlib.resources import files
@@ -20,7 +21,7 @@ from scipy import stats
 import archcli
 from archcli.cli.main import COMMANDS, app
 from tests.multivariate import reference
-from tests.samples import FX
+from tests.samples import FX, ROOT
 
 MARKUP = "<b>&"
 RATES = pd.DataFrame({MARKUP: FX["dm"], "bp": FX["bp"]}, pd.bdate_range("2001-01-01", periods=1866))[:900]
@@ -296,3 +297,13 @@ def test_none_is_the_default_and_arrays_are_lists():
     rows = archcli.forecast(spec=fit, horizon=None, seed=None, method=None, var=np.array([2.0, 5])).to_frame()
     assert len(rows) == 10 and {"var_2", "var_5"} <= set(rows)
     assert archcli.fit(data("garch"), set=fit.params).loglik == pytest.approx(fit.loglik)
+
+
+@pytest.mark.parametrize("family, columns", [("dcc", ["dm", "bp"]), ("egarch", "dm")])
+def test_threads_that_share_a_fit_get_the_errors_of_one_thread(family, columns):
+    options = {"family": family, "column": columns, "transform": "log-returns", "covariance": "robust"}
+    alone = archcli.fit(ROOT / "sample_data/fx.csv", **options).to_dict()
+    with ThreadPoolExecutor(2) as pool:
+        for _ in range(20):
+            shared = archcli.fit(ROOT / "sample_data/fx.csv", **options)
+            assert list(pool.map(type(shared).to_dict, [shared] * 2)) == [alone] * 2

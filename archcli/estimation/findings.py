@@ -11,7 +11,7 @@ import numpy as np
 from archcli.data import SavedState
 from archcli.errors import InputError
 from archcli.estimation.problem import result_at
-from archcli.estimation.result import Result
+from archcli.estimation.result import FINDING_ERRORS, Result
 from archcli.estimation.saved import recorded
 from archcli.findings import Finding
 from archcli.models.parameters import limits
@@ -28,7 +28,10 @@ def findings_of(fit: Result, std_errors: bool = True) -> list[Finding]:
     found += fit.moments.findings(not fit.convergence.unidentified)
     if std_errors or (fit.spec.fit and not fit.free):
         found += _method(fit)
-    return found + (list(_errors(fit)) if std_errors and fit.errors else [])
+    if std_errors and fit.errors:
+        with FINDING_ERRORS:
+            found += _errors(fit)
+    return found
 
 
 def _errors(fit: Result) -> Iterator[Finding]:

@@ -1,6 +1,8 @@
 """A fitted model, of one series or of several."""
 
 import math
+import os
+import threading
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Generic, TypeAlias, TypeVar
@@ -23,6 +25,15 @@ if TYPE_CHECKING:
     from archcli.models.univariate.filtered import SeriesFiltered
     from archcli.models.univariate.model import SeriesModel
     from archcli.models.univariate.moments import SeriesMoments
+
+# Errors are found when first wanted, in a fit's own buffers, so threads that share it must take turns.
+FINDING_ERRORS = threading.RLock()
+if hasattr(os, "register_at_fork"):  # or a forked worker could find it taken
+    os.register_at_fork(
+        before=FINDING_ERRORS.acquire,
+        after_in_parent=FINDING_ERRORS.release,
+        after_in_child=FINDING_ERRORS.release,
+    )
 
 _MOST_ROWS = 200
 M = TypeVar("M", bound=Model)
@@ -117,14 +128,16 @@ class Result(Cached, Generic[M, F, L]):
     def covariance(self, names: Sequence[str] = ()) -> np.ndarray | None:
         """Of these estimates, or of all. NaN without a standard error; None if it is too large to hold."""
         if self.errors:
-            return self.errors.matrix(self.covariance_kind, names)
+            with FINDING_ERRORS:
+                return self.errors.matrix(self.covariance_kind, names)
         size = len(names or self.parameters)
         return np.full((size, size), math.nan) if size <= _MOST_ROWS else None
 
     def std_errors(self, kind: str | None = None) -> dict[str, float]:
         if self.errors is None:
             return dict.fromkeys(self.parameters, math.nan)
-        return self.errors.std_errors(kind or self.covariance_kind)
+        with FINDING_ERRORS:
+            return self.errors.std_errors(kind or self.covariance_kind)
 
     @property
     def estimated(self) -> int:
