@@ -178,7 +178,7 @@ _SENTENCES: dict[Kind, str | Callable[[Finding], str | list[str]]] = {
         "No shock clearly moves the correlations, so {names} is not identified. Consider --family ccc."
     ),
     "on-bound": _on_bound,
-    "idle": "With {detail} at zero, {names} means nothing and has no standard error: any value fits as well.",
+    "idle": "With {detail} at zero, {names} means nothing and has no standard error.",
     "binding": _binding,
     "imposed-constraints": (
         "The other standard errors take that as given. "
@@ -251,7 +251,7 @@ _SENTENCES: dict[Kind, str | Callable[[Finding], str | list[str]]] = {
         "long-run level."
     ),
     "weakly-identified": (
-        "{detail} is within two standard errors of 0, where {names} would have no effect. So neither the "
+        "{detail} is within two standard errors of 0, where {names} would mean nothing. So neither the "
         "estimate nor the standard error of {names} means much."
     ),
     "ridge": (

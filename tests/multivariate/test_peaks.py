@@ -86,3 +86,16 @@ def test_vech_falls_back_to_sums_of_bekk_terms(monkeypatch):
     assert archcli.fit(returns, family="vech", max_iterations=300).loglik == pytest.approx(found.loglik)
     monkeypatch.setattr(SystemModel, "kept_definite", lambda *_: None)
     assert not archcli.fit(returns, family="vech").converged
+
+
+@pytest.mark.parametrize("method", ["two-step", "joint"])
+def test_a_go_garch_factor_without_arch_has_no_z_statistic_for_beta(method):
+    y = np.random.default_rng(0).standard_normal((500, 2))
+    found = archcli.fit(y, family="go-garch", estimation_method=method)
+    assert "no-arch-in-some" in kinds(found)
+    assert np.isnan([found.std_errors["beta1_1"], found.std_errors["beta1_2"]]).all()
+    truth = {"mu": 0, "omega": 0.2, "alpha1": 0.15, "beta1": 0.8}
+    y[:, 0] = archcli.simulate(set=truth, nobs=500, seed=0).to_frame()["return"]
+    found = archcli.fit(y, family="go-garch", estimation_method=method)
+    flagged = [each.names for each in found.findings if each.kind in ("idle", "weakly-identified")]
+    assert flagged == [("beta1_2",)] and found.std_errors["beta1_1"] > 0

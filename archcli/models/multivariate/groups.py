@@ -39,6 +39,7 @@ class Group:
     stable: tuple[float, float] = ANYWHERE  # outside this range it can make a filter in logs unstable
     measured: bool = False  # a sample moment, even in a joint fit
     any_sign: bool = False  # minus the matrix gives the same model
+    idle_without: str = ""  # an entry means nothing when the same entry of that group is zero
     derived: tuple[tuple[int, ...], ...] = ()  # entries that the family's `complete` sets
 
     @property
@@ -70,6 +71,7 @@ class Group:
 
     def entry(self, name: str, derive: Callable[[Values], Value] | None) -> Parameter:
         shared = {key: getattr(self, key) for key in _SHARED}
+        shared["idle_without"] = self.idle_without and self.idle_without + name.removeprefix(self.name)
         return Parameter(
             name, self.label_of(name), derive=derive, sign_group=self.name * self.any_sign, **shared
         )

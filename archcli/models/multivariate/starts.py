@@ -110,7 +110,7 @@ class SystemStarts(Starts):
         return (idle, {}) if idle and is_held_off else None
 
     def loglik_without_news(self, p: Values) -> float | None:
-        is_free = not any(x.name in self.held for x in self.system.blocks["variance"])
+        is_free = not any(x.name in self.held and not x.measured for x in self.system.blocks["variance"])
         if not (is_free and self._dynamic) or self.without_news():
             return None
         return constant_loglik(self.guess.residuals, self.system.degrees_of_freedom(p))

@@ -1,6 +1,7 @@
 """Generalised orthogonal GARCH: the residuals are a fixed mixture of uncorrelated GARCH factors."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -35,7 +36,7 @@ class GoGarch(Family):
         return [
             Group("loading", "Z", (n, n), unit=lambda sizes: sizes[:, None], role="level"),
             Group("alpha1", "ALPHA1", (n,), bounds=NON_NEGATIVE, role="news"),
-            Group("beta1", "BETA1", (n,), bounds=NON_NEGATIVE, role="memory"),
+            Group("beta1", "BETA1", (n,), bounds=NON_NEGATIVE, role="memory", idle_without="alpha1"),
         ]
 
     def complete(self, p: Values) -> Values:
@@ -103,7 +104,8 @@ class Rotated(GoGarch):
 
     def groups(self) -> list[Group]:
         root, *others = super().groups()
-        return [root, Group("turn", "TURN", (self.n, self.n), "correlation", role="level"), *others]
+        turn = Group("turn", "TURN", (self.n, self.n), "correlation", role="level")
+        return [replace(root, measured=True), turn, *others]
 
     def complete(self, p: Values) -> Values:
         """`turn` holds the tangent of half of each angle, from which its sine and cosine are ratios."""
