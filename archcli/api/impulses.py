@@ -21,6 +21,8 @@ from archcli.spec.schema import Spec
 from archcli.spec.values import argument, whole
 from archcli.studies.properties.impulses import Impulse, impulse
 
+_LIKE_YEARS = range(1500, 2201)
+
 
 class Shock:
     """Without a date it falls on the day after the sample or, with no sample either, on a long-run day."""
@@ -54,7 +56,9 @@ class Shock:
         if self.date is None:
             return
         table, numbers = table_of(sample), sample.numbers + sample.background.offset
-        if is_number := self.date.isdecimal() and len(self.date) < 8 and self.date not in sample.stamps():
+        years = {stamp[:4] for stamp in sample.stamps()} if table.dates is not None else set()
+        is_number = self.date.isdecimal() and len(self.date) < 8 and self.date not in years
+        if is_number := is_number and self.date not in sample.stamps():
             first = last = int(self.date) - sample.background.offset
         else:
             first, last = (
@@ -68,7 +72,12 @@ class Shock:
                 f"--shock {self.date} lies outside the sample, {ends[0]} to {ends[1]}. "
                 "Choose a day within it."
             )
-        if self.date not in (found := sample.stamps()[self.row], str(numbers[self.row])):
+        found = sample.stamps()[self.row]
+        if is_number and years and int(self.date) in _LIKE_YEARS:
+            self.notes.append(
+                f"--shock {self.date} is no year of the sample, so it counts observations and gives {found}."
+            )
+        elif self.date != found and not (is_number and int(self.date) == numbers[self.row]):
             self.notes.append(
                 f"The first observation from --shock {self.date} on is {found}, so that is used."
             )

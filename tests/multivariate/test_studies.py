@@ -223,12 +223,20 @@ def test_a_matrix_loss_can_choose_the_confidence_set():
         archcli.backtest(FX, family="ewma,ccc", loss="matrix-qlike")
 
 
-def test_a_shock_goes_by_name_and_a_number_is_no_year(cli):
+def test_a_shock_goes_by_name():
     found = archcli.fit(FX, family="ewma").properties(shock_size=pd.Series({"sf": 1, "bp": -2, "dm": 0}))
     assert found.to_dict()["shock"]["size"] == [0, -2, 1]
-    dated = cli(f"properties {PAIR} -f ewma --shock 1800 --format json").json()
-    assert dated["shock"]["date"] == pd.read_csv("sample_data/fx.csv")["date"][1799]
-    assert not any("--shock" in note for note in dated["notes"])
+
+
+@pytest.mark.parametrize(
+    "shock, row, said", [(1984, None, "first observation"), (1800, 1799, "no year"), (300, 299, None)]
+)
+def test_a_shock_is_a_year_only_if_the_sample_has_it(cli, shock, row, said):
+    found = cli(f"properties {PAIR} -f ewma --shock {shock} --format json").json()
+    dates = pd.read_csv("sample_data/fx.csv")["date"]
+    assert found["shock"]["date"] == (dates[row] if row else dates[dates >= "1984"].min())
+    notes = [note for note in found["notes"] if "--shock" in note]
+    assert [said in note for note in notes] == [True] * bool(said)
 
 
 def test_what_an_output_leaves_out_is_said(cli):
