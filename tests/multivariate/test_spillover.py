@@ -158,6 +158,24 @@ def test_ranges_in_every_shape(cli, kind):
     )
 
 
+@pytest.mark.parametrize(
+    "headings, names",
+    [
+        (["{}, Gold", "Oil, {}"], ["Gold", "Oil"]),
+        (["{} (USD) Gold", "Oil (WTI) {}"], ["(USD) Gold", "Oil (WTI)"]),
+        (["('{}', 'Gold')", "Oil ({})"], ["Gold", "Oil"]),
+        (["A 2_{}", "A_{}", "A {}"], ["A 2", "A", "A 3"]),
+        (["A 3_{}", "A_{}", "A {}"], ["A 3", "A", "A 2"]),
+    ],
+)
+def test_a_market_is_named_by_the_rest_of_its_heading(headings, names):
+    highs = 100 + np.exp(made_up().to_numpy().T / 4)
+    columns = {}
+    for heading, high in zip(headings, highs):
+        columns |= {heading.format("High"): high, heading.format("Low"): 200 - high}
+    assert archcli.spillover(pd.DataFrame(columns), range="parkinson").to_dict()["series"] == names
+
+
 def test_a_day_with_no_range_is_left_out_and_said():
     wide = pd.concat(BARS, axis=1)
     wide.iloc[9, 4:] = 2000.0

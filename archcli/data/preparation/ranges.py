@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import chain, count
 
 import numpy as np
 
@@ -17,6 +18,12 @@ from archcli.spec.second_files import stem_of
 
 Market = dict[str, int]  # the position of its high, its low, and any open and close
 _PRICES = {"low": "low", "open": "open", "last": "close", "close": "close"}  # by word; a later one wins
+
+
+def _bare(rest: str) -> str:
+    """What is left of a heading, without the punctuation that joined it to the word."""
+    rest = rest.replace("()", "").strip(" ._-:,")
+    return rest.strip(" (),'") if re.fullmatch(r"\([^()]*\)", rest) else rest
 
 
 def markets_in(table: Table) -> dict[str, Market]:
@@ -35,10 +42,9 @@ def markets_in(table: Table) -> dict[str, Market]:
             others = ((price, f"{before}{each}{after}".casefold()) for each, price in _PRICES.items())
             market = {"high": position} | {price: places[name] for price, name in others if name in places}
             if "low" in market:
-                name = (re.sub(r"(?i)\bpx_$", "", before) + after).replace("()", "").strip(" ._-:")
-                name = name.strip(" (),'") if name.startswith("(") else name
-                name = name or stem_of(table.origin.strip("'"))
-                found[f"{name} {len(found) + 1}" if name in found else name] = market
+                name = _bare(re.sub(r"(?i)\bpx_$", "", before) + after) or stem_of(table.origin.strip("'"))
+                names = chain([name], (f"{name} {number}" for number in count(2)))
+                found[next(each for each in names if each not in found)] = market
                 break
     return found
 
