@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from archcli.api.samples import table_of
-from archcli.data import Sample, edge_row, in_order_of
+from archcli.data import Sample, edge_row, in_order_of, numeric_form
 from archcli.errors import InputError, some
 from archcli.estimation.result import SystemResult
 from archcli.forecasting.multivariate import MOST_CELLS
@@ -20,8 +20,6 @@ from archcli.spec.keys import portfolio_weights
 from archcli.spec.schema import Spec
 from archcli.spec.values import argument, whole
 from archcli.studies.properties.impulses import Impulse, impulse
-
-_LIKE_YEARS = range(1500, 2201)
 
 
 class Shock:
@@ -56,9 +54,10 @@ class Shock:
         if self.date is None:
             return
         table, numbers = table_of(sample), sample.numbers + sample.background.offset
-        years = {stamp[:4] for stamp in sample.stamps()} if table.dates is not None else set()
-        is_number = self.date.isdecimal() and len(self.date) < 8 and self.date not in years
-        if is_number := is_number and self.date not in sample.stamps():
+        stamps = sample.stamps()
+        years = {stamp[:4] for stamp in stamps} if table.dates is not None else set()
+        is_named = self.date in years or self.date in stamps
+        if is_number := self.date.isdecimal() and len(self.date) < 8 and not is_named:
             first = last = int(self.date) - sample.background.offset
         else:
             first, last = (
@@ -72,8 +71,8 @@ class Shock:
                 f"--shock {self.date} lies outside the sample, {ends[0]} to {ends[1]}. "
                 "Choose a day within it."
             )
-        found = sample.stamps()[self.row]
-        if is_number and years and int(self.date) in _LIKE_YEARS:
+        found = stamps[self.row]
+        if is_number and years and numeric_form(np.array([float(self.date)]), ("yyyy",)):
             self.notes.append(
                 f"--shock {self.date} is no year of the sample, so it counts observations and gives {found}."
             )

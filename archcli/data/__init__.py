@@ -3,6 +3,7 @@
 from archcli.data.background import Tail
 from archcli.data.calendars.dummies import calendar_dummy
 from archcli.data.calendars.timeline import DAY_NAMES, Timeline
+from archcli.data.cells.date_formats import numeric_form
 from archcli.data.cells.dates import weekday_of
 from archcli.data.load import load_sample
 from archcli.data.phrases import abridged
@@ -40,6 +41,7 @@ __all__ = [
     "load_sample",
     "names_in",
     "numbered_sample",
+    "numeric_form",
     "prepared_table",
     "proxy_values",
     "read_bytes",
