@@ -8,7 +8,7 @@ import pandas as pd
 import archcli
 from archcli.forecasting.origin import given_model
 from archcli.models import registry
-from archcli.models.families.abilities import HiddenLevel
+from archcli.models.families.abilities import HiddenLevel, HiddenVariance
 from archcli.models.families.measures import MeasureRegression, Realized
 from archcli.models.families.slow import SlowComponent
 from archcli.spec.load import load_spec
@@ -32,8 +32,9 @@ CASES = [
     (family, errors)
     for family in registry.FAMILIES
     for errors in ("normal", "skew-t")
-    if errors == "normal" or not issubclass(registry.family_named(family), MeasureRegression)
+    if errors == "normal" or not issubclass(registry.family_named(family), MeasureRegression | HiddenVariance)
 ]
+CASES += [("sv", "t")]
 CASES += [("gjr", errors) for errors in registry.DISTRIBUTIONS if ("gjr", errors) not in CASES]
 
 

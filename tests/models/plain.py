@@ -5,7 +5,13 @@ import math
 import numpy as np
 
 from archcli.models.equations.past import WINDOW, Day, Past
-from archcli.models.families.abilities import HiddenLevel, HiddenState, OpeningRows, window_length
+from archcli.models.families.abilities import (
+    HiddenLevel,
+    HiddenState,
+    HiddenVariance,
+    OpeningRows,
+    window_length,
+)
 
 
 def plain_filter(model, p, sample, first):
@@ -32,7 +38,10 @@ def plain_filter(model, p, sample, first):
 
     for t in range(model.mean.lead, len(y)):
         past, factor = Past(errors, lookup, before=state), model.factor(p, sample.x[t])
-        if isinstance(family, HiddenState):
+        if isinstance(family, HiddenVariance):
+            day = Day(scale, errors, family.predict(p, past).variance)
+            loglik += family.observe(p, past, y[t] - p.mu)
+        elif isinstance(family, HiddenState):
             prediction = family.predict(p, past)
             e = y[t] - (y[t - 1] if isinstance(family, HiddenLevel) else p.mu) - prediction.shift
             joint = np.array(

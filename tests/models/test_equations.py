@@ -45,6 +45,11 @@ def general(p, e, h):
     return exp(p.omega + g + p.beta1 * (log(h) - p.omega))
 
 
+def nelson_foster(p, e, h):
+    g = p.sigma * p.rho * e / sqrt(h) + p.sigma * sqrt((1 - p.rho**2) / 2) * (e * e / h - 1)
+    return exp(log(h) - (1 - p.beta1) * (log(h) - p.omega) + g)
+
+
 def two_regimes(p, e, h, weight):
     return (
         p.omega
@@ -61,6 +66,7 @@ def hentschel(p, e, h):
 
 
 NEXT_VARIANCE = {
+    "nelson-foster": nelson_foster,
     "arch": lambda p, e, h: p.omega + p.alpha1 * e * e,
     "garch": lambda p, e, h: p.omega + p.alpha1 * e * e + p.beta1 * h,
     "igarch": lambda p, e, h: p.alpha1 * e * e + (1 - p.alpha1) * h,

@@ -140,7 +140,8 @@ def test_rescaling_the_data_changes_only_the_units(family, errors):
         start = {"omega": spec["start"]["omega"] * factor**2} if "start" in spec else None
         scaled = archcli.fit(rescaled(y, factor), spec, start=start)
         assert scaled.converged == plain.converged
-        power = 2 if plain.fit.model.is_regression else 1  # its likelihood is of a variance
+        # A likelihood may be of a variance, or of the log of a square.
+        power = 2 if plain.fit.model.is_regression else int(family != "sv")
         assert scaled.loglik + power * scaled.nobs * math.log(factor) == pytest.approx(plain.loglik, abs=1e-5)
         # pytest.approx takes longer over so many rows than the fit does.
         np.testing.assert_allclose(

@@ -1,7 +1,7 @@
 """What only some families do. A family inherits each ability that it has, beside `Family`."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, ClassVar, NamedTuple
 
 import numpy as np
@@ -95,7 +95,39 @@ class HiddenState(OwnStates):
         return self.predict(p, past).variance
 
 
-class Regimes(HiddenState):
+class KnownLaw(HiddenState):
+    """The later distributions of its state have a closed form."""
+
+    def expected_variances(self, p: Values, errors: Distribution, first: Mixture, steps: int) -> np.ndarray:
+        """From the prediction for step 1."""
+        raise NotImplementedError
+
+    def stationary_states(self, p: Values, errors: Distribution) -> dict[str, Value]:
+        """As `first_states`, but in the long run."""
+        raise NotImplementedError
+
+
+class HiddenVariance(KnownLaw):
+    """Its variance has a noise of its own. The fit is by a quasi-likelihood, which is not of the returns.
+
+    In place of `update`, `observe` and `drawn` keep today's states. Its presample rule `own` is the long run.
+    """
+
+    @property
+    def distributions(self) -> tuple[str, ...]:
+        """Those whose shapes the quasi-likelihood can tell."""
+        raise NotImplementedError
+
+    def observe(self, p: Values, past: Past, e: Value) -> Value:
+        """The day's term of the quasi-likelihood. It keeps a `precision` of zero if e says nothing."""
+        raise NotImplementedError
+
+    def drawn(self, p: Values, past: Past, z: Value, noise: Value) -> Value:
+        """The day's variance, given a standard normal `noise`."""
+        raise NotImplementedError
+
+
+class Regimes(KnownLaw):
     """Each regime of its `chain` has an equation of its own, and nothing but convention numbers them."""
 
     chain: "Chain"
@@ -106,14 +138,6 @@ class Regimes(HiddenState):
 
     def moves(self, p: Values, errors: Distribution) -> list[list[Value]]:
         """The matrix that carries each E[h_k; regime j] to the next day. No entry is negative."""
-        raise NotImplementedError
-
-    def expected_variances(self, p: Values, errors: Distribution, first: Mixture, steps: int) -> np.ndarray:
-        """From the prediction for step 1."""
-        raise NotImplementedError
-
-    def stationary_states(self, p: Values, errors: Distribution) -> dict[str, Value]:
-        """As `first_states`, with each regime at its own long-run level."""
         raise NotImplementedError
 
     def renumbered(self, series: Mapping[str, np.ndarray]) -> dict[str, str]:
@@ -150,6 +174,18 @@ class Measured(Family):
 class MeasuredCurve(Measured):
     def held_out(self, p: Values, residuals: np.ndarray) -> np.ndarray:
         """Each day's variance from the curve without that day, as a ratio to that with it."""
+        raise NotImplementedError
+
+
+class MeanTerms(Family):
+    """With `mean_lags` above zero, it adds a function of the earlier returns to the mean."""
+
+    mean_lags = 0
+
+    def mean_parameters(self) -> list[Parameter]:
+        raise NotImplementedError
+
+    def mean_terms(self, p: Values, returns: Callable[[int], Value]) -> Value:
         raise NotImplementedError
 
 

@@ -24,24 +24,28 @@ class Pnp(Measured):
     first_up, power = 0, 1
     knots: int
 
+    def piece_names(self) -> list[str]:
+        ups = [f"up{j}" for j in range(self.first_up, self.knots + 1)]
+        return ups + [f"down{j}" for j in range(self.knots + 1)]
+
     def parameters(self) -> list[Parameter]:
-        names = [f"up{j}" for j in range(self.first_up, self.knots + 1)]
-        names += [f"down{j}" for j in range(self.knots + 1)]
-        curve = [Parameter(name, unit=in_units(self.power), role="news") for name in names]
+        curve = [Parameter(name, unit=in_units(self.power), role="news") for name in self.piece_names()]
         later = lag_parameters("alpha", self.arch, "", bounds=NON_NEGATIVE, role="memory")[1:]
         return [self.omega(), *curve, *later, *(b._replace(bounds=NON_NEGATIVE) for b in self.betas("")), SD]
 
     def piece(self, excess: Value) -> Value:
         return maximum(excess, 0.0)
 
-    def news(self, p: Values, e: Value) -> Value:
-        up = sum(size * self.piece(e - j * p.sd) for j, size in p.lags("up"))
-        return up + sum(size * self.piece(-e - j * p.sd) for j, size in p.lags("down"))
+    def curve(self, p: Values, e: Value, prefix: str = "") -> Value:
+        up = sum(size * self.piece(e - j * p.sd) for j, size in p.lags(f"{prefix}up"))
+        return up + sum(size * self.piece(-e - j * p.sd) for j, size in p.lags(f"{prefix}down"))
+
+    def news(self, p: Values, past: Past, lag: int) -> Value:
+        return past(lag).of(Term(lambda day: self.curve(p, day.e)))
 
     def equation(self, p: Values, past: Past) -> Value:
-        term = Term(lambda day: self.news(p, day.e))
-        later = sum(alpha * past(i).of(term) for i, alpha in p.lags("alpha"))
-        return p.omega + past(1).of(term) + later + carried_over(p, past)
+        later = sum(alpha * self.news(p, past, i) for i, alpha in p.lags("alpha"))
+        return p.omega + self.news(p, past, 1) + later + carried_over(p, past)
 
     def lowest_variance(self, p: Values, news: Value) -> Value:
         reach = 1 + sum(alpha for _, alpha in p.lags("alpha"))

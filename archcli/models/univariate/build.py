@@ -6,7 +6,13 @@ from typing import TYPE_CHECKING
 from archcli.errors import InputError
 from archcli.models import registry
 from archcli.models.conventions import CONVENTIONS, Conventions, at_key, refusal, shared
-from archcli.models.families.abilities import HiddenLevel, HiddenState, TypedEquation
+from archcli.models.families.abilities import (
+    HiddenLevel,
+    HiddenState,
+    HiddenVariance,
+    MeanTerms,
+    TypedEquation,
+)
 from archcli.models.families.base import Family
 from archcli.models.families.measures import MeasureRegression, Realized
 from archcli.models.families.slow import SlowComponent
@@ -93,7 +99,8 @@ def _equations(spec: Spec) -> tuple[Mean, Family]:
         mean.fractional,
         start,
         int(spec.estimation.presample == "stationary"),
-        isinstance(family, MeasureRegression),
+        isinstance(family, MeasureRegression | HiddenVariance),
+        family if isinstance(family, MeanTerms) and family.mean_lags else None,
     ), family
 
 

@@ -7,6 +7,7 @@ from archcli.errors import InputError
 from archcli.models.families.abilities import (
     HiddenLevel,
     HiddenState,
+    HiddenVariance,
     KnownPersistence,
     Regimes,
     TypedEquation,
@@ -62,6 +63,11 @@ def _faults(spec: Spec, model: Structure) -> Iterator[tuple[str, str]]:
     if model.is_targeted and model.variance_regressors:
         reason = "regressors move the long-run variance off its target. Drop them or the targeting."
         yield "variance.targeting", reason
+    if model.is_targeted and not is_linear(family):
+        yield (
+            "variance.targeting",
+            f"with these options {name} has no formula for its long run. Drop the targeting.",
+        )
     if mean.in_mean and mean.constant and name == "constant" and not model.variance_regressors:
         reason = "with a constant variance, the in-mean term is a second constant. Drop --in-mean."
         yield "mean.in_mean", reason
@@ -72,6 +78,8 @@ def _faults(spec: Spec, model: Structure) -> Iterator[tuple[str, str]]:
     if isinstance(family, SlowComponent) and in_level:
         reason = f"in {name} the short-run part has a mean of one, which a regressor would move."
         yield "variance.regressors", f"{reason} Use effect: multiplicative."
+    if isinstance(family, HiddenVariance):
+        yield from _of_quasi_likelihood(model, family)
     if model.is_regression:
         yield from _of_regression(spec, model)
     if spec.estimation.covariance in ("bw", "information") and not model.has_information:
@@ -101,6 +109,15 @@ def _of_regression(spec: Spec, model: Structure) -> Iterator[tuple[str, str]]:
         yield "distribution", f"{what}, so it takes no --dist. For a fat-tailed VaR, use --method bootstrap."
     if model.variance_regressors:
         yield "variance.regressors", f"{what} alone. Remove the regressors, or use realized-garch."
+
+
+def _of_quasi_likelihood(model: Structure, family: HiddenVariance) -> Iterator[tuple[str, str]]:
+    what = f"{family.name} is fitted to the logs of the squared residuals"
+    if model.distribution.name not in family.distributions:
+        fix = f"Use --dist {' or '.join(family.distributions)}{', or --asymmetry 0' * family.asymmetry}."
+        yield "distribution", f"{what}, which cannot tell that shape. {fix}"
+    if any(x.role != "constant" for x in model.blocks["mean"]):
+        yield "mean", f"{what}, which say nothing of the mean. Keep only its constant."
 
 
 def why_not_stationary(family: Family) -> str:

@@ -11,6 +11,7 @@ from archcli.models.equations import fractional
 from archcli.models.equations.past import Day
 from archcli.models.equations.polynomials import inverted_roots, polynomial, product, reciprocal
 from archcli.models.equations.scales import VARIANCE, Scale
+from archcli.models.families.abilities import MeanTerms
 from archcli.models.parameters import POSITIVE, Evidence, Parameter, Values, in_units
 from archcli.spec.schema import Regressor
 
@@ -59,6 +60,7 @@ class Mean(NamedTuple):
     start: str = "lead rows"
     left_out: int = 0  # rows whose residuals start the variance, before the likelihood's first
     is_measured: bool = False  # the constant is the sample's mean, since no likelihood is of the returns
+    of_family: MeanTerms | None = None
 
     def parameters(self) -> list[Parameter]:
         found = []
@@ -69,6 +71,7 @@ class Mean(NamedTuple):
             label = "MEAN RETURN" if self.is_measured else "C"
             found.append(Parameter("mu", label, unit=in_units(1), role="constant", measured=self.is_measured))
         found += _LEBARON * self.lebaron + (self.typed.parameters if self.typed else [])
+        found += self.of_family.mean_parameters() if self.of_family else []
         for column, x in enumerate(self.regressors):
             found.append(Parameter(f"mean_{x.key}", x.label.upper(), unit=in_units(1), regressor=column))
         found += [_D_MEAN] * self.fractional
@@ -91,7 +94,7 @@ class Mean(NamedTuple):
 
     @property
     def return_lags(self) -> int:
-        return max(int(self.lebaron), self.typed_lag("y"))
+        return max(int(self.lebaron), self.typed_lag("y"), self.of_family.mean_lags if self.of_family else 0)
 
     @property
     def lead(self) -> int:
@@ -114,6 +117,8 @@ class Mean(NamedTuple):
         total += sum(p[f"mean_{regressor.key}"] * value for regressor, value in zip(self.regressors, x))
         if self.lebaron:
             total += before("return", 1) * (p.mu1 + p.mu2 * exp(-day.h / p.u2))
+        if self.of_family:
+            total += self.of_family.mean_terms(p, lambda lag: before("return", lag))
         if self.typed:
             total += self.typed.value(p, self.typed_columns(x), lambda leaf: _own(leaf, day, before))
         return total + p.in_mean * getattr(day, IN_MEAN[self.in_mean][1]) if self.in_mean else total
@@ -131,11 +136,15 @@ class Mean(NamedTuple):
     @property
     def is_linear(self) -> bool:
         """Whether returns are a linear filter of the residuals."""
-        return not (self.in_mean or self.lebaron or self.typed or self.unit_root)
+        return not (self.in_mean or self._has_other_terms)
+
+    @property
+    def _has_other_terms(self) -> bool:
+        return bool(self.lebaron or self.typed or self.unit_root or self.of_family)
 
     def has_closed_form(self, scale: Scale, level_is_linear: bool) -> bool:
         """Whether the expected return follows from the expected level."""
-        if self.lebaron or self.typed or self.unit_root:
+        if self._has_other_terms:
             return False
         return not self.in_mean or (level_is_linear and self.in_mean == _FORM_OF_LEVEL.get(scale.exponent))
 

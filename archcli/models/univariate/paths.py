@@ -11,6 +11,7 @@ from archcli.models.days import LIMITS, Days, check_variances
 from archcli.models.distributions.base import Distribution
 from archcli.models.equations.past import Day, Term, mean_of_term
 from archcli.models.families.abilities import (
+    HiddenVariance,
     memory_of,
     own_states,
     window_length,
@@ -190,7 +191,8 @@ class SeriesPaths:
             self._model,
             np.random.default_rng(np.array(shocks.flat[:64], dtype=float).view(np.uint32)),
         )
-        noise = (rng.standard_normal if model.measures else rng.random)(shocks.shape)
+        is_normal = model.measures or isinstance(model.family, HiddenVariance)
+        noise = (rng.standard_normal if is_normal else rng.random)(shocks.shape)
         if isinstance(model.family, MeasureRegression):
             return ratios_at(
                 noise if model.has_return else shocks, model.family, self._p, self._state.history

@@ -4,7 +4,7 @@ Most rules depend on the residuals at the current parameters, so they are short 
 before the main one and are differentiated with it.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 from archcli.cached import attribute
 from archcli.compiler import Loop, Value, sqrt, square
@@ -14,6 +14,7 @@ from archcli.models.distributions.normal import Normal
 from archcli.models.equations.past import Day, Term, mean_of_term
 from archcli.models.equations.scales import LOG, VARIANCE, Scale
 from archcli.models.families.abilities import (
+    HiddenVariance,
     OpeningRows,
     OwnFirstLevel,
     Regimes,
@@ -65,6 +66,8 @@ class Presample:
         family, rule = self.model.family, self.model.presample
         if rule in ("number", "arch") or self.model.is_regression:
             return self._start(self.given)
+        if rule == "own" and isinstance(family, HiddenVariance):
+            return self._start(self.given, family.stationary_states(self.errors.p, self.errors))
         if rule == "own":
             assert isinstance(family, OwnFirstLevel)
             return self._start(self.given)._replace(opening=lambda factor: family.first_level(self.errors.p))
@@ -129,13 +132,13 @@ class Presample:
 
         return Earlier(lambda term, lag: term.value(first) if lag == 1 else mean_of_term(term, calm), series)
 
-    def _start(self, h: Value) -> Earlier:
+    def _start(self, h: Value, own_states: Mapping[str, Value] | None = None) -> Earlier:
         make_day = arch_presample_day if self.model.presample == "arch" else presample_day
         day, p, mean = make_day(self.scale, self.errors, h / self.factor), self.errors.p, self.model.mean
         states = first_states(
             self.model.family, p, day.h, self.model.effect("additive", p, self.before.usual_x)
         )
-        states |= {
+        states |= own_states or {
             name: b / self.factor for name, b in zip(self.model.backcast_states, self.before.backcasts)
         }
 

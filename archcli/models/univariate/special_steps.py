@@ -6,10 +6,12 @@ from itertools import accumulate
 from archcli.compiler import Value, exp, log, maximum, minimum, sqrt, square, where_less
 from archcli.models.distributions.normal import NORMAL
 from archcli.models.equations.past import Day
-from archcli.models.families.abilities import HiddenState
+from archcli.models.families.abilities import HiddenState, HiddenVariance
 from archcli.models.families.measures import LEAST, MEAN, MOST, Realized
 from archcli.models.univariate.step import Step
 from archcli.models.univariate.structure import Structure
+
+_ROUNDING = 1e-12  # a residual below this share of the mean is a zero
 
 
 class FilterStep(Step):
@@ -27,7 +29,14 @@ class FilterStep(Step):
     def update(self, observation: Sequence[Value]) -> Value:
         (y,) = observation
         e = y - self.mean
-        inner, (weights, variances, *_) = e / sqrt(self.factor), self.prediction
+        inner = e / sqrt(self.factor)
+        loglik, day = self._filter(inner), Day(self.scale, self.errors, self.level, e=inner)
+        self._close(y, e, lambda term: term.value(day))
+        return loglik
+
+    def _filter(self, inner: Value) -> Value:
+        """Update the state by the residual without its factor, and give the day's log likelihood."""
+        weights, variances, *_ = self.prediction
         logs = [self.errors.log_density(inner / sqrt(h)) for h in variances]
         # Relative to the widest component, so that no outlier makes every density underflow.
         widest, reference = variances[-1], logs[-1]
@@ -39,17 +48,20 @@ class FilterStep(Step):
         ]
         total = sum(joint)
         self.family.update(self.errors.p, self.past, self.prediction, inner, [each / total for each in joint])
-        day = Day(self.scale, self.errors, self.level, e=inner)
-        self._close(y, e, lambda term: term.value(day))
         return log(total) + reference - 0.5 * log(self.factor)
 
-    def draw(self, z: Value, noise: Value = None) -> Value:
-        """The hidden state is drawn too, so `variance` becomes that of the component that came up."""
+    def _drawn(self, z: Value, noise: Value) -> Day:
+        """The noise is uniform."""
         weights, variances, *_ = self.prediction
         passed = [1.0, *(where_less(noise, cut, 0.0, 1.0) for cut in accumulate(weights[:-1])), 0.0]
         chosen = [before - after for before, after in zip(passed, passed[1:])]
         day = Day(self.scale, self.errors, sum(is_it * h for is_it, h in zip(chosen, variances)), z=z)
         self.family.update(self.errors.p, self.past, self.prediction, day.e, chosen)
+        return day
+
+    def draw(self, z: Value, noise: Value = None) -> Value:
+        """The hidden state is drawn too, so `variance` becomes that of the state that came up."""
+        day = self._drawn(z, noise)
         self.variance, e = day.h * self.factor, day.e * sqrt(self.factor)
         self._close(self.mean + e, e, lambda term: term.value(day))
         return self.mean + e
@@ -59,6 +71,20 @@ class FilterStep(Step):
         for i, (weight, variance) in enumerate(zip(self.prediction.weights, self.prediction.variances)):
             found |= {f"weight {i}": weight, f"variance {i}": variance}
         return found
+
+
+class QuasiFilterStep(FilterStep):
+    @property
+    def family(self) -> HiddenVariance:
+        assert isinstance(self.model.family, HiddenVariance)
+        return self.model.family
+
+    def _filter(self, inner: Value) -> Value:
+        e = where_less(abs(inner), _ROUNDING * abs(self.mean), 0.0, inner)
+        return self.family.observe(self.errors.p, self.past, e)
+
+    def _drawn(self, z: Value, noise: Value) -> Day:
+        return Day(self.scale, self.errors, self.family.drawn(self.errors.p, self.past, z, noise), z=z)
 
 
 class RealizedStep(Step):
@@ -133,4 +159,6 @@ class RegressionStep(RealizedStep):
 def step_type(model: Structure) -> type[Step]:
     if model.measures:
         return RegressionStep if model.is_regression else RealizedStep
+    if isinstance(model.family, HiddenVariance):
+        return QuasiFilterStep
     return FilterStep if model.has_hidden_state else Step

@@ -8,7 +8,7 @@ from itertools import product
 import numpy as np
 
 from archcli.cached import attribute
-from archcli.models.families.abilities import ExtraStarts, Regimes, SpecialCases
+from archcli.models.families.abilities import ExtraStarts, HiddenVariance, Regimes, SpecialCases
 from archcli.models.families.base import START_GRID, Family
 from archcli.models.parameters import Parameter, Values, limits
 from archcli.models.starts import SHORT_SAMPLE, Changes, Guess, Peak, Relabelling, Start, Starts, Unknowns
@@ -223,6 +223,8 @@ class SeriesStarts(Starts):
     def evidence(self, peak: Peak) -> float:
         if self.model.is_regression or not any(x.name in self.free and x.role != "level" for x in self.block):
             return math.inf
+        if isinstance(self.family, HiddenVariance):  # its likelihood cannot be set against the one below
+            return 0.0
         errors, series = self.model.distribution(peak.p), peak.series
         e, h = series["residual"], series["variance"]
         squares, nobs, is_short = e * e, len(e), len(e) <= SHORT_SAMPLE
