@@ -1,5 +1,6 @@
 """Maximum likelihood over all the free parameters at once."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
@@ -15,9 +16,10 @@ from archcli.estimation.search import Convergence, Search
 from archcli.models.families.abilities import Measured, MeasuredCurve
 from archcli.models.starts import Guess
 from archcli.models.univariate.model import SeriesModel
-from archcli.models.univariate.structure import TARGET
+from archcli.models.univariate.structure import CONVEXITY, TARGET
 
 _COLLAPSED = 1e-16
+_SETTLED, _MOST_FITS = 1e-6, 12  # of a convexity
 _SAME_PEAK = 1e-6
 _ON_THE_EDGE = 1e-5  # an entry of a triangular factor, in standard units
 
@@ -134,6 +136,21 @@ class _Pilot:
             "a density from. Use a simpler family, or another distribution."
         )
 
+    def _convexity(self, others: Mapping[str, float]) -> float:
+        """That which a fit implies when it assumes it, by the secant method on its log."""
+        spec, tried = self._problem.spec, list[tuple[float, float]]()
+        assumed = 0.0
+        for _ in range(_MOST_FITS):
+            held = {**others, **spec.parameters, CONVEXITY.name: math.exp(assumed)}
+            fit: SeriesResult = jointly(Problem(replace(spec, parameters=held), self.sample))
+            gap = math.log(fit.filtered.convexity) - assumed
+            fall = (tried[-1][1] - gap) / (assumed - tried[-1][0]) if tried else 1.0
+            tried.append((assumed, gap))
+            if not abs(gap) > _SETTLED:
+                break
+            assumed += max(-1.0, min(gap / max(fall, 0.2), 1.0))
+        return math.exp(min(tried, key=lambda each: abs(each[1]))[0])
+
     def measure(self) -> dict[str, float]:
         model, names = self._problem.model, self._problem.measured
         assert isinstance(model, SeriesModel)
@@ -141,6 +158,8 @@ class _Pilot:
         found |= model.mean.measure(self)
         if isinstance(model.family, Measured):
             found |= model.family.measure(self)
-        if not found.keys() >= set(names):
+        if not found.keys() >= set(names) - {CONVEXITY.name}:
             found |= model.distribution.measure(self)
+        if CONVEXITY.name in names:
+            found[CONVEXITY.name] = self._convexity({k: v for k, v in found.items() if k in names})
         return {name: found[name] for name in names}

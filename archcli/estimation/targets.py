@@ -26,4 +26,5 @@ def targets_of(objective: Objective, theta: np.ndarray, measured: Sequence[str])
             held = objective.held | {name: objective.held[name] * (1 + STEP)}
             moved = Objective(objective.model, objective.sample, held, objective.presample, objective.guess)
             gradient, parameters = ((up - at) / STEP for up, at in zip(outcome(moved), outcome(objective)))
+            parameters[[x.unlisted for x in objective.model.parameters.values()]] = 0.0  # they get no error
             yield Target(influence / objective.held[name], gradient, parameters, moved)

@@ -12,6 +12,7 @@ class Anstgarch(Vsgarch):
         "F = 1 / (1 + exp(theta e(-1)))"
     )
     source = "Anderson, Nam and Vahid (1999)"
+    options = {"arch": 1, "garch": 1}
     example = {**Vsgarch.example, "theta": 3.0}
     traits = Traits(several_maxima=True)
 

@@ -20,7 +20,7 @@ class Aparch(Narch):
     name = "aparch"
     summary = "s^delta = omega + alpha1 (|e(-1)| - gamma1 e(-1))^delta + beta1 s(-1)^delta"
     source = "Ding, Granger and Engle (1993); PARCH in EViews"
-    options = {"arch": 1, "asymmetry": 1, "garch": 1}
+    options = {"arch": 1, "asymmetry": 1, "garch": 1, "targeting": False}
     example = {"omega": 0.05, "alpha1": 0.1, "gamma1": 0.4, "beta1": 0.86, "delta": 1.4}
 
     def check(self) -> None:

@@ -22,7 +22,7 @@ class Cgarch(OwnStates, ExtraSeries):
         "h = q + alpha1 (e(-1)^2 - q(-1)) + beta1 (h(-1) - q(-1)); asymmetry: 1 adds a threshold term"
     )
     source = "Engle and Lee (1999); component ARCH in EViews"
-    options = {"arch": 1, "asymmetry": 0, "garch": 1, "regressors_in": "transitory"}
+    options = {"arch": 1, "asymmetry": 0, "garch": 1, "regressors_in": "transitory", "targeting": False}
     choices = {"regressors_in": ("transitory", "permanent")}
     numbered_rows = True
     example = {"omega": 1.0, "rho": 0.98, "phi": 0.04, "alpha1": 0.1, "beta1": 0.6}

@@ -14,7 +14,7 @@ class Egarch(Family):
     name = "egarch"
     summary = "ln h = omega + alpha1 |z(-1)| + gamma1 z(-1) + beta1 ln h(-1)"
     source = "Nelson (1991), in the form of EViews; centered: true subtracts E|z|"
-    options = {"arch": 1, "asymmetry": 1, "garch": 1, "centered": False}
+    options = {"arch": 1, "asymmetry": 1, "garch": 1, "centered": False, "targeting": False}
     # "normal": subtract the normal's E|z| whatever the errors
     choices = {"centered": (False, True, "normal")}
     numbered_rows = True

@@ -24,7 +24,7 @@ class Gas(OwnFirstLevel):
         "u = -1 - z dln p(z)/dz is the score of the errors' density p, and gamma1 needs asymmetry: 1"
     )
     source = "Harvey (2013); Creal, Koopman and Lucas (2013)"
-    options = {"arch": 1, "asymmetry": 0, "garch": 1}
+    options = {"arch": 1, "asymmetry": 0, "garch": 1, "targeting": False}
     conventions = {"distribution": "t", "presample": "own"}
     first_level_is = "f = 0"
     numbered_rows = True

@@ -11,6 +11,7 @@ class LogGarch(Family):
     name = "log-garch"
     summary = "ln h = omega + alpha1 ln e(-1)^2 + beta1 ln h(-1); e^2 counts as at least floor * h"
     source = "Geweke (1986), Pantula (1986)"
+    options = {"arch": 1, "garch": 1, "targeting": False}
     example = {"omega": 0.08, "alpha1": 0.06, "beta1": 0.88, "floor": 1e-4}
     traits = Traits(rough=True)
 

@@ -22,7 +22,7 @@ class Narch(Family):
         "s^delta = omega + alpha1 |e(-1) - kappa|^delta + beta1 s(-1)^delta; kappa only with shift: true"
     )
     source = "Higgins and Bera (1992)"
-    options = {"arch": 1, "garch": 1, "shift": False}
+    options = {"arch": 1, "garch": 1, "shift": False, "targeting": False}
     numbered_rows = True
     example = {"omega": 0.05, "alpha1": 0.11, "beta1": 0.85, "delta": 1.5}
     shift: bool

@@ -12,6 +12,7 @@ class NelsonEgarch(Family):
     name = "nelson-egarch"
     summary = "ln h = omega + g(-1) + beta1 (ln h(-1) - omega), g = theta z + gamma (|z| - E|z|)"
     source = "Nelson (1991); with arch: 2 it adds alpha1 g(-2)"
+    options = {"arch": 1, "garch": 1, "targeting": False}
     numbered_rows = True
     example = {"omega": 0.0, "theta": -0.08, "gamma": 0.2, "beta1": 0.95}
 

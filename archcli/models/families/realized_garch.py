@@ -19,7 +19,7 @@ class RealizedGarch(Realized, OpeningRows, Cautions):
         "+ u; x is a realised variance, and u is normal with standard deviation sigma_u"
     )
     source = "Hansen, Huang and Shek (2012)"
-    options = {"arch": 1, "garch": 1, "realized": "realized"}
+    options = {"arch": 1, "garch": 1, "realized": "realized", "targeting": False}
     ranges = {"arch": (1, 100)}
     numbered_rows = True
     example = {"omega": 0.06, "gamma1": 0.4, "beta1": 0.55}

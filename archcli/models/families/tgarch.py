@@ -10,7 +10,7 @@ class Tgarch(Gjr):
     name = "tgarch"
     summary = "s = omega + (alpha1 + gamma1 [e(-1) < 0]) |e(-1)| + beta1 s(-1)"
     source = "Zakoian (1994)"
-    options = {"arch": 1, "asymmetry": 1, "garch": 1}
+    options = {"arch": 1, "asymmetry": 1, "garch": 1, "targeting": False}
     numbered_rows = True
     example = {"omega": 0.05, "alpha1": 0.05, "gamma1": 0.12, "beta1": 0.86}
     shock_label, level_label = "ABS(RESID(-{i}))", "@SQRT(GARCH(-{i}))"

@@ -16,6 +16,7 @@ class Vsgarch(SpecialCases):
         "beta_down1 h(-1))"
     )
     source = "Fornari and Mele (1997)"
+    options = {"arch": 1, "garch": 1, "targeting": False}
     numbered_rows = True
     traits = Traits(rough=True, several_maxima=True)
     example = {

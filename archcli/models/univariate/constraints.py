@@ -18,7 +18,7 @@ from archcli.models.univariate.structure import Structure
 def requirements(model: Structure, errors: Distribution) -> dict[str, Value]:
     """The conditions that hold under every setting, since without them the model has no meaning."""
     found = model.family.requirements(errors.p) | errors.requirements()
-    if model.presample != "stationary":
+    if model.presample != "stationary" and not (model.is_targeted and model.family.in_logs):
         return found
     if not isinstance(model.family, Regimes):
         return found | _stationarity(model, errors)

@@ -19,7 +19,8 @@ from archcli.models.univariate.moments import SeriesMoments
 from archcli.models.univariate.paths import SeriesState, history_lengths
 from archcli.models.univariate.ratios import MOST_RATIOS, RATIOS
 from archcli.models.univariate.signs import sign_findings
-from archcli.models.univariate.structure import TARGET, Structure
+from archcli.models.univariate.structure import Structure
+from archcli.models.univariate.targeting import convexity, influences
 
 _FEW_DAYS, _OTHER_VARIANCE = 10, 0.1
 
@@ -168,18 +169,21 @@ class SeriesFiltered(Cached, Filtered):
     def _days_in_regimes(self) -> list[float]:
         return self.model.family.chain.days(self.series) if isinstance(self.model.family, Regimes) else []
 
+    @property
+    def _moments(self) -> SeriesMoments:
+        return SeriesMoments(self.model, self.p, self.sample.typical_x)
+
     def influences(self) -> dict[str, np.ndarray]:
-        """A surprise in e^2 also moves the later variances, and so counts again in their mean (Francq,
-        Horvath and Zakoian 2011)."""
         if not self.model.is_targeted:
             return {}
-        moments, z = SeriesMoments(self.model, self.p, self.sample.typical_x), self.std_residuals
-        echoes = np.cumsum(min(moments.persistence, 1.0) ** np.arange(len(z)))[::-1]
-        return {
-            TARGET.name: self.variances
-            * (z**2 - 1 + echoes * moments.news(z, self.variances).sum(axis=0))
-            / len(z)
-        }
+        return influences(
+            self._moments, self.std_residuals, self.variances, self.sample.observed[self.sample.lead :, -1]
+        )
+
+    @attribute
+    def convexity(self) -> float:
+        """What these estimates imply, which a targeted fit has assumed."""
+        return convexity(self._moments, self.variances)
 
     def followed_by(self, later: Self, whole: Sample) -> Self:
         series = {

@@ -26,7 +26,8 @@ from archcli.models.univariate.signs import harmful_terms
 from archcli.models.univariate.special_steps import step_type
 from archcli.models.univariate.starts import SeriesStarts
 from archcli.models.univariate.step import Delays, Earlier, Step
-from archcli.models.univariate.structure import Structure
+from archcli.models.univariate.structure import CONVEXITY, Structure
+from archcli.models.univariate.targeting import exact_convexity
 
 Recursion = tuple[Distribution, Delays, Earlier]
 
@@ -144,7 +145,15 @@ class SeriesModel(Structure):
         return [[x.name for x in self.blocks["mean"]]]
 
     def with_defaults(self, values: Mapping[str, float]) -> dict[str, float]:
-        return (self.family.without_data() if isinstance(self.family, Measured) else {}) | dict(values)
+        found = (self.family.without_data() if isinstance(self.family, Measured) else {}) | dict(values)
+        if [name for name, x in self.parameters.items() if not (x.derive or name in found)] == [
+            CONVEXITY.name
+        ]:
+            moments = self.moments(
+                self.complete(found | {CONVEXITY.name: 1.0}), np.zeros(len(self.regressors))
+            )
+            found |= {CONVEXITY.name: ratio} if (ratio := exact_convexity(moments)) else {}
+        return found
 
     def moments(self, p: Values, x: np.ndarray, variance: float | None = None) -> SeriesMoments:
         return SeriesMoments(self, p, x, variance)

@@ -7,7 +7,8 @@ from archcli.cached import Cached, attribute
 from archcli.compiler import Value
 from archcli.models.conventions import IN_ARCH_PACKAGE
 from archcli.models.distributions.base import Distribution
-from archcli.models.families.abilities import HiddenLevel, HiddenState, OwnBackcasts, TypedEquation
+from archcli.models.equations.scales import VARIANCE
+from archcli.models.families.abilities import HiddenLevel, HiddenState, OwnBackcasts, OwnStates, TypedEquation
 from archcli.models.families.base import Family
 from archcli.models.families.measures import MeasureRegression, Realized
 from archcli.models.families.slow import SlowComponent
@@ -15,10 +16,11 @@ from archcli.models.model import Model
 from archcli.models.options import lags_name
 from archcli.models.parameters import NON_NEGATIVE, POSITIVE, Parameter, Values, in_units
 from archcli.models.univariate.mean import Mean
-from archcli.models.univariate.persistence import lag_weights
+from archcli.models.univariate.persistence import expected_level
 from archcli.spec.schema import Measure, Regressor
 
 TARGET = Parameter("target", "VARIANCE TARGET", domain=POSITIVE, unit=in_units(2), measured=True)
+CONVEXITY = Parameter("convexity", domain=POSITIVE, measured=True, unlisted=True)  # see `targeting.py`
 
 
 @dataclass(frozen=True)
@@ -119,13 +121,20 @@ class Structure(Cached, Model):
         if not self.is_targeted:
             return own
         (level,) = (x for x in own if x.role == "level")
+        in_h = self.family.scale(Values(self.family.example)) is VARIANCE
 
         def intercept(given: Values) -> Value:
             """Whatever makes the long-run variance equal the target."""
-            p = Values(given | {level.name: 0.0})
-            return p[TARGET.name] * (1 - sum(lag_weights(self.family, p, self.distribution(p))))
+            zero, one = (Values(given | {level.name: value}) for value in (0.0, 1.0))
+            family, errors = self.family, self.distribution(one)
+            aim = family.scale(one).level(given[TARGET.name] / (1.0 if in_h else given[CONVEXITY.name]))
+            if isinstance(family, OwnStates):
+                return aim / family.long_run(one, errors, 0.0)
+            low, high = (expected_level(family, p, errors, lambda lag: aim) for p in (zero, one))
+            return (aim - low) / (high - low if family.in_logs else 1.0)
 
-        return [*(x._replace(derive=intercept) if x is level else x for x in own), TARGET]
+        own = [x._replace(derive=intercept) if x is level else x for x in own]
+        return [*own, TARGET, *[CONVEXITY] * (not in_h)]
 
     @attribute
     def _blocks(self) -> dict[str, list[Parameter]]:
