@@ -19,6 +19,7 @@ __all__ = [
     "load",
     "models",
     "montecarlo",
+    "option",
     "properties",
     "simulate",
     "spillover",
@@ -37,6 +38,7 @@ if TYPE_CHECKING:
     from archcli.api.load import load
     from archcli.api.models import models
     from archcli.api.montecarlo import montecarlo
+    from archcli.api.option import option
     from archcli.api.properties import properties
     from archcli.api.simulate import simulate
     from archcli.api.spillover import spillover

@@ -2,22 +2,17 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple, Unpack, cast
-
-import numpy as np
+from typing import Any, Unpack, cast
 
 from archcli.api.command import OnMany, command
 from archcli.api.inputs import (
     NEEDS_MANY,
     NEEDS_RETURNS,
     NEEDS_SEVERAL,
-    fit_from,
-    note_without_data,
     refuse,
-    refuse_without_data,
-    rows_for,
     spec_and_mapper,
 )
+from archcli.api.origins import Start, periods_from, start_from
 from archcli.api.requests import (
     check_without_return,
     level_from,
@@ -27,48 +22,25 @@ from archcli.api.requests import (
     weights_from,
     with_market,
 )
-from archcli.api.samples import table_of
-from archcli.data import Sample, Timeline, asked_range
-from archcli.data.ahead import future as future_of
 from archcli.errors import InputError
-from archcli.estimation.estimate import filtered
-from archcli.estimation.result import Result
 from archcli.estimation.saved import (
-    has_converged,
     recorded,
     saved_covariance,
-    saved_last_stamp,
-    saved_timeline,
 )
 from archcli.forecasting.forecast import check_method, forecast_from
 from archcli.forecasting.origin import (
     ForecastOrigin,
-    after_fit,
-    given_model,
-    saved_future,
-    saved_origin,
-    series_names,
 )
 from archcli.forecasting.request import MOST_HORIZON, Request
 from archcli.forecasting.uncertainty import DRAWS, drawn_origins
 from archcli.models.build import build_model
 from archcli.models.registry import is_multivariate
 from archcli.options.types import DataSource, Method, Moment, Numbers, SpecSource
-from archcli.options.usage import ignored, is_given, used
-from archcli.report.forecast import Context, ForecastReport
+from archcli.options.usage import is_given, used
+from archcli.report.forecast import ForecastReport
 from archcli.report.layouts import forecast_report
-from archcli.report.notes import notes_on, saved_fit_notes
-from archcli.spec import values
-from archcli.spec.schema import DataSpec, MeanSpec, Spec
+from archcli.spec.schema import MeanSpec
 from archcli.spec.values import argument, whole
-
-
-class _Start(NamedTuple):
-    origin: ForecastOrigin
-    x: np.ndarray
-    context: Context
-    timeline: Timeline
-    fit: Result | None = None
 
 
 @command
@@ -131,29 +103,17 @@ def forecast(
         check_request(cast(Any, build_model(replace(chosen, mean=MeanSpec()), n=len(names))), steps, own)
         return own
 
-    if data is None and chosen.data.file is None and chosen.fit is not None:
-        if chosen.data.first or chosen.data.last or origin is not None:
-            raise InputError(
-                "--from, --to and --origin choose rows of the data, and no data were given. Name the file."
-            )
-        refuse_without_data(options, but=("column", "columns"))
-        note_without_data(chosen)
-        ignored("since the forecast starts from the saved state", "presample")
-        start = _from_saved(chosen, steps, future)
-    else:
-        check = (lambda sample: of_series(sample.names)) if is_system else None
-        start = _from_data(
-            fit_from(data, chosen, mapper, parameter_uncertainty, check), origin, steps, future
-        )
-    if future is not None and not start.origin.model.regressors:
-        raise InputError("--future gives values of regressors, and this model has none. Leave it out.")
+    check = (lambda sample: of_series(sample.names)) if is_system else None
+    start = start_from(data, chosen, options, steps, origin, future, mapper, parameter_uncertainty, check)
     if not start.origin.model.has_return:
         refuse(NEEDS_RETURNS, var=var, cumulative=cumulative)
         check_without_return(request)
     context, alternatives = start.context, list[ForecastOrigin]()
     request = of_series(context.names) if is_system else request
     if annualize or periods_per_year is not None:
-        context = context._replace(periods_per_year=_periods(periods_per_year, start.timeline))
+        context = context._replace(
+            periods_per_year=periods_from(periods_per_year, start.timeline, "--annualize")
+        )
     if parameter_uncertainty:
         alternatives, note = _alternatives(start, request.seed)
         context = context._replace(notes=[*context.notes, note])
@@ -163,20 +123,7 @@ def forecast(
     return forecast_report(found, context)
 
 
-def _periods(given: Any, timeline: Timeline) -> float:
-    periods = (
-        timeline.periods_per_year if given is None else argument("periods_per_year", values.number, given)
-    )
-    if not periods or periods < 0:
-        raise InputError(
-            "--annualize needs the number of observations in a year, "
-            "from regular dates or as a positive number. "
-            "Give --periods-per-year, such as 252."
-        )
-    return periods
-
-
-def _alternatives(start: _Start, seed: int) -> tuple[Any, str]:
+def _alternatives(start: Start, seed: int) -> tuple[Any, str]:
     fit = start.fit
     if fit is None or start.context.past is None:
         raise InputError("--parameter-uncertainty filters the data with each draw. Name the file.")
@@ -196,56 +143,3 @@ def _alternatives(start: _Start, seed: int) -> tuple[Any, str]:
     if (sample.history or sample).follows_saved:
         redrawn += ". All start from the one saved state, so with few new rows the first bands are too narrow"
     return origins, f"The bands pool {DRAWS} draws of the parameters, from their {kind} covariance{redrawn}."
-
-
-def _up_to(origin: str, fit: Result) -> Sample:
-    """From the start of the estimation sample to the origin, which may lie beyond its end."""
-    whole, spec, table = fit.sample, fit.spec, table_of(fit.sample)
-    try:
-        stop = asked_range(table, DataSpec(last=origin))[1]
-    except InputError as error:
-        raise InputError(
-            str(error).replace("between --from and --to", "up to --to").replace("--to", "--origin")
-        ) from None
-    if spec.data.last and stop > whole.numbers[-1]:
-        whole = rows_for(
-            table, replace(spec, data=replace(whole.background.spec, first=spec.data.first, last=None))
-        )
-    if (rows := int(np.searchsorted(whole.numbers, stop, "right"))) < 2 - whole.is_continued:
-        raise InputError(
-            f"--origin {origin} leaves no history: the sample starts at {whole.first_stamp}. "
-            "Choose a later one."
-        )
-    return whole.window(0, rows)
-
-
-def _from_data(fit: Result, origin: Any, steps: int, future: Any) -> _Start:
-    notes, at_origin = list[str](), fit
-    if origin is not None:
-        asked = argument("origin", values.text, origin)
-        at_origin = filtered(fit.spec, fit.model, fit.parameters, _up_to(asked, fit))
-        if (found := at_origin.sample.last_stamp) != asked:
-            notes.append(
-                f"The last observation up to --origin {asked} is {found}, so the forecast starts there."
-            )
-        if fit.free and at_origin.nobs < fit.nobs:
-            notes.append(
-                f"The parameters were estimated on data up to {fit.sample.last_stamp}, after the origin. "
-                "For a forecast that could have been made then, use --to instead of --origin."
-            )
-    sample = at_origin.sample
-    ahead = future_of(sample, steps, future)
-    notes = [*notes_on(fit if fit.free else at_origin, std_errors=False), *notes, *ahead.notes]
-    context = Context(
-        sample.names, sample.label, sample.last_stamp, ahead.stamps, notes, fit.converged, at_origin
-    )
-    return _Start(after_fit(at_origin), ahead.x, context, sample.timeline, fit)
-
-
-def _from_saved(spec: Spec, steps: int, future: Any) -> _Start:
-    model, p = given_model(spec)
-    ahead, converged = saved_future(spec, model, steps, future), has_converged(spec)
-    notes = [*ahead.notes, *saved_fit_notes(converged)]
-    names = series_names(spec, model), recorded(spec, "label", str)
-    context = Context(*names, saved_last_stamp(spec), ahead.stamps, notes, converged)
-    return _Start(saved_origin(spec, model, p), ahead.x, context, saved_timeline(spec))

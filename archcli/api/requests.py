@@ -27,10 +27,14 @@ def _tail(value: Any) -> float:
     return percent
 
 
+def paths_from(given: Any) -> int | None:
+    return None if given is None else argument("paths", whole(100, _MOST_PATHS), given)
+
+
 def request_from(var: Any, method: Any, paths: Any, seed: Any, cumulative: bool, tail: Any) -> Request:
     request = Request(
         var=argument("var", values.percents, (1, 5) if var is None else var),
-        paths=None if paths is None else argument("paths", whole(100, _MOST_PATHS), paths),
+        paths=paths_from(paths),
         seed=argument("seed", values.seed, seed),
         method=argument("method", _method, method),
         cumulative=bool(cumulative),

@@ -24,6 +24,7 @@ from archcli.options.own import (
     Splitting,
     Study,
 )
+from archcli.options.pricing import Pricing
 from archcli.options.shared import (
     ESTIMATION,
     FORECAST,
@@ -342,6 +343,22 @@ def properties(**options: Unpack[Properties]) -> int:
       archcli properties sample_data/sp500.csv -f gjr
     """
     return run(archcli.properties, options, needs_data=False)
+
+
+class Option(Data, Later, Pricing, Spec, Model, Future, Estimation, Seed, Output, Plot, Reading):
+    pass
+
+
+def option(**options: Unpack[Option]) -> int:
+    """Price European options by risk-neutral simulation, beside Black-Scholes.
+
+    It starts where the data or a saved fit end. Without either, give a value for each parameter.
+
+    Examples:
+      archcli option sample_data/sp500.csv -f gjr --rate 2.4 --dividend 2 --strike 2400,2500,2600
+      archcli option sample_data/dem_gbp.csv --returns percent --periods-per-year 252 --plot smile.png
+    """
+    return run(archcli.option, options)
 
 
 class Volatility(Model, total=False):

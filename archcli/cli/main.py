@@ -27,6 +27,7 @@ COMMANDS = [
     "compare",
     "backtest",
     "properties",
+    "option",
     "spillover",
     "montecarlo",
     "models",

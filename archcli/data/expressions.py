@@ -139,6 +139,12 @@ def _either(*parts: np.ndarray) -> np.ndarray:
     return np.where(is_true, 1.0, sum(part * 0 for part in parts))
 
 
+def _implied_volatility(price: np.ndarray, *terms: np.ndarray, is_put: bool) -> np.ndarray:
+    from archcli.black_scholes import European
+
+    return European(*terms).implied_volatility(price, is_put)
+
+
 _not = partial(_truth, np.logical_not)
 TESTS: dict[str, Any] = {
     "==": np.equal,
@@ -161,6 +167,8 @@ _ON_DATA: dict[str, Callable[..., Any]] = {
     ),
     "@nan": lambda x, otherwise: np.where(np.isnan(x), otherwise, x),
     "@isna": lambda x: np.isnan(x) * 1.0,
+    "@impvol": partial(_implied_volatility, is_put=False),
+    "@impvolput": partial(_implied_volatility, is_put=True),
 }
 
 
@@ -187,11 +195,20 @@ def evaluated(tree: "Node", leaves: dict["Node", np.ndarray], length: int) -> tu
     return values, reduce(np.logical_and, (~np.isnan(each) for each in leaves.values()), undefined)
 
 
-def undefined_notes(text: str, table: Table, rows: Collection[int], must_have: bool) -> list[str]:
+def why_undefined(expression: str) -> str:
+    if "@impvol" in expression.lower():
+        return "as when an option has expired, or its price is not inside the arbitrage bounds"
+    return "as when it divides by zero or takes the log of zero or less"
+
+
+def undefined_notes(
+    text: str, table: Table, rows: Collection[int], must_have: bool, expression: str | None = None
+) -> list[str]:
+    """`expression` is what the text stands for, if that is only a name."""
     if not len(rows):
         return []
     facts = f"{shown(text)} gives no number on {table.mention(np.asarray(rows))}"
-    cause = "as when it divides by zero or takes the log of zero or less"
+    cause = why_undefined(expression or text)
     if must_have:
         raise InputError(f"{facts}, {cause}. Correct it, or give --missing drop.")
     return [f"The expression {facts}, {cause}. It counts as missing there."]

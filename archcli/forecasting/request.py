@@ -5,8 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from archcli.models.model import Model
+
 METHODS = ("auto", "analytic", "simulation", "bootstrap", "cornish-fisher", "evt")
 MOST_HORIZON = 10_000
+_PATHS, _LONG_MEMORY_PATHS = 50_000, 10_000  # each of the latter carries its own long window
+_MOST_DRAWS = 50_000_000  # by default; longer horizons take fewer paths
 
 
 def level_cautions(level: float) -> Iterator[str]:
@@ -39,6 +43,11 @@ class Request(NamedTuple):
         """The ends of the interval, then each VaR."""
         outside = (100 - self.level) / 2
         return np.array([outside, 100 - outside, *self.var]) / 100
+
+    def paths_for(self, model: Model, steps: int) -> int:
+        """Of one series."""
+        usual = _LONG_MEMORY_PATHS if model.hazards.long_memory else _PATHS
+        return self.paths or min(usual, _MOST_DRAWS // steps)
 
     def columns(
         self,

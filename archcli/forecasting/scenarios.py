@@ -10,7 +10,7 @@ from archcli.forecasting import cornish_fisher
 from archcli.forecasting.origin import ForecastOrigin
 from archcli.forecasting.request import Request
 from archcli.forecasting.shocks import Marginal, stratified_shocks, tails
-from archcli.models.days import Days
+from archcli.models.days import Days, Paths
 
 _STEPS_AT_ONCE = 10
 
@@ -71,8 +71,12 @@ class Scenarios:
         ):
             yield Days(*(np.concatenate(parts) for parts in zip(first[:3], *others))) if others else first
 
+    def _paths(self, origin: ForecastOrigin, count: int) -> Paths:
+        return origin.paths(count)
+
     def _days(self, origin: ForecastOrigin, count: int, rng: "np.random.Generator") -> Iterator[Days]:
-        paths, shocks, model = origin.paths(count), self.shocks or origin.model.shocks(origin.p), origin.model
+        paths, model = self._paths(origin, count), origin.model
+        shocks = self.shocks or model.shocks(origin.p)
         drawn = model.batches(self.paths).forecast_steps
         together = max(drawn, _STEPS_AT_ONCE // model.n**2)
         sound = np.ones((count, 1), bool)

@@ -10,21 +10,13 @@ from archcli.forecasting import cornish_fisher
 from archcli.forecasting.extremes import Extremes
 from archcli.forecasting.origin import ForecastOrigin
 from archcli.forecasting.request import Request
-from archcli.forecasting.scenarios import Scenarios
 from archcli.forecasting.shocks import History, standard_tails
-from archcli.models.days import check_variances
-from archcli.models.distributions.scale_mixture import ScaleMixture
+from archcli.forecasting.variance import VarianceForecast
 from archcli.models.equations.polynomials import product
-from archcli.models.families.abilities import Mixture, Regimes
 from archcli.models.families.measures import MEAN
-from archcli.models.univariate.model import SeriesModel
-from archcli.models.univariate.moments import SeriesMoments
-from archcli.models.univariate.paths import expected_path, next_day
 from archcli.models.univariate.persistence import longest_lag
 
-_PATHS, _LONG_MEMORY_PATHS = 50_000, 10_000  # each of the latter carries its own long window
 _FEWEST_RESIDUALS = 2
-_MOST_DRAWS = 50_000_000  # by default; longer horizons take fewer paths
 
 
 def _history(innovations: np.ndarray | None, request: Request) -> History:
@@ -36,11 +28,8 @@ def _history(innovations: np.ndarray | None, request: Request) -> History:
     return Extremes(innovations, request.tail) if request.method == "evt" else History(innovations)
 
 
-class SeriesForecast:
-    """`x` has one row a step. `simulated` names the quantities that come from simulation after step 1.
-
-    The bootstrap and evt draw from `innovations`. Given `alternatives`, the bands pool paths from them all.
-    """
+class SeriesForecast(VarianceForecast):
+    """The bootstrap and evt draw from `innovations`. Given `alternatives`, the bands pool all their paths."""
 
     def __init__(
         self,
@@ -50,17 +39,9 @@ class SeriesForecast:
         innovations: np.ndarray | None = None,
         alternatives: Sequence[ForecastOrigin] = (),
     ):
-        self.origin, self.x, self.request, self.alternatives = origin, x, request, alternatives
-        self.model: SeriesModel = origin.model
-        self.horizon, self.method = len(x), request.method
-        self._next_day = next_day(*origin, x)
-        self.history = _history(innovations, request) if request.uses_residuals else None
-        usual = _LONG_MEMORY_PATHS if self.model.hazards.long_memory else _PATHS
-        self.paths = request.paths or min(usual, _MOST_DRAWS // len(x))
-        self.probabilities = request.probabilities
-        self.scenarios = Scenarios(origin, x, request, self.paths, self.history)
-        self._takes_closed_forms = self.method != "simulation" and not self.history
-        self.simulated: list[str] = []
+        history = _history(innovations, request) if request.uses_residuals else None
+        super().__init__(origin, x, request, history)
+        self.alternatives, self.probabilities = alternatives, request.probabilities
         self.notes: list[str] = []
         with np.errstate(all="ignore"):
             self.columns = self._columns()
@@ -71,26 +52,14 @@ class SeriesForecast:
         innovations = self.history.values if self.history else None
         return SeriesForecast(self.origin, self.x, request, innovations, self.alternatives)
 
-    def _from_paths(self, what: str) -> dict[str, np.ndarray]:
-        if self.method == "analytic":
-            raise InputError(f"this model has no closed form for the {what}. Leave out --method analytic.")
-        if what not in self.simulated:
-            self.simulated.append(what)
-        return self.scenarios.found
-
-    @attribute
-    def moments(self) -> SeriesMoments:
-        return self.model.moments(self.origin.p, self.x.mean(axis=0))
-
-    @attribute
-    def _expected(self) -> np.ndarray:
-        return expected_path(*self.origin, self.x)
-
     def _columns(self) -> dict[str, np.ndarray]:
-        mean, variance = np.array([self._next_day[:2]]).T
-        check_variances(variance, 0, "forecast")
-        if self.horizon > 1:
-            variance = np.append(variance, self._variance()[1:])
+        mean, variance = np.array([self._next_day[0]]), self.variances()
+        if self.infinite_from:
+            cause = "" if self.scenarios.ran_away.any() else " under these errors"
+            self.notes.append(
+                f"From step {self.infinite_from} the expected variance is infinite{cause}, so "
+                "variance is exp(E ln h), and the variances of the return are built on that."
+            )
         columns = {"variance": variance, "volatility": np.sqrt(variance)}
         if self.model.has_return:
             columns = self._of_return(
@@ -109,37 +78,6 @@ class SeriesForecast:
         if self.request.cumulative:
             tails["totals"] = self._tails("totals", mean.cumsum(), cumulative)
         return self.request.columns(mean, variance, of_return, cumulative, tails)
-
-    def _variance(self) -> np.ndarray:
-        moments, family, (_, first, shape) = self.moments, self.model.family, self._next_day
-        feeds_back = any(self.model.own_lags[i] for i in self.model.variance_columns)
-        if isinstance(family, Regimes) and self._takes_closed_forms and not feeds_back:
-            assert isinstance(shape, ScaleMixture)
-            factors = self.model.factor(self.origin.p, self.x.T) * np.ones(self.horizon)
-            day = Mixture(shape.weights.tolist(), first * shape.sizes**2 / factors[0])
-            expected = factors * family.expected_variances(self.origin.p, moments.errors, day, self.horizon)
-            check_variances(expected, 0, "forecast")
-            return expected
-        if moments.has_closed_form and self._takes_closed_forms:
-            _, levels, factors = self._expected
-            at_mean_level = moments.scale.h(levels) * factors
-            check_variances(at_mean_level, 0, "forecast")
-            expected = moments.expected_variances(levels) * factors
-        else:
-            found = self._from_paths("variance")
-            expected, at_mean_level = found["variance"], np.exp(found["log_variance"])
-            if (self.history or moments.errors).has_heavy_tails and moments.has_unbounded_news_in_logs:
-                expected = np.append(expected[0], np.full(self.horizon - 1, np.inf))
-            if self.scenarios.ran_away.any():  # it takes two shocks for one to feed on the other
-                expected = np.where(np.arange(self.horizon) < 2, expected, np.inf)
-        infinite = ~np.isfinite(expected)
-        if infinite.any():
-            cause = "" if self.scenarios.ran_away.any() else " under these errors"
-            self.notes.append(
-                f"From step {infinite.argmax() + 1} the expected variance is infinite{cause}, so "
-                "variance is exp(E ln h), and the variances of the return are built on that."
-            )
-        return np.where(infinite, at_mean_level, expected)
 
     def _mean(self) -> np.ndarray:
         mean, moments = self.model.mean, self.moments

@@ -16,6 +16,7 @@ DATE_TERMS = ("@trend", "@year", "@quarter", "@month", "@day", "@weekday", "@hou
 _EVENTS = ("@during", "@before", "@after", "@on")
 _OF_TIME = ("d", "dlog", "@pch", "@pc", "@movav", "@movsum")
 _CHOICES = {"@recode": 3, "@nan": 2, "@isna": 1}
+_OF_OPTIONS = ("@impvol", "@impvolput")
 _SPELLINGS = {
     "sqr": "sqrt",
     "@sqr": "sqrt",
@@ -54,9 +55,9 @@ def _size(node: Node) -> int:
 
 
 class _DataParser(Parser):
-    """More kinds of node: text, a comparison by its sign, and, or, not, and those of `_CHOICES`."""
+    """More kinds of node: text, a comparison by its sign, and, or, not, `_CHOICES` and `_OF_OPTIONS`."""
 
-    noun, functions = "expression", (*FUNCTIONS, *_OF_TIME, *_CHOICES, *_EVENTS)
+    noun, functions = "expression", (*FUNCTIONS, *_OF_TIME, *_CHOICES, *_EVENTS, *_OF_OPTIONS)
     patterns = {
         "event": r"(?i:@(?:during|before|after|on|event))\s*\([^()]*\)",
         "text": r"[0-9]{4}-[0-9]{2}-[0-9]{2}(?:[ T][0-9]{2}:[0-9]{2}(?::[0-9]{2})?)?|"
@@ -147,6 +148,8 @@ class _DataParser(Parser):
                 return Node(name, self.arguments(_CHOICES[name]), position=leaf.position)
             if name in _OF_TIME:
                 return self.over_time(name, leaf.position)
+            if name in _OF_OPTIONS:
+                return self.of_option(name, leaf.position)
         if [text for _, text, _ in self.tokens[-2:]] == [")", "0"]:
             del self.tokens[-2:]
             return leaf
@@ -161,6 +164,12 @@ class _DataParser(Parser):
         if not sign and self.tokens[-1][1] == ",":
             raise self.error("a comma does not list several. Repeat the flag for each.")
         super().require(sign)
+
+    def of_option(self, name: str, position: int) -> Node:
+        if not 5 <= len(given := self.arguments(1, _MOST_NODES)) <= 6:
+            usage = f"{name}(price, spot, strike, years, rate), with any dividend yield after the rate"
+            raise self.error(f"write it as {usage}. Both are in percent a year.", position)
+        return Node(name, given, position=position)
 
     def over_time(self, name: str, position: int) -> Node:
         is_moving, is_change = name.startswith("@mov"), name.startswith("@pc")
