@@ -46,24 +46,25 @@ class OptionReport(Report):
         return from_columns(self.columns)
 
     @property
-    def _title(self) -> str:
-        return "European options" + f" on the price behind {self.context.label}" * bool(self.context.label)
+    def _steps(self) -> str:
+        return f"{self.prices.horizon} step{'s' * (self.prices.horizon > 1)}"
 
     def _header(self) -> list[Block]:
         prices, terms, context = self.prices, self.prices.terms, self.context
-        scale, steps = prices.returns.scale, f"{prices.horizon} step{'s' * (prices.horizon > 1)}"
+        scale = prices.returns.scale
         unit = {100.0: "in percent", 1.0: "as fractions"}.get(scale, f"times {scale:g}")
         lines = [
             f"Model: {prices.origin.model.name}, of {'log' if prices.returns.is_log else 'simple'} "
             f"returns {unit}",
             *[f"Origin: {context.origin}"] * bool(context.origin),
-            f"Expiry: {f'{self.expiry}, ' * bool(self.expiry)}after {steps} at "
+            f"Expiry: {f'{self.expiry}, ' * bool(self.expiry)}after {self._steps} at "
             f"{context.periods_per_year:g} a year",
             f"Spot: {terms.spot:.7g}; rate {terms.rate:g}% and dividend {terms.dividend:g}% a year",
             f"Method: risk-neutral simulation ({prices.paths:,} paths, seed {prices.request.seed})",
             f"Black-Scholes (B-S): at the model's expected volatility, {prices.volatility:.4g}% a year",
         ]
-        return [Heading(self._title), Lines(lines)]
+        asset = f" on the price behind {context.label}" * bool(context.label)
+        return [Heading(f"European options{asset}"), Lines(lines)]
 
     def _blocks_for(self, format: str) -> list[Block]:
         return self._header() if format == "xlsx" else self.blocks()
@@ -86,5 +87,5 @@ class OptionReport(Report):
         if np.isnan(self.columns["implied_volatility"]).all():
             raise InputError("no strike has an implied volatility to draw. Choose a --strike near the spot.")
         prices = self.prices
-        title = f"{self._title}: {prices.origin.model.name}, expiry at step {prices.horizon}"
+        title = f"{self.context.label or 'Options'}: {prices.origin.model.name}, {self._steps} to expiry"
         draw_smile(figure, title, self.columns, prices.volatility, prices.terms.forward)

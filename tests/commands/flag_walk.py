@@ -45,6 +45,7 @@ BASES = {
     "compare": "{data} -s plain.yaml",
     "backtest": "{data} --start 498 --window 450",
     "properties": "{data}",
+    "option": "{data} --returns percent --paths 300 --horizon 3",
     "spillover": "{data} -c 'peak=1/abs(@trend-100.5)'",
     "montecarlo": "-s given.yaml -n 500 -r 2",
     "models": "",
@@ -249,6 +250,21 @@ ONLY_IN = {
         "--seed": Try("1", outcome="noted"),
         "--continue": Try(beside="-s saved.yaml", data="one_row.csv"),
         "--horizon": Try("2", "--shock-size 1,2", f"{_PAIR} -f ewma"),
+    },
+    "option": {
+        "--strike": Try("101"),
+        "--spot": Try("50"),
+        "--rate": Try("5"),
+        "--dividend": Try("5"),
+        "--returns": Try("simple-percent"),
+        "--decimal": ANYWHERE["--decimal"]._replace(beside="--scale 0.001"),
+        "--covariance": _NO_ERRORS,
+        "--calendar": Try("daily"),
+        "--weights": Try("1,2", outcome="refused"),
+        **{
+            flag: ANYWHERE[flag]._replace(beside=f"--periods-per-year 252 {ANYWHERE[flag].beside}")
+            for flag in ("--continue", "--skip", "--no-header", "--sheet")
+        },
     },
     "spillover": {
         **{x: ANYWHERE[x]._replace(beside=f"-f garch {ANYWHERE[x].beside}") for x in _OF_A_FIT},
