@@ -53,7 +53,7 @@ class European(NamedTuple):
             floor, most = self.floor(is_put), self._most_time_value
             time_value, rounding = price - floor, _ROUNDING * np.maximum(self.forward, self.strike)
             is_inside = (time_value > rounding * (floor > 0)) & (time_value < most * (1 - _ROUNDING))
-            target, (low, high) = np.log(time_value / most), _DEVIATIONS
+            target, (low, high) = np.log(time_value / most), map(np.array, _DEVIATIONS)
             for _ in range(_HALVINGS):  # Newton's method stalls where the price is flat
                 middle = np.sqrt(low * high)
                 is_high = self._log_share(middle) > target

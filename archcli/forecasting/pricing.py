@@ -34,7 +34,7 @@ def _time_value(finals: np.ndarray, strike: float) -> tuple[float, float, int]:
     # The correction divides every path by their mean, which takes this much of each one's influence away.
     influences = payoffs - sign * np.mean(finals * beyond) * finals
     error = influences.std(ddof=1) / math.sqrt(len(finals)) if beyond.any() else math.nan
-    return payoffs.mean(), error, np.count_nonzero(beyond)
+    return payoffs.mean(), error, int(beyond.sum())
 
 
 class OptionPrices:
@@ -136,13 +136,13 @@ class OptionPrices:
     def _on_strikes(self) -> Iterator[str]:
         def strikes(least: int, most: int) -> str:
             pairs = zip(self.terms.strike, self.columns["paths_beyond"])
-            found = [f"{strike:g}" for strike, count in pairs if least <= count < most]
+            found = [f"{strike:.10g}" for strike, count in pairs if least <= count < most]
             return f"strike{'s' * (len(found) > 1)} {some(found)}" if found else ""
 
         if unreached := strikes(0, 1):
             yield (
                 f"No path ends beyond the {unreached}, so the prices there are only lower bounds. "
-                f"Raise --paths, or choose a --strike nearer the spot, {self.terms.spot:g}."
+                f"Raise --paths, or choose a --strike nearer the spot, {self.terms.spot:.7g}."
             )
         if rough := strikes(1, _FEWEST_BEYOND):
             yield (
