@@ -10,7 +10,7 @@ from archcli.forecasting.scenarios import Scenarios
 from archcli.forecasting.shocks import History
 from archcli.models.days import check_variances
 from archcli.models.distributions.scale_mixture import ScaleMixture
-from archcli.models.families.abilities import Mixture, Regimes
+from archcli.models.families.abilities import KnownLaw, Mixture
 from archcli.models.univariate.model import SeriesModel
 from archcli.models.univariate.moments import SeriesMoments
 from archcli.models.univariate.paths import expected_path, next_day
@@ -55,7 +55,7 @@ class VarianceForecast:
     def _expected_variances(self) -> np.ndarray:
         moments, family, (_, first, shape) = self.moments, self.model.family, self._next_day
         feeds_back = any(self.model.own_lags[i] for i in self.model.variance_columns)
-        if isinstance(family, Regimes) and self._takes_closed_forms and not feeds_back:
+        if isinstance(family, KnownLaw) and self._takes_closed_forms and not feeds_back:
             assert isinstance(shape, ScaleMixture)
             factors = self.model.factor(self.origin.p, self.x.T) * np.ones(self.horizon)
             day = Mixture(shape.weights.tolist(), first * shape.sizes**2 / factors[0])

@@ -1,0 +1,122 @@
+"""Stochastic volatility against statsmodels' Kalman filter, closed forms and a plain simulation."""
+
+from math import exp, log, pi, sqrt
+
+import numpy as np
+import pytest
+from scipy import integrate, optimize, special, stats
+from statsmodels.tsa.statespace.sarimax import SARIMAX
+
+import archcli
+from tests.samples import DEM_GBP, SP500
+
+TRUE = {"mu": 0.0, "omega": -0.3, "sigma": 0.3, "rho": -0.6, "beta1": 0.93}
+PLAIN = {name: value for name, value in TRUE.items() if name != "rho"}
+MEAN, VARIANCE = special.digamma(0.5) + log(2), pi**2 / 2  # of ln z^2
+
+
+def state_space(e, omega, sigma, beta, nu=None):
+    mean, variance = MEAN, VARIANCE
+    if nu:
+        mean += log((nu - 2) / 2) - special.digamma(nu / 2)
+        variance += special.polygamma(1, nu / 2)
+    x = np.log(np.where(e == 0, np.nan, e * e)) - mean - omega
+    model = SARIMAX(x, order=(1, 0, 0), measurement_error=True, tolerance=0)
+    return model.smooth([beta, variance, sigma**2], cov_type="none")
+
+
+def euler(nobs, seed, omega, sigma, rho, beta1, mu):
+    """The Handbook's (4.5) to (4.7), with a step of one."""
+    z, u = np.random.default_rng(seed).multivariate_normal([0, 0], [[1, rho], [rho, 1]], nobs).T
+    logs = [omega]
+    for each in u[:-1]:
+        logs.append(omega + beta1 * (logs[-1] - omega) + sigma * each)
+    return mu + np.exp(np.array(logs) / 2) * z
+
+
+@pytest.mark.parametrize("nu", [None, 6.0])
+def test_the_filter_and_the_smoother_are_kalmans(nu):
+    y = np.where(np.arange(400) % 50 == 7, 0.0, SP500[:400])  # a zero is a missing log
+    shape = {"nu": nu} if nu else {}
+    fit = archcli.fit(y, family="sv", dist="t" if nu else "normal", set=PLAIN | shape)
+    peer = state_space(y, -0.3, 0.3, 0.93, nu)
+    assert fit.loglik == pytest.approx(peer.llf, rel=1e-9)
+    predicted = np.exp(-0.3 + peer.predicted_state[0, :-1] + peer.predicted_state_cov[0, 0, :-1] / 2)
+    assert fit.fit.variances == pytest.approx(predicted, rel=1e-7)
+    smoothed = np.exp(-0.3 + peer.smoothed_state[0] + peer.smoothed_state_cov[0, 0] / 2)
+    assert fit.fit.filtered.extra_series["smoothed_variance"] == pytest.approx(smoothed, rel=1e-7)
+
+
+def test_the_estimates_maximise_that_quasi_likelihood():
+    e = DEM_GBP - DEM_GBP.mean()
+    best = optimize.minimize(
+        lambda x: -state_space(e, *x).llf, [-2, 0.2, 0.95], bounds=[(-5, 5), (0.05, 1), (0.5, 0.995)]
+    )
+    fit = archcli.fit(DEM_GBP, family="sv")
+    assert fit.loglik == pytest.approx(-best.fun, abs=1e-5)
+    assert [fit.parameters[name] for name in ("omega", "sigma", "beta1")] == pytest.approx(best.x, abs=1e-3)
+
+
+def test_with_leverage_the_quasi_likelihood_is_a_normal_density_given_the_signs():
+    """Without any filter: 0.7979 and 1.1061 are the constants of Harvey and Shephard (1996)."""
+    y, (_, omega, sigma, rho, beta) = SP500[:60], TRUE.values()
+    lags, signs = np.subtract.outer(np.arange(60), np.arange(60)), np.sign(y)
+    steps = np.where(lags > 0, beta ** (lags - 1.0), 0.0)  # from each day's step to each later ln h
+    first, cross = beta ** np.arange(60), steps * (1.1061 * sigma * rho * signs)
+    covariance = np.outer(first, first) * sigma**2 / (1 - beta**2) + VARIANCE * np.eye(60) + cross + cross.T
+    covariance += steps @ steps.T * sigma**2 * (1 - (0.7979 * rho) ** 2)
+    density = stats.multivariate_normal(omega + MEAN + steps @ (0.7979 * sigma * rho * signs), covariance)
+    fit = archcli.fit(y, family="sv", asymmetry=1, set=TRUE)
+    assert fit.loglik == pytest.approx(density.logpdf(np.log(y * y)), abs=1e-4)
+
+
+def test_a_fit_recovers_the_parameters_of_a_plain_simulation():
+    fit = archcli.fit(euler(40_000, 1, **TRUE), family="sv", asymmetry=1)
+    for name in ("omega", "sigma", "rho", "beta1"):
+        assert abs(fit.parameters[name] - TRUE[name]) < 3 * fit.std_errors[name] < 0.11, name
+
+
+def test_a_simulation_has_the_steps_of_the_equation():
+    path = archcli.simulate(family="sv", asymmetry=1, set=TRUE, nobs=100_000)
+    logs, z = np.log(path.variances) + 0.3, path.returns / np.sqrt(path.variances)
+    u = (logs[1:] - 0.93 * logs[:-1]) / 0.3
+    wanted = [[1, -0.6, 0, 0], [-0.6, 1, 0, 0], [0, 0, 1, 0]]
+    assert np.cov([u, z[:-1], z[1:], logs[:-1]])[:3] == pytest.approx(np.array(wanted), abs=0.015)
+    assert stats.kstest(u, "norm").pvalue > 0.01
+
+
+def test_forecasts_are_those_of_a_lognormal_variance():
+    fit, peer = archcli.fit(SP500[:400], family="sv", set=PLAIN), state_space(SP500[:400], -0.3, 0.3, 0.93)
+    ahead = peer.get_forecast(30)
+    means, variances = ahead.predicted_mean - 0.3, ahead.var_pred_mean - VARIANCE
+    rows = archcli.forecast(None, fit, horizon=30, var=1, paths=200).to_frame()
+    assert rows["variance"].to_numpy() == pytest.approx(np.exp(means + variances / 2), rel=1e-7)
+    hidden, quantile = stats.norm(means[0], sqrt(variances[0])), rows["var_1"].iloc[0]
+    chance = integrate.quad(lambda v: hidden.pdf(v) * stats.norm.cdf(quantile * exp(-v / 2)), -9, 9)[0]
+    assert chance == pytest.approx(0.01, rel=1e-3)
+    assert fit.to_dict()["statistics"]["unconditional_variance"] == pytest.approx(
+        exp(-0.3 + 0.3**2 / (1 - 0.93**2) / 2)
+    )
+
+
+@pytest.mark.parametrize(
+    "flags, words",
+    [("-d ged", "--dist normal or t"), ("-d t --asymmetry 1", "--asymmetry 0"), ("--in-mean std", "mean")],
+)
+def test_what_the_quasi_likelihood_cannot_estimate_is_refused(cli, flags, words):
+    done = cli(f"fit sample_data/dem_gbp.csv -f sv {flags}")
+    assert done.code == 2 and words in done.err
+
+
+def test_nelson_foster_tracks_the_hidden_variance_better_than_egarch():
+    """Both have the drift and the covariances of the true steps: the Handbook's (4.12) and (4.13)."""
+    given = {"mu": 0, "omega": 0, "beta1": 0.999}
+    path = archcli.simulate(family="sv", set=given | {"sigma": 0.02}, nobs=400_000, seed=2)
+
+    def error(family, **news):
+        found = archcli.fit(path.returns, family=family, set=given | news).fit.variances
+        return np.var(np.log(found / path.variances))
+
+    best = error("nelson-foster", sigma=0.02, rho=0)
+    assert best == pytest.approx(sqrt(2) * 0.02, rel=0.12)  # its variance in the limit of short steps
+    assert best < error("nelson-egarch", theta=0, gamma=0.02 / sqrt(1 - 2 / pi))
