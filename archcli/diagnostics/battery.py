@@ -57,11 +57,17 @@ class Battery:
     @attribute
     def correlograms(self) -> tuple[Correlogram, Correlogram]:
         lags = max(self.plan.lags)
-        return correlogram(self.z, lags, self.arma_terms), correlogram(self.z**2, lags, self.garch_terms)
+        of_z = correlogram(self.z, lags, self.arma_terms, with_robust=True)
+        return of_z, correlogram(self.z**2, lags, self.garch_terms)
 
     @attribute
     def serial(self) -> list[Outcome]:
-        return [ljung_box("ljung-box", self.z, lags, self.arma_terms) for lags in self.plan.lags]
+        """The robust form holds even if the model leaves ARCH in z."""
+        return [
+            ljung_box(name, self.z, lags, self.arma_terms, is_robust)
+            for lags in self.plan.lags
+            for name, is_robust in (("ljung-box", False), ("ljung-box-robust", True))
+        ]
 
     @attribute
     def remaining_arch(self) -> list[Outcome]:

@@ -105,7 +105,7 @@ def stylised_facts(sample: Sample, lags: int) -> Facts:
         moments,
         jarque_bera(y),
         *_adf(y),
-        correlogram(z, lags),
+        correlogram(z, lags, with_robust=True),
         correlogram(z**2, lags),
         leverage,
         *_by_calendar(y, sample),

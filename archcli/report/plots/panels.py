@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from archcli.diagnostics.correlogram import autocorrelations
+from archcli.diagnostics.correlogram import autocorrelations, robust_std_errors
 from archcli.models.distributions.base import Distribution
 from archcli.report.plots.labels import title_and_legend
 
@@ -43,7 +43,17 @@ def correlogram(axes: Axes, series: np.ndarray, lags: int, title: str) -> None:
     """With a 95% band, which a title is to name."""
     lag_bars(axes, autocorrelations(series, min(lags, len(series) // 2)), title)
     band = 1.96 / math.sqrt(len(series))
-    axes.axhspan(-band, band, color=MODEL, alpha=0.15, linewidth=0)
+    axes.axhspan(-band, band, color=MODEL, alpha=0.15, linewidth=0, label="If independent")
+
+
+def robust_correlogram(axes: Axes, series: np.ndarray, lags: int, title: str) -> None:
+    """With the band that allows for ARCH as well."""
+    correlogram(axes, series, lags, title)
+    band = 1.96 * robust_std_errors(series, min(lags, len(series) // 2))
+    edges = np.arange(len(band) + 1) + 0.5
+    for side, label in ((band, "Allowing for ARCH"), (-band, "")):
+        axes.stairs(side, edges, baseline=None, color=MODEL, linewidth=1.2, label=label)
+    title_and_legend(axes, title)
 
 
 def quantiles(axes: Axes, z: np.ndarray, errors: Distribution) -> None:

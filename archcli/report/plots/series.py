@@ -32,7 +32,7 @@ def draw_description(figure: Figure, sample: Sample, lags: int) -> None:
     axes["s"].set_ylabel(units(sample.label))
     panels.quantiles(axes["q"], z, NORMAL)
     panels.density(axes["d"], z, {"Normal": NORMAL}, "Histogram")
-    panels.correlogram(axes["1"], z, lags, f"Autocorrelations{_BAND}")
+    panels.robust_correlogram(axes["1"], z, lags, f"Autocorrelations{_BAND}s")
     panels.correlogram(axes["2"], z**2, lags, f"Autocorrelations of squares{_BAND}")
 
 
@@ -87,7 +87,7 @@ def draw_checks(figure: Figure, fit: SeriesResult, lags: int) -> None:
     panels.quantiles(axes["q"], innovations, errors)
     normal = {} if isinstance(errors, Normal) else {"Normal": NORMAL}
     panels.density(axes["d"], innovations, {f"Fitted {errors.name}": errors, **normal}, "Histogram of z")
-    panels.correlogram(axes["1"], z, lags, f"Autocorrelations of z{_BAND}")
+    panels.robust_correlogram(axes["1"], z, lags, f"Autocorrelations of z{_BAND}s")
     panels.correlogram(axes["2"], z**2, lags, f"Autocorrelations of z²{_BAND}")
 
 

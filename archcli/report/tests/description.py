@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from archcli.data import Sample
+from archcli.diagnostics.outcome import SIZE
 from archcli.diagnostics.stylised_facts import Facts
 from archcli.report.base import Figure, Report
 from archcli.report.blocks import (
@@ -47,7 +48,21 @@ class DescriptionReport(Report):
             "leverage": facts.leverage,
             "by_weekday": facts.weekdays,
             "by_closure": facts.closures,
+            "verdict": " ".join(self.verdict),
         }
+
+    @property
+    def verdict(self) -> list[str]:
+        """On the mean. It follows the robust test, since under ARCH the plain one rejects far too often."""
+        found = self.facts.returns
+        assert found.robust
+        rejects, plain_rejects = found.robust.p_values[-1] < SIZE, found.p_values[-1] < SIZE
+        finds = f"finds {'' if rejects else 'no '}autocorrelation"
+        overstated = ["The plain Q-Stat does, but ARCH alone can make it reject."]
+        return [
+            f"Robust Q({len(found.q)}), which allows for ARCH, {finds} at the 5% level.",
+            *(overstated if plain_rejects and not rejects else ()),
+        ]
 
     def row(self) -> dict[str, Any]:
         """Its line among many series."""
@@ -95,6 +110,7 @@ class DescriptionReport(Report):
             ),
             Heading("Correlogram of the series"),
             correlogram_table(facts.returns),
+            Lines(self.verdict),
             Heading("Correlogram of its squared deviations"),
             correlogram_table(facts.squares),
             Heading("Leverage: correlation of the series with its later squares"),

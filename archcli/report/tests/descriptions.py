@@ -19,9 +19,11 @@ _MOST_CORRELATED = 20  # series in the printed matrix
 def _sections(report: DescriptionReport, lags: int) -> list[list[Pair]]:
     sample, facts = report.sample, report.facts
     serial: list[Pair] = []
-    for title, found in (("", facts.returns), (" of squares", facts.squares)):
+    tests = {"Q({})": facts.returns, "Robust Q({})": facts.returns.robust, "Q({}) of squares": facts.squares}
+    for title, found in tests.items():
+        assert found
         q, p_value = found.q[lags - 1], probability(found.p_values[lags - 1])
-        serial += [(f"Q({lags}){title}", q), ("Probability", p_value)]
+        serial += [(title.format(lags), q), ("Probability", p_value)]
     rows: list[Pair] = [
         ("From", sample.first_stamp),
         ("To", sample.last_stamp),
@@ -84,6 +86,7 @@ class DescriptionsReport(Report):
             Heading("Descriptive statistics"),
             Lines(["Individual samples: each series on all of its own rows", *key]),
             Table(["", *headings], sections),
+            Lines(["Judge autocorrelation by Robust Q, which allows for ARCH."]),
             *self._correlation_blocks(headings),
         ]
 

@@ -40,6 +40,7 @@ from archcli.studies.bootstrap import Simulated
 
 _LABELS = {
     "ljung-box": "Ljung-Box Q({}) on z",
+    "ljung-box-robust": "Robust Q({}) on z",
     "ljung-box-squared": "Ljung-Box Q({}) on z^2",
     "li-mak": "Li-Mak Q({})",
     "lm": "ARCH LM({}), Obs*R-squared",
@@ -57,6 +58,8 @@ _LABELS = {
     "moments-all": "All",
 }
 _FEW_ROWS = 500
+# In JSON and CSV these follow even the restrictions, since scripts may take the other rows by their places.
+_LAST = ("ljung-box-robust",)
 
 
 class DiagnosisReport(Report):
@@ -66,13 +69,17 @@ class DiagnosisReport(Report):
         self.restrictions = restrictions
         self.simulated = simulated
         self._checks = [self._final(each) for each in (*battery.on_dynamics(), *battery.on_distribution())]
-        self.tests = self._checks + [outcome for _, outcome in restrictions.outcomes]
+        self.tests = self._around([outcome for _, outcome in restrictions.outcomes])
         self.verdict, self.tails = advice(battery, self._checks), tail_counts(self.fit)
         self.converged = self.fit.converged
         self.notes = [*notes_on(self.fit, bool(restrictions.walds)), *restrictions.notes, *self.caveats()]
 
     def _final(self, outcome: Outcome) -> Outcome:
         return self.simulated.applied(outcome) if self.simulated else outcome
+
+    def _around(self, restrictions: Sequence[Any]) -> list[Any]:
+        first = [each for each in self._checks if each.name not in _LAST]
+        return [*first, *restrictions, *(each for each in self._checks if each.name in _LAST)]
 
     def caveats(self) -> Iterator[str]:
         if not self.fit.free:
@@ -104,7 +111,7 @@ class DiagnosisReport(Report):
             "converged": self.converged,
             "bootstrap": self.simulated and self.simulated.samples,
             **dict(zip(("skewness", "kurtosis"), shape(fit.filtered.innovations))),
-            "tests": [*self._checks, *self.restrictions.fields()],
+            "tests": self._around(self.restrictions.fields()),
             "correlogram": correlogram_fields(battery.correlograms[0]),
             "correlogram_squared": correlogram_fields(battery.correlograms[1]),
             "moments": [
@@ -129,7 +136,7 @@ class DiagnosisReport(Report):
         battery = self.battery
         terms, kind = (battery.garch_terms, "ARCH and GARCH") if squared else (battery.arma_terms, "ARMA")
         found = battery.correlograms[squared]
-        largest = max(abs(found.autocorrelations).max(), abs(found.partial).max(), 2 / math.sqrt(found.nobs))
+        largest = max(abs(found.autocorrelations).max(), abs(found.partial).max(), 2 * found.std_errors.max())
         full = next((size for size in (0.05, 0.1, 0.25, 0.5) if largest <= size), 1.0)
         return hypothesis(
             f"Correlogram of Standardized Residuals{' Squared' * squared}",
