@@ -11,7 +11,7 @@ from archcli.diagnostics.arch_effects import arch_test, check_lags
 from archcli.diagnostics.bds import Bds, BdsSettings, bds, log_squares
 from archcli.diagnostics.conditional_moments import ConditionalMoments, conditional_moments
 from archcli.diagnostics.correlogram import Correlogram, correlogram, ljung_box
-from archcli.diagnostics.distribution_fit import distances, errors_of, smooth_test
+from archcli.diagnostics.distribution_fit import distances, errors_of, pearson, smooth_test
 from archcli.diagnostics.freedom import mean_terms, variance_terms
 from archcli.diagnostics.outcome import Outcome
 from archcli.diagnostics.remaining import after_estimation, li_mak, sign_and_size_bias
@@ -23,6 +23,7 @@ from archcli.estimation.result import SeriesResult
 
 FEWEST_ROWS = 50
 BDS_ROWS = 50_000  # its time grows with the square of this
+_OF_DISTRIBUTION = ("moment-skew", "moment-news")  # their means are those of the fitted one
 
 
 class Plan(NamedTuple):
@@ -90,6 +91,7 @@ class Battery:
         return [
             jarque_bera(fit.filtered.innovations),
             smooth_test(fit),
+            pearson(fit),
             *(distances(fit) if self.plan.with_distances else ()),
         ]
 
@@ -123,13 +125,13 @@ class Battery:
             *self.bias,
             *self.stability,
             *(each.outcome for each in self.bds),
-            *(each.outcome for each in self.moments.conditions if each.outcome.name != "moment-skew"),
+            *(each.outcome for each in self.moments.every if each.outcome.name not in _OF_DISTRIBUTION),
             *(outcome for each in self.added for outcome in each.outcomes),
         ]
 
     def on_distribution(self) -> list[Outcome]:
-        skew = [each.outcome for each in self.moments.conditions if each.outcome.name == "moment-skew"]
-        return [*skew, *self.moments.joint, *self.distribution]
+        own = [each.outcome for each in self.moments.every if each.outcome.name in _OF_DISTRIBUTION]
+        return [*own, *self.moments.joint, *self.distribution]
 
     def on_assumed_distribution(self) -> list[Outcome]:
         """Jarque-Bera is among them only if the model assumes normal errors."""

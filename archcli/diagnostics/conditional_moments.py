@@ -5,13 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from archcli.diagnostics.distribution_fit import robust_moments
+from archcli.diagnostics.distribution_fit import REMAINDER, robust_moments
 from archcli.diagnostics.outcome import Outcome, chi_square, normal
 from archcli.diagnostics.sensitivity import Sensitivity, earlier, purged
 from archcli.estimation.result import SeriesResult
 
 LAGS = 6
 _ABSORBED = 0.1  # the share of a condition's length below which the estimates all but enforce it
+_BATCH = 2000  # shocks at a time, since with long memory each has an effect at every lag
 
 
 class Condition(NamedTuple):
@@ -24,6 +25,31 @@ class Condition(NamedTuple):
 class ConditionalMoments(NamedTuple):
     conditions: list[Condition]
     joint: list[Outcome]  # without the autocorrelations of z, then of all
+    news: Condition | None  # it is no part of the joint tests
+
+    @property
+    def every(self) -> list[Condition]:
+        return [*self.conditions, self.news] if self.news else self.conditions
+
+
+def _news(fit: SeriesResult) -> Condition | None:
+    """E g(z) = 0, where g is what yesterday's shock adds to ln h, at a typical variance.
+
+    It needs an equation in ln h that z alone drives. In GARCH the same condition is E z^2 = 1.
+    """
+    if not fit.model.family.in_logs or fit.model.measures or fit.model.has_hidden_state:
+        return None
+    typical = math.exp(np.log(fit.variances).mean())
+
+    def g(z: np.ndarray) -> np.ndarray:
+        batches = np.split(z, range(_BATCH, len(z), _BATCH))
+        return np.concatenate([fit.moments.news(each, typical)[:1].T.copy() for each in batches])
+
+    with np.errstate(all="ignore"):
+        raw, (rest, variance) = g(fit.filtered.innovations), robust_moments(fit, g)
+        is_free = variance[0, 0] > REMAINDER * raw.var() > 0
+        value, error = (rest.mean(), rest.std() / math.sqrt(fit.nobs)) if is_free else (raw.mean(), math.nan)
+        return Condition("g(z)", float(value), float(error), normal("moment-news", None, value / error))
 
 
 def conditional_moments(fit: SeriesResult, found: Sensitivity) -> ConditionalMoments:
@@ -79,6 +105,5 @@ def conditional_moments(fit: SeriesResult, found: Sensitivity) -> ConditionalMom
         ratios = ((values / errors)[kept] @ axes)[sizes > 1e-8]
         return chi_square(name, None, np.sum(ratios**2 / sizes[sizes > 1e-8]), len(ratios))
 
-    return ConditionalMoments(
-        conditions, [joint("moments-variance", len(values) - LAGS), joint("moments-all", len(values))]
-    )
+    both = [joint("moments-variance", len(values) - LAGS), joint("moments-all", len(values))]
+    return ConditionalMoments(conditions, both, _news(fit))

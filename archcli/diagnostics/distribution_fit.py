@@ -2,18 +2,21 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from archcli.diagnostics.outcome import Outcome, chi_square
+from archcli.diagnostics.sensitivity import basis
 from archcli.estimation.result import SeriesResult
 from archcli.models.distributions.base import Distribution
 from archcli.models.parameters import Values
 
 _DEGREES = 6
+_CELLS, _LEAST_EXPECTED = 20, 5
 _STEP = 1e-5
-_REMAINDER = 1e-3  # of a unit variance: less than this is left to rounding and to the estimates' own error
+REMAINDER = 1e-3  # of a unit variance: less than this is left to rounding and to the estimates' own error
 
 
 class TailCount(NamedTuple):
@@ -27,20 +30,27 @@ def errors_of(fit: SeriesResult) -> Distribution:
     return fit.model.distribution(fit.parameters)
 
 
-def _scores(fit: SeriesResult, z: np.ndarray) -> np.ndarray:
-    """The slopes of the log density in its location, its scale and each estimated shape."""
-    density = errors_of(fit).log_density
+def _changes(
+    fit: SeriesResult, function: Callable[[Distribution, np.ndarray], np.ndarray], z: np.ndarray
+) -> np.ndarray:
+    """Of `function(errors, z)` over a small step in the location, the scale and each estimated shape."""
+    at = partial(function, errors_of(fit))
 
     def shaped(name: str, move: float) -> np.ndarray:
         moved = Values(fit.parameters | {name: fit.parameters[name] + move})
-        return fit.model.distribution(moved).log_density(z)
+        return function(fit.model.distribution(moved), z)
 
-    columns = [density(z + _STEP) - density(z - _STEP)]
-    columns.append(density(z * math.exp(_STEP)) - density(z * math.exp(-_STEP)) + 2 * _STEP)
+    columns = [at(z + _STEP) - at(z - _STEP), at(z * math.exp(_STEP)) - at(z * math.exp(-_STEP))]
     for name in (x.name for x in fit.model.blocks["distribution"] if x.name in fit.free):
         step = 10 * _STEP * max(abs(fit.parameters[name]), 0.1)
         columns.append(shaped(name, step) - shaped(name, -step))
-    return np.nan_to_num(np.column_stack(columns), posinf=0.0, neginf=0.0)
+    return np.column_stack(columns)
+
+
+def _scores(fit: SeriesResult, z: np.ndarray) -> np.ndarray:
+    columns = _changes(fit, lambda errors, z: errors.log_density(z), z)
+    columns[:, 1] += 2 * _STEP  # the Jacobian of the scale
+    return np.nan_to_num(columns, posinf=0.0, neginf=0.0)
 
 
 def robust_moments(
@@ -73,9 +83,26 @@ def smooth_test(fit: SeriesResult) -> Outcome:
         fit, lambda z: (np.polynomial.legendre.legvander(2 * cdf(z) - 1, _DEGREES) * lengths)[:, 1:]
     )
     sizes, axes = np.linalg.eigh(covariance)
-    kept = sizes > _REMAINDER
+    kept = sizes > REMAINDER
     statistic = np.sum((moments.sum(axis=0) @ axes[:, kept]) ** 2 / sizes[kept]) / fit.nobs
     return chi_square("goodness-of-fit", None, statistic, int(kept.sum()))
+
+
+def pearson(fit: SeriesResult) -> Outcome:
+    """On equally likely cells, less the part of the misfit that other estimates could take away.
+
+    What is left is chi-square whatever the estimator, unlike the whole (Dzhaparidze and Nikulin).
+    """
+    cells = min(_CELLS, fit.nobs // _LEAST_EXPECTED)
+    edges, expected = errors_of(fit).quantile(np.arange(1, cells) / cells), fit.nobs / cells
+    counts = np.bincount(np.searchsorted(edges, fit.filtered.innovations), minlength=cells)
+    gaps, absorbed = (counts - expected) / math.sqrt(expected), np.zeros((cells, 0))
+    if fit.free:
+        moves = _changes(fit, lambda errors, z: errors.cdf(z), edges)
+        absorbed = basis(np.diff(np.nan_to_num(moves), axis=0, prepend=0, append=0))
+    return chi_square(
+        "pearson", None, gaps @ gaps - np.sum((gaps @ absorbed) ** 2), cells - 1 - absorbed.shape[1]
+    )
 
 
 def distances(fit: SeriesResult) -> list[Outcome]:

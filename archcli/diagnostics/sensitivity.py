@@ -45,6 +45,7 @@ class Sensitivity(NamedTuple):
         return Sensitivity(self.z, self.mean[:, parameters], self.variance[:, parameters])
 
 
+@np.errstate(all="ignore")  # a step from a fit that did not converge may overflow
 def sensitivity_at(objective: Objective, theta: np.ndarray) -> Sensitivity:
     """By differences of the filter, which every model has already compiled."""
 

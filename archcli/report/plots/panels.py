@@ -69,13 +69,27 @@ def quantiles(axes: Axes, z: np.ndarray, errors: Distribution) -> None:
     )
 
 
-def density(axes: Axes, z: np.ndarray, curves: dict[str, Distribution], title: str) -> None:
+def _kernel_density(z: np.ndarray, grid: np.ndarray) -> np.ndarray:
+    """With a normal kernel and Silverman's (1986) rule of thumb for its bandwidth."""
+    ordered, deviation = np.sort(z), z.std(ddof=1)
+    spread = min(deviation, np.ptp(np.quantile(z, [0.25, 0.75])) / 1.34) or deviation
+    width = 0.9 * spread * len(z) ** -0.2
+    reach = np.searchsorted(ordered, grid[:, None] + [-8 * width, 8 * width])
+    sums = [np.exp(-0.5 * ((ordered[a:b] - at) / width) ** 2).sum() for at, (a, b) in zip(grid, reach)]
+    return np.array(sums) / (len(z) * width * math.sqrt(2 * math.pi))
+
+
+def density(
+    axes: Axes, z: np.ndarray, curves: dict[str, Distribution], title: str, with_kernel: bool = False
+) -> None:
     """Within five standard deviations; the QQ plot shows the tails."""
     edges = np.linspace(-5, 5, int(np.clip(1.5 * math.sqrt(len(z)), 20, 100)) + 1)
     heights = np.histogram(z, edges)[0] / (len(z) * (edges[1] - edges[0]))
     axes.stairs(heights, edges, fill=True, color=DATA, alpha=0.45, label="Sample")
     grid = np.linspace(-5, 5, 401)
+    if with_kernel:
+        axes.plot(grid, _kernel_density(z, grid), color=DATA, linewidth=1.1, label="Kernel")
     for (label, errors), style, colour in zip(curves.items(), ("-", "--"), (MODEL, FAINT)):
         axes.plot(grid, np.exp(errors.log_density(grid)), style, color=colour, linewidth=1.3, label=label)
     axes.set(xlabel="Standard deviations", ylabel="Density")
-    title_and_legend(axes, title, 3 if sum(map(len, curves)) < 20 else 2)
+    title_and_legend(axes, title, 3 if sum(map(len, curves)) < 20 and len(curves) + with_kernel < 3 else 2)

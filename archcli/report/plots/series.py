@@ -86,7 +86,8 @@ def draw_checks(figure: Figure, fit: SeriesResult, lags: int) -> None:
     axes["s"].set_ylabel("Standard deviations")
     panels.quantiles(axes["q"], innovations, errors)
     normal = {} if isinstance(errors, Normal) else {"Normal": NORMAL}
-    panels.density(axes["d"], innovations, {f"Fitted {errors.name}": errors, **normal}, "Histogram of z")
+    curves = {f"Fitted {errors.name}": errors, **normal}
+    panels.density(axes["d"], innovations, curves, "Density of z", with_kernel=True)
     panels.robust_correlogram(axes["1"], z, lags, f"Autocorrelations of z{_BAND}s")
     panels.correlogram(axes["2"], z**2, lags, f"Autocorrelations of z²{_BAND}")
 

@@ -51,6 +51,7 @@ _LABELS = {
     "joint-bias": "Joint",
     "jarque-bera": "Jarque-Bera, against the normal",
     "goodness-of-fit": "Neyman's smooth test",
+    "pearson": "Pearson's chi-square",
     "anderson-darling": "Anderson-Darling",
     "kolmogorov-smirnov": "Kolmogorov-Smirnov",
     "nyblom": "Joint",
@@ -59,7 +60,7 @@ _LABELS = {
 }
 _FEW_ROWS = 500
 # In JSON and CSV these follow even the restrictions, since scripts may take the other rows by their places.
-_LAST = ("ljung-box-robust",)
+_LAST = ("ljung-box-robust", "moment-news", "pearson")
 
 
 class DiagnosisReport(Report):
@@ -116,7 +117,7 @@ class DiagnosisReport(Report):
             "correlogram_squared": correlogram_fields(battery.correlograms[1]),
             "moments": [
                 {"condition": each.label, "value": each.value, "std_error": each.std_error}
-                for each in battery.moments.conditions
+                for each in battery.moments.every
             ],
             "tail_counts": self.tails,
             "verdict": " ".join(self.verdict),
@@ -160,17 +161,18 @@ class DiagnosisReport(Report):
         )
 
     def _moments(self) -> list[Block]:
-        conditions, joint = self.battery.moments
+        moments = self.battery.moments
         rows = [
             [label, value, error, outcome.statistic, probability(self._final(outcome).p_value)]
-            for label, value, error, outcome in conditions
+            for label, value, error, outcome in moments.every
         ]
         return hypothesis(
             "Conditional Moment Tests",
             "each has mean zero, given the past",
             Lines(["Net of the effect of estimation; NA where the estimates enforce it"]),
+            Lines(["g(z) is what a shock adds to ln h; the joint tests leave it out"] * bool(moments.news)),
             table(["Condition", "Mean", "Std. Error", "z-Statistic", "Prob."], rows),
-            self._table(joint),
+            self._table(moments.joint),
         )
 
     def _added(self) -> list[Block]:
