@@ -11,7 +11,7 @@ from archcli.estimation.result import SeriesResult
 from archcli.models.families.abilities import ExtraTables
 from archcli.models.parameters import Parameter
 from archcli.report.base import Figure
-from archcli.report.blocks import Block, Cell, Lines, Pair, Pairs, Section, Table, table
+from archcli.report.blocks import Block, Cell, Fixed, Lines, Pair, Pairs, Section, Table, table
 from archcli.report.estimates.coefficients import (
     Estimates,
     coefficient_row,
@@ -19,6 +19,7 @@ from archcli.report.estimates.coefficients import (
     day_columns,
     method_lines,
 )
+from archcli.report.estimates.f_statistic import f_test_of
 from archcli.report.parts import regression_summary, sample_lines
 
 _MEASURES = {"realized": "Realised variance", "quarticity": "Realised quarticity"}
@@ -35,7 +36,7 @@ class SeriesLayout:
 
     @property
     def _statistics(self) -> dict[str, float | None]:
-        return self.fit.equations[self.fit.sample.name] | self.fit.statistics
+        return self.fit.equations[self.fit.sample.name] | self.fit.statistics | f_test_of(self.fit)
 
     def fields(self) -> tuple[dict[str, Any], dict[str, Any]]:
         return {"series": self.fit.sample.name}, {"statistics": self._statistics}
@@ -66,13 +67,19 @@ class SeriesLayout:
         long_run: list[Pair] = [("Long-run volatility", statistics["long_run_volatility"])]
         if (periods := fit.sample.timeline.periods_per_year) and statistics["long_run_volatility"]:
             long_run.append(("  annualised", statistics["long_run_volatility"] * math.sqrt(periods)))
-        own = [(label, statistics[key]) for key, label in _OWN_STATISTICS.items() if key in statistics]
+        own: list[Pair] = [
+            (label, statistics[key]) for key, label in _OWN_STATISTICS.items() if key in statistics
+        ]
+        caveats = []
+        if (f := statistics.get("f_statistic")) is not None:
+            own += [("F-statistic", f), ("Prob(F-statistic)", Fixed(statistics["f_p_value"], 6))]
+            caveats = ["The F-statistic ignores ARCH; test the mean with --wald."]
         return [
             Lines(self._header()),
             self._coefficients(estimates),
             *(table(headings, rows) for headings, rows in extra),
             regression_summary({**statistics, **fit.criteria, "loglik": fit.loglik}, *own),
-            Lines(roots),
+            Lines([*caveats, *roots]),
             Pairs(
                 [("Persistence", statistics["persistence"]), ("Half-life", statistics["half_life"])], long_run
             ),
