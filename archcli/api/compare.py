@@ -1,6 +1,7 @@
 """`archcli.compare`."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from itertools import filterfalse
 from typing import Any, Literal, Unpack
@@ -11,18 +12,22 @@ from archcli.api.results import FitResult
 from archcli.api.samples import common_samples, is_given_in_full, reader_of, source_from
 from archcli.cached import attribute
 from archcli.data import read_table
-from archcli.errors import InputError
+from archcli.errors import InputError, some
 from archcli.estimation.estimate import estimate
 from archcli.estimation.problem import note_search
+from archcli.models.registry import is_multivariate
+from archcli.models.univariate.build import series_model
 from archcli.options.types import DataSource, Path, SpecSource
 from archcli.options.usage import ignored, used
 from archcli.report.studies.comparison import ComparisonReport
+from archcli.spec.schema import Spec
 from archcli.spec.values import argument, choice, whole
-from archcli.studies.comparison import CRITERIA, Comparison
+from archcli.studies.comparison import CRITERIA, IN_SAMPLE_LOSSES, Comparison, likelihood_of
 from archcli.studies.workers import Progress, workers_from
 
 _FEW = 6  # with more models than this, likelihood ratio tests must be asked for
-_CRITERION = choice(*CRITERIA, bic="sc", sic="sc", schwarz="sc", hqc="hq")
+_LOSSES = [name.replace("_", "-") for name in IN_SAMPLE_LOSSES]
+_CRITERION = choice(*CRITERIA, *_LOSSES, bic="sc", sic="sc", schwarz="sc", hqc="hq")
 
 
 class ComparisonResult(ComparisonReport):
@@ -47,6 +52,36 @@ class ComparisonResult(ComparisonReport):
 
 class Options(OnData, total=False):
     save: Path
+    series: Path
+
+
+def _check_comparable(specs: Sequence[Spec], criterion: str) -> None:
+    by_loss, models = criterion in _LOSSES, []
+    if is_multivariate(specs[0].variance.family):
+        if by_loss:
+            raise InputError(
+                f"--criterion {criterion} judges the variance of one series, and would ignore the "
+                "covariances. Rank by aic, sc or hq, or use backtest --matrices."
+            )
+        return
+    for spec in specs:
+        with suppress(InputError):  # it will be a failed row
+            models.append(series_model(spec))
+    proxies = {"the returns" if x.has_return else f"'{x.measures[0].text}'" for x in models}
+    if by_loss and len(proxies) > 1:
+        raise InputError(
+            f"these models are of different data ({some(sorted(proxies))}), so no loss can rank them. "
+            "Name the returns with --column, or fit the models apart."
+        )
+    if (
+        not by_loss
+        and len(kinds := set(map(likelihood_of, models))) > 1
+        and any(x.is_regression for x in models)
+    ):
+        raise InputError(
+            f"these likelihoods are of different data ({some(sorted(kinds))}), so they cannot be ranked. "
+            "Rank the variances with --criterion qlike, or judge their forecasts with backtest."
+        )
 
 
 @command
@@ -54,7 +89,7 @@ def compare(
     data: DataSource | None = None,
     spec: SpecSource | Sequence[SpecSource] | None = None,
     *,
-    criterion: Literal["aic", "sc", "hq"] = "aic",
+    criterion: Literal["aic", "sc", "hq", "mse", "hmse", "hmae", "qlike", "log-squared"] = "aic",
     top: int | None = None,
     lr: bool = False,
     jobs: int | None = None,
@@ -66,6 +101,7 @@ def compare(
     ranked_by = argument("criterion", _CRITERION, criterion)
     top = None if top is None else argument("top", whole(0, 10_000), top)
     specs = candidates(spec, options)
+    _check_comparable(specs, ranked_by)
     workers = workers_from(jobs, scheduler)
     if any(each.estimation.covariance == "all" for each in specs):
         raise InputError(
@@ -75,7 +111,9 @@ def compare(
     reader = reader_of(data, specs)
     table = read_table(source_from(data, reader), reader.data)
     specs = [replace(each, data=replace(each.data, file=None)) for each in specs]
-    comparison = Comparison(specs, common_samples(table, specs), ranked_by, workers, progress)
+    comparison = Comparison(
+        specs, common_samples(table, specs), ranked_by.replace("-", "_"), workers, progress
+    )
     for spec_fitted in filterfalse(is_given_in_full, specs):  # perhaps by workers, who keep no record
         note_search(spec_fitted)
         used("covariance")

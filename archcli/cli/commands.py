@@ -289,6 +289,7 @@ class Compare(Data, Ranking, Specs, Models, Estimation, Workers, Output, Plot, R
         int, MANY("--jobs -j N", "Local processes (default: one for every 6 models, up to the cores).")
     ]
     save: Annotated[Path, OUTPUT("--save FILE", "Save the best model, for use as a spec.")]
+    series: Annotated[Path, OUTPUT("--series FILE", "Write each model's variances, as CSV or .xlsx.")]
 
 
 def compare(**options: Unpack[Compare]) -> int:

@@ -107,8 +107,12 @@ class Checks(TypedDict, total=False):
 
 class Ranking(TypedDict, total=False):
     criterion: Annotated[
-        Literal["aic", "sc", "hq"],
-        RANKING("--criterion NAME", "What to rank by: aic (the default), sc or hq."),
+        Literal["aic", "sc", "hq", "mse", "hmse", "hmae", "qlike", "log-squared"],
+        RANKING(
+            "--criterion NAME",
+            "What to rank by: aic (the default), sc or hq; or a loss of the variances: mse, hmse, hmae, "
+            "qlike or log-squared.",
+        ),
     ]
     top: Annotated[int, RANKING("--top N", "How many models get a column of coefficients.")]
     lr: Annotated[

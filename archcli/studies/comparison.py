@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,10 +15,13 @@ from archcli.estimation.findings import findings_of
 from archcli.estimation.result import Result, information_criteria
 from archcli.findings import Finding
 from archcli.spec.schema import Spec
+from archcli.studies.backtest.accuracy import LOSSES, average
 from archcli.studies.workers import Progress, Workers, ordered_map
 
 CRITERIA = ("aic", "sc", "hq")
+IN_SAMPLE_LOSSES = ("mse", "hmse", "hmae", "qlike", "log_squared")
 
+_RETURNS = "the returns"
 _TOLD = ("runaway", "may-turn-negative", "amplifies", "unstable-filter", "rare-days", "cusp", "unlike-errors")
 
 
@@ -27,7 +30,7 @@ class Entry(NamedTuple):
 
     position: int  # among the candidates
     estimate: Estimate | None = None
-    criteria: dict[str, float] = {}
+    criteria: dict[str, float] = {}  # it is not ranked by one that it lacks
     std_errors: dict[str, float] = {}
     persistence: float | None = None
     estimated: int | None = None
@@ -37,10 +40,20 @@ class Entry(NamedTuple):
     findings: tuple[Finding, ...] = ()  # those that bear on a comparison
     nobs: int = 0
     loglik: float | None = None  # what the criteria are built on
+    variances: np.ndarray | None = None
+    proxy: np.ndarray | None = None  # what they are to match: the squared residuals, or else the measure
 
     @property
     def converged(self) -> bool:
         return self.estimate is not None and self.estimate.converged
+
+
+def likelihood_of(model: Any) -> str:
+    """The data that its likelihood is of."""
+    if not model.is_regression:
+        return _RETURNS
+    measure = f"{'the log of ' * model.family.in_logs}'{model.measures[0].text}'"
+    return measure + " beside returns" * model.has_return
 
 
 def _fitted(specs: Sequence[Spec], samples: Sequence[Sample], position: int) -> Entry:
@@ -71,7 +84,19 @@ def as_entry(fit: Result, position: int) -> Entry:
         findings=tuple(found for found in findings_of(fit) if found.kind in _TOLD),
         nobs=fit.nobs,
         loglik=fit.loglik,
+        variances=fit.variances,
+        proxy=fit.residuals**2 if fit.model.has_return else fit.sample.y[fit.sample.lead :],
     )
+
+
+def _without_unlike_likelihoods(entries: list[Entry]) -> list[Entry]:
+    """Where they are of different data, only those of the returns rank their models."""
+    kinds = [x.estimate and likelihood_of(x.estimate.model) for x in entries]
+    if len(set(kinds) - {None}) == 1:
+        return entries
+    return [
+        x if kind == _RETURNS else x._replace(loglik=None, criteria={}) for x, kind in zip(entries, kinds)
+    ]
 
 
 class Nested(NamedTuple):
@@ -95,12 +120,37 @@ class Comparison:
         entries = list(ordered_map(partial(_fitted, specs, samples), range(len(specs)), workers, progress))
         if all(entry.error for entry in entries):
             raise InputError(f"no model could be fitted. The first says: {entries[0].error}")
+        self.losses = IN_SAMPLE_LOSSES if criterion in IN_SAMPLE_LOSSES else ()
+        self.yardstick: Entry | None = None  # whose proxy every loss uses
+        entries = _without_unlike_likelihoods(entries)
+        if self.losses:
+            entries = self._with_losses(entries)
         self.entries = sorted(entries, key=lambda x: (not x.converged, x.criteria.get(criterion, np.inf)))
 
+    @np.errstate(all="ignore")
+    def _with_losses(self, entries: list[Entry]) -> list[Entry]:
+        """One proxy serves all, or a loss would rank their means too. It is that of the closest mean."""
+        sizes = {x.position: float(x.proxy.sum()) for x in entries if x.converged and x.proxy is not None}
+        if not sizes:
+            return entries
+        self.yardstick = entries[min(sizes, key=sizes.__getitem__)]
+        proxy = self.yardstick.proxy
+
+        def losses(variances: np.ndarray | None) -> dict[str, float]:
+            if proxy is None or variances is None:
+                return {}
+            return {name: average(LOSSES[name](proxy, variances)) for name in self.losses}
+
+        return [x._replace(criteria=x.criteria | losses(x.variances)) for x in entries]
+
     def ranks(self, criterion: str) -> list[int | None]:
-        values = [entry.criteria[criterion] for entry in self.entries if entry.converged]
-        ranks: list = (np.argsort(np.argsort(values, kind="stable")) + 1).tolist()
-        return ranks + [None] * (len(self.entries) - len(ranks))
+        values = {
+            i: x.criteria[criterion]
+            for i, x in enumerate(self.entries)
+            if x.converged and criterion in x.criteria
+        }
+        ranks = {i: rank for rank, i in enumerate(sorted(values, key=values.__getitem__), 1)}
+        return list(map(ranks.get, range(len(self.entries))))
 
     @attribute
     def nested(self) -> list[Nested]:
@@ -108,7 +158,7 @@ class Comparison:
         filters = [
             Filter(x.estimate, self.samples[x.position]) for x in self.entries if x.converged and x.estimate
         ]
-        places = range(len(filters))
+        places = [i for i in range(len(filters)) if self.entries[i].loglik is not None]
         tests = {
             (i, j): test for i in places for j in places if (test := likelihood_ratio(filters[i], filters[j]))
         }

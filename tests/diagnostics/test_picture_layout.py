@@ -61,6 +61,10 @@ PICTURES = {
     "diagnose": lambda: archcli.diagnose(prices(names=NAMES[:1]), set=HELD, add="ar"),
     "test-arch": lambda: archcli.test_arch(prices(names=NAMES[:1])),
     "compare": lambda: archcli.compare(prices(), ar=[0, 1], set=HELD),
+    "compare, by a loss": lambda: archcli.compare(
+        prices(SESSIONS, NAMES[:1]), ar=[0, 1], ma=[0, 1], dist="normal,t", set=HELD, criterion="mse"
+    ),
+    "compare, several": lambda: archcli.compare(prices(names=NAMES), family="ewma", ar=[0, 1]),
     "backtest": lambda: archcli.backtest(prices(SESSIONS), set=HELD, window=200),
     "properties": lambda: archcli.properties(set=HELD),
     "system fit": lambda: archcli.fit(prices(names=NAMES), family="ewma"),
@@ -74,6 +78,7 @@ UNITS = {
     "fit": ["Percent", "Percent"],
     "fit, regimes": ["Units of the series", "Units of the series", "Probability"],
     "forecast": ["Percent", "Percent,\nannualised"],
+    "compare": ["Percent,\nsquared", "Model"],
     "diagnose": ["Standard deviations"],
     "test-arch": ["Percent,\nsquared"],
     "backtest": ["Percent", "Percent"],

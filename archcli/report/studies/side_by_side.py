@@ -51,7 +51,7 @@ def _table(entries: Sequence[Entry], headings: Sequence[str], about: Sequence[Se
     summary: list[list] = [
         ["Persistence", *(Fixed(entry.persistence, 4) for entry in entries)],
         ["Log L", *(Fixed(each.loglik, 2) for each in entries)],
-        *([name.upper(), *(Fixed(entry.criteria[name], 5) for entry in entries)] for name in CRITERIA),
+        *([name.upper(), *(Fixed(entry.criteria.get(name), 5) for entry in entries)] for name in CRITERIA),
         ["Observations", *(entry.nobs for entry in entries)],
     ]
     coefficients = [row for block in ("mean", "margins", "variance", "distribution") for row in rows(block)]

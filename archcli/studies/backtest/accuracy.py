@@ -4,7 +4,6 @@ import math
 from collections.abc import Callable
 
 import numpy as np
-from scipy.special import stdtr
 
 from archcli.estimation.newey_west import long_run_sum, newey_west_lags
 
@@ -60,6 +59,8 @@ def mincer_zarnowitz(proxy: np.ndarray, variance: np.ndarray, horizon: int) -> d
 
 def diebold_mariano(differences: np.ndarray, horizon: int) -> dict[str, float]:
     """Equal expected loss, two-sided. A negative statistic favours the first model."""
+    from scipy.special import stdtr
+
     n, mean, statistic = len(differences), average(differences), math.nan
     scaled = differences / _size(differences)
     if n >= 10 and scaled.std() > 0:
