@@ -17,6 +17,7 @@ from typing import NamedTuple
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import numpy as np
+from scipy.signal import lfilter
 
 import archcli
 from archcli.diagnostics.battery import Battery, Plan
@@ -40,6 +41,7 @@ class Process(NamedTuple):
     later_alpha1: float = 0.0  # added in the second half
     later_scale: float = 1.0  # of the variance in the second half
     errors: str = "normal"
+    in_logs: bool = False  # an EGARCH in omega, alpha1, gamma1 and beta1
 
     def draw(self, rng: np.random.Generator) -> np.ndarray:
         n = NOBS + BURN
@@ -48,6 +50,9 @@ class Process(NamedTuple):
             "t": lambda: rng.standard_t(8, n) * math.sqrt(6 / 8),
             "skewed": lambda: (rng.chisquare(100, n) - 100) / math.sqrt(200),
         }[self.errors]()
+        if self.in_logs:
+            news = self.omega + self.alpha1 * abs(shocks) + self.gamma1 * shocks
+            return (shocks * np.exp(lfilter([0, 1], [1, -self.beta1], news) / 2))[BURN:]
         e, u, h, y = [0.0] * 5, 0.0, 1.0, []
         for t, z in enumerate(shocks.tolist()):
             h = self.omega + self.beta1 * h + self.later_alpha1 * (t >= BURN + NOBS / 2) * e[-1] ** 2
@@ -63,12 +68,18 @@ def series_tests(y: np.ndarray, dist: str) -> list[Outcome]:
     return archcli.test_arch(y, test="all").tests
 
 
-def checks(*groups: str) -> Callable[[np.ndarray, str], list[Outcome]]:
+def portmanteaus(y: np.ndarray, dist: str) -> list[Outcome]:
+    last = archcli.describe(y).to_dict()["correlogram"][-1]
+    return [Outcome(f"q{form}", 12, last[f"q{form}"], 12, last[f"p_value{form}"]) for form in ("", "_robust")]
+
+
+def checks(*groups: str, family: str = "garch") -> Callable[[np.ndarray, str], list[Outcome]]:
     def run(y: np.ndarray, dist: str) -> list[Outcome]:
-        battery = Battery(archcli.fit(y, dist=dist).fit, Plan())
+        battery = Battery(archcli.fit(y, family=family, dist=dist).fit, Plan())
         found = {
             "bds": lambda: [each.outcome for each in battery.bds],
             "moments": lambda: [each.outcome for each in battery.moments.conditions] + battery.moments.joint,
+            "news": lambda: [battery.moments.news.outcome],
             "added": lambda: [outcome for each in battery.added for outcome in each.outcomes],
         }
         return [
@@ -102,9 +113,11 @@ EVERY_CHECK = checks(
 )
 LEVERAGE, AR = Process(alpha1=0.04, gamma1=0.12), Process(ar1=0.08)
 LATE = Process(0.45, 0.1, 0.3, alpha5=0.15)
+EGARCH, NEWS = Process(-0.15, 0.2, 0.95, gamma1=-0.08, in_logs=True), checks("news", family="egarch")
 BREAKS_IN_Z = partial(break_tests, family="garch")
 # command: (its tests with their null, then each alternative: its label, process, tests and their names)
 STUDY = {
+    "describe": ([(portmanteaus, GARCH)], [("ar1 0.08", AR, portmanteaus, "")]),
     "test-arch": (
         [(series_tests, NOISE)],
         [("GARCH, alpha1 0.04, beta1 0.7", Process(0.26, 0.04, 0.7), series_tests, "")],
@@ -116,7 +129,7 @@ STUDY = {
                 "ar1 0.08",
                 AR,
                 checks("serial", "moments", "added"),
-                "ljung-box$|moment-serial 1|moments-all|add-ar-",
+                "ljung-box|moment-serial 1|moments-all|add-ar-",
             ),
             (
                 "alpha5 0.15, beta1 0.3",
@@ -148,6 +161,7 @@ STUDY = {
             ("in_mean 0.3", Process(in_mean=0.3), checks("moments", "added"), "add-in-mean|moment-mean"),
         ],
     ),
+    "diagnose -f egarch": ([(NEWS, EGARCH)], [("t(8) errors", EGARCH._replace(errors="t"), NEWS, "")]),
     "test-arch -f garch": ([(after_fit, GARCH)], [("alpha5 0.15, beta1 0.3", LATE, after_fit, "")]),
     "test-arch --test": (
         [(break_tests, NOISE)],
@@ -227,6 +241,11 @@ def main(samples: int = 2000, jobs: int = 1, part: str | None = None) -> None:
             for name, rate in rates(break_tests, process, "normal", samples, jobs).items():
                 label = f"no break: alpha1 {process.alpha1}, beta1 {process.beta1}"
                 print(f"| test-arch --test | `{name}` | | | {rate:.1f} | {label} |")
+    if part in (None, "false autocorrelation"):
+        for process in (NOISE, Process(0.01, 0.08, 0.91), Process(0.01, 0.0, 0.9, gamma1=0.18)):
+            for name, rate in rates(portmanteaus, process, "normal", samples, jobs).items():
+                label = f"alpha1 {process.alpha1}, gamma1 {process.gamma1}, beta1 {process.beta1}"
+                print(f"| describe | `{name}` | {rate:.1f} | | | {label} |")
     if part in (None, "bootstrap"):
         cases = [
             (GARCH, "normal", samples),

@@ -17,8 +17,8 @@ from archcli.estimation.estimate import estimate
 from archcli.estimation.result import Result
 from archcli.models.given import named_values
 from archcli.models.parameters import limits
-from archcli.spec.evaluation import evaluate
-from archcli.spec.expression import Node, parse_equation
+from archcli.spec.evaluation import OPERATIONS, evaluate
+from archcli.spec.expression import Node, RestrictionParser, parse_equation
 from archcli.spec.load import load_spec
 
 
@@ -123,18 +123,20 @@ def _warnings(fit: Result, used: list[str], nearest: Mapping[str, float]) -> lis
 
 
 def wald(fit: Result, text: str) -> Wald:
-    from scipy.special import stdtr
+    from scipy.special import beta, gamma, loggamma, stdtr
 
     equations = _equations(fit, text)
-    trees = [parse_equation(equation, "--wald: ") for equation in equations]
+    trees = [parse_equation(equation, "--wald: ", RestrictionParser) for equation in equations]
     used = list(
         dict.fromkeys(_parameter(fit, leaf) for tree in trees for side in tree for leaf in side.leaves())
     )
-    count = len(trees)
+    count, operations = len(trees), {**OPERATIONS, "gamma": gamma, "lgamma": loggamma, "beta": beta}
 
     def gaps_and_parameters(p: dict[str, float]) -> np.ndarray:
-        sides = [[evaluate(side, lambda leaf: p[_parameter(fit, leaf)]) for side in tree] for tree in trees]
-        return np.array([*(float(left) - float(right) for left, right in sides), *p.values()])
+        def value(side: Node) -> float:
+            return float(evaluate(side, lambda leaf: p[_parameter(fit, leaf)], operations))
+
+        return np.array([*(value(left) - value(right) for left, right in trees), *p.values()])
 
     needed = {*used, *chain(*_news_tested(fit, used).values())}
     point = {name: value for name, value in fit.parameters.items() if name in needed or not used}

@@ -41,6 +41,8 @@ def error_at(text: str, position: int, where: str, message: str) -> InputError:
 
 class Parser:
     noun, functions = "equation", tuple(FUNCTIONS)
+    # name: (its kind of node, its number of arguments)
+    calls = {name: ("log" if name == "ln" else name, count) for name, count in FUNCTIONS.items()}
     patterns = {  # of the kinds of token, in the order in which they are tried
         "number": r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?",
         "name": r"[^\W\d²][^\W²]*",
@@ -132,11 +134,11 @@ class Parser:
         leaf = Node(kind, name=text[1:-1] if kind == "column" else text, position=position)
         if not self.accept("("):
             return leaf
-        return self.call(leaf) if kind == "name" and text.lower() in FUNCTIONS else self.lagged(leaf)
+        return self.call(leaf) if kind == "name" and text.lower() in self.calls else self.lagged(leaf)
 
     def call(self, leaf: Node) -> Node:
-        name = leaf.name.lower()
-        return Node("log" if name == "ln" else name, self.arguments(FUNCTIONS[name]), position=leaf.position)
+        kind, count = self.calls[leaf.name.lower()]
+        return Node(kind, self.arguments(count), position=leaf.position)
 
     def arguments(self, count: int, optional: int = 0) -> tuple[Node, ...]:
         found = [self.expression()]
@@ -161,13 +163,23 @@ class Parser:
         return leaf._replace(lag=int(lag[1]))
 
 
+class RestrictionParser(Parser):
+    """Nothing has a lag here, so gamma(...) and beta(...) cannot be taken for parameters of those names."""
+
+    calls = Parser.calls | {"gamma": ("gamma", 1), "beta": ("beta", 2)}
+    calls |= dict.fromkeys(("lgamma", "gammalog"), ("lgamma", 1))
+    functions = tuple(calls)
+    calls |= {f"@{name}": call for name, call in calls.items()}  # as EViews has them
+    patterns = Parser.patterns | {"name": "@?" + Parser.patterns["name"]}
+
+
 def parse(text: str, where: str = "") -> Node:
     """`where` goes before any error."""
     return Parser(text, where).whole()
 
 
-def parse_equation(text: str, where: str = "") -> tuple[Node, Node]:
-    parser = Parser(text, where)
+def parse_equation(text: str, where: str = "", grammar: type[Parser] = Parser) -> tuple[Node, Node]:
+    parser = grammar(text, where)
     left = parser.chain("sum")
     parser.require("=")
     return left, parser.whole()

@@ -1,9 +1,12 @@
+import re
+
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import integrate, stats
 
 import archcli
 from tests.diagnostics.series import DEM, garch
+from tests.samples import ROOT
 
 
 @pytest.mark.parametrize("covariance", ["opg", "robust"])
@@ -80,3 +83,48 @@ def test_a_null_without_arch_is_flagged():
 )
 def test_refusals(refused, flags, word):
     refused(f"fit {DEM} {flags}", word)
+
+
+def test_gamma_functions_beside_parameters_of_those_names():
+    """Under t errors, E|z| is 2 sqrt(nu - 2) / ((nu - 1) B(1/2, nu/2))."""
+    forms = [
+        "beta(0.5, nu/2)",
+        "@BETA(0.5, nu/2)",
+        "gamma(0.5) * @gamma(nu/2) / gamma((nu + 1)/2)",
+        "@exp(lgamma(0.5) + gammalog(nu/2) - @gammalog((nu + 1)/2))",
+    ]
+    tests = [f"gamma * 2 * sqrt(nu - 2) / ((nu - 1) * {form}) = beta1 / 5" for form in forms]
+    result = archcli.fit(DEM, family="nelson-egarch", dist="t", wald=tests)
+    gamma, beta, nu = (result.parameters[name] for name in ("gamma", "beta1", "nu"))
+
+    def size(nu):
+        return stats.t(nu, scale=np.sqrt(1 - 2 / nu)).expect(abs)
+
+    slopes = np.array([size(nu), -0.2, gamma * (size(nu + 0.01) - size(nu - 0.01)) / 0.02])
+    error = np.sqrt(slopes @ result.fit.covariance(["gamma", "beta1", "nu"]) @ slopes)
+    for test in result.tests.walds:
+        assert (*test.values, *test.std_errors) == pytest.approx(
+            (gamma * size(nu) - beta / 5, error), rel=1e-4
+        )
+
+
+def test_the_restriction_of_the_handbook_is_that_the_news_has_the_shape_of_the_score(workdir):
+    """The generalised t's density is a power of 1 + c |z|^eta, and the null is gamma2 = c."""
+    page = (ROOT / "docs/diagnostics.md").read_text("utf-8")
+    null = re.search(r'handbook_stock_index.yaml --wald "(.*?)"', page)[1]
+    result = archcli.fit(spec="specs/handbook_stock_index.yaml", wald=null)
+    gamma2, eta, psi = (result.parameters[name] for name in ("gamma2", "eta", "psi"))
+    c = gamma2 - result.tests.walds[0].values[0]
+
+    def moment(order):
+        return integrate.quad(lambda z: z**order * (1 + c * z**eta) ** -(psi + 1 / eta), 0, np.inf)[0]
+
+    assert moment(2) / moment(0) == pytest.approx(1)
+
+
+@pytest.mark.parametrize(
+    ("null", "word"),
+    [("gama(beta1) = 1", "'gamma'"), ("beta(beta1) = 1", "','"), ("lgamma(-beta1) = 1", "no finite value")],
+)
+def test_a_gamma_function_is_misused(refused, null, word):
+    refused(f"fit {DEM} --wald '{null}'", word)
