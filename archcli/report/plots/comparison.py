@@ -27,12 +27,13 @@ def _variances(column: Sequence[Axes], sample: Sample, variances: Mapping[str, n
             rows = outline(curve := each.reshape(len(each), -1)[:, i])
             label = "" if i else short(f"({place}) {name}", 52)
             axes.plot(times[rows], curve[rows], linewidth=0.7, label=label, zorder=2 + 1 / place)
-        axes.set(ylabel=units(series.label, "squared"), ylim=(0, None))
+        axes.set(ylabel=units(series.label, "" if series.measure else "squared"), ylim=(0, None))
         axes.margins(x=0.005)
         cuts = [f"the first {len(column)} of {count} series"] * (count > len(column))
         cuts += [f"the best {_MOST_CURVES} of {len(variances)} models"] * (len(variances) > _MOST_CURVES)
         cut = f" ({', '.join(cuts)})" if cuts and not i else ""
-        title_and_legend(axes, f"Conditional variance of {short(series.label)}{cut}", 2)
+        what = "Fitted values" if series.measure else "Conditional variance"
+        title_and_legend(axes, f"{what} of {short(series.label)}{cut}", 2)
 
 
 def _behind(rows: Rows, criterion: str) -> np.ndarray:
