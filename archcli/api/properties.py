@@ -37,6 +37,7 @@ from archcli.report.studies.properties import PropertiesReport
 from archcli.spec import values
 from archcli.spec.schema import Spec
 from archcli.spec.values import argument, whole
+from archcli.studies.properties.aggregation import Aggregation
 from archcli.studies.properties.implied import SIMULATED, Implied
 
 
@@ -69,6 +70,7 @@ def properties(
     *,
     lags: int | None = None,
     aggregate: int | None = None,
+    stock: bool = False,
     shock: Moment | None = None,
     shock_size: Numbers | None = None,
     horizon: int | None = None,
@@ -81,7 +83,7 @@ def properties(
     """
     chosen = spec_from(spec, options)
     if is_system := is_multivariate(chosen.variance.family):
-        refuse(NOT_FOR_SEVERAL, lags=lags, aggregate=aggregate, seed=seed)
+        refuse(NOT_FOR_SEVERAL, lags=lags, aggregate=aggregate, stock=stock, seed=seed)
     else:
         refuse(NEEDS_SEVERAL, shock=shock, shock_size=shock_size)
     asked = None
@@ -92,7 +94,11 @@ def properties(
 
         asked = Shock(chosen, shock, shock_size, horizon)
     lags = argument("lags", whole(1, 250), 10 if lags is None else lags)
-    aggregate = None if aggregate is None else argument("aggregate", whole(2, 1000), aggregate)
+    how = None
+    if aggregate is None:
+        ignored("without --aggregate", "stock")
+    else:
+        how = Aggregation(argument("aggregate", whole(2, 1000), aggregate), bool(stock))
     seed = argument("seed", values.seed, seed or 0)
     fit = None
     if data is None and chosen.data.file is None:
@@ -136,7 +142,7 @@ def properties(
         covariance, variance = _saved(chosen, len(moments.p))
     if fit and fit.free:
         used("covariance")
-    implied = Implied(moments, covariance, variance, lags, aggregate, seed)
+    implied = Implied(moments, covariance, variance, lags, how, seed, fit.variances if fit else None)
     if all(each.method != SIMULATED for each in implied.quantities.values()):
         ignored(NOTHING_RANDOM, "seed")
     return PropertiesReport(implied, fit, converged, has_sample=bool(fit or chosen.fit))

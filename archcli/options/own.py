@@ -170,6 +170,9 @@ class Implied(TypedDict, total=False):
     aggregate: Annotated[
         int, PROPERTIES("--aggregate N", "Also describe the sums of N observations, such as 5 for weeks.")
     ]
+    stock: Annotated[
+        bool, PROPERTIES("--stock", "With --aggregate, take every Nth observation instead of the sums.")
+    ]
     shock: Annotated[
         Moment, SEVERAL("--shock DATE", "Add the covariances' responses to the shock of this day.")
     ]

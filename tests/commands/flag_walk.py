@@ -161,6 +161,7 @@ ANYWHERE = {
     "--intraday": Try("ticks.csv", "--proxy realized"),
     "--known-ahead": Try("b", "--mean-x b"),
     "--aggregate": Try("5"),
+    "--stock": Try(beside="--aggregate 5"),
     "--replications": Try("3"),
     "--fit-dist": Try("t"),
     "--hold": Try("mu"),

@@ -50,13 +50,25 @@ def conclusions(implied: Implied) -> Iterator[str]:
         yield f"Half of a shock to the variance is gone after {half_life:.1f} observations."
 
 
+def _on_lebaron(implied: Implied) -> Iterator[str]:
+    mean, method = implied.model.mean, implied["lebaron_50_variance"].method
+    if method is None:
+        yield "The variance has no long-run percentiles. Give the data, for LeBaron's autocorrelation."
+        return
+    if method == SIMULATED:
+        yield "The percentiles of the variance are the model's own. Give the data, for those of the fit."
+    if mean.ar or mean.ma or mean.fractional or mean.typed or any(implied.model.own_lags):
+        yield "LeBaron's autocorrelation leaves out what the other terms of the mean add to it."
+
+
 def caveats(implied: Implied, has_sample: bool) -> Iterator[str]:
     methods = {each.method for each in implied.quantities.values()}
-    if any(each.method == SIMULATED for name, each in implied.quantities.items() if name != "lyapunov"):
+    simulated = {name.split("_")[0] for name, each in implied.quantities.items() if each.method == SIMULATED}
+    if simulated - {"lyapunov"}:
         yield f"Simulated moments come from {PATHS} paths of {STEPS:,} steps."
         if implied["half_life"].value > STEPS / 64:
             yield "Shocks fade so slowly that those paths are too short: do not rely on the simulated values."
-        if not implied.has_moment[8]:
+        if simulated - {"lyapunov", "lebaron"} and not implied.has_moment[8]:
             yield (
                 "The eighth moment may be infinite, "
                 "so a simulated kurtosis or autocorrelation may be far too low."
@@ -79,5 +91,7 @@ def caveats(implied: Implied, has_sample: bool) -> Iterator[str]:
         yield (
             f"With no long-run level, the news impact curve starts from a variance of {implied.variance:.6g}."
         )
+    if implied.model.mean.lebaron:
+        yield from _on_lebaron(implied)
     if implied.aggregate and not implied["aggregate_beta1"].method:
         yield "Weak GARCH coefficients need a first-order equation in h and a finite fourth moment."

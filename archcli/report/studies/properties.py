@@ -14,6 +14,7 @@ from archcli.report.blocks import Block, Cell, Fixed, Heading, Lines, table
 from archcli.report.notes import notes_on, saved_fit_notes
 from archcli.report.parts import sample_lines
 from archcli.report.records import Records, as_objects, from_columns
+from archcli.report.studies.dynamics import PREFIXES, Dynamics, shown_error, values_of
 from archcli.report.studies.implications import answer, caveats, conclusions, positivity
 from archcli.studies.properties.implied import Implied, Quantity
 from archcli.studies.properties.long_run import news_impact
@@ -47,6 +48,7 @@ class PropertiesReport(Report):
     def __init__(self, implied: Implied, fit: SeriesResult | None, converged: bool, has_sample: bool):
         self.implied, self.fit, self.model, self.converged = implied, fit, implied.model, converged
         self._lags = {str(k): str(k) for k in range(1, implied.lags + 1)}
+        self._dynamics = Dynamics(implied)
         fitted = notes_on(fit, without=_RETOLD) if fit else saved_fit_notes(converged)
         self.notes = [*fitted, *caveats(implied, has_sample)]
 
@@ -71,10 +73,10 @@ class PropertiesReport(Report):
         yield from (item for item in self.implied.quantities.items() if item[0] not in _MAIN)
 
     def fields(self) -> dict[str, Any]:
-        implied = self.implied
+        implied, how = self.implied, self.implied.aggregate
 
         def values(prefix: str, names: Mapping[str, str]) -> dict[str, float]:
-            return {name: each.value for name, each in self._group(prefix, names).items()}
+            return values_of(self._group(prefix, names))
 
         return {
             "model": self.model.name,
@@ -87,18 +89,19 @@ class PropertiesReport(Report):
             "covariance_stationary": implied.has_moment[2],
             "autocorrelations_squared": list(values("autocorrelation_", self._lags).values()),
             "news_impact": as_objects(from_columns(self._curve)),
-            "aggregate": implied.aggregate
-            and {"periods": implied.aggregate, **values("aggregate_", _AGGREGATE)},
+            "aggregate": how
+            and {"periods": how.periods, **values("aggregate_", _AGGREGATE), "stock": how.is_stock},
             "diffusion": values("diffusion_", _DIFFUSION) if implied["diffusion_speed"].method else None,
             "details": {
                 name: each._asdict() | {"infinite": math.isinf(each.value)} for name, each in self._every()
             },
             "verdict": " ".join(conclusions(implied)),
+            **self._dynamics.fields(),
         }
 
     def records(self) -> Records:
         implied = self.implied
-        rows = [
+        rows: list[list] = [
             [name, *each._replace(method="infinite" if math.isinf(each.value) else each.method)]
             for name, each in self._every()
         ]
@@ -107,13 +110,13 @@ class PropertiesReport(Report):
         rows += [[name, value, None, None, None] for name, value in facts.items()]
         curve = zip(self._curve.get("z", ()), self._curve.get("variance", ()))
         rows += [[f"news_impact_{z:+.0f}", value, None, None, None] for z, value in curve]
+        rows.sort(key=lambda row: row[0].startswith(PREFIXES))  # scripts find the others by position
         return ["property", *Quantity._fields], rows
 
     def _table(self, heading: str, prefix: str, names: Mapping[str, str]) -> list[Block]:
         def row(label: str, each: Quantity) -> list[Cell]:
-            error = each.std_error if math.isnan(each.simulation_error) else each.simulation_error
             value = "-Infinite" if each.value == -math.inf else each.value
-            return [label, value, "" if math.isnan(error) else error, each.method or ""]
+            return [label, value, shown_error(each), each.method or ""]
 
         group = self._group(prefix, names)
         if prefix and not any(each.method for each in group.values()):
@@ -132,6 +135,7 @@ class PropertiesReport(Report):
         noise = "volatility dW" if self.model.family.in_logs else f"volatility*{level} dW"
         lines = [f"d({level}) = (intercept - speed*{level}) dt + {noise}"]
         lines.append("Time is in observations; the correlation is that of W with returns")
+        lines += self._dynamics.stationary_lines()
         return [Heading("Diffusion Limit"), Lines(lines), *self._table("Parameter", "diffusion_", _DIFFUSION)]
 
     def blocks(self) -> list[Block]:
@@ -147,7 +151,9 @@ class PropertiesReport(Report):
             Lines(header),
             *self._table("Of the residuals", "", _MAIN),
             table(["Condition", "Holds"], facts),
+            *self._dynamics.roots_table(),
             Heading("Autocorrelations of Squared Residuals"),
+            *self._dynamics.arma_lines(),
             *self._table("Lag", "autocorrelation_", self._lags),
         ]
         if self._curve:
@@ -156,12 +162,13 @@ class PropertiesReport(Report):
                 Heading("News Impact Curve"),
                 table(["Standard deviations", "Shock", "Next variance"], rows),
             ]
-        if implied.aggregate:
+        if how := implied.aggregate:
             blocks += [
-                Heading(f"Sums of {implied.aggregate} Residuals"),
+                Heading(f"{'One in Every' if how.is_stock else 'Sums of'} {how.periods} Residuals"),
                 *self._table("Property", "aggregate_", _AGGREGATE),
             ]
-        return [*blocks, *self._diffusion(), Heading("Conclusion"), Lines(list(conclusions(implied)))]
+        blocks += [*self._diffusion(), *self._dynamics.lebaron_table()]
+        return [*blocks, Heading("Conclusion"), Lines(list(conclusions(implied)))]
 
     def draw(self, figure: Figure) -> None:
         from archcli.report.plots.properties import draw_properties

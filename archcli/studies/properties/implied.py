@@ -1,6 +1,9 @@
 """Every property of a model, each by a closed form if there is one, and else by simulation."""
 
 import math
+from collections.abc import Callable, Collection, Mapping
+from functools import partial
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -11,12 +14,17 @@ from archcli.models.families.abilities import KnownPersistence, own_states, wind
 from archcli.models.parameters import Values, limits
 from archcli.models.univariate.constraints import broken_conditions
 from archcli.models.univariate.moments import SeriesMoments
+from archcli.studies.properties.aggregation import Aggregation, aggregated, weak_garch
 from archcli.studies.properties.long_run import LongRun
-from archcli.studies.properties.propagation import Propagation, propagates, summed, weak_garch
+from archcli.studies.properties.propagation import Propagation, propagates
+from archcli.studies.properties.roots import roots
 
 CLOSED, SIMULATED, LOCAL = "closed form", "simulation", "local slope"
-_FORMAL = ("persistence", "half_life", "unconditional_variance")
+FITTED = "in sample"
+_FORMAL = ("persistence", "half_life", "unconditional_variance", "root", "arma")
+_OF_THE_LIMIT = ("aggregate", "diffusion", "stationary")  # what would follow from a search's limit
 ORDERS = (2, 4, 6, 8)
+PERCENTILES = (10, 50, 90)  # of the variance, for LeBaron's autocorrelation
 
 
 class Quantity(NamedTuple):
@@ -26,59 +34,46 @@ class Quantity(NamedTuple):
     simulation_error: float = math.nan
 
 
-def _is_symmetric(found: Propagation) -> bool:
-    """Neither the errors nor the news tell a rise from a fall."""
-    signed = np.array([np.sign(found.z), found.z * abs(found.z), np.sign(found.z) * found.news[0]])
-    return bool(abs(signed @ found.mass).max() < 1e-9)
+def _named(prefix: str, values: Mapping[str, float] | None) -> dict[str, float]:
+    return {f"{prefix}_{name}": value for name, value in (values or {}).items()}
 
 
-def _aggregated(found: Propagation, m: int) -> dict[str, float | None]:
-    moments = found.moments
-    if not (found.is_first_order and found.power == 2):
-        return {}
-    persistence = moments.persistence
-    omega = moments.intercept * float(moments.model.factor(moments.p, moments.x))
-    values: dict[str, float | None] = {
-        "persistence": persistence**m,
-        "omega": m * omega * sum(persistence**k for k in range(m)),
-    }
-    first = found.autocorrelations(1)
-    if first is not None and found.kurtosis and _is_symmetric(found):
-        values["kurtosis"], autocorrelation = summed(persistence, found.kurtosis, float(first[0]), m)
-        values["alpha1"], values["beta1"] = weak_garch(persistence**m, autocorrelation)
-    return values
+def _lebaron(p: Values, h: np.ndarray) -> np.ndarray:
+    """These variances, then the autocorrelation at each."""
+    return np.append(h, p.mu1 + p.mu2 * np.exp(-h / p.u2))
 
 
-def closed_forms(moments: SeriesMoments, lags: int, aggregate: int | None) -> dict[str, float]:
+def closed_forms(moments: SeriesMoments, lags: int, aggregate: Aggregation | None) -> dict[str, float]:
     variance = moments.unconditional_variance
     values = {
         "persistence": moments.persistence,
         "half_life": moments.half_life,
         "unconditional_variance": variance,
+        **_named("root", roots(moments)),
     }
     if aggregate and variance:
-        values["aggregate_variance"] = aggregate * variance
+        values["aggregate_variance"] = aggregate.summands * variance
     if propagates(moments):
         found = Propagation(moments)
         values |= {"kurtosis": found.kurtosis, "lyapunov": found.lyapunov, "tail_index": found.tail_index}
         if (correlations := found.autocorrelations(lags)) is not None:
             values |= {f"autocorrelation_{k}": value for k, value in enumerate(correlations, 1)}
-        values |= {f"diffusion_{name}": value for name, value in (found.diffusion() or {}).items()}
-        values |= {
-            f"aggregate_{k}": value
-            for k, value in (_aggregated(found, aggregate) if aggregate else {}).items()
-        }
-    if moments.limit:  # these would follow from the limit
-        values = {
-            name: value for name, value in values.items() if not name.startswith(("aggregate", "diffusion"))
-        }
+        values |= _named("diffusion", found.diffusion())
+        values |= _named("aggregate", aggregated(found, aggregate) if aggregate else None)
+        values |= _named("arma", found.arma_of_squares())
+        values |= _named("stationary", found.diffusion_distribution())
+    if moments.limit:
+        values = {name: value for name, value in values.items() if not name.startswith(_OF_THE_LIMIT)}
     return {
         name: float(value) for name, value in values.items() if value is not None and not math.isnan(value)
     }
 
 
 class Implied:
-    """`covariance` is that of the parameters. `variance` is a typical one, for a model with no long run."""
+    """`covariance` is that of the parameters. `variance` is a typical one, for a model with no long run.
+
+    `fitted` holds the variances of a sample, if there is one.
+    """
 
     def __init__(
         self,
@@ -86,17 +81,21 @@ class Implied:
         covariance: np.ndarray | None,
         variance: float,
         lags: int,
-        aggregate: int | None,
+        aggregate: Aggregation | None,
         seed: int,
+        fitted: np.ndarray | None = None,
     ):
         self.moments, self.model, self.lags, self.aggregate = moments, moments.model, lags, aggregate
+        self.covariance = covariance
         with np.errstate(all="ignore"):
             self.variance = moments.typical_variance or variance
             self._long_run = LongRun(moments, seed, self.variance)
-            self.quantities = self._closed(covariance)
+            self.quantities = self._closed()
             self._simulate_lyapunov()
             self.has_moment = {order: self._has_moment(order) for order in ORDERS}
             self._simulate_moments()
+            if self.model.mean.lebaron:
+                self._add_lebaron(fitted)
 
     def __getitem__(self, name: str) -> Quantity:
         return self.quantities.get(name, Quantity(math.nan))
@@ -142,30 +141,29 @@ class Implied:
             return None
         return exponent.value < 0 and not self.dies_out
 
-    def _closed(self, covariance: np.ndarray | None) -> dict[str, Quantity]:
+    def _std_errors(self, function: Callable[[Values], np.ndarray], values: Collection[float]) -> list[float]:
+        """Of these `values`, which the function gives at the estimates."""
+        if self.covariance is None:
+            return [math.nan] * len(values)
+        covariance = delta_covariance(lambda p: function(Values(p)), self.moments.p, self.covariance)
+        pairs = zip(values, np.sqrt(covariance.diagonal()).tolist())
+        return [error if 1e-9 * abs(value) < error < math.inf else math.nan for value, error in pairs]
+
+    def _closed(self) -> dict[str, Quantity]:
         moments = self.moments
         values = closed_forms(moments, self.lags, self.aggregate)
         if self.broken:  # the rest assume a positive level
-            values = {name: value for name, value in values.items() if name in _FORMAL}
+            values = {name: value for name, value in values.items() if name.startswith(_FORMAL)}
 
-        def moved(p: dict[str, float]) -> np.ndarray:
+        def moved(p: Values) -> np.ndarray:
             found = closed_forms(
-                SeriesMoments(self.model, Values(p), moments.x, moments.variance), self.lags, self.aggregate
+                SeriesMoments(self.model, p, moments.x, moments.variance), self.lags, self.aggregate
             )
             return np.array([found.get(name, math.nan) for name in values])
 
-        errors = np.zeros(len(values))
-        if covariance is not None:
-            errors = np.sqrt(delta_covariance(moved, moments.p, covariance).diagonal())
-        is_exact = moments.linear or own_states(self.model.family)
-        return {
-            name: Quantity(
-                value,
-                CLOSED if is_exact else LOCAL,
-                error if 1e-9 * abs(value) < error < math.inf else math.nan,
-            )
-            for (name, value), error in zip(values.items(), errors.tolist())
-        }
+        method = CLOSED if moments.linear or own_states(self.model.family) else LOCAL
+        errors = self._std_errors(moved, values.values())
+        return {name: Quantity(value, method, error) for (name, value), error in zip(values.items(), errors)}
 
     def _simulate_lyapunov(self) -> None:
         family = self.model.family
@@ -217,11 +215,35 @@ class Implied:
         self._fill(["kurtosis", *(f"autocorrelation_{k}" for k in range(1, self.lags + 1))], 4, 1, 1)
         if not self.aggregate:
             return
-        self._fill(["aggregate_variance"], 2, self.aggregate, 0)
-        self._fill(["aggregate_kurtosis"], 4, self.aggregate, 1)
+        if self.aggregate.is_stock:  # each of these residuals is one of the others
+            for name, same in (("variance", "unconditional_variance"), ("kurtosis", "kurtosis")):
+                if self[same].method:
+                    self.quantities[f"aggregate_{name}"] = self[same]
+            return
+        self._fill(["aggregate_variance"], 2, self.aggregate.periods, 0)
+        self._fill(["aggregate_kurtosis"], 4, self.aggregate.periods, 1)
         persistence = self["aggregate_persistence"].value
         if self.has_moment[4] and not math.isnan(persistence) and "aggregate_beta1" not in self.quantities:
-            values, errors = self._long_run.of_sums(self.aggregate, 1)
+            values, errors = self._long_run.of_sums(self.aggregate.periods, 1)
             centre, moved = (weak_garch(persistence, float(values[2] + step)) for step in (0, errors[2]))
             for name, value, other in zip(("aggregate_alpha1", "aggregate_beta1"), centre, moved):
                 self.quantities[name] = Quantity(value, SIMULATED, simulation_error=abs(other - value))
+
+    def _add_lebaron(self, fitted: np.ndarray | None) -> None:
+        """The weight of the last return at percentiles of the variance: the sample's, or else the model's."""
+        moments, names = self.moments, product(("variance", "autocorrelation"), PERCENTILES)
+        if fitted is not None:
+            h = np.percentile(fitted, PERCENTILES)
+            values = _lebaron(moments.p, h).tolist()
+            errors = self._std_errors(partial(_lebaron, h=h), values)
+            found = [Quantity(value, FITTED, error) for value, error in zip(values, errors)]
+        elif not moments.limit and (moments.has_long_run or self.is_strictly_stationary):
+            h, spread = self._long_run.variance_percentiles(PERCENTILES)
+            pairs = zip(_lebaron(moments.p, h).tolist(), _lebaron(moments.p, h + spread).tolist())
+            found = [
+                Quantity(value, SIMULATED, simulation_error=abs(moved - value)) for value, moved in pairs
+            ]
+        else:
+            return
+        if (np.isfinite(h) & (h > 0)).all():
+            self.quantities |= {f"lebaron_{at}_{name}": each for (name, at), each in zip(names, found)}

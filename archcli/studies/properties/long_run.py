@@ -1,7 +1,7 @@
 """Properties that have no closed form, from simulated paths."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -34,13 +34,22 @@ class LongRun:
         self.moments, self.seed, self.start = moments, seed, variance
 
     @attribute
-    def residuals(self) -> np.ndarray:
-        """(paths, steps); NaN once a variance is negative."""
+    def _days(self) -> tuple[np.ndarray, np.ndarray]:
+        """Residuals and variances, each (paths, steps)."""
         shocks = self.moments.errors.sample(np.random.default_rng(self.seed), (PATHS, _BURN + STEPS))
         returns, variances, means = _run(self.moments, self.start, shocks)
-        return (returns - means if self.moments.model.has_hidden_state else shocks * np.sqrt(variances))[
-            :, _BURN:
-        ]
+        residuals = returns - means if self.moments.model.has_hidden_state else shocks * np.sqrt(variances)
+        return residuals[:, _BURN:], variances[:, _BURN:]
+
+    @property
+    def residuals(self) -> np.ndarray:
+        """NaN once a variance is negative."""
+        return self._days[0]
+
+    def variance_percentiles(self, percents: Sequence[int]) -> Estimate:
+        variances = self._days[1]
+        by_path = np.percentile(variances, percents, axis=1)
+        return np.percentile(variances, percents), by_path.std(axis=1, ddof=1) / math.sqrt(PATHS)
 
     def of_sums(self, m: int, lags: int) -> Estimate:
         """The variance, the kurtosis and the autocorrelations of the squares of sums of m residuals."""

@@ -14,6 +14,7 @@ from archcli.models.families.abilities import own_states, window_length
 from archcli.models.univariate.moments import SeriesMoments
 
 _CHUNK = 2048
+_PROBES = np.array([-2.0, -0.5, 1.0, 3.0])  # shocks that show the form of the news
 
 
 def propagates(moments: SeriesMoments) -> bool:
@@ -27,8 +28,8 @@ def propagates(moments: SeriesMoments) -> bool:
         or not math.isfinite(moments.persistence)
     ):
         return False
-    probes, h = np.array([-2.0, -0.5, 1.0, 3.0]), moments.typical_variance or 1.0
-    return np.allclose(moments.news(probes, h), moments.news(probes, 9 * h), rtol=1e-7, atol=1e-9)
+    h = moments.typical_variance or 1.0
+    return np.allclose(moments.news(_PROBES, h), moments.news(_PROBES, 9 * h), rtol=1e-7, atol=1e-9)
 
 
 class Propagation:
@@ -191,18 +192,35 @@ class Propagation:
             "correlation": correlation if abs(correlation) > 1e-12 else 0.0,
         }
 
+    def diffusion_distribution(self) -> dict[str, float]:
+        """The level's in the long run, which solves the forward equation. Empty if it has none.
 
-def weak_garch(persistence: float, autocorrelation: float) -> tuple[float, float]:
-    """alpha and beta of summed residuals, whose squares are an ARMA(1,1) (Drost and Nijman 1993)."""
-    ratio = (persistence - autocorrelation) / (1 + persistence**2 - 2 * persistence * autocorrelation)
-    beta = 2 * ratio / (1 + math.sqrt(1 - 4 * ratio**2)) if abs(ratio) <= 0.5 else math.nan
-    return persistence - beta, beta
+        Outside logs the density is L^-(shape + 1) exp(-scale / L). Mixed over such a variance, a normal
+        increment is Student's t.
+        """
+        if not (limit := self.diffusion()):
+            return {}
+        intercept, speed, noise = limit["intercept"], limit["speed"], limit["volatility"] ** 2
+        if self.in_logs:
+            return {"mean": intercept / speed, "variance": noise / (2 * speed)} if speed > 0 else {}
+        shape, scale = 1 + 2 * speed / noise, 2 * intercept / noise
+        if shape <= 0 or scale <= 0:
+            return {}
+        return {"shape": shape, "scale": scale} | (
+            {"degrees_of_freedom": 2 * shape} if self.power == 2 else {}
+        )
 
-
-def summed(persistence: float, kurtosis: float, autocorrelation: float, m: int) -> tuple[float, float]:
-    """The kurtosis of the sums and the first autocorrelation of their squares, if signs are symmetric."""
-    covariance = autocorrelation * (kurtosis - 1)  # of squares one step apart, with unit variance
-    within = sum((m - k) * persistence ** (k - 1) for k in range(1, m))
-    across = sum(persistence**k for k in range(m)) ** 2
-    fourth = (m * kurtosis + 3 * m * (m - 1) + 6 * covariance * within) / m**2
-    return fourth, covariance * across / m**2 / (fourth - 1)
+    def arma_of_squares(self) -> dict[str, float]:
+        """e^2 as an ARMA in v = e^2 - h, if v is all the news there is."""
+        moments, h = self.moments, self.moments.typical_variance or 1.0
+        news = moments.news(_PROBES, h)
+        alphas = news[:, 0] / (_PROBES[0] ** 2 - 1)
+        if self.power != 2 or not alphas.any() or not np.allclose(news, np.outer(alphas, _PROBES**2 - 1)):
+            return {}
+        model, p, x = moments.model, moments.p, moments.x
+        intercept = moments.intercept + model.effect("impulse", p, x) * (1 - moments.persistence)
+        values = {"intercept": float(intercept * model.factor(p, x))}
+        for kind, weights in (("ar", moments.weights), ("ma", alphas - moments.weights)):
+            lags = np.flatnonzero(abs(weights) > 1e-12).max(initial=-1) + 1
+            values |= {f"{kind}_{k}": weight for k, weight in enumerate(weights[:lags].tolist(), 1)}
+        return values
