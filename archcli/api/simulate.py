@@ -20,6 +20,7 @@ from archcli.forecasting.origin import (
     series_names,
 )
 from archcli.forecasting.simulation import Simulation
+from archcli.options.shared import Plot
 from archcli.options.types import DataSource, Moment, SpecSource
 from archcli.options.usage import used
 from archcli.report.notes import saved_fit_notes
@@ -29,6 +30,10 @@ from archcli.spec.values import argument, whole
 
 _NOBS, _BURN = 1000, 500
 _MOST_STEPS, _MOST_PATHS = 1_000_000_000, 10_000_000
+
+
+class Options(WithoutData, Plot, total=False):
+    pass
 
 
 @command
@@ -43,7 +48,7 @@ def simulate(
     start: Moment | None = None,
     future: DataSource | None = None,
     continue_: bool = False,
-    **options: Unpack[WithoutData],
+    **options: Unpack[Options],
 ) -> SimulationReport:
     """Draw paths from a spec that gives every parameter. `start` is the first date.
 
@@ -115,6 +120,5 @@ def simulate(
         argument("seed", values.seed, seed or 0),
         given,
     )
-    return SimulationReport(
-        simulation, series_names(chosen, model), ahead.stamps, paths is not None, (*ahead.notes, *notes)
-    )
+    names, label = series_names(chosen, model), str((chosen.fit or {}).get("label", ""))
+    return SimulationReport(simulation, names, ahead.stamps, paths is not None, (*ahead.notes, *notes), label)

@@ -182,7 +182,7 @@ def forecast(**options: Unpack[Forecast]) -> int:
     return run(archcli.forecast, options)
 
 
-class Simulate(Length, Steps, Seed, Spec, TrueModel, Future, Output, Simulating, total=False):
+class Simulate(Length, Steps, Seed, Spec, TrueModel, Future, Output, Plot, Simulating, total=False):
     presample: Annotated[
         Presample,
         SIMULATION("--presample NUMBER", "Start at this variance (default: the long-run level)."),

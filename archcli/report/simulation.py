@@ -12,7 +12,7 @@ from archcli.errors import InputError
 from archcli.forecasting.simulation import Piece, Simulation
 from archcli.models.days import LIMITS
 from archcli.models.multivariate.matrices import triangle, unvech
-from archcli.report.base import Report
+from archcli.report.base import Figure, Report
 from archcli.report.blocks import Block, table
 from archcli.report.records import Records, as_objects, csv_line, distinct
 
@@ -36,12 +36,13 @@ class SimulationReport(Report):
         dates: Sequence[str] | None,
         numbered: bool,
         notes: Sequence[str],
+        label: str = "",
     ):
         self.simulation = simulation
         self.names = names
         self.dates = dates
         self.numbered = numbered
-        self._notes = notes
+        self._notes, self._label = notes, label
         self.model, self.rows = simulation.origin.model, simulation.paths * len(simulation.x)
         self.keys = [*["path"] * numbered, "t", *["date"] * (dates is not None)]
         if self.model.is_multivariate:
@@ -113,6 +114,11 @@ class SimulationReport(Report):
             raise InputError(f"a table holds at most {_MOST_TABLE_ROWS:,} rows. Use --format csv.")
         header, rows = self.records()
         return [table(header, list(rows), len(self.keys))]
+
+    def draw(self, figure: Figure) -> None:
+        from archcli.report.plots.simulation import draw_simulation
+
+        draw_simulation(figure, self.simulation, self.names, self.dates, self._label)
 
     def _blocks_for(self, format: str) -> list[Block]:
         return [] if format == "xlsx" else self.blocks()
