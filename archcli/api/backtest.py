@@ -33,19 +33,18 @@ from archcli.data import (
     Sample,
     Table,
     chosen_series,
-    is_quarticity,
-    is_realized,
     names_in,
     prepared_table,
     proxy_values,
     read_table,
+    realized_kind,
     with_measures,
-    with_realized,
 )
+from archcli.data.preparation.finer_rows import CORRECTED
 from archcli.errors import InputError, listed, suggest
 from archcli.forecasting.forecast import check_method
 from archcli.models.build import data_needs, model_of
-from archcli.models.registry import family_named, is_multivariate
+from archcli.models.registry import is_multivariate
 from archcli.options.shared import Data, Estimation, Later, Many, Model, Output, Plot, Reading
 from archcli.options.types import DataSource, Loss, Method, Moment, Named, Numbers, Path, SpecSource, Texts
 from archcli.options.usage import ignored, is_given, used
@@ -123,9 +122,6 @@ def backtest(
     design = design_from(
         min(sample.nobs for sample in samples), window, expanding, refit_every, horizon, request
     )
-    is_copula = any(family_named(each.variance.family or "garch").name == "copula" for each in specs)
-    if request.paths is not None and (design.horizon == 1 or design.method == "analytic") and not is_copula:
-        raise InputError("these forecasts are not simulated, so they draw no paths. Leave out --paths.")
     label, design = samples[0].label, design._replace(matrices=matrices or None)
     notes = [*(note for sample in samples for note in sample.notes), *foresight(samples, design, known_ahead)]
     first = 0
@@ -141,6 +137,9 @@ def backtest(
         Roller(*each, design, request)
         for each in zip(_names(specs, samples), specs, samples, common_ends(samples, design, first))
     ]
+    needs_no_paths = request.paths is not None and (design.horizon == 1 or design.method == "analytic")
+    if needs_no_paths and (not is_system or all(map(is_closed_form, rollers))):  # a copula always draws
+        raise InputError("these forecasts are not simulated, so they draw no paths. Leave out --paths.")
     notes += [*hindsight(rollers), *publication_lags(samples)]
     if is_given("seed", "paths", "method") and all(map(is_closed_form, rollers)):
         note_closed_form(request)
@@ -165,18 +164,13 @@ def _read(data: Any, specs: list[Spec], proxy: str, intraday: Any) -> tuple[Tabl
     regressors = [(x, readings[spec.data]) for spec, own in zip(specs, needs) for x in own.regressors]
     names = [proxy, *(name for each in regressors for name in names_in(*each))]
     measures = [x for each in needs for x in each.measures]
-    is_wanted = any(map(is_realized, [*names, *(x.text for x in measures)]))
-    if intraday is not None and not is_wanted:
+    if intraday is not None and not any(map(realized_kind, [*names, *(x.text for x in measures)])):
         raise InputError(
             "--intraday serves --proxy realized, a regressor realized(-1), or --realized. Add one."
         )
-    if intraday is None and not any(map(is_realized, names)):
-        found = {each: with_measures(table, each, measures) for each in readings}
-    else:
-        hints = DataSpec(decimal=reading.data.decimal, encoding=reading.data.encoding, na=reading.data.na)
-        rows = None if intraday is None else read_table(intraday, hints)
-        with_quarticity = any(is_quarticity(x.text) for x in measures)
-        found = {each: with_realized(table, rows, each, with_quarticity) for each in readings}
+    hints = DataSpec(decimal=reading.data.decimal, encoding=reading.data.encoding, na=reading.data.na)
+    rows = None if intraday is None else read_table(intraday, hints)
+    found = {each: with_measures(table, each, measures, names, rows) for each in readings}
     named = [replace(x, data=found[x.data][1]) if own.with_series else x for x, own in zip(specs, needs)]
     return found[specs[0].data][0], named
 
@@ -218,6 +212,6 @@ def _proxy(name: str, roller: Roller, table: Table) -> np.ndarray | str | None:
         raise InputError(
             f"--proxy '{name}' has no value on any of the forecasts' dates. Check --from and --to."
         )
-    if (found < 0).any():
+    if (found < 0).any() and realized_kind(name) != CORRECTED:
         raise InputError(f"--proxy '{name}' has negative values, so it is no variance. Try squared_{name}.")
     return found

@@ -20,16 +20,17 @@ from archcli.data import (
     prepared_table,
     read_bytes,
     read_table,
+    row_names,
     with_measures,
 )
 from archcli.data.calendars.schedule import steps_between
-from archcli.data.calendars.timeline import infer_timeline
+from archcli.data.calendars.timeline import MONTHS_IN, infer_timeline
 from archcli.data.cells.headings import squeezed
 from archcli.data.cells.periods import period
 from archcli.data.columns import Closes
 from archcli.data.periods import saved_periods
 from archcli.data.phrases import counted
-from archcli.data.preparation.intraday import NO_DAY_BEFORE, DayBefore
+from archcli.data.preparation.finer_rows import NOTHING_BEFORE, Before
 from archcli.data.read import read_calendar
 from archcli.data.sample import LAST_ROWS
 from archcli.errors import InputError
@@ -64,20 +65,21 @@ def _table_of(data: Any, spec: Spec) -> Table:
 
 
 def _saved_close(spec: Spec, key: str, kind: Callable[[Any], Any]) -> Any:
-    """Of a model that was saved from intraday rows; else None."""
+    """Of a model that was saved with a measure from finer rows; else None."""
     if "close" not in (spec.fit or {}).get("last_rows", ()):
         return None
     return recorded(spec, "last_rows", lambda rows: kind(rows["close"][key]))
 
 
-def _day_before(table: Table, spec: Spec) -> DayBefore:
-    """With the saved model's last price only if these rows start on its next day."""
+def _before(table: Table, spec: Spec) -> Before:
+    """With the saved model's last price only if these rows start in its next period."""
     timeline, rows = saved_timeline(spec), _saved_close(spec, "usual_rows", float)
     if rows is None or table.dates is None or not timeline.last:
-        return NO_DAY_BEFORE
+        return NOTHING_BEFORE
     first, calendar = table.dates[0].astype("M8[D]"), read_calendar(spec.calendar)
-    is_next = first > np.datetime64(timeline.last) and steps_between(timeline, calendar, first, 3) <= 1
-    return DayBefore(_saved_close(spec, "level", float) if is_next else math.nan, rows)
+    holidays = int(timeline.frequency not in ("weekly", *MONTHS_IN))
+    is_next = first > np.datetime64(timeline.last) and steps_between(timeline, calendar, first, 3) <= holidays
+    return Before(_saved_close(spec, "level", float) if is_next else math.nan, rows)
 
 
 class LaterRows:
@@ -87,7 +89,9 @@ class LaterRows:
         self.timeline = saved_timeline(spec)
         self.timeline.check()
         table = prepared_table(_table_of(data, spec), spec.data, self.timeline)
-        table, reading = with_measures(table, spec.data, data_needs(spec).measures, _day_before(table, spec))
+        needs = data_needs(spec)
+        others = row_names(needs.regressors, table)
+        table, reading = with_measures(table, spec.data, needs.measures, others, before=_before(table, spec))
         spec = replace(spec, data=reading) if spec.data.columns else spec
         if table.headings == ("",) and not spec.is_set_by_flag("data.column"):  # bare numbers
             spec = with_columns(spec, ())

@@ -10,8 +10,8 @@ from archcli.data.phrases import abridged
 from archcli.data.preparation.computed import chosen_series, series_name
 from archcli.data.preparation.measures import with_measures
 from archcli.data.preparation.proxies import PROXIES, proxy_values, source_columns
-from archcli.data.preparation.realized import is_quarticity, is_realized, with_realized
-from archcli.data.preparation.regressors import names_in
+from archcli.data.preparation.realized import is_realized, realized_kind
+from archcli.data.preparation.regressors import names_in, row_names
 from archcli.data.preparation.rows import asked_range, edge_row
 from archcli.data.preparation.series import Series
 from archcli.data.prepare import prepared_table
@@ -35,7 +35,6 @@ __all__ = [
     "calendar_dummy",
     "chosen_series",
     "edge_row",
-    "is_quarticity",
     "is_realized",
     "in_order_of",
     "load_sample",
@@ -47,9 +46,10 @@ __all__ = [
     "read_bytes",
     "read_numbers",
     "read_table",
+    "realized_kind",
+    "row_names",
     "series_name",
     "source_columns",
     "weekday_of",
     "with_measures",
-    "with_realized",
 ]

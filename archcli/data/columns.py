@@ -74,15 +74,22 @@ class LabelledColumn(NumberColumn):
 
 
 class Closes(NumberColumn):
-    """The series of a daily table that was built from intraday rows, `usual_rows` a day."""
+    """The series of a table whose periods were each built from finer rows, `usual_rows` of them."""
 
     def __init__(self, numbers: NumberColumn, times: np.ndarray, usual_rows: float) -> None:
         super().__init__(numbers.values, numbers.style)
         self.times, self.usual_rows = times, usual_rows
 
 
-class IntradaySums(NumberColumn):
-    """A measure that was built from intraday rows, and not given by the user."""
+class RealizedSums(NumberColumn):
+    """A measure that was built from the finer rows of each `period`, and not given by the user.
+
+    `positive` is what a model of it takes. `closes` let a saved model go on with the next period.
+    """
+
+    def __init__(self, numbers: NumberColumn, positive: NumberColumn, period: str, closes: Closes | None):
+        super().__init__(numbers.values, numbers.style)
+        self.positive, self.period, self.closes = positive, period, closes
 
 
 Column = TextColumn | NumberColumn

@@ -30,8 +30,7 @@ from archcli.data.preparation.measures import (
     note_unused_series,
     with_measures,
 )
-from archcli.data.preparation.realized import is_realized, with_realized
-from archcli.data.preparation.regressors import Design, names_in
+from archcli.data.preparation.regressors import Design, row_names
 from archcli.data.preparation.rows import asked_range, kept_rows, trading_rows, with_distinct_dates
 from archcli.data.preparation.series import AS_IT_IS, Series, level_warning
 from archcli.data.preparation.slow_sources import slow_columns
@@ -71,9 +70,7 @@ def load_sample(
         return sample
     is_intraday = bool(tail and tail.timeline.frequency == "intraday")
     trading, table = read_calendar(calendar), prepared_table(source, spec, tail.timeline if tail else None)
-    if any(is_realized(name) for x in regressors if not x.period for name in names_in(x, table)):
-        table, spec = with_realized(table, None, spec)
-    table, spec = with_measures(table, spec, measures)
+    table, spec = with_measures(table, spec, measures, row_names(regressors, table))
     measured = [position for each in measures for position in measure_sources(table, each)]
     measured += [i for x in regressors if x.period and not x.lag for i in slow_columns(x, table)]
     table, every = with_distinct_dates(table, is_intraday), []

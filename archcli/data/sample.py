@@ -10,7 +10,7 @@ from archcli.cached import attribute
 from archcli.data.background import Background, usable_count
 from archcli.data.calendars.exchanges import closed_days
 from archcli.data.calendars.timeline import Timeline
-from archcli.data.columns import Closes
+from archcli.data.columns import RealizedSums
 from archcli.spec.schema import Measure, Regressor, slow_lags
 
 if TYPE_CHECKING:
@@ -212,7 +212,8 @@ class Sample:
             each.term.record: each.up_to(self.numbers[-1] - 1) for each in background.inputs if each.term.lag
         }
         periods, close, table = {}, {}, background.table
-        if table is not None and isinstance(closes := table.columns[0], Closes):
+        built = [x.closes for x in (table.columns if table else ()) if isinstance(x, RealizedSums)]
+        if table is not None and built and (closes := built[0]):
             row = table.rows[self.numbers[-1] - 1]
             close = {"level": float(closes.values[row]), "time": str(closes.times[row])}
             close["usual_rows"] = closes.usual_rows

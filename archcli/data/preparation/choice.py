@@ -2,6 +2,7 @@
 
 from archcli.data.cells.headings import is_word, likeliest_series
 from archcli.data.cells.numerals import to_float
+from archcli.data.columns import RealizedSums
 from archcli.data.phrases import abridged, shown
 from archcli.data.table import Table
 from archcli.errors import InputError
@@ -17,7 +18,7 @@ def _is_yield(table: Table, position: int) -> bool:
 
 
 def _default_position(table: Table) -> int:
-    numeric = table.numeric_positions()
+    numeric = [i for i in table.numeric_positions() if not isinstance(table.columns[i], RealizedSums)]
     if len(numeric) == 1:
         return numeric[0]
     if not numeric:

@@ -7,6 +7,7 @@ import numpy as np
 
 from archcli.data.background import Tail
 from archcli.data.calendars.timeline import infer_timeline
+from archcli.data.columns import RealizedSums
 from archcli.data.phrases import abridged, shown
 from archcli.data.preparation.computed import (
     chosen_series,
@@ -16,9 +17,10 @@ from archcli.data.preparation.computed import (
     with_column,
     with_computed,
 )
-from archcli.data.preparation.intraday import NO_DAY_BEFORE, DayBefore
+from archcli.data.preparation.converted_periods import is_by_period
+from archcli.data.preparation.finer_rows import NOTHING_BEFORE, Before
 from archcli.data.preparation.proxies import proxy_values, source_columns
-from archcli.data.preparation.realized import is_quarticity, is_realized, realized_column, with_realized
+from archcli.data.preparation.realized import realized_column, realized_kind, to_build, with_realized
 from archcli.data.preparation.rows import row_dates
 from archcli.data.preparation.series import AS_IT_IS, Series
 from archcli.data.table import Table
@@ -32,26 +34,32 @@ _APART, _FAR_APART = 25.0, 500.0
 _FACTORS = {"10000*{}": 1e4, "{}/10000": 1e-4, "{}/252": 1 / 252, "10000*{}/252": 1e4 / 252}
 
 
-def _is_wanted_by_day(table: Table, measures: Sequence[Measure]) -> bool:
-    if not any(is_realized(x.text) for x in measures) or realized_column(table) is not None:
-        return False
-    if (dates := row_dates(table)) is None or dates.dtype == "M8[D]":
+def with_measures(
+    table: Table,
+    spec: DataSpec,
+    measures: Sequence[Measure],
+    others: Sequence[str] = (),
+    intraday: Table | None = None,
+    before: Before = NOTHING_BEFORE,
+) -> tuple[Table, DataSpec]:
+    """With any realised measure that a model observes, or that is among the names of `others`.
+
+    It is built from the table's finer rows, which follow `before`, or from those of `intraday`.
+    """
+    texts = [x.text for x in measures]
+    if to_build(table, texts) and intraday is None and not _has_finer_rows(table):
         names = abridged([shown(name) for name in table.numeric_columns()], most=12)
         raise InputError(
             f"this model needs a realised variance. Name its column ({names}) with --realized, "
-            "give intraday rows (with no --frequency) to build it from, "
+            "build it from intraday rows or with --frequency weekly or monthly, "
             "or use --realized parkinson on highs and lows."
         )
-    return True
+    return with_realized(table, spec, [*texts, *others], intraday, before)
 
 
-def with_measures(
-    table: Table, spec: DataSpec, measures: Sequence[Measure], before: DayBefore = NO_DAY_BEFORE
-) -> tuple[Table, DataSpec]:
-    """One row a day, if the realised variance is to be built from intraday ones, which follow `before`."""
-    if not _is_wanted_by_day(table, measures):
-        return table, spec
-    return with_realized(table, None, spec, any(is_quarticity(x.text) for x in measures), before)
+def _has_finer_rows(table: Table) -> bool:
+    is_intraday = (dates := row_dates(table)) is not None and dates.dtype != "M8[D]"
+    return is_intraday or any(map(is_by_period, table.columns))
 
 
 def _is_proxy(text: str, table: Table) -> bool:
@@ -60,7 +68,7 @@ def _is_proxy(text: str, table: Table) -> bool:
 
 def measure_sources(table: Table, measure: Measure) -> list[int]:
     """The columns that it is, or is an expression of. A proxy's may hold the series too."""
-    if is_realized(measure.text) and (position := realized_column(table)) is not None:
+    if (position := realized_column(table, measure.text)) is not None:
         return [position]
     if is_expression(measure.text, table):
         return source_positions(table, DataSpec(columns=(measure.text,)))
@@ -74,15 +82,20 @@ def measure_series(table: Table, spec: DataSpec, measure: Measure, trend: int, t
         assert values is not None
         wider = with_column(table, measure.text, number_column(table, values))
         return Series(wider, len(table.columns), AS_IT_IS)
-    if not is_expression(measure.text, table):
-        return Series(table, measure_sources(table, measure)[0], AS_IT_IS)
+    if realized_kind(measure.text) or not is_expression(measure.text, table):
+        position = measure_sources(table, measure)[0]
+        if isinstance(column := table.columns[position], RealizedSums):
+            table = replace(
+                table, columns=tuple(column.positive if x is column else x for x in table.columns)
+            )
+        return Series(table, position, AS_IT_IS)
     wider, (position,) = with_computed(table, replace(AS_IT_IS, columns=(measure.text,)), trend, tail)
     return Series(wider, position, AS_IT_IS)
 
 
 def note_unused_series(table: Table, measures: Sequence[Measure]) -> None:
     """For a model that observes no series."""
-    if not any(_is_proxy(x.text, table) or is_realized(x.text) for x in measures):
+    if not any(_is_proxy(x.text, table) or realized_kind(x.text) for x in measures):
         ignored(
             "since a measure is used as it is; convert it in --realized, as '10000*rv'", "scale", "transform"
         )

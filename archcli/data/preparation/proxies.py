@@ -8,12 +8,12 @@ import numpy as np
 from archcli.data.calendars.timeline import Timeline
 from archcli.data.cells.headings import squeezed
 from archcli.data.phrases import shown
-from archcli.data.preparation.realized import is_realized, realized_column
+from archcli.data.preparation.realized import realized_column
 from archcli.data.preparation.series import Series, blank_missing_codes
 from archcli.data.table import Table
 from archcli.errors import InputError
 
-PROXIES = ("parkinson", "garman_klass", "realized")
+PROXIES = ("parkinson", "garman_klass", "realized", "realized_corrected")
 _PRICES = {"parkinson": ("high", "low"), "garmanklass": ("high", "low", "open", "close")}
 
 
@@ -26,7 +26,7 @@ def source_columns(name: str) -> tuple[str, ...]:
 def proxy_values(name: str, series: Series, timeline: Timeline) -> np.ndarray | None:
     """On every row of the series' table. None if the name is no proxy's."""
     table = series.table
-    if is_realized(name) and (position := realized_column(table)) is not None:
+    if (position := realized_column(table, name)) is not None:
         return table.numbers(position)
     if not (names := source_columns(name)):
         return None

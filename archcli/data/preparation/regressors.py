@@ -1,5 +1,6 @@
 """The values of regressors on a table's trading rows."""
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -19,7 +20,7 @@ from archcli.data.cells.headings import squeezed
 from archcli.data.expressions import evaluated, has_heading, lagged, terms_of, tree_of, undefined_notes
 from archcli.data.phrases import abridged, shown
 from archcli.data.preparation.proxies import PROXIES, proxy_values, source_columns
-from archcli.data.preparation.realized import is_realized
+from archcli.data.preparation.realized import realized_kind
 from archcli.data.preparation.series import Series, blank_missing_codes
 from archcli.data.preparation.slow import SlowVariable
 from archcli.data.preparation.slow_sources import slow_columns
@@ -35,7 +36,7 @@ _OWN_NAMES = ("return", "returns", "y")
 
 
 def _is_built_in(name: str) -> bool:
-    return name.lower() in _OWN_NAMES or is_realized(name) or bool(source_columns(name))
+    return name.lower() in _OWN_NAMES or bool(realized_kind(name) or source_columns(name))
 
 
 def names_in(regressor: Regressor, table: Table) -> list[str]:
@@ -45,6 +46,11 @@ def names_in(regressor: Regressor, table: Table) -> list[str]:
     tree = tree_of(regressor, table, _is_built_in)
     names = [leaf.name for leaf in tree.leaves()] if tree else [regressor.name]
     return [name for name in names if not name.startswith("@") or has_heading(table, name)]
+
+
+def row_names(regressors: Sequence[Regressor], table: Table) -> list[str]:
+    """Those that need a value on each row. A slow variable sums its own squares."""
+    return [name for x in regressors if not x.period for name in names_in(x, table)]
 
 
 class Design:
@@ -158,7 +164,8 @@ class Design:
         """Before the lag is taken."""
         if regressor.is_event:
             return self._event(regressor)
-        if not regressor.lag and squeezed(regressor.name) in map(squeezed, PROXIES):
+        is_respelt = realized_kind(regressor.name) and self.table.find(regressor.name) is None
+        if not regressor.lag and (is_respelt or squeezed(regressor.name) in map(squeezed, PROXIES)):
             raise InputError(
                 f"{shown(regressor.name)} measures the very day that it would explain. "
                 f"Use {regressor.name}(-1)."

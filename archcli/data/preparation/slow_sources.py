@@ -3,7 +3,7 @@
 import numpy as np
 
 from archcli.data.calendars.timeline import period_numbers
-from archcli.data.columns import IntradaySums, as_shown
+from archcli.data.columns import RealizedSums, as_shown
 from archcli.data.expressions import terms_of, tree_of
 from archcli.data.phrases import shown
 from archcli.data.preparation.realized import is_realized, realized_column
@@ -33,7 +33,7 @@ def slow_terms(text: str, table: Table) -> list[Regressor]:
 def _position(term: Regressor, table: Table) -> int | None:
     if is_realized(term.name):
         position = realized_column(table)  # one that was built for a proxy must not change the model
-        return None if position is None or isinstance(table.columns[position], IntradaySums) else position
+        return None if position is None or isinstance(table.columns[position], RealizedSums) else position
     return column_of(term, table) if term.within else table.position(term.name)
 
 
