@@ -118,6 +118,11 @@ def test_complex_negative_double_zero_and_unit_roots(p, moduli, periods):
     ]
 
 
+def test_a_state_that_no_shock_reaches_keeps_its_root():
+    p = {"omega": 1, "rho": 0.95, "phi": 0, "alpha1": 0.1, "beta1": 0.4}
+    assert column(p, family="cgarch") == pytest.approx([0.95, 0.5])
+
+
 def test_long_memory_and_a_constant_variance_have_no_roots():
     assert column({"omega": 0.05, "phi1": 0.2, "d": 0.4, "beta1": 0.5}, family="figarch") == []
     assert column({"omega": 1}, family="constant") == []

@@ -99,6 +99,12 @@ def test_a_saved_model_goes_on_with_new_days(name, since):
     assert later.series["variance"][-3:] == pytest.approx(whole.series["variance"][-3:])
 
 
+def test_a_built_column_is_not_taken_for_the_series():
+    returns = RETURNS.set_axis(["x"], axis=1)
+    fit = archcli.fit(returns, frequency="monthly", **MODELS["regressor"])
+    assert archcli.fit(returns, fit.saved_model()).loglik == pytest.approx(fit.loglik)
+
+
 def test_a_saved_price_does_not_span_a_lacking_month():
     saved = archcli.fit(PRICES[:"2018-08"], frequency="monthly", **HAR).saved_model()
     later = archcli.fit(PRICES["2018-10":], saved)

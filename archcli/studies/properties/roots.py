@@ -41,7 +41,7 @@ def _transition(moments: SeriesMoments, family: OwnStates) -> np.ndarray:
 
 
 def _realisation(effects: np.ndarray) -> np.ndarray:
-    """The smallest matrix whose powers give this sequence (Ho and Kalman 1966)."""
+    """The smallest matrix whose powers give this sequence, from the shift of its Hankel matrix."""
     hankel = np.lib.stride_tricks.sliding_window_view(effects, _HANKEL)
     left, sizes, right = np.linalg.svd(hankel[:-1])
     rank = np.count_nonzero(sizes > 1e-11 * sizes[0])
