@@ -17,7 +17,7 @@ from archcli.data.calendars.dummies import (
 from archcli.data.calendars.schedule import schedule_notes
 from archcli.data.calendars.timeline import period_numbers
 from archcli.data.cells.headings import squeezed
-from archcli.data.expressions import evaluated, has_heading, parsed, terms_of, tree_of
+from archcli.data.expressions import evaluated, has_heading, parsed, terms_of, tree_of, why_undefined
 from archcli.data.phrases import abridged, counted, shown
 from archcli.data.preparation.slow import SlowVariable
 from archcli.data.preparation.slow_sources import USUAL_LAGS, needs_series, slow_columns
@@ -122,7 +122,7 @@ class FutureValues:
         if (undefined := np.isnan(values)).any():
             raise InputError(
                 f"the regressor {shown(regressor.label)} gives no number at step {undefined.argmax() + 1}, "
-                "as when it divides by zero or takes the log of zero or less. Correct it in --future."
+                f"{why_undefined(regressor.expression or regressor.label)}. Correct it in --future."
             )
         return values
 

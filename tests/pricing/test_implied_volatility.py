@@ -119,7 +119,7 @@ def test_a_backtest_sees_no_later_quote(quotes, refused):
     refused(f"backtest quotes.csv -c r --window 390 --horizon 2 --variance-x '{CALL}(-1)'", "call")
 
 
-@pytest.mark.parametrize("flags", [f"-c '{CALL}'", f"-c r --mean-x '{CALL}'"])
+@pytest.mark.parametrize("flags", [f"-c '{CALL}'", f"-c r --mean-x '{CALL}'", f"-c r --mean-x 'x={CALL}'"])
 def test_a_price_outside_its_bounds_is_missing(cli, refused, quotes, flags):
     quotes.loc["2020-03-02", "call"] = 150
     quotes.to_csv("quotes.csv")

@@ -113,7 +113,8 @@ class Design:
             tree, {leaf: columns[term] for leaf, term in terms.items()}, len(self.y)
         )
         rows = background.numbers[undefined & ~np.isnan(self.y)] - 1
-        self.notes += undefined_notes(regressor.label, self.table, rows, background.spec.missing == "error")
+        is_strict = background.spec.missing == "error"
+        self.notes += undefined_notes(regressor.label, self.table, rows, is_strict, regressor.expression)
         if not background.own.isdisjoint(columns):
             self.notes.append(
                 f"The regressor {shown(regressor.label)} uses the past of the series, "
