@@ -15,7 +15,6 @@ from archcli.estimation.saved import other_series, saved_names, saved_trend
 from archcli.models.build import Needs, build_model, data_needs, slow_needs
 from archcli.models.given import held_values
 from archcli.models.registry import is_multivariate
-from archcli.models.univariate.build import series_model
 from archcli.spec.schema import Spec, slow_lags
 
 
@@ -124,23 +123,10 @@ def _needs(spec: Spec, table: Table) -> Needs | None:
     return slow_needs(spec, slow[0].name, prepared_table(table, spec.data)) if slow else needs
 
 
-def _explained(spec: Spec) -> str:
-    """What the likelihood that a comparison ranks is of."""
-    if is_multivariate(spec.variance.family) or not (model := series_model(spec)).is_regression:
-        return "the returns"
-    measure = f"{'the log of ' * model.family.in_logs}'{model.measures[0].text}'"
-    return measure + " beside returns" * model.has_return
-
-
 def common_samples(table: Table, specs: Sequence[Spec]) -> list[Sample]:
     """Each model's sample, cut to the rows that all of them can use."""
     needs = [_needs(spec, table) for spec in specs]
     known = [each for each in needs if each] or [Needs()]
-    if len(explained := {_explained(spec) for spec, each in zip(specs, needs) if each}) > 1:
-        raise InputError(
-            f"these likelihoods are of different data ({some(sorted(explained))}), so they cannot be ranked. "
-            "Fit the models apart, or judge their forecasts with backtest."
-        )
     measures = tuple(dict.fromkeys(x for each in known for x in each.measures))
     regressors = tuple(dict.fromkeys(x for each in known for x in each.regressors))
     widest = Needs(regressors, max(each.lead for each in known), measures, known[0].with_series)

@@ -89,3 +89,13 @@ def test_a_likelihood_of_other_data_is_left_out_of_the_ranks(monkeypatch, criter
 def test_without_a_converged_model_nothing_is_written(refused, workdir):
     refused(f"compare {DEM} --max-iterations 1 --criterion mse --series v.csv", "no model converged")
     assert not (workdir / "v.csv").exists()
+
+
+def test_a_loss_ranks_har_beside_models_of_the_returns():
+    data = pd.read_csv(DATA / "made_up_realized.csv")
+    options = {"column": "return", "realized": "rv"}
+    result = archcli.compare(data, family="garch,har,realized-garch", criterion="qlike", **options)
+    rows = {row["name"][:3]: row for row in result.to_dict()["models"]}
+    alone, squares = archcli.fit(data, family="har", **options).fit, result.comparison.yardstick.proxy
+    assert rows["HAR"]["qlike"] == pytest.approx(losses(squares, alone.variances)["qlike"])
+    assert rows["HAR"]["aic"] is None and sorted(row["rank_qlike"] for row in rows.values()) == [1, 2, 3]
