@@ -66,6 +66,11 @@ Kind = Literal[
     "held-out",
     "scanned",
     "composite",
+    "least-squares-first",
+    "given-portfolios",
+    "hedged-portfolios",
+    "shrunk-loadings",
+    "flat-portfolios",
     # the standard errors
     "singular-information",
     "smoothed-hessian",

@@ -136,7 +136,7 @@ def _alternatives(start: Start, seed: int) -> tuple[Any, str]:
     if covariance is None:
         raise InputError(
             "--parameter-uncertainty needs the covariance of the estimates, which in two steps is kept for "
-            "at most 10 series. Use --bands."
+            "at most 10 series, and not for factor. Use --bands."
         )
     origins, rejected = drawn_origins(fit, covariance, sample := start.context.past.sample, start.x, seed)
     redrawn = f"; {rejected} more broke the model's constraints and were drawn again" * bool(rejected)

@@ -101,6 +101,8 @@ def test_arch(
             f"these tests need a likelihood of returns, and {fit.model.family.name} is a regression of the "
             "realised variance. Judge it with backtest."
         )
+    if not after_fit and fit.model.distribution.name == "normal":
+        ignored("since without a variance model the fit is least squares anyway", "estimation_method")
     if simulation and after_fit:
         used("presample")  # each simulated sample is filtered afresh
     battery = arch_battery(fit, plan)

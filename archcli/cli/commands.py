@@ -283,7 +283,7 @@ class Compare(Data, Ranking, Specs, Models, Estimation, Workers, Output, Plot, R
     in_mean: Annotated[Texts, MODEL("--in-mean LIST", "Of none, std, variance and log-variance.")]
     estimation_method: Annotated[
         Literal["joint", "two-step"],
-        ESTIMATION("--estimation-method LIST", "Of joint and two-step, for a multivariate family."),
+        ESTIMATION("--estimation-method LIST", "Of joint and two-step."),
     ]
     jobs: Annotated[
         int, MANY("--jobs -j N", "Local processes (default: one for every 6 models, up to the cores).")

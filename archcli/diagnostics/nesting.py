@@ -192,15 +192,26 @@ def likelihood_ratio(small: Filter, large: Filter) -> LikelihoodRatio | None:
         for name in fixed
     )
     outcome, warning = _judged(statistic, df, bounds, lost, levels)
-    if (statistic < -1e-3 and not bounds) or not (below.converged and above.converged):
+    if any(map(_has_least_squares, (below, above))):
+        outcome = outcome._replace(p_value=math.nan)
+        warning = (
+            "least squares does not maximise the likelihood, so there is no p-value. "
+            "Use fit --wald, or --estimation-method joint."
+        )
+    elif (statistic < -1e-3 and not bounds) or not (below.converged and above.converged):
         outcome, warning = outcome._replace(p_value=math.nan), _no_p_value(below, above)
     elif model.is_regression:
         outcome = outcome._replace(p_value=math.nan)
         warning = f"{UNEVEN_ERRORS}, so there is no p-value. Use fit --wald."
-    elif model.method == "two-step":
+    elif model.is_multivariate and model.method == "two-step":
         caution = "two-step fit does not maximise its likelihood, so the p-value is only a guide."
         warning = f"{f'{warning} A' if warning else 'a'} {caution} {better_than_two_steps(model)}"
     return LikelihoodRatio(restriction, outcome, warning)
+
+
+def _has_least_squares(fit: Estimate) -> bool:
+    is_first = fit.model.estimator == "least squares first"
+    return is_first and any(x.name in fit.free for x in fit.model.blocks["mean"])
 
 
 def better_than_two_steps(model: Any) -> str:

@@ -143,8 +143,8 @@ def wald(fit: Result, text: str) -> Wald:
     values, estimates = np.split(gaps_and_parameters(point), [count])
     if (known := fit.covariance(list(point))) is None:
         raise InputError(
-            "--wald: in two steps, the covariance of the correlations is kept for at most 10 series. "
-            "Use fewer, or test other parameters."
+            "--wald: in two steps, the covariance of the correlations is kept for at most 10 series, "
+            "and that of a factor model's M is not known. Test other parameters."
         )
     joint = delta_covariance(gaps_and_parameters, point, known)
     covariance, errors = joint[:count, :count], np.sqrt(joint.diagonal()[:count])

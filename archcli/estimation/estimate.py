@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
+from importlib import import_module
 from typing import Any
 
 import numpy as np
@@ -10,31 +11,32 @@ from archcli.data import Sample
 from archcli.estimation.joint import jointly
 from archcli.estimation.problem import Problem
 from archcli.estimation.result import Result
-from archcli.models.model import Model
+from archcli.models.model import Estimator, Model
 from archcli.spec.schema import Spec
 
 Mapper = Callable[[Callable[[int], Any], range], Iterable[Any]]
+# Each takes a problem, a mapper and `std_errors`. A plain fit imports none of them.
+_ESTIMATORS: dict[Estimator, tuple[str, str]] = {
+    "least squares first": ("two_step.least_squares", "after_least_squares"),
+    "margins first": ("two_step.estimator", "in_two_steps"),
+    "joint from margins": ("two_step.estimator", "from_two_steps"),
+    "joint from smaller": ("growing", "from_smaller"),
+    "rotation": ("two_step.orthogonal", "orthogonally"),
+    "portfolios first": ("two_step.portfolios", "on_portfolios"),
+}
 
 
 @np.errstate(all="ignore")
 def estimate(spec: Spec, sample: Sample, mapper: Mapper = map, std_errors: bool = True) -> Result:
-    """Maximise the likelihood over the parameters that are not held. If all are, just filter.
+    """Estimate the parameters that are not held. If all are, just filter.
 
     `mapper` shares out the fits of any margins. Without `std_errors`, a two-step fit is quicker.
     """
     problem = Problem(spec, sample)
-    model = problem.model
-    if not (problem.free + problem.measured and (model.margin or model.method == "two-step")):
+    if problem.model.estimator == "joint" or not problem.free + problem.measured:
         return jointly(problem)
-    from archcli.estimation.two_step.estimator import in_two_steps, two_step_guess
-
-    if model.family.name == "go-garch":
-        from archcli.estimation.two_step.orthogonal import orthogonally
-
-        return orthogonally(problem, std_errors)
-    if model.method == "two-step":
-        return in_two_steps(problem, mapper, std_errors)
-    return jointly(problem, two_step_guess(problem, mapper))
+    module, name = _ESTIMATORS[problem.model.estimator]
+    return getattr(import_module(f"{__package__}.{module}"), name)(problem, mapper, std_errors)
 
 
 def filtered(spec: Spec, model: Model, parameters: Mapping[str, float], sample: Sample) -> Result:

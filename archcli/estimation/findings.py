@@ -12,7 +12,7 @@ from archcli.data import SavedState
 from archcli.errors import InputError
 from archcli.estimation.problem import result_at
 from archcli.estimation.result import FINDING_ERRORS, Result
-from archcli.estimation.saved import recorded
+from archcli.estimation.saved import is_kept_definite, recorded
 from archcli.findings import Finding
 from archcli.models.parameters import limits
 
@@ -23,7 +23,9 @@ _RATIOS = {30: (6, 6), 5: (8, 10), 3: (12, 12), 2: (20, 15), 1: (40, 20)}
 
 def findings_of(fit: Result, std_errors: bool = True) -> list[Finding]:
     """`std_errors` is false for a report that shows none."""
-    found = [*_data(fit), *_search(fit), *_bounds(fit), *fit.filtered.findings()]
+    found = [*_data(fit), *_search(fit), *_bounds(fit), *fit.remarks, *fit.filtered.findings()]
+    if is_kept_definite(fit):
+        found = [each for each in found if each != Finding("may-turn-indefinite")]
     found += fit.filtered.cautions() if fit.free else ()
     found += fit.moments.findings(not fit.convergence.unidentified)
     if std_errors or (fit.spec.fit and not fit.free):
@@ -199,11 +201,14 @@ def _method(fit: Result) -> Iterator[Finding]:
     if counted := tuple(name for name in fit.measured if name in targets):
         yield Finding("targeted", counted)
     listed = [name for name in fit.measured if not parameters[name].unlisted and name not in targets]
-    if listed or curves:
+    if (listed or curves) and fit.model.estimator != "portfolios first":  # its weights are given
         yield Finding("measured", (*listed, *(f"the {curve}" for curve in curves)))
     if "curve" in curves:
         yield Finding("held-out")
-    if fit.model.hazards.rough and any(x.name in fit.free for x in fit.model.blocks["mean"]):
-        yield Finding("scanned")
+    if any(x.name in fit.free for x in fit.model.blocks["mean"]):
+        if fit.model.estimator == "least squares first":
+            yield Finding("least-squares-first")
+        elif fit.model.hazards.rough:
+            yield Finding("scanned")
     if fit.convergence.pairs:
         yield Finding("composite", values=(fit.convergence.pairs,))

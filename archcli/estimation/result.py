@@ -13,6 +13,7 @@ from archcli.cached import Cached, attribute
 from archcli.data import Sample
 from archcli.estimation.covariance import KINDS, Covariances, StandardErrors
 from archcli.estimation.search import Convergence
+from archcli.findings import Finding
 from archcli.models.conventions import CONVENTIONS
 from archcli.models.model import Filtered, Model, Moments
 from archcli.models.parameters import Values
@@ -54,6 +55,7 @@ class Result(Cached, Generic[M, F, L]):
     convergence: Convergence = Convergence()
     errors: StandardErrors | None = None  # None if nothing was estimated, or none were asked for
     measured: tuple[str, ...] = ()  # taken from the sample before the search
+    remarks: tuple[Finding, ...] = ()  # on what the estimator had to do
 
     @property
     def loglik(self) -> float:
@@ -101,7 +103,7 @@ class Result(Cached, Generic[M, F, L]):
 
     @property
     def covariances(self) -> Covariances | None:
-        """Of a joint fit, with its objective and its maximum."""
+        """With the whole likelihood and the estimates as a point of it, if it is compiled as one."""
         return self.errors if isinstance(self.errors, Covariances) else None
 
     @property
@@ -144,7 +146,11 @@ class Result(Cached, Generic[M, F, L]):
         """How many parameters the information criteria count. In a regression, only its coefficients."""
         if self.model.is_regression:
             return len(set(self.free).intersection(*self.model.equations()))
-        return len(self.free) + self.model.distribution.measured_freedom * bool(self.measured)
+        return (
+            len(self.free)
+            - self.model.ties * bool(self.free)
+            + self.model.distribution.measured_freedom * bool(self.measured)
+        )
 
     @attribute
     def criteria(self) -> dict[str, float]:

@@ -92,6 +92,8 @@ def saved_model(fit: Result) -> dict[str, Any]:
         record["closed_days"] = closed
     if trend := sample.trend_record():
         record["trend"] = trend
+    if is_kept_definite(fit):
+        record["kept_definite"] = True
     if spec.fit and not fit.free:
         changed = [name for name in fit.held if spec.is_set_by_flag(f"parameters.{name}")]
         kept = _OF_THE_FIT + _OF_THE_ESTIMATES * (not is_changed_by_flags(spec))
@@ -147,6 +149,15 @@ def estimation_record(spec: Spec) -> dict[str, Any]:
 def is_changed_by_flags(spec: Spec) -> bool:
     """Whether a saved model's parameters or start-up are no longer those of its fit."""
     return spec.is_set_by_flag("estimation.presample") or bool(spec.parameters_set_by_flag())
+
+
+def is_kept_definite(fit: Result) -> bool:
+    """Whether its coefficients come from a search among those that keep every matrix definite."""
+    spec = fit.spec
+    is_as_saved = spec.fit and not (fit.free or spec.parameters_set_by_flag())
+    return fit.convergence.kept_definite or bool(
+        is_as_saved and (spec.fit or {}).get("kept_definite") is True
+    )
 
 
 def has_converged(spec: Spec) -> bool:

@@ -6,9 +6,12 @@ from typing import NamedTuple
 
 from archcli.data import Sample, Table
 from archcli.data.preparation.slow_sources import period_name, usual_lags, usual_period
+from archcli.models.conventions import refusal
 from archcli.models.model import Model
 from archcli.models.registry import is_multivariate
 from archcli.models.univariate.build import series_model
+from archcli.models.univariate.mean import Mean
+from archcli.models.univariate.model import SeriesModel
 from archcli.models.weights import weights_of
 from archcli.spec.schema import Measure, Regressor, Spec, Weights, slow_lags
 
@@ -41,17 +44,26 @@ def build_model(spec: Spec, own_lags: tuple[int, ...] = (), n: int | None = None
 
 def model_of(spec: Spec, sample: Sample) -> Model:
     if slow := slow_lags(sample.background.regressors):
-        spec = _with_options(spec, period=slow[-1].period, lags=slow[-1].lag)
+        spec = with_options(spec, period=slow[-1].period, lags=slow[-1].lag)
     if spec.mean.weights and spec.mean.weights.labels:
         spec = with_weights(spec, weights_of(spec.mean.weights, sample.names))
-    return build_model(spec, sample.own_lags, len(sample.series))
+    model = build_model(spec, sample.own_lags, len(sample.series))
+    # Not in `build_model`, since a test for such a term builds the wider model too, and never fits it.
+    if isinstance(model, SeriesModel) and model.method == "two-step" and _needs_variance(model.mean):
+        message = "this mean depends on the variance, so least squares cannot estimate it first. Use joint."
+        raise refusal(spec, "estimation.method", message)
+    return model
+
+
+def _needs_variance(mean: Mean) -> bool:
+    return bool(mean.in_mean or mean.unit_root or (mean.typed and mean.typed.uses("z", "h")))
 
 
 def with_weights(spec: Spec, weights: tuple[float, ...], names: Sequence[str] = ()) -> Spec:
     return replace(spec, mean=replace(spec.mean, weights=Weights(weights, tuple(names))))
 
 
-def _with_options(spec: Spec, **settings: object) -> Spec:
+def with_options(spec: Spec, **settings: object) -> Spec:
     options = tuple((dict(spec.variance.options) | settings).items())
     return replace(spec, variance=replace(spec.variance, options=options))
 
@@ -60,4 +72,4 @@ def slow_needs(spec: Spec, variable: str, table: Table) -> Needs:
     """With the period and the lags of this slow variable, where the spec leaves them to the data."""
     given: dict = dict(spec.variance.options)
     period = period_name(given.get("period", "auto")) or usual_period(variable, table)
-    return data_needs(_with_options(spec, period=period, lags=given.get("lags") or usual_lags(table, period)))
+    return data_needs(with_options(spec, period=period, lags=given.get("lags") or usual_lags(table, period)))

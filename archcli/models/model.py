@@ -4,7 +4,7 @@
 """
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence, Set
-from typing import Any, NamedTuple, Protocol, Self
+from typing import Any, Literal, NamedTuple, Protocol, Self
 
 import numpy as np
 
@@ -19,6 +19,15 @@ from archcli.models.starts import Guess, Starts, Unknowns
 from archcli.spec.schema import Measure, Regressor
 
 ROWS_PER_PARAMETER = 5
+Estimator = Literal[
+    "joint",
+    "joint from margins",  # it starts from the estimates of "margins first"
+    "joint from smaller",  # it starts from the fit with a term or a factor fewer
+    "least squares first",
+    "margins first",
+    "rotation",
+    "portfolios first",
+]
 
 
 class Hazards(NamedTuple):
@@ -159,12 +168,17 @@ class Model(Protocol):
     distribution: type[Distribution]  # of one standardised series
     margin: "Model | None"  # the model of one series that standardises each of several
     is_multivariate: bool
-    method: str
+    method: str  # joint or two-step
     presample: str
     constraints: str
     hazards: Hazards
     has_information: bool = True  # whether the expected information is known
     usual_covariance: str | None = None  # if its authors have one
+
+    @property
+    def estimator(self) -> Estimator:
+        """What carries out its `method`."""
+        return "joint" if self.method == "joint" else "least squares first"
 
     # What it observes.
 
@@ -186,6 +200,7 @@ class Model(Protocol):
 
     parameters: dict[str, Parameter]
     blocks: dict[str, list[Parameter]]  # those that tables show: mean, any margins, variance, distribution
+    ties: int = 0  # restrictions that the estimates meet, though none is derived from the others
     typed_names: Set[str] = frozenset()  # those of the user's own equations
 
     @property

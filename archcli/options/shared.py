@@ -207,7 +207,10 @@ class Search(Iterations, total=False):
     refit: Annotated[bool, ESTIMATION("--refit", "Estimate the spec's parameters instead of holding them.")]
     estimation_method: Annotated[
         Literal["joint", "two-step"],
-        ESTIMATION("--estimation-method KIND", "joint or two-step, for a multivariate family."),
+        ESTIMATION(
+            "--estimation-method KIND",
+            "joint or two-step: least squares first for one series, margins or portfolios first for several.",
+        ),
     ]
 
 

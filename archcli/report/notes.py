@@ -287,6 +287,26 @@ _SENTENCES: dict[Kind, str | Callable[[Finding], str | list[str]]] = {
         "The second step maximised a composite likelihood over {0} pairs of series. "
         "The log likelihood shown is the full one, at those estimates."
     ),
+    "least-squares-first": (
+        "The mean is from least squares, with White's standard errors, and the rest from its residuals. The "
+        "log likelihood is that at these estimates, below its maximum."
+    ),
+    "given-portfolios": (
+        "The weights W are given, and M follows from the sample covariance, so neither has standard errors."
+    ),
+    "hedged-portfolios": (
+        "The portfolios are too closely correlated for the constant covariance that this model gives them. "
+        "So each is taken net of its regression on the earlier ones, as the weights W show; the loadings "
+        "and the later factors then have no standard errors."
+    ),
+    "shrunk-loadings": (
+        "To keep every covariance matrix positive definite, the loadings were moved {0:.0%} of the way to "
+        "the series' ordinary betas on the portfolios. So they have no standard errors."
+    ),
+    "flat-portfolios": (
+        "Portfolio {names} has no clear ARCH effect to find loadings from, so they are the series' ordinary "
+        "betas on it, with no standard errors."
+    ),
     "singular-information": lambda found: (
         f"The {_MATRICES[found.detail]}: the data do not identify {some(found.names)}, "
         "whose standard errors are therefore NA. Hold or drop one."

@@ -149,7 +149,7 @@ class EstimationSpec:
     constraints: str | None = None
     like: str | None = None
     max_iterations: int | None = None
-    method: str | None = None  # joint or two-step, for a multivariate family
+    method: str | None = None  # joint or two-step
     split: tuple[str, ...] | None = None  # where `fit` starts each later part of the sample
 
 

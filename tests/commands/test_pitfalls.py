@@ -109,7 +109,7 @@ def test_a_singular_information_matrix_gives_na_and_the_reason(kind):
         ("fit DATA --asymmetry 1", "no option 'asymmetry'"),
         ("fit DATA -f arch --garch 1", "no option 'garch'"),
         ("fit DATA --set nu=5", "no parameter 'nu'"),
-        ("fit DATA --estimation-method joint", "multivariate"),
+        ("fit DATA --estimation-method two-step --in-mean std", "depends on the variance"),
         ("fit DATA -f figarch --constraints stationary", "never covariance stationary"),
         ("fit DATA -f lstgarch --variance-x after_closure:impulse", "multiplicative"),
         ("forecast DATA --future DATA", "no regressors"),

@@ -88,6 +88,14 @@ def test_vech_falls_back_to_sums_of_bekk_terms(monkeypatch):
     assert not archcli.fit(returns, family="vech").converged
 
 
+def test_a_saved_vech_that_was_kept_definite_warns_only_once_it_is_changed(tmp_path):
+    returns, path = exchange_rates()[:250, :2], tmp_path / "vech.yaml"
+    archcli.fit(returns, family="vech").save(path)
+    archcli.fit(returns, path).save(path)
+    assert "may-turn-indefinite" not in kinds(archcli.fit(returns, path))
+    assert "may-turn-indefinite" in kinds(archcli.fit(returns, path, set={"m_1_1": 0.5}))
+
+
 @pytest.mark.parametrize("method", ["two-step", "joint"])
 def test_a_go_garch_factor_without_arch_has_no_z_statistic_for_beta(method):
     y = np.random.default_rng(0).standard_normal((500, 2))

@@ -26,8 +26,11 @@ def spillover_tests(fit: SystemResult) -> Iterator[NoSpillover]:
     if not (isinstance(family, Bekk) and fit.errors and fit.converged):
         return
     errors = fit.std_errors()
+    # A later term that ended at zero is taken as absent, as it is in the standard errors.
+    absent = [g.name for g in family.groups() if g.zeros and g.label in fit.convergence.zero]
+    matrices = [name for name in family.lags if name not in absent]
     directions = {
-        (names[i], names[j]): [f"{matrix}_{i + 1}_{j + 1}" for matrix in family.lags]
+        (names[i], names[j]): [f"{matrix}_{i + 1}_{j + 1}" for matrix in matrices]
         for i, j in permutations(range(family.n), 2)
     }
     every = [name for entries in directions.values() for name in entries]

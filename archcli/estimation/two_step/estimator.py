@@ -8,12 +8,12 @@ import numpy as np
 
 from archcli.errors import InputError
 from archcli.estimation.covariance import Covariances
-from archcli.estimation.joint import maximum
+from archcli.estimation.joint import jointly, maximum
 from archcli.estimation.problem import Problem
 from archcli.estimation.result import Result
 from archcli.estimation.search import Convergence
 from archcli.estimation.two_step.composite import Composite
-from archcli.estimation.two_step.margins import FirstStep, Margin
+from archcli.estimation.two_step.margins import FirstStep, Margin, together
 from archcli.estimation.two_step.sandwich import Sandwich
 from archcli.models.multivariate.matrices import is_definite
 from archcli.models.multivariate.model import SystemModel
@@ -69,24 +69,17 @@ def _steps(problem: Problem, mapper: Any, with_sensitivity: bool, max_iterations
     return _Steps(guess, margins, convergence, last)
 
 
-def two_step_guess(problem: Problem, mapper: Any) -> Guess:
-    """Where a joint fit starts."""
-    return _steps(problem, mapper, False, None).guess
+def from_two_steps(problem: Problem, mapper: Any, std_errors: bool) -> Result:
+    """A joint fit, which starts at their estimates."""
+    return jointly(problem, _steps(problem, mapper, False, None).guess)
 
 
 def in_two_steps(problem: Problem, mapper: Any, std_errors: bool) -> Result:
     guess, margins, second, last = _steps(problem, mapper, std_errors, problem.spec.estimation.max_iterations)
     every = [margin.convergence for margin in margins] + ([second] if second else [])
-    convergence = Convergence(
-        all(each.converged for each in every),
-        second.iterations if second else max(each.iterations for each in every),
-        tuple(name for each in every for name in each.on_bound),
-        tuple(name for each in every for name in each.binding),
-        tuple(name for each in every for name in each.unidentified),
-        has_other_maxima=any(each.has_other_maxima for each in every),
-        failed=tuple(name for name, each in zip(problem.sample.names, every) if not each.converged),
-        pairs=second.pairs if second else 0,
-    )
+    convergence = together(every, problem.sample.names)
+    if second:
+        convergence = convergence._replace(iterations=second.iterations, pairs=second.pairs)
     fit, system = problem.at(guess.values), cast(SystemModel, problem.model)
     errors = (
         Sandwich(system, fit.parameters, problem.free, margins, last) if std_errors and problem.free else None

@@ -1,7 +1,6 @@
 """The first of two steps: each series alone, by the univariate engine."""
 
-import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import NamedTuple
@@ -16,6 +15,7 @@ from archcli.estimation.problem import Problem
 from archcli.estimation.result import SeriesResult
 from archcli.estimation.search import Convergence
 from archcli.estimation.targets import STEP
+from archcli.estimation.two_step.influences import influence_of
 from archcli.findings import Finding
 from archcli.models.model import Model
 from archcli.models.multivariate.build import margin_spec
@@ -53,6 +53,19 @@ class Margin:
 
     def __getstate__(self) -> dict[str, object]:
         return {**vars(self), "sensitivity": self.sensitivity, "find": None}
+
+
+def together(every: Sequence[Convergence], names: Sequence[str]) -> Convergence:
+    """Of several fits, the first of which have these names."""
+    return Convergence(
+        all(each.converged for each in every),
+        max(each.iterations for each in every),
+        tuple(name for each in every for name in each.on_bound),
+        tuple(name for each in every for name in each.binding),
+        tuple(name for each in every for name in each.unidentified),
+        has_other_maxima=any(each.has_other_maxima for each in every),
+        failed=tuple(name for name, each in zip(names, every) if not each.converged),
+    )
 
 
 class FirstStep:
@@ -119,30 +132,17 @@ class FirstStep:
             return Sensitivity(
                 nothing, nothing, nothing, np.zeros((len(names), 0)), np.zeros((len(names),) * 2)
             )
-        found, theta = fit.covariances, fit.covariances.point.theta
-        points = [(found.objective, theta + step) for step in STEP * np.eye(len(theta))]
-        inverse, jacobian = found.inverse_information, found.jacobian
-        influence, unseen = (
-            found.scores.rows @ inverse,
-            jacobian @ inverse @ found.scores.lacking @ inverse @ jacobian.T,
-        )
-        for target in found.targets:
-            points.append((target.moved, theta))
-            influence[:, : len(theta)] += np.outer(target.influence, inverse @ target.on_gradient)
-            influence = np.column_stack([influence, target.influence])
-            jacobian = np.column_stack([jacobian, target.on_parameters])
-        order, errors = list(fit.model.parameters), fit.std_errors("robust")
-        jacobian = jacobian[rows := [order.index(name) for name in names]]
-        jacobian[[not math.isfinite(errors[name]) for name in names]] = math.nan
-        moved = [(objective.parameters(point), objective.series(point)) for objective, point in points]
+        found = influence_of(fit.covariances)
+        rows = [found.names.index(name) for name in names]
+        moved = [(objective.parameters(point), objective.series(point)) for objective, point in found.moved]
         here = self._shocks(fit.model, fit.parameters, fit.filtered.series)
         shocks = np.transpose([self._shocks(fit.model, *each) - here for each in moved])
         log_variances = np.log(np.transpose([series["variance"] / fit.variances for _, series in moved]))
         return Sensitivity(
-            influence,
+            found.days,
             shocks / STEP,
             log_variances / STEP,
-            jacobian,
-            unseen[np.ix_(rows, rows)],
-            tuple(found.scores.findings()),
+            found.jacobian[rows],
+            found.unseen[np.ix_(rows, rows)],
+            tuple(fit.covariances.scores.findings()),
         )

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import cast
+from typing import Any, cast
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from archcli.estimation.objective import Objective
 from archcli.estimation.problem import Problem
 from archcli.estimation.result import Result
 from archcli.estimation.targets import STEP
-from archcli.estimation.two_step.influences import Influences, echoes
+from archcli.estimation.two_step.influences import Influences, echoes, of_least_squares
 from archcli.findings import Finding
 from archcli.models.multivariate.families.go_garch import Rotated
 from archcli.models.multivariate.matrices import principal_axes, triangle
@@ -55,14 +55,6 @@ class _TwoSteps:
         own = {name: value for name, value in p.items() if name in self.system.parameters}
         return own | self.loadings.named(self.model.arrays(p).loading)
 
-    def _of_means(self) -> Iterator[tuple[str, np.ndarray, np.ndarray]]:
-        """Each free coefficient, each day's influence on it, and the residuals' derivative."""
-        design, e = self.system.design(self.problem.sample), self.guess.residuals
-        for i, names in enumerate(self.system.equations()):
-            free = [k for k, name in enumerate(names) if name in self.problem.free]
-            for k, row in zip(free, np.linalg.pinv(design[:, free])):
-                yield names[k], row * e[:, i], -np.outer(design[:, k], np.eye(self.system.n)[i])
-
     def _of_covariance(self, last: Covariances) -> Iterator[tuple[np.ndarray, np.ndarray]]:
         """Each day's influence on an entry of the factors' sample covariance, and the root's derivative."""
         theta, n = last.point.theta, self.system.n
@@ -90,8 +82,9 @@ class _TwoSteps:
         def on_scores(objective: Objective) -> np.ndarray:
             return (objective.at(theta).gradient - last.objective.at(theta).gradient) / STEP
 
-        for name, influence, move in self._of_means():
+        for name, influence, (series, column) in of_least_squares(self.problem, e):
             found[name], size = influence, np.linalg.norm(influence) * math.sqrt(len(e))  # of one day's
+            move = -np.outer(column, np.eye(self.system.n)[series])
             moved = self.objective(e + STEP * size * move, self.root)
             scores += np.outer(influence / size, on_scores(moved))
         rows = np.zeros((len(e), len(at)))
@@ -108,7 +101,7 @@ class _TwoSteps:
         return found | {name: row for name, row in zip(at, rows.T) if name in self.problem.free}
 
 
-def orthogonally(problem: Problem, std_errors: bool) -> Result:
+def orthogonally(problem: Problem, mapper: Any, std_errors: bool) -> Result:
     problem.check_length()
     if any(x.name in problem.held for x in problem.model.blocks["variance"]):
         raise InputError(

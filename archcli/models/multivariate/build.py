@@ -98,6 +98,13 @@ def _check_unused(spec: Spec, family: Family) -> None:
             raise refusal(spec, f"mean.{key}", f"{message} Remove '{key}'.")
     if spec.bounds:
         raise refusal(spec, "bounds", "a multivariate model takes no bounds. Remove them.")
+    if (
+        family.two_steps == "portfolios first"
+        and not family.holds_covariance
+        and (mean.in_mean or spec.variance.regressors)
+    ):
+        message = "in two steps, factor takes no --in-mean and no --variance-x. Remove that, or use joint."
+        raise refusal(spec, "estimation.method", message)
     if mean.in_mean and not family.holds_covariance:
         raise refusal(
             spec, "mean.in_mean", f"{family.name} has no term in the mean. Use a bekk or vech family."
@@ -128,7 +135,7 @@ def _in_mean(spec: Spec, n: int) -> InMean | None:
 
 
 def _method(spec: Spec, family: Family) -> str:
-    method = spec.estimation.method or (family.methods[0] if family.n > 1 else "joint")
+    method = spec.estimation.method or (family.methods[0] if family.n > 1 or not family.by_pairs else "joint")
     if method not in family.methods:
         way, other = ("in two steps", "a joint fit") if method == "joint" else ("jointly", "two steps")
         raise refusal(spec, "estimation.method", f"{family.name} is estimated {way}. For {other}, use dcc.")
@@ -158,6 +165,8 @@ def _has_t_errors(spec: Spec, family: Family) -> bool:
 
 def system_model(spec: Spec, n: int | None = None) -> SystemModel:
     family = _family(spec, n)
+    method = _method(spec, family)
+    family = at_key(spec, "estimation.method", family.estimated_by, method)
     _check_unused(spec, family)
     conventions = CONVENTIONS[spec.estimation.like]
     # A backcast rests on the first few days, which cannot span many series.
@@ -173,7 +182,7 @@ def system_model(spec: Spec, n: int | None = None) -> SystemModel:
         None,
         presample if isinstance(presample, str) else "number",
         spec.estimation.constraints or conventions.constraints,
-        _method(spec, family),
+        method,
         () if family.has_margins else spec.variance.regressors,
         _in_mean(spec, family.n),
     )
@@ -195,7 +204,7 @@ def _check_size(system: System) -> None:
             f"{family.name} on {n} series has {system.size:,} parameters, and a joint fit takes at most "
             f"{MOST_JOINT}, on at most {MOST_FULL} series. Use {fix}, or fewer series."
         )
-    if not family.by_pairs and n > MOST_ROTATED and system.method == "two-step":
+    if system.estimator == "rotation" and n > MOST_ROTATED:
         raise InputError(
             f"{family.name} on {n} series has {n * (n - 1) // 2:,} angles, and takes at most {MOST_ROTATED} "
             f"series. Use {family.instead}, or fewer series."

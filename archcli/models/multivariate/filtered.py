@@ -169,8 +169,7 @@ class SystemFiltered(Cached, Filtered):
         loose = [
             g.label for g in system.family_groups if g.form == "definite" and _is_indefinite(arrays[g.name])
         ]
-        if (limit := family.limit(arrays)) and min(family.conditions(arrays, limit).values()) < -1e-6:
-            loose.append("the intercept of Q")
+        loose += family.indefinite(arrays)
         own = zip(system.covariance_regressors, system.of_variances(self._x).T)
         loose += [f"the term in {x.label}" for x, column in own if column.min() < 0]
         if loose or not family.is_definite or system.constraints == "none":

@@ -41,12 +41,13 @@ class Group:
     any_sign: bool = False  # minus the matrix gives the same model
     idle_without: str = ""  # an entry means nothing when the same entry of that group is zero
     derived: tuple[tuple[int, ...], ...] = ()  # entries that the family's `complete` sets
+    zeros: tuple[tuple[int, ...], ...] = ()  # entries of a full matrix that are no parameters
 
     @property
     def count(self) -> int:
         """Known without listing the entries, of which there may be millions."""
         if self.form == "full":
-            return math.prod(self.shape) - len(self.derived)
+            return math.prod(self.shape) - len(self.derived) - len(self.zeros)
         n = self.shape[0]
         return {"diagonal": n, "correlation": n * (n - 1) // 2}.get(self.form, n * (n + 1) // 2)
 
@@ -57,7 +58,7 @@ class Group:
         return {
             self.name + "".join(f"_{i + 1}" for i in cell): cell
             for cell in np.ndindex(self.shape)
-            if len(cell) < 2 or least <= cell[1] - cell[0] <= most
+            if (len(cell) < 2 or least <= cell[1] - cell[0] <= most) and cell not in self.zeros
         }
 
     @attribute

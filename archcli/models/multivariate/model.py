@@ -68,13 +68,7 @@ class SystemModel(System):
                 raise InputError(
                     f"the correlation matrix {group.name} is not positive definite. Change its values."
                 )
-            matrices = self.family.implied(Values({group.name: matrix}))
-            implied = {
-                k: v
-                for g in self.family_groups
-                if g.name in matrices
-                for k, v in g.named(matrices[g.name]).items()
-            }
+            implied = self.named(self.family.implied(Values({group.name: matrix})))
         return implied | dict(values)
 
     def _margin_sizes(self, sizes: Sequence[Value], series: int) -> list[Value]:
@@ -143,8 +137,8 @@ class SystemModel(System):
 
     def factor_rows(self, free: Collection[str]) -> list[tuple[str, list[str]]]:
         factors = (group.factor_rows for group in self.factored_groups(free))
-        falls = (g for g in self.family_groups if g.any_sign and g.role == "asymmetry")
-        squared = [(g.label, list(g.cells)) for g in falls if all(name in free for name in g.cells)]
+        spare = (g for g in self.family_groups if g.any_sign and (g.role == "asymmetry" or g.zeros))
+        squared = [(g.label, list(g.cells)) for g in spare if all(name in free for name in g.cells)]
         return [(label, row) for label, rows in factors for row in rows] + squared
 
     def kept_definite(self, held: Collection[str]) -> "SystemModel | None":

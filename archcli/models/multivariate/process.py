@@ -23,6 +23,8 @@ from archcli.models.multivariate.shocks import Expected, Observed
 from archcli.models.multivariate.system import System
 from archcli.models.parameters import Values
 
+_CELLS = 500_000  # of the matrices of one stretch
+
 
 class Stretch(NamedTuple):
     """Consecutive days."""
@@ -105,6 +107,9 @@ class Process:
         if family.by_pairs and family.n > SMALL:
             yield from self._of_many(mode, table)
             return
+        if family.is_small and family.n > SMALL:
+            yield from self._day_by_day(mode, table)
+            return
         kernel, names = step_kernel(system, mode)
         tables = {"shocks": table, "x": system.of_variances(x)}
         output = kernel.bind(tables)(step_inputs(system, self.p, self.state))
@@ -125,3 +130,18 @@ class Process:
             rows, self.state = slice(first, first := first + len(states) - 1), [states[-1]]
             own = states[:-1].diagonal(0, 1, 2)
             yield Stretch(rows, states[:-1], np.ones(own.shape) if family.has_margins else own, 0 * own)
+
+    def _day_by_day(self, mode: str, table: np.ndarray) -> Iterator[Stretch]:
+        """On numbers, since so many entries would take longer to compile than to work out."""
+        family, p, hidden = self.family, self.system.arrays(self.p), []
+        length = len(table) if mode == "expect" else max(_CELLS // family.n**2, 1)
+        for first in range(0, len(table), length):
+            matrices = np.empty((len(shocks := table[first : first + length]), family.n, family.n))
+            for matrix, e in zip(matrices, shocks):
+                matrix[:] = family.covariance(p, self.state)
+                shock = Expected(matrix) if mode == "expect" else Observed(e, matrix, 0.0)
+                hidden.append(family.hidden(p, self.state, shock))
+                self.state = family.advance(p, self.state, shock)
+            own = matrices.diagonal(0, 1, 2).copy()
+            yield Stretch(slice(first, first + len(shocks)), matrices, own, 0 * own)
+        self.hidden = {name: np.array([day[name] for day in hidden]) for name in hidden[0]}

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from functools import partial
+from itertools import chain
 
 import numpy as np
 
@@ -12,7 +13,6 @@ from archcli.data import Sample
 from archcli.errors import InputError, listed
 from archcli.models.least_squares import first_dependent, regress
 from archcli.models.multivariate.errors import constant_loglik
-from archcli.models.multivariate.families.base import Matrices
 from archcli.models.multivariate.system import System
 from archcli.models.parameters import Values
 from archcli.models.starts import Changes, Guess, Peak, Relabelling, Start, Starts, Unknowns
@@ -55,21 +55,17 @@ class SystemStarts(Starts):
         ]
         self._known = {x.name: _START_NU for x in system.blocks["distribution"]} | self.guess.values
 
-    def _named(self, matrices: Matrices) -> dict[str, float]:
-        groups = [group for group in self.system.family_groups if group.name in matrices]
-        return {name: value for group in groups for name, value in group.named(matrices[group.name]).items()}
-
     @attribute
     def _covariance(self) -> np.ndarray:
         return self.guess.residuals.T @ self.guess.residuals / len(self.guess.residuals)
 
     @attribute
     def _grid(self) -> list[dict[str, float]]:
-        return [self._known | self._named(each) for each in self.family.starts(self._covariance)]
+        return [self._known | self.system.named(each) for each in self.family.starts(self._covariance)]
 
     @property
     def _is_whole(self) -> bool:
-        """Whether the user, or a fit in two steps, has given every start."""
+        """Whether the user, or an earlier fit, has given every start."""
         return all(name in self._known or name in self.given for name in self.free)
 
     def candidates(self, changes: Changes) -> list[list[Start]]:
@@ -83,13 +79,15 @@ class SystemStarts(Starts):
         return [Start({}, each) for each in self._grid if self.family.is_definite]
 
     def extra(self) -> Iterator[Start]:
-        return (Start({}, self._known | self._named(x)) for x in self.family.other_starts(self._covariance))
+        smaller: list[dict] = [{}] * bool(self.family.fewer)  # its peak, even if the user starts elsewhere
+        for each in chain(smaller, self.family.other_starts(self._covariance)):
+            yield Start({}, self._known | self.system.named(each))
 
     def scattered(self, count: int, seed: int = 0) -> Iterator[Start]:
         rng = np.random.default_rng(seed)
         for _ in range(count * self.family.is_definite):
             if start := self.family.random_start(self._covariance, rng):
-                yield Start({}, self._known | self._named(start))
+                yield Start({}, self._known | self.system.named(start))
 
     def relabelled(self, p: Values, series: Mapping[str, np.ndarray]) -> Relabelling:
         return self.family.relabelled(self.system.arrays(p))
@@ -101,7 +99,8 @@ class SystemStarts(Starts):
 
     def _embedded(self, simpler: System, p: Values) -> Start:
         return Start(
-            {}, {**p, **self._named(self.family.embedded(simpler.family, simpler.arrays(p))), **self.given}
+            {},
+            {**p, **self.system.named(self.family.embedded(simpler.family, simpler.arrays(p))), **self.given},
         )
 
     def without_news(self) -> tuple[Changes, Changes] | None:

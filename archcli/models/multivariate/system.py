@@ -12,7 +12,7 @@ from archcli.findings import Finding
 from archcli.models.distributions.base import Distribution
 from archcli.models.distributions.normal import NORMAL, Normal
 from archcli.models.distributions.student import StudentT
-from archcli.models.model import Model
+from archcli.models.model import Estimator, Model
 from archcli.models.multivariate.families.base import SMALL, Family, State
 from archcli.models.multivariate.groups import Group, like_covariance, like_series, row_per_column
 from archcli.models.multivariate.in_mean import InMean
@@ -45,15 +45,25 @@ class System(Cached, Model):
         family = self.family
         parts = [*lags_name("VAR", self.ar), family.title_with_orders]
         parts += [self.margin.family.title_with_orders] if self.margin else []
-        extras = [f"{k} factors" for k in [family.settings.get("factors", 1)] if k > 1]
+        extras = [f"{k} {key}" for key in ("factors", "terms") if (k := family.settings.get(key, 1)) > 1]
         extras += [f"{self.in_mean.form} in mean"] if self.in_mean else []
         extras += [x.label for x in self.regressors] + ["no constant"] * (not self.constant)
-        extras += [self.method] * family.has_margins
+        extras += [self.method] * (family.has_margins or self.estimator == "portfolios first")
         return ", ".join(["-".join(parts), *extras, f"{self.distribution.name} errors"])
+
+    @property
+    def estimator(self) -> Estimator:
+        if self.method == "two-step":
+            return self.family.two_steps
+        return "joint from margins" if self.margin else "joint from smaller" if self.family.fewer else "joint"
 
     @attribute
     def n(self) -> int:
         return self.family.n
+
+    @attribute
+    def ties(self) -> int:
+        return self.family.ties
 
     @attribute
     def lead(self) -> int:
@@ -208,6 +218,11 @@ class System(Cached, Model):
         """One array a group. Derived entries need not be among the values."""
         known = {**dict.fromkeys(self._derived, 0.0), **p}
         return self.family.complete(Values({group.name: group.packed(known) for group in self.groups}))
+
+    def named(self, matrices: Mapping[str, Value]) -> dict[str, float]:
+        """The entries of those of the family's groups that are among them."""
+        groups = (group for group in self.family_groups if group.name in matrices)
+        return {name: value for group in groups for name, value in group.named(matrices[group.name]).items()}
 
     def own_values(self, p: Mapping[str, Value], series: int) -> Values:
         shapes = {x.name: p[x.name] for x in self.blocks["distribution"] if x.name in p}

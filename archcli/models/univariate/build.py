@@ -127,6 +127,7 @@ def _built(key: _Key, own_lags: tuple[int, ...]) -> SeriesModel:
         own_lags or (0,) * len(mean.regressors + regressors + mean.columns),
         presample if isinstance(presample, str) else "number",
         spec.estimation.constraints or constraints,
+        spec.estimation.method or "joint",
     )
     model = shared(model)
     check_combination(spec, model)

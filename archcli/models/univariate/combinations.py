@@ -28,8 +28,11 @@ def check_combination(spec: Spec, model: Structure) -> None:
 
 def _faults(spec: Spec, model: Structure) -> Iterator[tuple[str, str]]:
     family, mean, name = model.family, model.mean, model.family.name
-    if spec.estimation.method:
-        yield "estimation.method", "only a multivariate family has a method. Remove it."
+    if model.method == "two-step" and model.is_regression:
+        yield "estimation.method", f"{name} is a regression, with no second step. Remove the method."
+    if model.method == "two-step" and spec.estimation.covariance not in (None, "robust"):
+        reason = "two steps have one covariance, a sandwich over both."
+        yield "estimation.covariance", f"{reason} Use robust, or --estimation-method joint."
     if spec.mean.weights:
         yield "mean.weights", "only a multivariate family has weights. Remove them."
     listed = [x for block in model.blocks.values() for x in block]

@@ -33,7 +33,7 @@ Recursion = tuple[Distribution, Delays, Earlier]
 
 
 class SeriesModel(Structure):
-    n, margin, method, is_multivariate = 1, None, "joint", False
+    n, margin, is_multivariate = 1, None, False
 
     @attribute
     def settings(self) -> dict[str, Any]:

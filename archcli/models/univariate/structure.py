@@ -32,6 +32,7 @@ class Structure(Cached, Model):
     own_lags: tuple[int, ...] = ()
     presample: str = "backcast"  # or unconditional, benchmark, stationary, arch, rugarch, own, number
     constraints: str = "positive"  # or stationary, none, arch
+    method: str = "joint"
 
     def __hash__(self) -> int:
         return self._hash
@@ -46,7 +47,8 @@ class Structure(Cached, Model):
         parts = [*lags_name("AR", mean.ar), *["FI"] * mean.fractional, *lags_name("MA", mean.ma)]
         parts.append(self.family.title_with_orders)
         errors = f", {self.distribution.name} errors" * self.has_return
-        return f"{'-'.join(parts)}{'-M' * bool(mean.in_mean)}{errors}"
+        method = ", two-step" * (self.method == "two-step")
+        return f"{'-'.join(parts)}{'-M' * bool(mean.in_mean)}{method}{errors}"
 
     @property
     def has_hidden_state(self) -> bool:

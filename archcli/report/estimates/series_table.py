@@ -92,7 +92,8 @@ class SeriesLayout:
 
     def _header(self) -> list[str]:
         fit, model = self.fit, self.fit.model
-        lines = [f"Dependent Variable: {fit.sample.label}", f"Method: ML ARCH - {model.distribution.title}"]
+        method = "Least Squares, then ML ARCH" if model.method == "two-step" else "ML ARCH"
+        lines = [f"Dependent Variable: {fit.sample.label}", f"Method: {method} - {model.distribution.title}"]
         measures = [f"{_MEASURES[x.measure.kind]}: {x.label}" for x in fit.sample.variables if x.measure]
         if model.is_regression:
             name = fit.sample.variables[int(model.has_return)].label

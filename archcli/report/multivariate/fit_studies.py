@@ -62,10 +62,16 @@ class SpilloverTests(FitStudy):
         return {"spillover_tests": found} if found else {}
 
     def notes(self) -> list[str]:
-        return [
+        family = self.fit.model.family
+        asymmetric = [
             "With --asymmetry the tests of no spillover reject far too often, since the data say little of "
             "G: in simulations, up to 40% of the time at the 5% level. Test without --asymmetry too."
-        ] * bool(self.fit.model.family.asymmetry and self.tests)
+        ] * bool(family.asymmetry)
+        several = [
+            "With several terms the tests of no spillover reject far too often, since the data say little of "
+            "the later ones: in simulations, up to 35% of the time at the 5% level. Test with one term too."
+        ] * bool(family.fewer)
+        return asymmetric + several if self.tests else []
 
 
 class Hedges(FitStudy):

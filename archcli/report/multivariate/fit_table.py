@@ -8,6 +8,7 @@ import numpy as np
 from archcli.estimation.result import SystemResult
 from archcli.models.families.base import SYSTEM_STEMS
 from archcli.models.multivariate.copula import CopulaModel
+from archcli.models.multivariate.groups import Group
 from archcli.models.multivariate.matrices import correlation
 from archcli.report.base import Figure
 from archcli.report.blocks import Block, Cell, Fixed, Lines, Pair, Pairs, Section, Table, table
@@ -47,8 +48,12 @@ def _header(fit: SystemResult) -> Iterator[str]:
     yield from system.in_mean.formulas() if system.in_mean else ()
 
 
-def _is_cut(fit: SystemResult) -> bool:
-    return fit.model.n > MOST_SHOWN and fit.model.family.has_margins
+def _left_out(fit: SystemResult) -> list[Group]:
+    """The matrices that a fit of many series takes as they come."""
+    system = fit.model
+    if system.n <= MOST_SHOWN or not (system.family.has_margins or system.family.is_small):
+        return []
+    return [g for g in system.family_groups if g.shape and (g.form != "full" or g.measured)]
 
 
 def _coefficients(fit: SystemResult, estimates: Estimates) -> Table:
@@ -71,7 +76,7 @@ def _coefficients(fit: SystemResult, estimates: Estimates) -> Table:
         for i, names in enumerate(system.margin_names, 1)
         for own, name in names.items()
     ]
-    groups = [g for g in system.family_groups if not (_is_cut(fit) and g.shape)]
+    groups = [g for g in system.family_groups if g not in _left_out(fit)]
     own = [row(g.label_of(name), name) for g in groups for name in g.cells]
     titled += [
         (in_mean(), "Every Equation"),
@@ -99,7 +104,11 @@ class SystemLayout:
             ("Akaike info criterion", criteria["aic"]),
             ("Schwarz criterion", criteria["sc"]),
         ]
-        right += [("Hannan-Quinn criter.", criteria["hq"]), ("Estimated parameters", len(fit.free))]
+        right += [
+            ("Hannan-Quinn criter.", criteria["hq"]),
+            ("Estimated parameters", fit.estimated),
+        ]
+        left_out = "correlations R(i,j)" if system.margin else "intercept M(i,j) and the weights W(i,k)"
         equations = [
             [name, Fixed(each["r_squared"], 6), each["se_regression"], each["ssr"], each["durbin_watson"]]
             for name, each in fit.equations.items()
@@ -109,7 +118,7 @@ class SystemLayout:
             _coefficients(fit, estimates),
             Pairs(left, right),
             table(["Equation", "R-squared", "S.E. of regr.", "Sum sq. resid", "Durbin-Watson"], equations),
-            Lines(["The correlations R(i,j) are in the JSON and the CSV."] * _is_cut(fit)),
+            Lines([f"The {left_out} are in the JSON and the CSV."] * bool(_left_out(fit))),
             *(block for study in self.studies for block in study.blocks()),
         ]
 

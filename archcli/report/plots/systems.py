@@ -60,7 +60,9 @@ def draw_fit(figure: Figure, fit: SystemResult) -> None:
         name: covariances[:, 0, i] / covariances[:, 0, 0] for i, name in enumerate(names) if i
     }
     panels["Latent factor", "Units of the factor"] = {
-        name: each for name, each in fit.filtered.extra_series.items() if name == "state"
+        name: each
+        for name, each in fit.filtered.extra_series.items()
+        if name.rstrip("_0123456789") == "state"
     }
     stack = _stacked(figure, panels, fit.model.n)
     times = time_axis(stack[-1][0], fit.sample)

@@ -61,7 +61,8 @@ def _doubts(split: Split, names: Sequence[str]) -> Iterator[str]:
         if where := [name for name, found in zip(names, kinds) if found & concerned]:
             yield f"In {listed(where)} {cause}, {_GUIDE}."
     if whole.model.method == "two-step":
-        jointly = " Use --estimation-method joint." * ("joint" in whole.model.family.methods)
+        has_joint = not whole.model.is_multivariate or "joint" in whole.model.family.methods
+        jointly = " Use --estimation-method joint." * has_joint
         yield f"A two-step fit does not maximise its likelihood, {_GUIDE}.{jointly}"
     elif split.targets:
         yield f"A targeted variance does not maximise the likelihood, {_GUIDE}."

@@ -1,12 +1,13 @@
 """What a covariance family provides. Likelihood, filter, forecasts and simulation follow from it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any, ClassVar
 
 import numpy as np
 
 from archcli.compiler import Value
 from archcli.models.distributions.student import DEGREES_OF_FREEDOM
+from archcli.models.model import Estimator
 from archcli.models.multivariate.groups import Group
 from archcli.models.multivariate.shocks import Expected, Observed
 from archcli.models.options import FamilyBase
@@ -27,6 +28,17 @@ def random_weights(rng: "np.random.Generator") -> tuple[float, float]:
     return news, total - news
 
 
+def in_order(loading: np.ndarray, stems: Sequence[str]) -> Relabelling:
+    """Of factors: the longest column of loadings comes first, and the first row is positive. `stems` names
+    the vectors that have an entry for each factor."""
+    found = dict[str, tuple[str, float]]()
+    for new, old in enumerate(np.argsort(-np.linalg.norm(loading, axis=0), kind="stable") + 1, 1):
+        sign = -1.0 if loading[0, old - 1] < 0 else 1.0
+        signs = dict.fromkeys(stems, 1.0) | {f"loading_{i + 1}": sign for i in range(len(loading))}
+        found |= {f"{stem}_{new}": (f"{stem}_{old}", own) for stem, own in signs.items()}
+    return {name: source for name, source in found.items() if source != (name, 1.0)}
+
+
 class Family(FamilyBase):
     """A family on `n` series. `p` holds one array a group, of floats or of symbols."""
 
@@ -37,13 +49,16 @@ class Family(FamilyBase):
     has_margins: ClassVar[bool] = False  # the equation is of residuals that univariate models standardise
     # Its state is an intercept plus numbers times the last state, e e' and n n', so any n can be filtered.
     by_pairs: ClassVar[bool] = False
+    is_small = False  # its state has a few entries whatever `n` is, so any n can be filtered too
+    ties = 0  # as `Model.ties`
     is_linear = False  # the expected covariance follows the equation exactly
     in_logs: ClassVar[bool] = False  # the state holds log variances, and its mean follows a linear recursion
     is_definite: ClassVar[bool] = True  # under its constraints, after any shock
     holds_covariance: ClassVar[bool] = False  # its state opens with H, which takes regressors and a premium
-    several_maxima: ClassVar[bool] = False  # so that one local search is never trusted
+    several_maxima = False  # so that one local search is never trusted
     nests: ClassVar[tuple[type["Family"], ...]] = ()  # fitted first, to start from
     methods: tuple[str, ...] = ("joint",)  # of estimation; the first is the default
+    two_steps: ClassVar[Estimator] = "margins first"
     target_moves = False  # its `targets` depend on what the second step estimates
     by_ranks = False  # its `targets` follow from Kendall's tau
     tail: ClassVar[Parameter] = DEGREES_OF_FREEDOM  # of t errors
@@ -52,6 +67,10 @@ class Family(FamilyBase):
     def __init__(self, n: int, **chosen: Any):
         super().__init__(**chosen)
         self.n, self.identity = n, (*self.identity, n)
+
+    def estimated_by(self, method: str) -> "Family":
+        """The same equation, in the form that this method needs."""
+        return self
 
     def groups(self) -> list[Group]:
         raise NotImplementedError
@@ -86,6 +105,10 @@ class Family(FamilyBase):
     def conditions(self, p: Values, limit: Value) -> dict[str, Value]:
         """What must not be negative, unless `constraints` is none. `limit` is the value of `limit()`."""
         return {}
+
+    def indefinite(self, p: Values) -> list[str]:
+        """What should be positive semi-definite and is not, besides its `definite` groups."""
+        return []
 
     def limit(self, p: Values) -> float:
         """A constant of the conditions that symbols cannot compute."""
@@ -136,10 +159,18 @@ class Family(FamilyBase):
 
     def simpler(self) -> list["Family"]:
         """Those that it `nests`, with its own options."""
-        return [kind(self.n, **self.settings) for kind in self.nests]
+        return [
+            kind(self.n, **{key: self.settings[key] for key in kind.options if key in self.settings})
+            for kind in self.nests
+        ]
+
+    @property
+    def fewer(self) -> dict[str, int]:
+        """The options of its own form with a term or a factor fewer, whose whole search comes first."""
+        return {}
 
     def embedded(self, simpler: "Family", p: Values) -> Matrices:
-        """The same process as a fit of a `simpler` family."""
+        """The same process as a fit of a `simpler` family, or of its own with `fewer` parts."""
         raise NotImplementedError
 
     def formulas(self) -> list[str]:

@@ -146,6 +146,9 @@ class Adcc(Dcc):
         slack = MOST_PERSISTENCE - (p.a + p.b).item() - limit * p.g.item()
         return {"1 - a - b - g times the largest eigenvalue of N/R": slack}
 
+    def indefinite(self, p: Values) -> list[str]:
+        return ["the intercept of Q"] * bool(min(self.conditions(p, self.limit(p)).values()) < -1e-6)
+
     def persistences(self, p: Values) -> list[Value]:
         return [(p.a + p.b + p.g / 2).item()]
 

@@ -7,7 +7,14 @@ import numpy as np
 
 from archcli.compiler import Value, sqrt
 from archcli.errors import InputError
-from archcli.models.multivariate.families.base import START_GRID, Family, Matrices, State, random_weights
+from archcli.models.multivariate.families.base import (
+    START_GRID,
+    Family,
+    Matrices,
+    State,
+    in_order,
+    random_weights,
+)
 from archcli.models.multivariate.groups import Group
 from archcli.models.multivariate.matrices import array, each, pivots, principal_axes, solved
 from archcli.models.multivariate.shocks import Expected, Observed
@@ -25,7 +32,7 @@ class GoGarch(Family):
     )
     source = "Van der Weide (2002)"
     is_linear = several_maxima = True
-    methods = ("two-step", "joint")
+    methods, two_steps = ("two-step", "joint"), "rotation"
 
     def check(self) -> None:
         if self.n < 2:
@@ -74,13 +81,7 @@ class GoGarch(Family):
         return (p.alpha1 + p.beta1).tolist()
 
     def relabelled(self, p: Values) -> Relabelling:
-        """The longest column of Z comes first, and its first row is positive."""
-        found = dict[str, tuple[str, float]]()
-        for new, old in enumerate(np.argsort(-np.linalg.norm(p.loading, axis=0), kind="stable") + 1, 1):
-            sign = -1.0 if p.loading[0, old - 1] < 0 else 1.0
-            stems = {"alpha1": 1.0, "beta1": 1.0} | {f"loading_{i + 1}": sign for i in range(self.n)}
-            found |= {f"{stem}_{new}": (f"{stem}_{old}", own) for stem, own in stems.items()}
-        return {name: source for name, source in found.items() if source != (name, 1.0)}
+        return in_order(p.loading, ("alpha1", "beta1"))
 
     def starts(self, covariance: np.ndarray) -> Iterator[Matrices]:
         return ({"loading": principal_axes(covariance), "alpha1": a, "beta1": b} for a, b in START_GRID[:2])

@@ -1,6 +1,6 @@
 """Families of the form level = intercept + lags of the shock's outer product + lags of the level."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import Any, ClassVar
 
@@ -72,13 +72,20 @@ class Linear(Family):
             state = self.advance(p, [presample, *state[1:]], Presample(presample))
         return state
 
-    def advance(self, p: Values, state: State, shock: Expected) -> State:
-        following = [*state[1:], np.zeros(state[0].shape)]
-        following[0] = following[0] + p.m
+    def _following(self, days: State, intercept: Value, term: Callable[[str, Role], np.ndarray]) -> State:
+        """Each later day comes one nearer, and gains the terms that today gives it."""
+        following = [*days[1:], np.zeros(days[0].shape)]
+        following[0] = following[0] + intercept
         for name, (lag, role) in self.lags.items():
-            moment = shock if role == "news" else Expected(state[0] if role == "memory" else shock.falls)
-            following[lag - 1] = following[lag - 1] + self.term(p, p[name], moment)
+            following[lag - 1] = following[lag - 1] + term(name, role)
         return following
+
+    def advance(self, p: Values, state: State, shock: Expected) -> State:
+        def term(name: str, role: Role) -> np.ndarray:
+            moment = shock if role == "news" else Expected(state[0] if role == "memory" else shock.falls)
+            return self.term(p, p[name], moment)
+
+        return self._following(state, p.m, term)
 
     def total(self, p: Values, weight: Callable[[np.ndarray], np.ndarray] = lambda c: c) -> list[Value]:
         """Of the weights in each variance. Half of all shocks are falls."""
@@ -111,3 +118,33 @@ class Linear(Family):
             for name, (i, role) in self.lags.items()
         ]
         return [f"GARCH = {' + '.join(['M', *terms])}"]
+
+
+class OfFactors(Linear):
+    """Only the variances of a few factors move, so the state holds just those: today's, and then what is
+    already known of each later day's."""
+
+    options: ClassVar[dict[str, Any]] = {"factors": 1, "arch": 1, "garch": 1}
+    stems = "alpha beta gamma"
+    holds_covariance = False
+    factors: int
+
+    @property
+    def state_sizes(self) -> list[int]:
+        return [1] * self.factors * max(self.arch, self.garch)
+
+    def levels(self, state: State) -> np.ndarray:
+        return np.ravel(state[: self.factors])
+
+    def as_state(self, days: Iterable[Any]) -> State:
+        return list(np.concatenate(list(days))[:, None, None])
+
+    def stepped(
+        self, p: Values, state: State, intercepts: Value, news: np.ndarray, memory: np.ndarray
+    ) -> State:
+        """Tomorrow's state, from what the alphas and the betas multiply today."""
+        days, moments = list(np.reshape(state, (-1, self.factors))), {"news": news, "memory": memory}
+        return self.as_state(self._following(days, intercepts, lambda name, role: p[name] * moments[role]))
+
+    def persistences(self, p: Values) -> list[Value]:
+        return self.total(p)

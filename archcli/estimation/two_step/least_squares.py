@@ -1,0 +1,139 @@
+"""One series in two steps: least squares for the mean, then the likelihood of its residuals."""
+
+import copy
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import Any, cast
+
+import numpy as np
+
+from archcli.cached import attribute
+from archcli.errors import InputError
+from archcli.estimation.covariance import Covariances
+from archcli.estimation.joint import jointly
+from archcli.estimation.objective import Objective
+from archcli.estimation.problem import Problem
+from archcli.estimation.result import Result
+from archcli.estimation.two_step.influences import Influence, Influences, influence_of
+from archcli.findings import Finding
+from archcli.models.distributions.normal import Normal
+from archcli.models.families.constant import Constant
+from archcli.models.starts import Start
+from archcli.models.univariate.model import SeriesModel
+
+
+def _step(problem: Problem, model: SeriesModel, values: Mapping[str, float]) -> Problem:
+    """The part of the problem that is in this model, with these values held too."""
+
+    def own(named: Mapping[str, Any]) -> dict[str, Any]:
+        return {name: value for name, value in named.items() if name in model.parameters}
+
+    step, spec = copy.copy(problem), problem.spec
+    step.model, step.held = model, {**own(problem.held), **values}
+    step.free = tuple(name for name in problem.free if name in model.parameters and name not in values)
+    step.measured = tuple(name for name in problem.measured if name in model.parameters)
+    step.spec = replace(spec, parameters={**spec.parameters, **values})
+    return step
+
+
+def _least_squares(problem: Problem) -> Result:
+    """It is the normal likelihood with a constant variance, whose sandwich is White's."""
+    model, sample = cast(SeriesModel, problem.model), problem.sample
+    presample = "unconditional" if model.presample == "own" else model.presample  # it starts MA terms too
+    plain = replace(model, family=Constant(), distribution=Normal, presample=presample, method="joint")
+    in_mean = {x.name for x in model.blocks["mean"]}
+    step = _step(problem, plain, {x.name: 0.0 for x in plain.blocks["variance"] if x.regressor is not None})
+    step.held.pop("omega", None)
+    step.starts = {name: value for name, value in problem.starts.items() if name in in_mean}
+    step.free = (*(name for name in problem.free if name in in_mean), "omega")
+    bounds = {
+        name: ends for name, ends in problem.spec.bounds.items() if name.lower() in map(str.lower, in_mean)
+    }
+    step.spec = replace(problem.spec, bounds=bounds)
+    step.sample = replace(sample, variables=sample.variables[:1], observed=sample.observed[:, :1].copy())
+    return jointly(step)
+
+
+class StepByStep(Covariances):
+    """The objective is the whole likelihood, which tests differentiate, though this is not its maximum."""
+
+    def __init__(self, objective: Objective, fit: Result, first: Covariances, second: Covariances | None):
+        self.first, self.second = first, second
+        point = objective.at(objective.theta(Start({}, fit.parameters)))
+        solution = (second or first).solution._replace(point=point)
+        pinned = [
+            name
+            for step in filter(None, (first, second))
+            for name in np.array(step.objective.free)[step.pinned]
+        ]
+        super().__init__(objective, solution, [x for x in pinned if x in fit.free], measured=fit.measured)
+
+    def _on_second(self, second: Covariances, name: str) -> np.ndarray:
+        """The slope of its gradient in a parameter of the mean: zero in the limit if the information is
+        block diagonal. It is taken over a standard error, which evens out kinks and jumps."""
+        i, row = self.objective.free.index(name), list(self.objective.model.parameters).index(name)
+        step, at = self.jacobian[row, i] / self.scale[i], second.objective.held[name]
+        above, below = (second.objective.gradient(second.point.theta, {name: at + x}) for x in (step, -step))
+        return (above - below) / (2 * step)
+
+    @attribute
+    def steps(self) -> list[Influence]:
+        """That of least squares, and that of any second step."""
+        first = influence_of(self.first)
+        if self.second is None:
+            return [first]
+        rows = first.rows(name for name in self.objective.free if name in self.second.objective.held)
+        moves = (np.outer(row, self._on_second(self.second, name)) for name, row in rows.items())
+        return [first, influence_of(self.second, sum(moves))]
+
+    @attribute
+    @np.errstate(all="ignore")
+    def influences(self) -> Influences:
+        model = self.objective.model
+        in_mean = [x.name for x in model.blocks["mean"]]
+        rows, unseen = dict[str, np.ndarray](), dict[tuple[str, str], float]()
+        for step, names in zip(self.steps, (in_mean, [x for x in model.parameters if x not in in_mean])):
+            rows, unseen = rows | step.rows(names), unseen | step.unseen_among(names)
+        return Influences(list(model.parameters), rows, (), unseen)
+
+    def std_errors(self, kind: str) -> dict[str, float]:
+        return self.influences.std_errors(kind)
+
+    def matrix(self, kind: str, names: Sequence[str] = ()) -> np.ndarray:
+        return cast(np.ndarray, self.influences.matrix(kind, names))
+
+    def findings(self, kinds: Sequence[str], robust: str) -> Iterator[Finding]:
+        steps = filter(None, (self.first, self.second))
+        return iter(dict.fromkeys(each for step in steps for each in step.findings(kinds, robust)))
+
+
+def last_influence(found: Covariances) -> Influence:
+    """On the variance equation. Without a mean to estimate, that is the only step."""
+    return found.steps[-1] if isinstance(found, StepByStep) else influence_of(found)
+
+
+def after_least_squares(problem: Problem, mapper: Any, std_errors: bool) -> Result:
+    model = cast(SeriesModel, problem.model)
+    if not (free := [x.name for x in model.blocks["mean"] if x.name in problem.free]):
+        return jointly(problem)
+    problem.check_length()
+    first = _least_squares(problem)
+    second = jointly(_step(problem, model, {name: first.parameters[name] for name in free}))
+    if not np.allclose(second.residuals, first.residuals, 0, 1e-8 * first.residuals.std()):
+        raise InputError(
+            f"{model.family.name} has a part of its own in the mean, so least squares cannot estimate that "
+            "first. Use --estimation-method joint."
+        )
+    one, other = first.convergence, second.convergence
+    convergence = other._replace(
+        converged=one.converged and other.converged,
+        iterations=(other if second.free else one).iterations,
+        on_bound=(*(name for name in one.on_bound if name in free), *other.on_bound),
+        has_other_maxima=one.has_other_maxima or other.has_other_maxima,
+        no_maximum=one.no_maximum or other.no_maximum,
+    )
+    fit = replace(second, spec=problem.spec, free=problem.free, convergence=convergence)
+    whole = problem.objective({name: fit.parameters[name] for name in problem.measured})
+    return replace(
+        fit, errors=StepByStep(whole, fit, cast(Covariances, first.covariances), second.covariances)
+    )
