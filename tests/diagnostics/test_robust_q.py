@@ -66,3 +66,17 @@ def test_arma_terms_cost_it_freedom_and_its_row_follows_the_restrictions():
 def test_a_lag_whose_products_all_vanish_adds_nothing():
     found = correlogram(np.tile([1.0, 0, -1, 0], 10), 2, with_robust=True)
     assert found.robust.q[0] == 0 and np.isfinite(found.robust.q[1])
+
+
+def test_the_advice_on_several_raw_series_follows_a_robust_test_too():
+    def pair(seed, **flaw):
+        first, second = (garch(2 * seed + i, 1000, **CLUSTERED, **flaw) for i in (0, 1))
+        return pd.DataFrame({"a": first, "b": first + second})
+
+    def is_advised(report):
+        return "--ar" in report.to_dict()["verdict"]
+
+    reports = [archcli.test_arch(pair(seed), columns=["a", "b"]) for seed in range(30)]
+    assert sum(named(each, "portmanteau").rejects for each in reports) > 8
+    assert sum(map(is_advised, reports)) <= 4
+    assert is_advised(archcli.test_arch(pair(0, ar=0.3), columns=["a", "b"]))

@@ -15,6 +15,7 @@ from archcli.diagnostics.multivariate.dependence import (
     common_arch,
     engle_sheppard,
     portmanteau,
+    robust_portmanteau,
     tse,
 )
 from archcli.diagnostics.outcome import Outcome
@@ -66,6 +67,9 @@ class SystemBattery:
             self._on_dynamics()
             if self.n > 1:
                 self._on_data()
+            if not fit:  # last, so that no other row moves
+                ar = len(self.system.ar)
+                self._add("serial", [robust_portmanteau(self.residuals, each, ar) for each in lags])
 
     def _add(self, topic: str, outcomes: Sequence[Outcome], *series: int) -> None:
         names = tuple(self.sample.names[i] for i in series)

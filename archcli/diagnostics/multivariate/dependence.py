@@ -37,6 +37,20 @@ def portmanteau(name: str, series: np.ndarray, lags: int, fitted: int = 0) -> Ou
     return chi_square(name, lags, nobs**2 * sum(terms), n * n * (lags - fitted))
 
 
+def robust_portmanteau(series: np.ndarray, lags: int, fitted: int = 0) -> Outcome:
+    """As Diebold's Q, with each lag's products measured by their own spread, which ARCH widens.
+
+    The axes are those in which the series' largest moves lie, so that the products are nearly uncorrelated.
+    """
+    white = _orthonormal(series)
+    axes = np.linalg.eigh((white * np.sum(white**2, axis=1)[:, None]).T @ white)[1]
+    turned, statistic = white @ axes, 0.0
+    for lag in range(1, lags + 1):
+        later, earlier = turned[lag:], turned[:-lag]
+        statistic += np.sum((later.T @ earlier) ** 2 / (later.T**2 @ earlier**2))
+    return chi_square("portmanteau-robust", lags, statistic, series.shape[1] ** 2 * (lags - fitted))
+
+
 def causality(cause: np.ndarray, effect: np.ndarray, lags: int) -> Outcome:
     """Cheung and Ng (1996), on residuals that univariate models have standardised: T times the sum of the
     squared correlations between one's squares and the other's earlier squares."""

@@ -38,6 +38,7 @@ _LABELS = {
     "lm": "Multivariate LM",
     "portmanteau-squared": "Portmanteau on squares",
     "portmanteau": "Hosking's Q",
+    "portmanteau-robust": "Robust Q, allowing for ARCH",
     "engle-sheppard": "Engle-Sheppard",
     "engle-sheppard-remaining": "Engle-Sheppard on products",
     "tse": "Tse's LM",
@@ -84,8 +85,9 @@ class SystemTestsReport(Report):
     def _verdict(self) -> Iterator[str]:
         kind = "ARCH that the model leaves" if self.fit else "multivariate ARCH"
         yield f"At 5%, the tests find {'' if self._rejections('arch') else 'no '}{kind}."
-        if self._rejections("serial"):
-            yield "The residuals are serially correlated, or ARCH makes them seem so: try a higher --ar."
+        decisive = "portmanteau" if self.fit else "portmanteau-robust"
+        if any(each.outcome.name == decisive for each in self._rejections("serial")):
+            yield "The residuals are serially correlated: try a higher --ar."
         if self._rejections("constancy"):
             yield "The correlations move: prefer dcc or bekk to ccc."
         elif self.battery.n > 1:
