@@ -9,12 +9,14 @@ from typing import Any
 import numpy as np
 
 from archcli.data import Sample, Table, Tail, load_sample, names_in, prepared_table, read_table
+from archcli.data.preparation.measures import built_period, with_measures
 from archcli.data.preparation.tables.prepared import DISAGREEMENT, steps_of
 from archcli.errors import InputError, some
 from archcli.estimation.saved import other_series, saved_names, saved_trend
 from archcli.models.build import Needs, build_model, data_needs, slow_needs
 from archcli.models.given import held_values
 from archcli.models.registry import is_multivariate
+from archcli.models.spans import at_period
 from archcli.spec.schema import Spec, slow_lags
 
 
@@ -38,13 +40,27 @@ def table_of(sample: Sample) -> Table:
     return read_table(sample.y) if table is None else table
 
 
+def _may_be_by_period(spec: Spec, needs: Needs) -> bool:
+    return bool(needs.measures and (spec.data.frequency or spec.data.joined))
+
+
+def _settled(spec: Spec, needs: Needs, table: Table) -> Needs:
+    """With the lags that the spec leaves to the data."""
+    if slow := slow_lags(needs.regressors):
+        return slow_needs(spec, slow[0].name, prepared_table(table, spec.data))
+    if not _may_be_by_period(spec, needs):
+        return needs
+    built, _ = with_measures(prepared_table(table, spec.data), spec.data, needs.measures)
+    return data_needs(at_period(spec, built_period(built, needs.measures[0])))
+
+
 def sample_from(data: Any, spec: Spec, tail: Tail | None = None) -> Sample:
     if spec.data.columns and is_multivariate(spec.variance.family):
         build_model(spec)  # refuse before reading
     source, needs = source_from(data, spec), data_needs(spec)
-    if slow := slow_lags(needs.regressors):
+    if slow_lags(needs.regressors) or _may_be_by_period(spec, needs):
         source = prepared_table(source, spec.data, tail.timeline if tail else None)
-        needs = slow_needs(spec, slow[0].name, source)
+        needs = _settled(spec, needs, source)
     return _loaded(source, spec, needs, tail)
 
 
@@ -119,8 +135,7 @@ def _needs(spec: Spec, table: Table) -> Needs | None:
         needs = data_needs(spec)
     except InputError:  # it will be a failed row
         return None
-    slow = slow_lags(needs.regressors)
-    return slow_needs(spec, slow[0].name, prepared_table(table, spec.data)) if slow else needs
+    return _settled(spec, needs, table)
 
 
 def common_samples(table: Table, specs: Sequence[Spec]) -> list[Sample]:

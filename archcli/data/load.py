@@ -23,6 +23,7 @@ from archcli.data.preparation.gaps import (
     slow_notes,
 )
 from archcli.data.preparation.measures import (
+    built_period,
     check_positive,
     check_units,
     measure_series,
@@ -84,7 +85,9 @@ def load_sample(
     variables = [Variable(each.name, each.label, each.transform, each.scale) for each in every]
     for measure in measures:
         every.append(each := measure_series(table, spec, measure, count, tail))
-        variables.append(Variable(each.name, each.label, measure=measure))
+        variables.append(
+            Variable(each.name, each.label, measure=measure, period=built_period(table, measure))
+        )
         if with_series and each.name == every[0].name:
             raise InputError(
                 f"{shown(each.name)} is both the series and its measure. Give --column the returns or prices"
@@ -178,7 +181,7 @@ def _on_common_rows(
             design.check_variation(estimated)
         found += [*series.notes(design.y[estimated]), *notes, *design.notes]
     observed, x = np.column_stack([design.y[kept] for design in designs]), designs[0].x[kept]
-    for i, (series, (*_, measure)) in enumerate(zip(every, variables)):
+    for i, (series, measure) in enumerate(zip(every, (each.measure for each in variables))):
         if measure:
             check_positive(series, measure, observed[:, i], rows[kept])
         if measure and measure.kind == "realized":

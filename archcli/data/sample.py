@@ -36,6 +36,7 @@ class Variable(NamedTuple):
     transform: str = "none"
     scale: float = 1.0
     measure: Measure | None = None  # if it is one, such as a realised variance
+    period: str = ""  # such as month, if the measure was built from the finer rows of each
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,6 +95,10 @@ class Sample:
         return ", ".join(
             labels if len(labels) <= _MOST_LABELS else [*labels[:3], f"... ({len(labels)} series)"]
         )
+
+    @property
+    def measure_period(self) -> str:
+        return next((each.period for each in self.variables if each.measure), "")
 
     @property
     def y(self) -> np.ndarray:

@@ -9,6 +9,7 @@ from archcli.data.preparation.slow_sources import period_name, usual_lags, usual
 from archcli.models.conventions import refusal
 from archcli.models.model import Model
 from archcli.models.registry import is_multivariate
+from archcli.models.spans import at_period
 from archcli.models.univariate.build import series_model
 from archcli.models.univariate.mean import Mean
 from archcli.models.univariate.model import SeriesModel
@@ -43,6 +44,7 @@ def build_model(spec: Spec, own_lags: tuple[int, ...] = (), n: int | None = None
 
 
 def model_of(spec: Spec, sample: Sample) -> Model:
+    spec = at_period(spec, sample.measure_period)
     if slow := slow_lags(sample.background.regressors):
         spec = with_options(spec, period=slow[-1].period, lags=slow[-1].lag)
     if spec.mean.weights and spec.mean.weights.labels:

@@ -85,6 +85,23 @@ def test_a_model_takes_it_as_it_would_a_column(name):
     assert (built.nobs, built.loglik) == (given.nobs, pytest.approx(given.loglik))
 
 
+@pytest.mark.parametrize(
+    ("frequency", "spans"), [("weekly", (1, 4, 13)), ("monthly", (1, 3, 12)), ("quarterly", (1, 4))]
+)
+def test_hars_spans_suit_the_period(frequency, spans):
+    v = by_hand(frequency).rv
+    rows = pd.concat([v, *(v.rolling(n).mean().shift() for n in spans)], axis=1).dropna().to_numpy()
+    slopes = np.linalg.lstsq(np.column_stack([np.ones(len(rows)), rows[:, 1:]]), rows[:, 0])[0]
+    fit = archcli.fit(PRICES, frequency=frequency, family="har")
+    assert [fit.parameters[name] for name in ("omega", *(f"har{n}" for n in spans))] == pytest.approx(slopes)
+    assert archcli.fit(PRICES, fit.saved_model()).loglik == pytest.approx(fit.loglik)
+
+
+def test_a_given_measure_keeps_the_spans_of_days():
+    fit = archcli.fit(RETURNS.assign(realized=RETURNS.ret**2), frequency="monthly", family="har")
+    assert "har22" in fit.parameters
+
+
 def test_harq_takes_the_quarticity():
     built = archcli.fit(PRICES, frequency="monthly", quarticity="quarticity", **HAR)
     assert built.loglik == pytest.approx(archcli.fit(MONTHS, realized="rv", quarticity="rq", **HAR).loglik)

@@ -75,6 +75,13 @@ def measure_sources(table: Table, measure: Measure) -> list[int]:
     return [] if _is_proxy(measure.text, table) else [table.position(measure.text, f"--{measure.kind}")]
 
 
+def built_period(table: Table, measure: Measure) -> str:
+    """Such as month, if it is a sum over the finer rows of each; else empty."""
+    position = realized_column(table, measure.text)
+    column = None if position is None else table.columns[position]
+    return column.period if isinstance(column, RealizedSums) else ""
+
+
 def measure_series(table: Table, spec: DataSpec, measure: Measure, trend: int, tail: Tail | None) -> Series:
     """`spec` is that of the series, in whose units a proxy is."""
     if _is_proxy(measure.text, table):

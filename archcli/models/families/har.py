@@ -14,6 +14,8 @@ from archcli.models.least_squares import regress_in_full
 from archcli.models.parameters import POSITIVE, Evidence, Parameter, Values, in_units, intercept_in_logs
 
 _CENTRE = "root_quarticity_mean"
+# As of days: one period, and the next longer ones of the calendar.
+_SPANS = {"week": (1, 4, 13), "month": (1, 3, 12), "quarter": (1, 4), "year": (1,)}
 
 
 class Har(MeasureRegression, Regressed):
@@ -24,6 +26,7 @@ class Har(MeasureRegression, Regressed):
     )
     source = "Corsi (2009); HARQ is from Bollerslev, Patton and Quaedvlieg (2016)"
     options = {"lags": (1, 5, 22), "logs": False, "realized": "realized", "quarticity": ""}
+    by_period = {period: {"lags": lags} for period, lags in _SPANS.items()}
     most_lags = 260
     conventions = {"covariance": "robust"}
     example = {"omega": 0.1, "har1": 0.4, "har5": 0.3, "har22": 0.2, "sigma_u": 0.3}

@@ -1,6 +1,7 @@
 """The abilities of families that observe a realised measure of the variance."""
 
 from collections.abc import Sequence
+from typing import ClassVar
 
 import numpy as np
 
@@ -22,6 +23,7 @@ class Realized(Family):
     realized: str
     has_return = True  # False if the measures are all that it observes
     lead = 0  # first rows, which only supply lags of the measure
+    by_period: ClassVar[dict[str, dict]] = {}  # other defaults, for a measure that is built by week or month
 
     @attribute
     def measures(self) -> tuple[Measure, ...]:
