@@ -15,6 +15,7 @@ from archcli.data import read_table
 from archcli.errors import InputError, some
 from archcli.estimation.estimate import estimate
 from archcli.estimation.problem import note_search
+from archcli.models.model import RETURNS
 from archcli.models.registry import is_multivariate
 from archcli.models.univariate.build import series_model
 from archcli.options.types import DataSource, Path, SpecSource
@@ -22,7 +23,7 @@ from archcli.options.usage import ignored, used
 from archcli.report.studies.comparison import ComparisonReport
 from archcli.spec.schema import Spec
 from archcli.spec.values import argument, choice, whole
-from archcli.studies.comparison import CRITERIA, IN_SAMPLE_LOSSES, Comparison, likelihood_of
+from archcli.studies.comparison import CRITERIA, IN_SAMPLE_LOSSES, Comparison
 from archcli.studies.workers import Progress, workers_from
 
 _FEW = 6  # with more models than this, likelihood ratio tests must be asked for
@@ -75,8 +76,8 @@ def _check_comparable(specs: Sequence[Spec], criterion: str) -> None:
         )
     if (
         not by_loss
-        and len(kinds := set(map(likelihood_of, models))) > 1
-        and any(x.is_regression for x in models)
+        and len(kinds := {x.likelihood_of for x in models}) > 1
+        and (RETURNS not in kinds or any(x.is_regression for x in models))
     ):
         raise InputError(
             f"these likelihoods are of different data ({some(sorted(kinds))}), so they cannot be ranked. "

@@ -33,7 +33,7 @@ class Forecast(Forecasting, Risk, Future, Seed, Output, Plot):
     pass
 
 
-class Simulate(Steps, Simulating, Future, Seed, Output):
+class Simulate(Steps, Simulating, Future, Seed, Output, Plot):
     pass
 
 

@@ -15,14 +15,13 @@ from archcli.estimation.objective import filter_at
 from archcli.estimation.problem import given_variance
 from archcli.estimation.result import Result
 from archcli.models.families.abilities import SpecialCases
-from archcli.models.model import Model
+from archcli.models.model import RETURNS, Model
 from archcli.models.parameters import Values, limits
 from archcli.spec.schema import Spec
 
 _SHAPES = (2.0, 0.0, 1.0, 1e8)  # values at which one distribution may become another; the last is a limit
 _PROBES = np.array([-2.5, -1.0, -0.3, 0.4, 1.2, 3.0])
 _ON_BOUND = 1e-7
-UNEVEN_ERRORS = "a likelihood ratio needs errors of one size, which a realised variance does not have"
 
 
 class Estimate(NamedTuple):
@@ -192,7 +191,10 @@ def likelihood_ratio(small: Filter, large: Filter) -> LikelihoodRatio | None:
         for name in fixed
     )
     outcome, warning = _judged(statistic, df, bounds, lost, levels)
-    if any(map(_has_least_squares, (below, above))):
+    if reason := why_no_ratio(model):
+        outcome = outcome._replace(p_value=math.nan)
+        warning = f"{reason}, so there is no p-value. Use fit --wald."
+    elif any(map(_has_least_squares, (below, above))):
         outcome = outcome._replace(p_value=math.nan)
         warning = (
             "least squares does not maximise the likelihood, so there is no p-value. "
@@ -200,13 +202,17 @@ def likelihood_ratio(small: Filter, large: Filter) -> LikelihoodRatio | None:
         )
     elif (statistic < -1e-3 and not bounds) or not (below.converged and above.converged):
         outcome, warning = outcome._replace(p_value=math.nan), _no_p_value(below, above)
-    elif model.is_regression:
-        outcome = outcome._replace(p_value=math.nan)
-        warning = f"{UNEVEN_ERRORS}, so there is no p-value. Use fit --wald."
     elif model.is_multivariate and model.method == "two-step":
         caution = "two-step fit does not maximise its likelihood, so the p-value is only a guide."
         warning = f"{f'{warning} A' if warning else 'a'} {caution} {better_than_two_steps(model)}"
     return LikelihoodRatio(restriction, outcome, warning)
+
+
+def why_no_ratio(model: Model) -> str:
+    """Empty if its likelihood is a true one."""
+    if model.is_regression:
+        return "a likelihood ratio needs errors of one size, which a realised variance does not have"
+    return "" if model.likelihood_of == RETURNS else "a ratio of quasi-likelihoods is not chi-square"
 
 
 def _has_least_squares(fit: Estimate) -> bool:

@@ -14,6 +14,7 @@ from archcli.estimation.problem import result_at
 from archcli.estimation.result import FINDING_ERRORS, Result
 from archcli.estimation.saved import is_kept_definite, recorded
 from archcli.findings import Finding
+from archcli.models.model import RETURNS
 from archcli.models.parameters import limits
 
 _MANY_ZEROS, _OUTLIER, _APART = 0.08, 25.0, 0.01
@@ -205,7 +206,9 @@ def _method(fit: Result) -> Iterator[Finding]:
         yield Finding("measured", (*listed, *(f"the {curve}" for curve in curves)))
     if "curve" in curves:
         yield Finding("held-out")
-    if any(x.name in fit.free for x in fit.model.blocks["mean"]):
+    if fit.model.likelihood_of != RETURNS and not fit.model.is_regression:
+        yield Finding("quasi-likelihood", detail=fit.model.likelihood_of)
+    elif any(x.name in fit.free for x in fit.model.blocks["mean"]):
         if fit.model.estimator == "least squares first":
             yield Finding("least-squares-first")
         elif fit.model.hazards.rough:

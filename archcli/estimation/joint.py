@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import cast
 
 import numpy as np
 
@@ -13,8 +14,10 @@ from archcli.estimation.objective import Objective
 from archcli.estimation.problem import Problem
 from archcli.estimation.result import Result, SeriesResult
 from archcli.estimation.search import Convergence, Search
+from archcli.estimation.subproblems import least_squares, part_of
 from archcli.models.families.abilities import Measured, MeasuredCurve
 from archcli.models.starts import Guess
+from archcli.models.univariate.mean import Mean
 from archcli.models.univariate.model import SeriesModel
 from archcli.models.univariate.structure import CONVEXITY, TARGET
 
@@ -136,13 +139,18 @@ class _Pilot:
             "a density from. Use a simpler family, or another distribution."
         )
 
+    def _target(self, mean: Mean) -> float:
+        """The first guess regresses only on the constant, the regressors and the AR terms."""
+        has_more = mean.ma or mean.fractional or mean.typed or mean.lebaron
+        residuals = jointly(least_squares(self._problem)).residuals if has_more else self.residuals
+        return float(np.mean(residuals**2))
+
     def _convexity(self, others: Mapping[str, float]) -> float:
         """That which a fit implies when it assumes it, by the secant method on its log."""
-        spec, tried = self._problem.spec, list[tuple[float, float]]()
-        assumed = 0.0
+        problem, tried, assumed = self._problem, list[tuple[float, float]](), 0.0
         for _ in range(_MOST_FITS):
-            held = {**others, **spec.parameters, CONVEXITY.name: math.exp(assumed)}
-            fit: SeriesResult = jointly(Problem(replace(spec, parameters=held), self.sample))
+            held = {**others, CONVEXITY.name: math.exp(assumed)}
+            fit: SeriesResult = jointly(part_of(problem, cast(SeriesModel, problem.model), held))
             gap = math.log(fit.filtered.convexity) - assumed
             fall = (tried[-1][1] - gap) / (assumed - tried[-1][0]) if tried else 1.0
             tried.append((assumed, gap))
@@ -154,7 +162,7 @@ class _Pilot:
     def measure(self) -> dict[str, float]:
         model, names = self._problem.model, self._problem.measured
         assert isinstance(model, SeriesModel)
-        found = {TARGET.name: float(np.mean(self.residuals**2))} if model.is_targeted else {}
+        found = {TARGET.name: self._target(model.mean)} if TARGET.name in names else {}
         found |= model.mean.measure(self)
         if isinstance(model.family, Measured):
             found |= model.family.measure(self)

@@ -11,7 +11,6 @@ from archcli.models.model import Model
 from archcli.models.registry import is_multivariate
 from archcli.models.spans import at_period
 from archcli.models.univariate.build import series_model
-from archcli.models.univariate.mean import Mean
 from archcli.models.univariate.model import SeriesModel
 from archcli.models.weights import weights_of
 from archcli.spec.schema import Measure, Regressor, Spec, Weights, slow_lags
@@ -51,14 +50,10 @@ def model_of(spec: Spec, sample: Sample) -> Model:
         spec = with_weights(spec, weights_of(spec.mean.weights, sample.names))
     model = build_model(spec, sample.own_lags, len(sample.series))
     # Not in `build_model`, since a test for such a term builds the wider model too, and never fits it.
-    if isinstance(model, SeriesModel) and model.method == "two-step" and _needs_variance(model.mean):
+    if isinstance(model, SeriesModel) and model.method == "two-step" and model.mean.needs_variance:
         message = "this mean depends on the variance, so least squares cannot estimate it first. Use joint."
         raise refusal(spec, "estimation.method", message)
     return model
-
-
-def _needs_variance(mean: Mean) -> bool:
-    return bool(mean.in_mean or mean.unit_root or (mean.typed and mean.typed.uses("z", "h")))
 
 
 def with_weights(spec: Spec, weights: tuple[float, ...], names: Sequence[str] = ()) -> Spec:

@@ -19,6 +19,7 @@ from archcli.models.starts import Guess, Starts, Unknowns
 from archcli.spec.schema import Measure, Regressor
 
 ROWS_PER_PARAMETER = 5
+RETURNS = "the returns"
 Estimator = Literal[
     "joint",
     "joint from margins",  # it starts from the estimates of "margins first"
@@ -187,6 +188,7 @@ class Model(Protocol):
     has_return: bool = True  # False if realised measures are all that it observes
     measures: tuple[Measure, ...] = ()  # they follow the series
     is_regression: bool = False  # of a measure, so that its likelihood is not that of any return
+    likelihood_of: str = RETURNS  # in words; only likelihoods of the same data can be ranked
     regressors: tuple[Regressor, ...]
     variance_columns: range  # those of the regressors that have an effect on a variance
     own_lags: tuple[int, ...]  # for each regressor: k if it is the series itself at lag k, else 0

@@ -135,7 +135,8 @@ class Backtest(Tail, total=False):
         BACKTEST(
             "--proxy NAME",
             "What stands in for the variance: squared-returns (the default), squared-residuals, parkinson, "
-            "garman-klass, realized, a column of variances, squared_COLUMN or implied_COLUMN.",
+            "garman-klass, realized or realized-corrected (from intraday rows, or under --frequency), a "
+            "column of variances, squared_COLUMN or implied_COLUMN.",
         ),
     ]
     loss: Annotated[

@@ -128,8 +128,9 @@ class Model(TypedDict, total=False):
         str,
         MODEL(
             "--realized NAME",
-            "For har and realized-garch: a column or expression of realised variances, parkinson or "
-            "garman-klass. By default it is built from intraday rows.",
+            "For har and realized-garch: a column or expression of realised variances, parkinson, "
+            "garman-klass or realized-corrected. By default it is built from intraday rows, or from the rows "
+            "that --frequency converts.",
         ),
     ]
     quarticity: Annotated[str, MODEL("--quarticity NAME", "For har: the realised quarticity, to fit HARQ.")]

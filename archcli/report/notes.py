@@ -127,6 +127,10 @@ _SENTENCES: dict[Kind, str | Callable[[Finding], str | list[str]]] = {
         f"{found.values[0]:.0%} of the values{_of(found)} are exactly zero, which no continuous distribution "
         "describes. That biases shape parameters, and can give the likelihood spikes."
     ),
+    "skipped-zeros": (
+        "The filter passes over {0} of the days, whose return or residual is exactly zero: the logs of their "
+        "squares would be outliers."
+    ),
     "measure-is-volatility": (
         "phi is {0:.2f}, where a variance gives about 1, so '{names}' may be a volatility. If so, square it, "
         "as in --realized 'rv^2'."
@@ -278,6 +282,11 @@ _SENTENCES: dict[Kind, str | Callable[[Finding], str | list[str]]] = {
     "held": "Held, not estimated: {names}.",
     "measured": "Measured from the sample first, and taken as known in the standard errors: {names}.",
     "targeted": "Measured from the sample first: {names}. The standard errors allow for that step.",
+    "off-target": "The model's variance misses the target by {0:+.1%}, since no fit met it exactly.",
+    "quasi-likelihood": (
+        "The log likelihood is a quasi-likelihood of {detail}, so neither it "
+        "nor a criterion can be set beside that of another family or mean."
+    ),
     "held-out": "The variances and the log likelihood leave each day out of its own curve.",
     "scanned": (
         "The likelihood is not smooth in the mean parameters, so they were found by a scan; "

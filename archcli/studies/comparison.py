@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from archcli.estimation.estimate import estimate
 from archcli.estimation.findings import findings_of
 from archcli.estimation.result import Result, information_criteria
 from archcli.findings import Finding
+from archcli.models.model import RETURNS
 from archcli.spec.schema import Spec
 from archcli.studies.backtest.accuracy import LOSSES, average
 from archcli.studies.workers import Progress, Workers, ordered_map
@@ -21,7 +22,6 @@ from archcli.studies.workers import Progress, Workers, ordered_map
 CRITERIA = ("aic", "sc", "hq")
 IN_SAMPLE_LOSSES = ("mse", "hmse", "hmae", "qlike", "log_squared")
 
-_RETURNS = "the returns"
 _TOLD = ("runaway", "may-turn-negative", "amplifies", "unstable-filter", "rare-days", "cusp", "unlike-errors")
 
 
@@ -46,14 +46,6 @@ class Entry(NamedTuple):
     @property
     def converged(self) -> bool:
         return self.estimate is not None and self.estimate.converged
-
-
-def likelihood_of(model: Any) -> str:
-    """The data that its likelihood is of."""
-    if not model.is_regression:
-        return _RETURNS
-    measure = f"{'the log of ' * model.family.in_logs}'{model.measures[0].text}'"
-    return measure + " beside returns" * model.has_return
 
 
 def _fitted(specs: Sequence[Spec], samples: Sequence[Sample], position: int) -> Entry:
@@ -91,12 +83,10 @@ def as_entry(fit: Result, position: int) -> Entry:
 
 def _without_unlike_likelihoods(entries: list[Entry]) -> list[Entry]:
     """Where they are of different data, only those of the returns rank their models."""
-    kinds = [x.estimate and likelihood_of(x.estimate.model) for x in entries]
+    kinds = [x.estimate and x.estimate.model.likelihood_of for x in entries]
     if len(set(kinds) - {None}) == 1:
         return entries
-    return [
-        x if kind == _RETURNS else x._replace(loglik=None, criteria={}) for x, kind in zip(entries, kinds)
-    ]
+    return [x if kind == RETURNS else x._replace(loglik=None, criteria={}) for x, kind in zip(entries, kinds)]
 
 
 class Nested(NamedTuple):

@@ -9,6 +9,7 @@ import numpy as np
 
 from archcli.cached import attribute
 from archcli.data import Sample, Table, edge_row
+from archcli.diagnostics.nesting import why_no_ratio
 from archcli.diagnostics.outcome import Outcome, chi_square
 from archcli.errors import InputError
 from archcli.estimation.estimate import Mapper, estimate, filtered
@@ -100,7 +101,7 @@ class Split:
         statistic = 2 * (sum(fit.loglik for fit in self.parts) - self.whole.loglik)
         found = chi_square("lr", None, 0.0 if abs(statistic) < _ROUNDING else statistic, sum(parts) - whole)
         is_valid = found.statistic >= 0 and self.is_nested and all(fit.converged for fit in self.fits)
-        return found if is_valid else found._replace(p_value=math.nan)
+        return found if is_valid and not why_no_ratio(self.whole.model) else found._replace(p_value=math.nan)
 
     @attribute
     def restart(self) -> float:

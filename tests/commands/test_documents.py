@@ -35,6 +35,7 @@ LINES = [
     f"describe {FX} -c dm -c bp",
     f"forecast {FX} -c dm --horizon 3 --paths 200",
     f"forecast {FX} -f ccc --horizon 1",
+    f"option {FX} -c dm --horizon 3 --paths 200",
     "simulate -s specs/gjr.yaml -n 5 --start 2020-01-01",
     f"describe {FX} -c dm --lags 2",
     f"diagnose {FX} -c dm --add ar --lags 2",

@@ -5,7 +5,6 @@ import pandas as pd
 import pytest
 
 import archcli
-from archcli.studies import comparison
 from tests.diagnostics.series import DATA, DEM, SP500, garch
 
 PAIR = "sample_data/fx.csv -c dm -c bp --transform log-returns -f ccc,ewma"
@@ -74,15 +73,11 @@ def test_har_without_returns_is_judged_on_its_measure(refused):
 
 
 @pytest.mark.parametrize("criterion", ["aic", "mse"])
-def test_a_likelihood_of_other_data_is_left_out_of_the_ranks(monkeypatch, criterion):
-    usual = comparison.likelihood_of
-    monkeypatch.setattr(
-        comparison, "likelihood_of", lambda x: "others" if x.family.name == "gjr" else usual(x)
-    )
-    result = archcli.compare(DEM, family="gjr,garch", criterion=criterion)
-    rows = {row["name"][:3]: row for row in result.to_dict()["models"]}
-    assert (rows["GJR"]["loglik"], rows["GJR"]["rank_aic"], rows["GAR"]["rank_aic"]) == (None, None, 1)
-    assert criterion == "aic" or {rows["GJR"]["rank_mse"], rows["GAR"]["rank_mse"]} == {1, 2}
+def test_a_likelihood_of_other_data_is_left_out_of_the_ranks(criterion):
+    result = archcli.compare(DEM, family="sv,garch", criterion=criterion)
+    rows = {row["name"][:2]: row for row in result.to_dict()["models"]}
+    assert (rows["SV"]["loglik"], rows["SV"]["rank_aic"], rows["GA"]["rank_aic"]) == (None, None, 1)
+    assert criterion == "aic" or {rows["SV"]["rank_mse"], rows["GA"]["rank_mse"]} == {1, 2}
     assert not result.nested and "no information criteria" in str(result) and result.plot()
 
 

@@ -54,11 +54,11 @@ def test_an_arma_mean_has_the_least_conditional_sum_of_squares():
 
 
 def test_where_block_diagonality_fails_the_errors_allow_for_the_first_step():
-    """Under strong leverage an error in the mean passes into beta1, whose intervals would cover 85%."""
+    """Under strong leverage an error in the mean passes into beta1, whose intervals would cover 87%."""
     values = {"mu": 0.0, "omega": -0.1, "alpha1": 0.12, "gamma1": -0.2, "beta1": 0.97}
     estimates, errors = [], []
     for seed in range(300):
-        y = np.ravel(archcli.simulate(family="egarch", set=values, nobs=2000, seed=seed).returns)
+        y = np.ravel(archcli.simulate(family="egarch", set=values, nobs=6000, seed=seed).returns)
         found = in_two_steps(y, family="egarch")
         estimates.append([found.params[x] for x in values])
         errors.append([found.std_errors[x] for x in values])

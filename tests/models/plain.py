@@ -40,7 +40,7 @@ def plain_filter(model, p, sample, first):
         past, factor = Past(errors, lookup, before=state), model.factor(p, sample.x[t])
         if isinstance(family, HiddenVariance):
             day = Day(scale, errors, family.predict(p, past).variance)
-            loglik += family.observe(p, past, y[t] - p.mu)
+            loglik += family.observe(p, past, y[t], y[t] - p.mu)
         elif isinstance(family, HiddenState):
             prediction = family.predict(p, past)
             e = y[t] - (y[t - 1] if isinstance(family, HiddenLevel) else p.mu) - prediction.shift

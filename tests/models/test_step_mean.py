@@ -34,6 +34,11 @@ def test_a_simulation_has_the_moments_of_the_fit():
         assert abs(drawn.mean() - means[j]) < 4 * np.sqrt(variances[j] / len(drawn))
 
 
+def test_least_squares_cannot_go_first(cli):
+    done = cli("fit sample_data/dem_gbp.csv -f qtarch --option step_mean=true --estimation-method two-step")
+    assert done.code == 2 and "knots" in done.err
+
+
 def test_each_lag_has_steps_of_its_own_in_the_mean():
     held = {"sd": 1, "centre": 0, "omega": 1, "down0": 0, "alpha2": 0}
     fit = archcli.fit(SP500, family="qtarch", arch=2, option={"step_mean": True, "knots": 0}, set=held)

@@ -4,11 +4,11 @@ from math import exp, log, pi, sqrt
 
 import numpy as np
 import pytest
-from scipy import integrate, optimize, special, stats
+from scipy import integrate, optimize, signal, special, stats
 from statsmodels.tsa.statespace.sarimax import SARIMAX
 
 import archcli
-from tests.samples import DEM_GBP, SP500
+from tests.samples import DEM_GBP, FX, SP500
 
 TRUE = {"mu": 0.0, "omega": -0.3, "sigma": 0.3, "rho": -0.6, "beta1": 0.93}
 PLAIN = {name: value for name, value in TRUE.items() if name != "rho"}
@@ -28,10 +28,7 @@ def state_space(e, omega, sigma, beta, nu=None):
 def euler(nobs, seed, omega, sigma, rho, beta1, mu):
     """The Handbook's (4.5) to (4.7), with a step of one."""
     z, u = np.random.default_rng(seed).multivariate_normal([0, 0], [[1, rho], [rho, 1]], nobs).T
-    logs = [omega]
-    for each in u[:-1]:
-        logs.append(omega + beta1 * (logs[-1] - omega) + sigma * each)
-    return mu + np.exp(np.array(logs) / 2) * z
+    return mu + np.exp((omega + signal.lfilter([0, sigma], [1, -beta1], u)) / 2) * z
 
 
 @pytest.mark.parametrize("nu", [None, 6.0])
@@ -55,6 +52,49 @@ def test_the_estimates_maximise_that_quasi_likelihood():
     fit = archcli.fit(DEM_GBP, family="sv")
     assert fit.loglik == pytest.approx(-best.fun, abs=1e-5)
     assert [fit.parameters[name] for name in ("omega", "sigma", "beta1")] == pytest.approx(best.x, abs=1e-3)
+
+
+def test_many_zero_returns_are_passed_over():
+    """Their residuals are tiny, and the logs of those would pass for noise that no variance carries on."""
+    y = FX["dm"]
+    fit, kept = archcli.fit(y, family="sv"), archcli.fit(y, family="sv", set={"skip_zeros": 0})
+    p = fit.parameters
+    peer = state_space(np.where(y == 0, 0.0, y - y.mean()), p["omega"], p["sigma"], p["beta1"])
+    assert fit.loglik == pytest.approx(peer.llf) and f"passes over {np.sum(y == 0)} of the days" in str(fit)
+    assert kept.parameters["beta1"] < 0.5 < 0.9 < p["beta1"]
+
+
+def test_the_error_of_omega_allows_for_the_mean():
+    """The signs of the residuals depend on it. Were it taken as known, the error would be too small."""
+    true = TRUE | {"rho": -0.9}
+    paths = archcli.simulate(family="sv", asymmetry=1, set=true, nobs=3000, paths=60).returns
+    fits = [archcli.fit(y, family="sv", asymmetry=1, set={"sigma": 0.3, "beta1": 0.93}) for y in paths]
+    spread = np.std([each.parameters["omega"] for each in fits])
+    assert np.mean([each.std_errors["omega"] for each in fits]) == pytest.approx(spread, rel=0.17)
+
+
+def test_its_properties_are_those_of_a_plain_simulation():
+    true = TRUE | {"sigma": 0.4, "rho": -0.9, "beta1": 0.6}
+    found, squares = (
+        archcli.properties(family="sv", asymmetry=1, set=true).to_dict(),
+        euler(4_000_000, 0, **true) ** 2,
+    )
+    assert found["kurtosis"] == pytest.approx(np.mean(squares**2) / squares.mean() ** 2, rel=0.01)
+    seen = [np.corrcoef(squares[k:], squares[:-k])[0, 1] for k in (1, 2, 3)]
+    assert found["autocorrelations_squared"][:3] == pytest.approx(seen, abs=0.005)
+
+
+def test_two_means_give_logs_of_other_residuals_and_are_not_ranked(cli):
+    done = cli("compare sample_data/dem_gbp.csv -f sv --ar 0,1")
+    assert done.code == 2 and "of different data" in done.err
+
+
+def test_nothing_treats_the_quasi_likelihood_as_a_true_one():
+    tests = archcli.fit(DEM_GBP, family="sv", split=1000, set={"skip_zeros": 0}).to_dict()["tests"]
+    tests += archcli.fit(DEM_GBP, family="sv", no_constant=True, lr="beta1=0.9").to_dict()["tests"]
+    assert [each["p_value"] for each in tests] == [None, None]
+    checks = archcli.diagnose(euler(3000, 2, **TRUE | {"rho": 0}), family="sv")
+    assert "ARCH effects remain" not in str(checks) and "nearly always reject" in str(checks)
 
 
 def test_with_leverage_the_quasi_likelihood_is_a_normal_density_given_the_signs():
@@ -101,7 +141,12 @@ def test_forecasts_are_those_of_a_lognormal_variance():
 
 @pytest.mark.parametrize(
     "flags, words",
-    [("-d ged", "--dist normal or t"), ("-d t --asymmetry 1", "--asymmetry 0"), ("--in-mean std", "mean")],
+    [
+        ("-d ged", "--dist normal or t"),
+        ("-d t --asymmetry 1", "--asymmetry 0"),
+        ("--in-mean std", "mean"),
+        ("--estimation-method joint", "least squares"),
+    ],
 )
 def test_what_the_quasi_likelihood_cannot_estimate_is_refused(cli, flags, words):
     done = cli(f"fit sample_data/dem_gbp.csv -f sv {flags}")

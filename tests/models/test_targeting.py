@@ -9,7 +9,7 @@ from scipy import stats
 import archcli
 from archcli.models import registry
 from tests.models.cases import bare_spec, full_spec, observed, simulated
-from tests.samples import SP500
+from tests.samples import SP500, garch
 
 TARGETED = [name for name in registry.FAMILIES if "targeting" in registry.family_named(name).options]
 ON = {"option": {"targeting": True}}
@@ -24,6 +24,7 @@ def test_each_family_with_a_formula_for_its_long_run_level_has_it(family):
     is_other = (
         model.hazards.long_memory or model.is_regression or family in ("constant", "garch-midas", "custom")
     )
+    is_other |= model.has_hidden_state
     assert (family in TARGETED) == bool(is_known and not is_other)
 
 
@@ -60,6 +61,13 @@ def test_the_error_of_the_target_is_the_spread_of_sample_variances(family):
     spread = simulated(spec, nobs, paths=300, seed=1).returns.var(axis=1).std()
     fit = archcli.fit(observed(spec, simulated(spec, nobs, seed=2)), bare_spec(family, "normal"), **ON)
     assert fit.std_errors["target"] == pytest.approx(spread, rel=0.25)
+
+
+@pytest.mark.parametrize("method", ["joint", "two-step"])
+def test_the_target_is_net_of_a_moving_average(method):
+    e = garch(3000)
+    fit = archcli.fit(e[1:] + 0.6 * e[:-1], ma=1, estimation_method=method, **ON)
+    assert fit.parameters["target"] == pytest.approx(e.var(), rel=0.005)
 
 
 def test_a_shifted_power_is_refused(cli):

@@ -1,5 +1,7 @@
 """Black and Scholes' formula, its inverse, and @impvol."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -8,6 +10,7 @@ from scipy import integrate, stats
 import archcli
 from archcli.black_scholes import European
 from tests.pricing.formulas import black_scholes
+from tests.samples import ROOT
 
 CALL = "@impvol(call, spot, strike, days/365, rate)"
 PUT = "@impvolput(put, spot, strike, days/365, rate, 2)"
@@ -103,6 +106,11 @@ def test_a_regressor_in_a_fit_a_forecast_and_a_saved_model(quotes):
         (archcli.forecast(spec="model.yaml", horizon=2, future=quotes[-1:], paths=100), ahead),
     ]:
         assert found.columns["variance"] == pytest.approx(expected, rel=1e-5)
+
+
+def test_the_command_in_the_manual(cli, quotes):
+    (line,) = re.findall(r"^\$ archcli (.*)", (ROOT / "docs/options.md").read_text("utf-8"), re.M)
+    assert cli(f"{line} --format json").json()["parameters"]["var_iv2"]["z"] > 2
 
 
 def test_a_backtest_sees_no_later_quote(quotes, refused):

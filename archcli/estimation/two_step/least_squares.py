@@ -1,7 +1,6 @@
 """One series in two steps: least squares for the mean, then the likelihood of its residuals."""
 
-import copy
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any, cast
 
@@ -14,44 +13,14 @@ from archcli.estimation.joint import jointly
 from archcli.estimation.objective import Objective
 from archcli.estimation.problem import Problem
 from archcli.estimation.result import Result
+from archcli.estimation.subproblems import least_squares, part_of
 from archcli.estimation.two_step.influences import Influence, Influences, influence_of
 from archcli.findings import Finding
-from archcli.models.distributions.normal import Normal
-from archcli.models.families.constant import Constant
+from archcli.models.model import RETURNS
 from archcli.models.starts import Start
 from archcli.models.univariate.model import SeriesModel
 
-
-def _step(problem: Problem, model: SeriesModel, values: Mapping[str, float]) -> Problem:
-    """The part of the problem that is in this model, with these values held too."""
-
-    def own(named: Mapping[str, Any]) -> dict[str, Any]:
-        return {name: value for name, value in named.items() if name in model.parameters}
-
-    step, spec = copy.copy(problem), problem.spec
-    step.model, step.held = model, {**own(problem.held), **values}
-    step.free = tuple(name for name in problem.free if name in model.parameters and name not in values)
-    step.measured = tuple(name for name in problem.measured if name in model.parameters)
-    step.spec = replace(spec, parameters={**spec.parameters, **values})
-    return step
-
-
-def _least_squares(problem: Problem) -> Result:
-    """It is the normal likelihood with a constant variance, whose sandwich is White's."""
-    model, sample = cast(SeriesModel, problem.model), problem.sample
-    presample = "unconditional" if model.presample == "own" else model.presample  # it starts MA terms too
-    plain = replace(model, family=Constant(), distribution=Normal, presample=presample, method="joint")
-    in_mean = {x.name for x in model.blocks["mean"]}
-    step = _step(problem, plain, {x.name: 0.0 for x in plain.blocks["variance"] if x.regressor is not None})
-    step.held.pop("omega", None)
-    step.starts = {name: value for name, value in problem.starts.items() if name in in_mean}
-    step.free = (*(name for name in problem.free if name in in_mean), "omega")
-    bounds = {
-        name: ends for name, ends in problem.spec.bounds.items() if name.lower() in map(str.lower, in_mean)
-    }
-    step.spec = replace(problem.spec, bounds=bounds)
-    step.sample = replace(sample, variables=sample.variables[:1], observed=sample.observed[:, :1].copy())
-    return jointly(step)
+_ERRORS_FOR_POLES = 8.0
 
 
 class StepByStep(Covariances):
@@ -73,6 +42,10 @@ class StepByStep(Covariances):
         block diagonal. It is taken over a standard error, which evens out kinks and jumps."""
         i, row = self.objective.free.index(name), list(self.objective.model.parameters).index(name)
         step, at = self.jacobian[row, i] / self.scale[i], second.objective.held[name]
+        if self.objective.model.likelihood_of != RETURNS:  # the log of each residual has a pole to even out
+            step = _ERRORS_FOR_POLES * self.first.std_errors("hessian")[name]
+        if not step > 0:  # least squares has left it on a bound
+            return np.zeros(len(second.point.theta))
         above, below = (second.objective.gradient(second.point.theta, {name: at + x}) for x in (step, -step))
         return (above - below) / (2 * step)
 
@@ -117,8 +90,8 @@ def after_least_squares(problem: Problem, mapper: Any, std_errors: bool) -> Resu
     if not (free := [x.name for x in model.blocks["mean"] if x.name in problem.free]):
         return jointly(problem)
     problem.check_length()
-    first = _least_squares(problem)
-    second = jointly(_step(problem, model, {name: first.parameters[name] for name in free}))
+    first = jointly(least_squares(problem))
+    second = jointly(part_of(problem, model, {name: first.parameters[name] for name in free}))
     if not np.allclose(second.residuals, first.residuals, 0, 1e-8 * first.residuals.std()):
         raise InputError(
             f"{model.family.name} has a part of its own in the mean, so least squares cannot estimate that "

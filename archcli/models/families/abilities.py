@@ -107,7 +107,20 @@ class KnownLaw(HiddenState):
         raise NotImplementedError
 
 
-class HiddenVariance(KnownLaw):
+class Measured(Family):
+    """Some of its parameters are taken from the sample before the fit; by default, `SD`."""
+
+    fewest_rows: ClassVar[int] = 2
+
+    def measure(self, evidence: Evidence) -> dict[str, float]:
+        return {SD.name: math.sqrt(np.mean(evidence.residuals**2))}
+
+    def without_data(self) -> dict[str, float]:
+        """Those that need no sample to simulate from."""
+        return {}
+
+
+class HiddenVariance(KnownLaw, Measured):
     """Its variance has a noise of its own. The fit is by a quasi-likelihood, which is not of the returns.
 
     In place of `update`, `observe` and `drawn` keep today's states. Its presample rule `own` is the long run.
@@ -118,8 +131,12 @@ class HiddenVariance(KnownLaw):
         """Those whose shapes the quasi-likelihood can tell."""
         raise NotImplementedError
 
-    def observe(self, p: Values, past: Past, e: Value) -> Value:
-        """The day's term of the quasi-likelihood. It keeps a `precision` of zero if e says nothing."""
+    def observe(self, p: Values, past: Past, y: Value, e: Value) -> Value:
+        """The day's term of the quasi-likelihood. A day that it passes over keeps a `precision` of 0."""
+        raise NotImplementedError
+
+    def of_squares(self, p: Values, errors: Distribution, lags: int) -> tuple[float, np.ndarray]:
+        """The residuals' kurtosis, and the autocorrelations of their squares. All moments of h exist."""
         raise NotImplementedError
 
     def drawn(self, p: Values, past: Past, z: Value, noise: Value) -> Value:
@@ -156,19 +173,6 @@ class LongMemory(Family):
 
     def memory(self, p: Values, errors: Distribution) -> "Memory":
         raise NotImplementedError
-
-
-class Measured(Family):
-    """Some of its parameters are taken from the sample before the fit; by default, `SD`."""
-
-    fewest_rows: ClassVar[int] = 2
-
-    def measure(self, evidence: Evidence) -> dict[str, float]:
-        return {SD.name: math.sqrt(np.mean(evidence.residuals**2))}
-
-    def without_data(self) -> dict[str, float]:
-        """Those that need no sample to simulate from."""
-        return {}
 
 
 class MeasuredCurve(Measured):

@@ -39,7 +39,8 @@ class Family(FamilyBase):
     options: ClassVar[dict[str, Any]] = {"arch": 1, "garch": 1}
     numbered_rows = False  # EViews labels the rows C(2), C(3), ...
     traits = Traits()
-    conventions: ClassVar[dict[str, str]] = {}  # its own default `distribution`, `presample` or `covariance`
+    # Its own default `distribution`, `presample`, `covariance` or `method`.
+    conventions: ClassVar[dict[str, str]] = {}
 
     @property
     def takes_shocks(self) -> bool:

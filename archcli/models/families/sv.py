@@ -9,10 +9,12 @@ from archcli.models.distributions.base import Distribution
 from archcli.models.distributions.normal import NORMAL
 from archcli.models.equations.past import Past
 from archcli.models.families.abilities import ExtraSeries, HiddenVariance, Mixture
-from archcli.models.parameters import NON_NEGATIVE, Parameter, Values, intercept_in_logs
+from archcli.models.parameters import NON_NEGATIVE, Evidence, Parameter, Values, intercept_in_logs
 
 SIGMA = Parameter("sigma", domain=NON_NEGATIVE, role="news")
 RHO = Parameter("rho", domain=(-0.9999, 0.9999), legal=(-1 - 1e-15, 1 + 1e-15), null=0.0, role="shape")
+_SKIP_ZEROS = Parameter("skip_zeros", domain=(0.0, 1.0), measured=True, unlisted=True)
+_HARMLESS = 0.02  # an addition to the variance of ln z^2, as a share of it
 _NODES = 9  # of Gauss and Hermite's rule for a normal ln h
 _ABS_WITH_LOG_SQUARE = 2 * math.log(2) * math.sqrt(2 / math.pi)  # their covariance, for a normal z
 
@@ -42,7 +44,7 @@ class Sv(HiddenVariance, ExtraSeries):
     source = "Harvey, Ruiz and Shephard (1994); Bollerslev, Engle and Nelson (1994), equations 4.5 to 4.7"
     options = {"asymmetry": 0}
     ranges = {"asymmetry": (0, 1)}
-    conventions = {"covariance": "hac", "presample": "own"}
+    conventions = {"method": "two-step", "presample": "own"}
     numbered_rows = True
     example = {"omega": 0.0, "sigma": 0.25, "beta1": 0.95}
     states = {"log_variance": 1, "uncertainty": 1}
@@ -58,7 +60,17 @@ class Sv(HiddenVariance, ExtraSeries):
     def parameters(self) -> list[Parameter]:
         omega = Parameter("omega", unit=intercept_in_logs(), role="level")
         beta = Parameter("beta1", domain=(-0.9999, 0.9999), legal=(-1.0, 1.0), role="memory", lag=1)
-        return [omega, SIGMA, *[RHO] * self.asymmetry, beta]
+        return [omega, SIGMA, *[RHO] * self.asymmetry, beta, _SKIP_ZEROS]
+
+    def measure(self, evidence: Evidence) -> dict[str, float]:
+        """Rounded prices and days without trade give zero returns, whose residuals have outlying logs."""
+        squares = evidence.residuals**2
+        logs = np.log(squares[(evidence.y == 0) & (squares > 0)] / squares.mean())
+        added = np.sum((logs - NORMAL.expect(_log_square)) ** 2) / len(squares)
+        return {_SKIP_ZEROS.name: float(added > _HARMLESS * math.pi**2 / 2)}
+
+    def without_data(self) -> dict[str, float]:
+        return {_SKIP_ZEROS.name: 0.0}
 
     def predict(self, p: Values, past: Past) -> Mixture:
         nodes, weights = _hermite()
@@ -72,12 +84,12 @@ class Sv(HiddenVariance, ExtraSeries):
         past.keep("log_variance", p.omega + p.beta1 * (mean - p.omega) + shift)
         past.keep("uncertainty", square(p.beta1) * variance + spread)
 
-    def observe(self, p: Values, past: Past, e: Value) -> Value:
+    def observe(self, p: Values, past: Past, y: Value, e: Value) -> Value:
         mean, variance = past.before("log_variance"), past.before("uncertainty")
         centre = past.errors.expect(_log_square)
         total = variance + past.errors.expect(lambda z: square(_log_square(z))) - square(centre)
         error = _log_square(e) - mean - centre
-        is_seen = where_less(0.0, abs(e), 1.0, 0.0)
+        is_seen = where_less(0.0, abs(e), where_less(0.0, abs(y), 1.0, 1 - p.skip_zeros), 0.0)
         tilt = p.sigma * p.get("rho", 0.0) * where_less(e, 0.0, -1.0, 1.0) * is_seen
         precision = past.keep("precision", is_seen / total)
         covariance = p.beta1 * variance + tilt * _ABS_WITH_LOG_SQUARE  # of tomorrow's ln h and the error
@@ -117,6 +129,12 @@ class Sv(HiddenVariance, ExtraSeries):
         variance = np.square(logs - mean) @ first.weights
         spreads = self._spread(p) + decays**2 * (variance - self._spread(p))
         return np.exp(p.omega + decays * (mean - p.omega) + spreads / 2)
+
+    def of_squares(self, p: Values, errors: Distribution, lags: int) -> tuple[float, np.ndarray]:
+        decays, spread = p.beta1 ** np.arange(lags), self._spread(p)
+        kurtosis = float(sum(errors.half_moments(4)) * np.exp(spread))
+        products = np.exp(spread * p.beta1 * decays) * (1 + (p.sigma * p.get("rho", 0.0) * decays) ** 2)
+        return kurtosis, (products - 1) / (kurtosis - 1)
 
     def start(self, news: float, memory: float) -> dict[str, float]:
         sigma, beta = 1.5 * news, news + memory

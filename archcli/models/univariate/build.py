@@ -9,7 +9,6 @@ from archcli.models.conventions import CONVENTIONS, Conventions, at_key, refusal
 from archcli.models.families.abilities import (
     HiddenLevel,
     HiddenState,
-    HiddenVariance,
     MeanTerms,
     TypedEquation,
 )
@@ -99,7 +98,7 @@ def _equations(spec: Spec) -> tuple[Mean, Family]:
         mean.fractional,
         start,
         int(spec.estimation.presample == "stationary"),
-        isinstance(family, MeasureRegression | HiddenVariance),
+        isinstance(family, MeasureRegression),
         family if isinstance(family, MeanTerms) and family.mean_lags else None,
     ), family
 
@@ -127,7 +126,7 @@ def _built(key: _Key, own_lags: tuple[int, ...]) -> SeriesModel:
         own_lags or (0,) * len(mean.regressors + regressors + mean.columns),
         presample if isinstance(presample, str) else "number",
         spec.estimation.constraints or constraints,
-        spec.estimation.method or "joint",
+        spec.estimation.method or family.conventions.get("method", "joint"),
     )
     model = shared(model)
     check_combination(spec, model)

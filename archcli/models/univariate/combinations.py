@@ -32,7 +32,10 @@ def _faults(spec: Spec, model: Structure) -> Iterator[tuple[str, str]]:
         yield "estimation.method", f"{name} is a regression, with no second step. Remove the method."
     if model.method == "two-step" and spec.estimation.covariance not in (None, "robust"):
         reason = "two steps have one covariance, a sandwich over both."
-        yield "estimation.covariance", f"{reason} Use robust, or --estimation-method joint."
+        jointly = ", or --estimation-method joint" * ("method" not in family.conventions)
+        yield "estimation.covariance", f"{reason} Use robust{jointly}."
+    if model.method == "two-step" and mean.of_family:
+        yield "estimation.method", f"{name} measures the knots of its mean with the variance. Use joint."
     if spec.mean.weights:
         yield "mean.weights", "only a multivariate family has weights. Remove them."
     listed = [x for block in model.blocks.values() for x in block]
@@ -119,8 +122,10 @@ def _of_quasi_likelihood(model: Structure, family: HiddenVariance) -> Iterator[t
     if model.distribution.name not in family.distributions:
         fix = f"Use --dist {' or '.join(family.distributions)}{', or --asymmetry 0' * family.asymmetry}."
         yield "distribution", f"{what}, which cannot tell that shape. {fix}"
-    if any(x.role != "constant" for x in model.blocks["mean"]):
-        yield "mean", f"{what}, which say nothing of the mean. Keep only its constant."
+    if model.method == "joint":
+        yield "estimation.method", f"{what}, so least squares finds the mean first. Remove the method."
+    if model.mean.needs_variance:
+        yield "mean", f"{what}, so its mean cannot depend on the variance. Remove that term."
 
 
 def why_not_stationary(family: Family) -> str:

@@ -10,7 +10,7 @@ from archcli.cached import Cached, attribute
 from archcli.data import Sample
 from archcli.errors import InputError
 from archcli.findings import Finding
-from archcli.models.families.abilities import Cautions, ExtraSeries, Regimes, window_length
+from archcli.models.families.abilities import Cautions, ExtraSeries, HiddenVariance, Regimes, window_length
 from archcli.models.families.measures import MeasureRegression, Realized
 from archcli.models.families.slow import SlowComponent
 from archcli.models.model import Filtered
@@ -19,10 +19,11 @@ from archcli.models.univariate.moments import SeriesMoments
 from archcli.models.univariate.paths import SeriesState, history_lengths
 from archcli.models.univariate.ratios import MOST_RATIOS, RATIOS
 from archcli.models.univariate.signs import sign_findings
-from archcli.models.univariate.structure import Structure
+from archcli.models.univariate.structure import CONVEXITY, Structure
 from archcli.models.univariate.targeting import convexity, influences
 
 _FEW_DAYS, _OTHER_VARIANCE = 10, 0.1
+_OFF_TARGET = 1e-3
 
 
 class SeriesFiltered(Cached, Filtered):
@@ -139,6 +140,8 @@ class SeriesFiltered(Cached, Filtered):
     def findings(self) -> Iterator[Finding]:
         if any(new != old for new, old in self.renumbered.items()):
             yield Finding("unordered-regimes")
+        if isinstance(self.model.family, HiddenVariance) and (skipped := self.series["precision"] == 0).any():
+            yield Finding("skipped-zeros", values=(int(skipped.sum()),))
         if not self.model.is_regression:
             yield from sign_findings(
                 self.model, self.p, self.sample.x[self.sample.lead :], self.mean_variance
@@ -153,6 +156,11 @@ class SeriesFiltered(Cached, Filtered):
             squares = self.std_residuals**2
             if abs(squares.mean() - 1) > max(_OTHER_VARIANCE, 3 * squares.std() / math.sqrt(len(squares))):
                 yield Finding("other-variance", values=(float(squares.mean()),))
+        if (
+            CONVEXITY.name in self.p
+            and abs(miss := self.convexity / self.p[CONVEXITY.name] - 1) > _OFF_TARGET
+        ):
+            yield Finding("off-target", values=(miss,))
         for regime, days in enumerate(self._days_in_regimes, 1):
             if days < _FEW_DAYS:
                 yield Finding("rare-regime", (str(regime),), (days,))

@@ -112,6 +112,11 @@ class Mean(NamedTuple):
         """Whether the residuals cannot be had without running the variance equation."""
         return bool(self.in_mean or self.lebaron or (self.typed and self.typed.uses("e", "z", "h")))
 
+    @property
+    def needs_variance(self) -> bool:
+        """Then least squares cannot estimate it first."""
+        return bool(self.in_mean or self.unit_root or (self.typed and self.typed.uses("z", "h")))
+
     def regression(self, p: Values, x: Sequence[Value], day: Day, before: Before) -> Value:
         total = p.mu if self.constant else 0.0
         total += sum(p[f"mean_{regressor.key}"] * value for regressor, value in zip(self.regressors, x))

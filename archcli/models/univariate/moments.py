@@ -21,6 +21,7 @@ from archcli.models.equations.polynomials import (
 from archcli.models.equations.scales import LOG
 from archcli.models.families.abilities import (
     HiddenLevel,
+    HiddenVariance,
     OwnStates,
     Regimes,
     first_states,
@@ -259,6 +260,8 @@ class SeriesMoments(Moments):
             yield Finding("random-walk")
             if self.family.arch:
                 yield Finding("quasi-optimal")
+        elif isinstance(self.family, HiddenVariance):
+            return
         elif self.model.has_hidden_state:
             yield Finding("regimes-together" if isinstance(self.family, Regimes) else "regimes")
         elif not self.linear:

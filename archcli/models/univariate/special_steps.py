@@ -30,11 +30,11 @@ class FilterStep(Step):
         (y,) = observation
         e = y - self.mean
         inner = e / sqrt(self.factor)
-        loglik, day = self._filter(inner), Day(self.scale, self.errors, self.level, e=inner)
+        loglik, day = self._filter(y, inner), Day(self.scale, self.errors, self.level, e=inner)
         self._close(y, e, lambda term: term.value(day))
         return loglik
 
-    def _filter(self, inner: Value) -> Value:
+    def _filter(self, y: Value, inner: Value) -> Value:
         """Update the state by the residual without its factor, and give the day's log likelihood."""
         weights, variances, *_ = self.prediction
         logs = [self.errors.log_density(inner / sqrt(h)) for h in variances]
@@ -79,9 +79,9 @@ class QuasiFilterStep(FilterStep):
         assert isinstance(self.model.family, HiddenVariance)
         return self.model.family
 
-    def _filter(self, inner: Value) -> Value:
+    def _filter(self, y: Value, inner: Value) -> Value:
         e = where_less(abs(inner), _ROUNDING * abs(self.mean), 0.0, inner)
-        return self.family.observe(self.errors.p, self.past, e)
+        return self.family.observe(self.errors.p, self.past, y, e)
 
     def _drawn(self, z: Value, noise: Value) -> Day:
         return Day(self.scale, self.errors, self.family.drawn(self.errors.p, self.past, z, noise), z=z)

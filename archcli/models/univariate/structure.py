@@ -5,14 +5,22 @@ from dataclasses import dataclass, fields
 
 from archcli.cached import Cached, attribute
 from archcli.compiler import Value
+from archcli.errors import listed
 from archcli.models.conventions import IN_ARCH_PACKAGE
 from archcli.models.distributions.base import Distribution
 from archcli.models.equations.scales import VARIANCE
-from archcli.models.families.abilities import HiddenLevel, HiddenState, OwnBackcasts, OwnStates, TypedEquation
+from archcli.models.families.abilities import (
+    HiddenLevel,
+    HiddenState,
+    HiddenVariance,
+    OwnBackcasts,
+    OwnStates,
+    TypedEquation,
+)
 from archcli.models.families.base import Family
 from archcli.models.families.measures import MeasureRegression, Realized
 from archcli.models.families.slow import SlowComponent
-from archcli.models.model import Model
+from archcli.models.model import RETURNS, Model
 from archcli.models.options import lags_name
 from archcli.models.parameters import NON_NEGATIVE, POSITIVE, Parameter, Values, in_units
 from archcli.models.univariate.mean import Mean
@@ -47,7 +55,7 @@ class Structure(Cached, Model):
         parts = [*lags_name("AR", mean.ar), *["FI"] * mean.fractional, *lags_name("MA", mean.ma)]
         parts.append(self.family.title_with_orders)
         errors = f", {self.distribution.name} errors" * self.has_return
-        method = ", two-step" * (self.method == "two-step")
+        method = ", two-step" * (self.method == "two-step" and "method" not in self.family.conventions)
         return f"{'-'.join(parts)}{'-M' * bool(mean.in_mean)}{method}{errors}"
 
     @property
@@ -70,6 +78,16 @@ class Structure(Cached, Model):
     @attribute
     def is_regression(self) -> bool:
         return isinstance(self.family, MeasureRegression)
+
+    @attribute
+    def likelihood_of(self) -> str:
+        if isinstance(self.family, HiddenVariance):  # another mean gives other residuals
+            terms = [x.name for x in self.blocks["mean"]]
+            return f"the log of the squared {f'residuals from {listed(terms)}' if terms else 'returns'}"
+        if not self.is_regression:
+            return RETURNS
+        measure = f"{'the log of ' * self.family.in_logs}'{self.measures[0].text}'"
+        return measure + " beside returns" * self.has_return
 
     @attribute
     def usual_covariance(self) -> str | None:

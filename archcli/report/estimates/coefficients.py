@@ -56,6 +56,8 @@ def method_lines(fit: Result, matrix: str) -> list[str]:
     found, presample = fit.convergence, _PRESAMPLES.get(fit.model.presample, fit.spec.estimation.presample)
     if isinstance(family := fit.model.family, OwnFirstLevel) and fit.model.presample == "own":
         presample = f"{family.first_level_is} on the first row"
+    elif fit.model.presample == "own":
+        presample = "the stationary distribution"
     if fit.sample.is_continued:
         presample = "from the saved state" if fit.sample.follows_saved else "from the earlier rows"
     kind = "all" if fit.covariance_kinds[1:] else fit.covariance_kind

@@ -8,7 +8,7 @@ import numpy as np
 
 from archcli.cached import attribute
 from archcli.estimation.result import SeriesResult
-from archcli.models.families.abilities import ExtraTables
+from archcli.models.families.abilities import ExtraTables, HiddenVariance
 from archcli.models.parameters import Parameter
 from archcli.report.base import Figure
 from archcli.report.blocks import Block, Cell, Fixed, Lines, Pair, Pairs, Section, Table, table
@@ -93,6 +93,8 @@ class SeriesLayout:
     def _header(self) -> list[str]:
         fit, model = self.fit, self.fit.model
         method = "Least Squares, then ML ARCH" if model.method == "two-step" else "ML ARCH"
+        if isinstance(model.family, HiddenVariance):
+            method = "Least Squares, then Kalman filter QML"
         lines = [f"Dependent Variable: {fit.sample.label}", f"Method: {method} - {model.distribution.title}"]
         measures = [f"{_MEASURES[x.measure.kind]}: {x.label}" for x in fit.sample.variables if x.measure]
         if model.is_regression:

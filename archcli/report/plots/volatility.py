@@ -54,11 +54,19 @@ def _volatility(axes: Axes, fit: SeriesResult, times: np.ndarray) -> None:
 def _inferred(series: dict[str, np.ndarray], label: str) -> tuple[str, str, dict[str, np.ndarray]]:
     """The title, the units and the lines."""
     regimes = {
-        f"Regime {name.rpartition('_')[2]}": v for name, v in series.items() if name.startswith("smoothed")
+        f"Regime {name.rpartition('_')[2]}": v
+        for name, v in series.items()
+        if name.startswith("smoothed") and name[-1].isdigit()
     }
     if regimes:
         later = dict(list(regimes.items())[1:])  # the first is what they leave
         return "Smoothed probability; filtered in the paler line", "Probability", later
+    if "smoothed_variance" in series:
+        return (
+            "Standard deviation given all the days",
+            units(label),
+            {"": np.sqrt(series["smoothed_variance"])},
+        )
     if "g" in series:
         return "Short-run component g", "Ratio to tau", {"": series["g"]}
     if "permanent" in series:

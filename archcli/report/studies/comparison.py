@@ -86,7 +86,8 @@ class ComparisonReport(Report):
         ]
         if self.entries[0].on_bound:
             notes.append("The best model has an estimate on a bound; fit says which.")
-        if len({x.estimate.model.method for x in self.entries if x.estimate and x.converged}) > 1:
+        ranked = (x.estimate for x in self.entries if x.converged and x.loglik is not None)
+        if len({each.model.method for each in ranked if each}) > 1:
             notes.append(
                 "A two-step fit does not maximise its likelihood, so it ranks lower than it could. "
                 "--estimation-method joint puts all but a copula on one footing."

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from archcli.errors import listed
 from archcli.findings import Finding
-from archcli.models.families.abilities import Regimes, window_length
+from archcli.models.families.abilities import HiddenVariance, Regimes, window_length
 from archcli.report.notes import sentences
 from archcli.studies.properties.implied import LOCAL, SIMULATED, Implied
 from archcli.studies.properties.long_run import PATHS, STEPS
@@ -83,7 +83,7 @@ def caveats(implied: Implied, has_sample: bool) -> Iterator[str]:
         yield "With long memory there is no half-life, and persistence is that of the truncated sum."
     if isinstance(implied.model.family, Regimes):
         yield from sentences(Finding("regimes-together"))
-    elif implied.model.has_hidden_state:
+    elif implied.model.has_hidden_state and not isinstance(implied.model.family, HiddenVariance):
         yield "Persistence and half-life are those of the ARCH part, apart from the hidden state."
     if implied.model.regressors:
         yield f"The regressors are held at {'their sample means' if has_sample else 'zero'}."

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from archcli.cached import attribute
-from archcli.diagnostics.nesting import UNEVEN_ERRORS
+from archcli.diagnostics.nesting import why_no_ratio
 from archcli.diagnostics.outcome import chi_square
 from archcli.errors import listed
 from archcli.estimation.findings import findings_of
@@ -33,8 +33,8 @@ _GUIDE = "so the p-value of no change is only a guide"
 def _why_no_p_value(split: Split) -> str:
     if not all(fit.converged for fit in split.fits):
         return "A fit did not converge, so the test of no change has no p-value."
-    if split.whole.model.is_regression:
-        return f"The test of no change has no p-value: {UNEVEN_ERRORS}."
+    if reason := why_no_ratio(split.whole.model):
+        return f"The test of no change has no p-value: {reason}."
     if not split.is_nested:
         return (
             "Each part measures some values from its own rows, so the parts do not nest the whole sample, "

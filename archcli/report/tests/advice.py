@@ -6,7 +6,10 @@ from archcli.diagnostics.battery import Battery
 from archcli.diagnostics.outcome import SIZE, Outcome
 from archcli.diagnostics.stylised_facts import shape
 from archcli.errors import listed
+from archcli.models.families.abilities import HiddenVariance
+from archcli.models.univariate.model import SeriesModel
 
+_SPOILT_BY_THE_FILTER = ("li-mak", "joint-bias", "moments-all")
 _NEXT_DISTRIBUTION = {
     "normal": "ged",
     "t": "ged",
@@ -34,14 +37,15 @@ def _distribution(battery: Battery, found: _Findings) -> Iterator[str]:
     if not (found.rejects("goodness-of-fit") or (name == "normal" and found.rejects("jarque-bera"))):
         return
     skewness, kurtosis = shape(battery.fit.filtered.innovations)
+    found_shape = f"(skewness {skewness:.2f}, kurtosis {kurtosis:.2f})"
     is_skewed = found.rejects("moment-skew") and "skew" not in battery.fit.parameters
     better = "skew-t" if is_skewed else "t" if name == "normal" and kurtosis > 3 else None
     better = better or _NEXT_DISTRIBUTION.get(name, "semiparametric")
+    if isinstance(family := battery.fit.model.family, HiddenVariance) and better not in family.distributions:
+        yield f"The {name} distribution is rejected {found_shape}. Other families take more kinds of --dist."
+        return
     keep = f", or keep it with --covariance {battery.fit.robust_kind}" * (name == "normal")
-    yield (
-        f"The {name} distribution is rejected (skewness {skewness:.2f}, kurtosis {kurtosis:.2f}): "
-        f"try --dist {better}{keep}."
-    )
+    yield f"The {name} distribution is rejected {found_shape}: try --dist {better}{keep}."
 
 
 def _rejections(battery: Battery, found: _Findings) -> Iterator[str]:
@@ -80,8 +84,21 @@ def _rejections(battery: Battery, found: _Findings) -> Iterator[str]:
         yield f"The LM tests favour {listed(wanted)}; add one at a time."
 
 
-def advice(battery: Battery, outcomes: Sequence[Outcome]) -> list[str]:
+def on_hidden_state(model: SeriesModel) -> list[str]:
+    """For p-values that are not simulated."""
+    if isinstance(model.family, HiddenVariance):
+        return [
+            "The Kalman filter is only the best linear one, so it leaves ARCH in z even where the model is "
+            "true. Tests on z^2 and joint moment tests then nearly always reject. Use --bootstrap 499."
+        ]
+    rough = "With a hidden state z need not be independent, so the tests are rough. Use --bootstrap 499."
+    return [rough] * model.has_hidden_state
+
+
+def advice(battery: Battery, outcomes: Sequence[Outcome], is_simulated: bool) -> list[str]:
     """It follows the joint and the robust forms, so that one stray row among fifty raises no alarm."""
+    if isinstance(battery.fit.model.family, HiddenVariance) and not is_simulated:
+        outcomes = [each for each in outcomes if each.name not in _SPOILT_BY_THE_FILTER]
     sentences = list(_rejections(battery, _Findings(outcomes)))
     if not sentences:
         return ["None of the joint tests rejects the model at the 5% level, so it can be used as it is."]

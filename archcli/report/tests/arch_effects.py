@@ -15,6 +15,7 @@ from archcli.report.blocks import Block, Fixed, Heading, Lines, Pairs, probabili
 from archcli.report.notes import notes_on
 from archcli.report.parts import regression_summary, sample_lines
 from archcli.report.records import Records
+from archcli.report.tests.advice import on_hidden_state
 from archcli.report.tests.breaks import ABSORBED, COLUMNS, LIKE_GARCH, BreaksPart
 from archcli.report.tests.outcomes import bds_table, outcome_records
 from archcli.studies.bootstrap import Simulated
@@ -54,6 +55,7 @@ class ArchTestReport(Report):
         notes = notes_on(self.fit, std_errors=False) + list(dict.fromkeys(self._break_notes()))
         if self.simulated:
             return notes + self.simulated.notes
+        notes += on_hidden_state(self.fit.model)
         if self.shuffled:
             notes.append(
                 "The residuals have fat tails, "

@@ -27,7 +27,7 @@ from archcli.report.blocks import (
 from archcli.report.notes import notes_on
 from archcli.report.parts import sample_lines
 from archcli.report.records import Records
-from archcli.report.tests.advice import advice
+from archcli.report.tests.advice import advice, on_hidden_state
 from archcli.report.tests.outcomes import (
     bds_table,
     correlogram_fields,
@@ -71,7 +71,7 @@ class DiagnosisReport(Report):
         self.simulated = simulated
         self._checks = [self._final(each) for each in (*battery.on_dynamics(), *battery.on_distribution())]
         self.tests = self._around([outcome for _, outcome in restrictions.outcomes])
-        self.verdict, self.tails = advice(battery, self._checks), tail_counts(self.fit)
+        self.verdict, self.tails = advice(battery, self._checks, bool(simulated)), tail_counts(self.fit)
         self.converged = self.fit.converged
         self.notes = [*notes_on(self.fit, bool(restrictions.walds)), *restrictions.notes, *self.caveats()]
 
@@ -92,10 +92,8 @@ class DiagnosisReport(Report):
             yield from self.simulated.notes
         elif self.fit.nobs < _FEW_ROWS:
             yield f"With {self.fit.nobs} observations the p-values are rough. Use --bootstrap 499."
-        if self.fit.model.has_hidden_state:
-            yield (
-                "With a hidden state z need not be independent, so the tests are rough. Use --bootstrap 499."
-            )
+        if not self.simulated:
+            yield from on_hidden_state(self.fit.model)
         if zeros := int(np.count_nonzero(self.battery.z == 0)):
             yield f"The BDS test leaves out the {zeros} residuals that are exactly zero."
         if self.fit.nobs > BDS_ROWS:

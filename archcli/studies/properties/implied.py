@@ -10,7 +10,7 @@ import numpy as np
 
 from archcli.cached import attribute
 from archcli.diagnostics.delta import delta_covariance
-from archcli.models.families.abilities import KnownPersistence, own_states, window_length
+from archcli.models.families.abilities import HiddenVariance, KnownPersistence, own_states, window_length
 from archcli.models.parameters import Values, limits
 from archcli.models.univariate.constraints import broken_conditions
 from archcli.models.univariate.moments import SeriesMoments
@@ -62,6 +62,11 @@ def closed_forms(moments: SeriesMoments, lags: int, aggregate: Aggregation | Non
         values |= _named("aggregate", aggregated(found, aggregate) if aggregate else None)
         values |= _named("arma", found.arma_of_squares())
         values |= _named("stationary", found.diffusion_distribution())
+    if isinstance(family := moments.family, HiddenVariance):
+        kurtosis, of_squares = family.of_squares(moments.p, moments.errors, lags)
+        values |= {"kurtosis": kurtosis, "lyapunov": np.log(moments.decay)}
+        if math.isfinite(kurtosis):
+            values |= {f"autocorrelation_{k}": value for k, value in enumerate(of_squares, 1)}
     if moments.limit:
         values = {name: value for name, value in values.items() if not name.startswith(_OF_THE_LIMIT)}
     return {
@@ -122,7 +127,7 @@ class Implied:
             or self.model.has_effect("additive")
             or self.model.has_effect("impulse")
         )
-        return None if is_open and not family.in_logs else True
+        return None if is_open and not (family.in_logs or isinstance(family, HiddenVariance)) else True
 
     @attribute
     def dies_out(self) -> bool:
@@ -180,6 +185,8 @@ class Implied:
             return False
         if self._propagation and not self.broken:
             return self._propagation.has_moment(order)
+        if isinstance(self.model.family, HiddenVariance):
+            return True
         if order == 2 and "unconditional_variance" in self.quantities:
             return True
         if self.model.measures and moments.errors.has_heavy_tails and moments.has_unbounded_news_in_logs:
