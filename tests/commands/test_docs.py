@@ -13,6 +13,7 @@ from tests.equations_page import PAGE, page
 from tests.samples import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+SOURCES = (ROOT / "docs/sources.md").read_text("utf-8")
 
 
 def blocks(path, language):
@@ -75,3 +76,25 @@ def test_the_page_of_commands_is_current():
 
 def test_the_page_of_the_api_is_current():
     assert api_page.PAGE.read_text("utf-8") == api_page.page(), "run python -m tests.api_page"
+
+
+@pytest.mark.parametrize("line", re.findall(r"(?:\| |, )`([^`]+)`(?=,| \|)", SOURCES.partition("|---|")[2]))
+def test_a_command_in_the_table_of_sources(cli, line):
+    for name in ("FILE", "PAIR"):
+        line = line.replace(name, re.search(rf"`{name}` is [^`]+`([^`]+)`", SOURCES)[1])
+    done = cli(line)
+    assert done.code == 0 and done.out and "no effect" not in done.err, done.err
+
+
+@pytest.mark.parametrize("path", PAGES, ids=lambda path: path.name)
+def test_each_link_to_a_section_finds_its_heading(path):
+    for target, section in re.findall(r"\]\((?!http)([^)#]*)#([^)]+)\)", path.read_text("utf-8")):
+        headings = re.findall(
+            r"^#+ (.*)", (path.parent / target if target else path).read_text("utf-8"), re.M
+        )
+        assert section in {re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings}
+
+
+def test_the_readme_lists_every_page():
+    listed = set(re.findall(r"\(docs/([\w-]+\.md)", PAGES[0].read_text("utf-8")))
+    assert listed == {path.name for path in PAGES[1:]}
