@@ -11,7 +11,7 @@ import archcli
 from archcli.api.compare import ComparisonResult
 from archcli.api.load import SavedModel
 from archcli.api.results import FitResult
-from archcli.api.split import SplitResult
+from archcli.api.runs.split import SplitResult
 from archcli.cli import commands
 from archcli.keywords import expanded
 from archcli.options import types

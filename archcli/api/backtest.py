@@ -6,18 +6,19 @@ from typing import Any, Literal, Unpack
 
 import numpy as np
 
-from archcli.api.candidates import specs_from
-from archcli.api.columns import with_columns
-from archcli.api.command import command
-from archcli.api.inputs import NEEDS_RETURNS, NEEDS_SEVERAL, NOT_FOR_SEVERAL, is_initial, refuse
-from archcli.api.requests import (
+from archcli.api.arguments.candidates import specs_from
+from archcli.api.arguments.columns import with_columns
+from archcli.api.arguments.inputs import NEEDS_RETURNS, NEEDS_SEVERAL, NOT_FOR_SEVERAL, is_initial, refuse
+from archcli.api.arguments.requests import (
     check_without_return,
     note_closed_form,
     request_from,
     weights_from,
     with_market,
 )
-from archcli.api.rolling import (
+from archcli.api.arguments.samples import common_samples, reader_of, sample_from, source_from
+from archcli.api.command import command
+from archcli.api.runs.rolling import (
     contest_from,
     design_from,
     foresight,
@@ -27,7 +28,6 @@ from archcli.api.rolling import (
     starting_at,
     tracks_of,
 )
-from archcli.api.samples import common_samples, reader_of, sample_from, source_from
 from archcli.data import (
     PROXIES,
     Sample,

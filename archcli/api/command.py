@@ -5,8 +5,8 @@ from collections.abc import Callable, Mapping
 from functools import wraps
 from typing import Annotated, Any, TypeVar, cast
 
-from archcli.api.inputs import check_keywords, is_initial
-from archcli.api.outputs import PATHS, check_paths, inherited_inputs, write_beside
+from archcli.api.arguments.inputs import check_keywords, is_initial
+from archcli.api.arguments.outputs import PATHS, check_paths, inherited_inputs, write_beside
 from archcli.errors import InputError
 from archcli.files import recording_inputs
 from archcli.keywords import named_keywords
@@ -81,7 +81,7 @@ def command(call: Call) -> Call:
             if is_many:
                 if "by" not in known:
                     raise InputError(f"{call.__name__} takes one series. Leave out --all-columns and --by.")
-                from archcli.api.many import for_each_series
+                from archcli.api.runs.many import for_each_series
 
                 result = for_each_series(run, own, given)
             else:

@@ -6,10 +6,10 @@ from dataclasses import replace
 from itertools import filterfalse
 from typing import Any, Literal, Unpack
 
-from archcli.api.candidates import candidates
+from archcli.api.arguments.candidates import candidates
+from archcli.api.arguments.samples import common_samples, is_given_in_full, reader_of, source_from
 from archcli.api.command import OnData, command
 from archcli.api.results import FitResult
-from archcli.api.samples import common_samples, is_given_in_full, reader_of, source_from
 from archcli.cached import attribute
 from archcli.data import read_table
 from archcli.errors import InputError, some

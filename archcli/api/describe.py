@@ -2,10 +2,10 @@
 
 from typing import Any, Unpack
 
-from archcli.api.columns import one_by_one, with_columns
+from archcli.api.arguments.columns import one_by_one, with_columns
+from archcli.api.arguments.inputs import spec_from
+from archcli.api.arguments.samples import source_from, table_of
 from archcli.api.command import command
-from archcli.api.inputs import spec_from
-from archcli.api.samples import source_from, table_of
 from archcli.data import Sample, Table, load_sample, prepared_table, read_table
 from archcli.diagnostics.stylised_facts import stylised_facts
 from archcli.errors import InputError

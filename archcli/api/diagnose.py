@@ -2,10 +2,10 @@
 
 from typing import Unpack
 
-from archcli.api.checks import bds_settings, bootstrap_settings, estimated_fit
+from archcli.api.arguments.checks import bds_settings, bootstrap_settings, estimated_fit
+from archcli.api.arguments.inputs import NOT_FOR_SEVERAL, refuse, spec_from
+from archcli.api.arguments.samples import sample_from, table_of
 from archcli.api.command import OnData, command
-from archcli.api.inputs import NOT_FOR_SEVERAL, refuse, spec_from
-from archcli.api.samples import sample_from, table_of
 from archcli.diagnostics.alternatives import alternative
 from archcli.diagnostics.battery import Battery, Plan
 from archcli.models.registry import is_multivariate

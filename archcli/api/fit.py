@@ -3,10 +3,10 @@
 import os
 from typing import Unpack
 
+from archcli.api.arguments.inputs import NEEDS_SEVERAL, fit_from, refuse, spec_and_mapper
+from archcli.api.arguments.samples import is_given_in_full
 from archcli.api.command import OnMany, command
-from archcli.api.inputs import NEEDS_SEVERAL, fit_from, refuse, spec_and_mapper
 from archcli.api.results import FitResult
-from archcli.api.samples import is_given_in_full
 from archcli.data import Sample
 from archcli.errors import InputError
 from archcli.estimation.result import Result
@@ -57,7 +57,7 @@ def fit(
             raise InputError("--hedge sets one series against another. Add a --column.")
         if system is None:
             return None
-        from archcli.api.requests import system_from
+        from archcli.api.arguments.requests import system_from
 
         return system_from(system, chosen, sample.names)
 
@@ -81,11 +81,11 @@ def fit(
 
     # A saved model that only filters has no use for the split of the spec that it came from.
     if chosen.estimation.split and ("split" in options or not (chosen.fit and is_given_in_full(chosen))):
-        from archcli.api.split import split_fit
+        from archcli.api.runs.split import split_fit
 
         return split_fit(data, chosen, mapper, result)
     if not has_tests:
         return result(fit_from(data, chosen, mapper, check=check))
-    from archcli.api.checks import estimated_fit
+    from archcli.api.arguments.checks import estimated_fit
 
     return result(estimated_fit(data, chosen, mapper, check=check))

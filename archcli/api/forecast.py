@@ -4,16 +4,15 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, Unpack, cast
 
-from archcli.api.command import OnMany, command
-from archcli.api.inputs import (
+from archcli.api.arguments.inputs import (
     NEEDS_MANY,
     NEEDS_RETURNS,
     NEEDS_SEVERAL,
     refuse,
     spec_and_mapper,
 )
-from archcli.api.origins import Start, periods_from, start_from
-from archcli.api.requests import (
+from archcli.api.arguments.origins import Start, periods_from, start_from
+from archcli.api.arguments.requests import (
     check_without_return,
     level_from,
     note_closed_form,
@@ -22,6 +21,7 @@ from archcli.api.requests import (
     weights_from,
     with_market,
 )
+from archcli.api.command import OnMany, command
 from archcli.errors import InputError
 from archcli.estimation.saved import (
     recorded,

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 import archcli
-from archcli.api.inputs import spec_from
+from archcli.api.arguments.inputs import spec_from
 from archcli.api.results import FitResult, Fitted
 from archcli.errors import InputError
 from archcli.estimation.saved import recorded, saved_covariance, saved_names

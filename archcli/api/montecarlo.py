@@ -6,9 +6,9 @@ from typing import Any, Unpack, cast
 
 import numpy as np
 
+from archcli.api.arguments.inputs import spec_from
+from archcli.api.arguments.requests import level_from
 from archcli.api.command import WithoutData, command
-from archcli.api.inputs import spec_from
-from archcli.api.requests import level_from
 from archcli.api.simulate import simulate
 from archcli.errors import InputError, suggest
 from archcli.estimation.problem import note_search

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from typing import Any, Unpack, get_args
 
+from archcli.api.arguments.inputs import spec_from
+from archcli.api.arguments.origins import Start, given_start, periods_from, start_from
+from archcli.api.arguments.requests import paths_from
 from archcli.api.command import OnData, command
-from archcli.api.inputs import spec_from
-from archcli.api.origins import Start, given_start, periods_from, start_from
-from archcli.api.requests import paths_from
 from archcli.black_scholes import European
 from archcli.errors import InputError
 from archcli.estimation.saved import recorded

@@ -5,9 +5,8 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from archcli.api.checks import estimated_fit
-from archcli.api.command import OnData, command
-from archcli.api.inputs import (
+from archcli.api.arguments.checks import estimated_fit
+from archcli.api.arguments.inputs import (
     NEEDS_SEVERAL,
     NOT_FOR_SEVERAL,
     note_without_data,
@@ -15,6 +14,7 @@ from archcli.api.inputs import (
     refuse_without_data,
     spec_from,
 )
+from archcli.api.command import OnData, command
 from archcli.errors import InputError
 from archcli.estimation.problem import given_variance
 from archcli.estimation.saved import (
@@ -90,7 +90,7 @@ def properties(
     if shock is None and shock_size is None:
         refuse("is that of the responses to a shock. Add --shock or --shock-size.", horizon=horizon)
     else:
-        from archcli.api.impulses import Shock
+        from archcli.api.arguments.impulses import Shock
 
         asked = Shock(chosen, shock, shock_size, horizon)
     lags = argument("lags", whole(1, 250), 10 if lags is None else lags)

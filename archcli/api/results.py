@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Unpack
 import numpy as np
 
 import archcli
-from archcli.api.inputs import check_keywords
+from archcli.api.arguments.inputs import check_keywords
 from archcli.estimation.findings import findings_of
 from archcli.estimation.result import Result
 from archcli.files import Inputs, recording_inputs, replacing

@@ -4,8 +4,8 @@ from typing import Unpack
 
 import numpy as np
 
+from archcli.api.arguments.inputs import note_without_data, refuse, spec_from
 from archcli.api.command import WithoutData, command
-from archcli.api.inputs import note_without_data, refuse, spec_from
 from archcli.data import read_numbers
 from archcli.data.ahead import future_without_data
 from archcli.errors import InputError, some

@@ -3,9 +3,9 @@
 from functools import partial
 from typing import Any, Literal, Unpack
 
+from archcli.api.arguments.inputs import spec_from
 from archcli.api.command import command
-from archcli.api.inputs import spec_from
-from archcli.api.volatilities import RANGES, volatilities
+from archcli.api.runs.volatilities import RANGES, volatilities
 from archcli.data.limits import MOST_ROWS
 from archcli.options.shared import Data, Later, Model, Output, Plot, Reading, Search
 from archcli.options.types import DataSource, SpecSource

@@ -3,10 +3,10 @@
 from dataclasses import replace
 from typing import Any, Unpack
 
-from archcli.api.checks import bds_settings, bootstrap_settings, estimated_fit
+from archcli.api.arguments.checks import bds_settings, bootstrap_settings, estimated_fit
+from archcli.api.arguments.inputs import NOT_FOR_SEVERAL, fit_from, refuse, spec_from
+from archcli.api.arguments.samples import sample_from
 from archcli.api.command import OnMany, command
-from archcli.api.inputs import NOT_FOR_SEVERAL, fit_from, refuse, spec_from
-from archcli.api.samples import sample_from
 from archcli.diagnostics.arch_battery import TESTS, USUAL, ArchPlan, arch_battery
 from archcli.diagnostics.breaks import BREAK_TESTS
 from archcli.errors import InputError

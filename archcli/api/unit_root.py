@@ -2,10 +2,10 @@
 
 from typing import Any, Literal, Unpack
 
-from archcli.api.columns import one_by_one
+from archcli.api.arguments.columns import one_by_one
+from archcli.api.arguments.inputs import items_of, spec_from
+from archcli.api.arguments.samples import source_from
 from archcli.api.command import command
-from archcli.api.inputs import items_of, spec_from
-from archcli.api.samples import source_from
 from archcli.data import Table, load_sample, read_table
 from archcli.diagnostics.unit_roots.battery import NEED_A_CONSTANT, TESTS, unit_root_tests
 from archcli.diagnostics.unit_roots.dickey_fuller import TERMS

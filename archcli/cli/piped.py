@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from archcli.api.outputs import files_named, specs_among
+from archcli.api.arguments.outputs import files_named, specs_among
 from archcli.data import Table, read_table
 from archcli.errors import InputError
 from archcli.spec.keys import OPTIONS

@@ -44,7 +44,7 @@ def run(
     A call that `is_long`, or that takes many series, gets a `monitor`. `progress` titles a progress bar.
     `unshown` holds, by format, the options that shape only what that format leaves out.
     """
-    from archcli.api.outputs import PATHS, check_paths
+    from archcli.api.arguments.outputs import PATHS, check_paths
     from archcli.report.blocks import written
     from archcli.report.formats.names import BINARY, format_for
 

@@ -173,11 +173,6 @@ class RestrictionParser(Parser):
     patterns = Parser.patterns | {"name": "@?" + Parser.patterns["name"]}
 
 
-def parse(text: str, where: str = "") -> Node:
-    """`where` goes before any error."""
-    return Parser(text, where).whole()
-
-
 def parse_equation(text: str, where: str = "", grammar: type[Parser] = Parser) -> tuple[Node, Node]:
     parser = grammar(text, where)
     left = parser.chain("sum")

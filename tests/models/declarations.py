@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from archcli.api.samples import sample_from
+from archcli.api.arguments.samples import sample_from
 from archcli.estimation.problem import Problem
 from archcli.estimation.search import Search
 from archcli.spec.load import load_spec

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import archcli
-from archcli.api.samples import sample_from
+from archcli.api.arguments.samples import sample_from
 from archcli.estimation.objective import Objective
 from archcli.models.given import held_values
 from archcli.models.starts import Start

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 import archcli
 from archcli.errors import InputError
 from archcli.models.equations.typed import evaluate
-from archcli.spec.expression import parse
+from archcli.spec.expression import Parser
 from tests.samples import DEM_GBP, SP500
 
 START = {"omega": 0.02, "alpha1": 0.08, "gamma1": 0.05, "beta1": 0.88}
@@ -112,7 +112,7 @@ def test_an_error_points_at_the_spot(equation, words):
     ],
 )
 def test_precedence(text, value):
-    assert evaluate(parse(text), None) == value
+    assert evaluate(Parser(text, "").whole(), None) == value
 
 
 PIECES = [

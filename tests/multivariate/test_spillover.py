@@ -9,7 +9,7 @@ import pytest
 from statsmodels.tsa.api import VAR
 
 import archcli
-from archcli.api import volatilities
+from archcli.api.runs import volatilities
 from archcli.studies import spillover as engine
 from tests.samples import ROOT
 

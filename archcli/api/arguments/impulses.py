@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from archcli.api.samples import table_of
+from archcli.api.arguments.samples import table_of
 from archcli.data import Sample, edge_row, in_order_of, numeric_form
 from archcli.errors import InputError, some
 from archcli.estimation.result import SystemResult

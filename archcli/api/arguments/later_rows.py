@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from archcli.api.columns import with_columns
-from archcli.api.samples import sample_from, source_from
+from archcli.api.arguments.columns import with_columns
+from archcli.api.arguments.samples import sample_from, source_from
 from archcli.data import (
     Sample,
     SavedState,

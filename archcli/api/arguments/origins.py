@@ -6,8 +6,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from archcli.api.inputs import Check, fit_from, note_without_data, refuse, refuse_without_data, rows_for
-from archcli.api.samples import table_of
+from archcli.api.arguments.inputs import (
+    Check,
+    fit_from,
+    note_without_data,
+    refuse,
+    refuse_without_data,
+    rows_for,
+)
+from archcli.api.arguments.samples import table_of
 from archcli.data import Sample, Timeline, asked_range
 from archcli.data.ahead import future as future_of
 from archcli.data.ahead import future_without_data

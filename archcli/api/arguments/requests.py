@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from archcli.api.inputs import NEEDS_RETURNS
+from archcli.api.arguments.inputs import NEEDS_RETURNS
 from archcli.errors import Caution, InputError, some, suggest
 from archcli.forecasting.request import METHODS, Request
 from archcli.models.registry import family_named

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.linalg import LinAlgError
 
-from archcli.api.samples import table_of
+from archcli.api.arguments.samples import table_of
 from archcli.data import Sample, edge_row, is_realized
 from archcli.data.cells.periods import required_period
 from archcli.errors import InputError

@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-from archcli.api.inputs import grid, items_of, spec_from
+from archcli.api.arguments.inputs import grid, items_of, spec_from
 from archcli.errors import InputError
 from archcli.estimation.saved import for_refit
 from archcli.models import registry

@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from archcli.api.inputs import Check, fit_from
+from archcli.api.arguments.inputs import Check, fit_from
 from archcli.diagnostics.bds import BdsSettings
 from archcli.errors import InputError
 from archcli.estimation.estimate import Mapper, estimate

@@ -8,10 +8,10 @@ from typing import Any
 
 from numpy.linalg import LinAlgError
 
-from archcli.api.candidates import specs_from
-from archcli.api.inputs import is_initial, spec_from
-from archcli.api.panels import Member, columns_of, groups_of, second_tables
-from archcli.api.samples import source_from
+from archcli.api.arguments.candidates import specs_from
+from archcli.api.arguments.inputs import is_initial, spec_from
+from archcli.api.arguments.panels import Member, columns_of, groups_of, second_tables
+from archcli.api.arguments.samples import source_from
 from archcli.data import Table, read_bytes, read_table
 from archcli.data.preparation.tables.prepared import DISAGREEMENT, steps_of
 from archcli.errors import InputError

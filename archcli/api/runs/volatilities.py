@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from archcli.api.columns import one_by_one, with_columns
-from archcli.api.inputs import rows_for
-from archcli.api.panels import groups_of, second_tables
-from archcli.api.samples import every_column, source_from
+from archcli.api.arguments.columns import one_by_one, with_columns
+from archcli.api.arguments.inputs import rows_for
+from archcli.api.arguments.panels import groups_of, second_tables
+from archcli.api.arguments.samples import every_column, source_from
 from archcli.data import Sample, Table, chosen_series, load_sample, prepared_table, read_table
 from archcli.data.cells.headings import is_price_name
 from archcli.data.phrases import counted, shown

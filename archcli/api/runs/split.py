@@ -4,9 +4,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any, Self
 
-from archcli.api.inputs import rows_for
+from archcli.api.arguments.inputs import rows_for
+from archcli.api.arguments.samples import is_given_in_full, table_of
 from archcli.api.results import FitResult
-from archcli.api.samples import is_given_in_full, table_of
 from archcli.errors import InputError, listed
 from archcli.estimation.estimate import Mapper
 from archcli.estimation.result import Result

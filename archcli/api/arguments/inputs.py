@@ -6,7 +6,7 @@ from functools import partial
 from itertools import product
 from typing import Any
 
-from archcli.api.samples import is_given_in_full, sample_from
+from archcli.api.arguments.samples import is_given_in_full, sample_from
 from archcli.data import Sample
 from archcli.errors import InputError, suggest
 from archcli.estimation.estimate import Mapper, estimate
@@ -139,7 +139,7 @@ def fit_from(
 def rows_for(data: Any, spec: Spec) -> Sample:
     """The sample, and for a saved model what its filter goes on from."""
     if spec.fit and is_given_in_full(spec):
-        from archcli.api.later_rows import LaterRows
+        from archcli.api.arguments.later_rows import LaterRows
 
         sample = LaterRows(data, spec).sample()
         used("continue_")

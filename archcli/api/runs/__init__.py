@@ -1,0 +1,1 @@
+"""The work of a call that makes many fits."""
