@@ -16,6 +16,7 @@ from archcli.models import registry
 
 GARCH = {"mu": 0.03, "omega": 0.05, "alpha1": 0.1, "beta1": 0.85}
 FAMILIES = "garch-midas har realized-garch ms-garch gas harch riskmetrics-2006 hentschel fiaparch hygarch"
+FAMILIES += " nelson-foster sv"
 
 
 def slow_variable(nobs):

@@ -91,20 +91,26 @@ def case(number):
         spec = registry.family_named("custom").example_spec
         options["spec"] = spec | {"start": spec["start"] | {"omega": 0.05 * y.var()}}
     y, more = with_inputs(y, options["family"], rng)
-    options |= more | ({"dist": "normal"} if options["family"] == "har" else {})
+    taken = {"har": ["normal"], "sv": ["normal", "t"]}.get(options["family"])
+    options |= more | ({"dist": taken[number // 2 % len(taken)]} if taken else {})
     return kind, y, options | ({"like": "arch"} if number % 4 == 1 else {})
+
+
+def maximised(fit):
+    """The last step of the fit, with its objective. For sv that has the mean held."""
+    return getattr(fit.covariances, "second", fit.covariances)
 
 
 def heavy_search(fit, rng):
     """Where full local searches from random starts end."""
-    objective = fit.covariances.objective
+    objective = maximised(fit).objective
     search = Search(objective, fit.spec.start, None)
     starts = list(map(objective.theta, search.starts.scattered(STARTS // 2, seed=1 + rng.integers(10**9))))
     while len(starts) < STARTS:
         total = 1 - 10 ** rng.uniform(-3, 0)
         news = total * 10 ** rng.uniform(-2, 0)
         start = objective.theta(search.starts.at((news, total - news), fit.spec.start, {}))
-        start *= rng.uniform(0.9, 1.0, len(fit.free))
+        start *= rng.uniform(0.9, 1.0, len(start))
         start += objective.in_mean * rng.normal(size=len(start)) / math.sqrt(fit.nobs)
         starts.append(np.clip(start, objective.lower, objective.upper))
     # Our own search holds the mean still at a cusp until its scan; this one is left to climb it.
@@ -117,8 +123,8 @@ def heavy_search(fit, rng):
 
 def highest_peak(fit, found):
     """A search that is above ours but has not converged goes on, to a peak or out of bounds."""
-    objective = fit.covariances.objective
-    search, above = Search(objective, {}, None), (x for x in found if x.value > fit.covariances.point.value)
+    objective = maximised(fit).objective
+    search, above = Search(objective, {}, None), (x for x in found if x.value > maximised(fit).point.value)
     ends = (
         x if x.converged else search.restarted(settled(objective, x, search.max_iterations)) for x in above
     )
@@ -137,7 +143,7 @@ def from_arch(y, fit, options):
             y, dist=IN_ARCH_ERRORS[options["dist"]], rescale=False, **IN_ARCH[options["family"]]
         )
         theirs = model.fit(disp="off", show_warning=False).params.tolist()
-    objective = fit.covariances.objective
+    objective = maximised(fit).objective
     end = screen(
         objective, objective.theta(Start({}, dict(zip(fit.parameters, theirs, strict=True)))), None, 0
     )
@@ -155,15 +161,15 @@ def judge(number):
     except Exception as error:
         return number, kind, name, "crashed", 0.0, 0.0, repr(error)
     seconds, fit = time.process_time() - started, result.fit
-    ours, objective = fit.covariances.point.value, fit.covariances.objective
+    ours, objective = maximised(fit).point.value, maximised(fit).objective
     with np.errstate(all="ignore"):
         rng = np.random.default_rng(number)
         search = heavy_search if number < SEVERAL else several_series.heavy_search
         found = search(fit, rng) + (from_arch(y, fit, options) if "like" in options else [])
         highest, peak = max((each.value for each in found), default=-math.inf), highest_peak(fit, found)
         # A peak has nothing higher close by, whatever the optimiser says.
-        theta = fit.covariances.point.theta
-        sizes = 1e-3 * np.minimum(1 / fit.covariances.scale, 1 + abs(theta))
+        theta = maximised(fit).point.theta
+        sizes = 1e-3 * np.minimum(1 / maximised(fit).scale, 1 + abs(theta))
         near = (
             np.clip(theta + sizes * move, objective.lower, objective.upper)
             for move in rng.normal(size=(40, len(theta)))

@@ -10,6 +10,7 @@ from archcli.api.command import OnData, command
 from archcli.black_scholes import European
 from archcli.errors import InputError
 from archcli.estimation.saved import recorded
+from archcli.findings import Finding
 from archcli.forecasting.pricing import OptionPrices
 from archcli.forecasting.request import MOST_HORIZON, Request
 from archcli.forecasting.risk_neutral import Returns
@@ -18,6 +19,7 @@ from archcli.models.registry import family_named, is_multivariate
 from archcli.options.pricing import ReturnUnit
 from archcli.options.types import DataSource, Moment, Numbers, SpecSource, flag
 from archcli.options.usage import ignored
+from archcli.report.notes import sentences
 from archcli.report.pricing import OptionReport
 from archcli.spec import values
 from archcli.spec.schema import Spec
@@ -73,10 +75,14 @@ def option(
             f"expiry is {steps / periods:.4g} years away, too far to discount at these rates. "
             "Check --horizon, --periods-per-year, --rate and --dividend."
         )
-    notes = list(_on_rates(rates))
+    notes, is_last = list(_on_rates(rates)), spot is None
     if not (spot := spot or (made and _last_price(start, chosen))):
         spot = 100.0
         notes.append("No price of the asset is known, so the spot is 100. Give --spot for another.")
+    elif is_last and any(method != "last" for _, method in chosen.data.convert):
+        notes.append(
+            "The spot is the last period's value under --convert. If that is no closing price, give --spot."
+        )
     prices = OptionPrices(
         start.origin, start.x, request, kind, European(spot, strikes, steps / periods, **rates)
     )
@@ -85,7 +91,9 @@ def option(
             f"With --returns {unit}, the volatility is {prices.volatility:.4g}% a year, which is unusual. "
             "Check that unit."
         )
-    context = start.context._replace(notes=[*start.context.notes, *notes], periods_per_year=periods)
+    # Here the only standard errors are the simulation's.
+    of_fit = [x for x in start.context.notes if x not in sentences(Finding("imposed-constraints"))]
+    context = start.context._replace(notes=[*of_fit, *notes], periods_per_year=periods)
     return OptionReport(prices, context)
 
 

@@ -152,9 +152,9 @@ class Forecast(
     Later,
     Horizon,
     Forecasting,
-    Risk,
     Spec,
     Model,
+    Risk,
     Future,
     Estimation,
     Seed,
@@ -309,7 +309,7 @@ def compare(**options: Unpack[Compare]) -> int:
 
 
 class Backtesting(
-    Data, Backtest, Risk, Specs, Models, Search, Seed, Many, Output, Plot, Reading, total=False
+    Data, Backtest, Specs, Models, Risk, Search, Seed, Many, Output, Plot, Reading, total=False
 ):
     summary: Annotated[
         Path, OUTPUT("--summary FILE", "Also write the summary; its suffix chooses the format.")

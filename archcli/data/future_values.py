@@ -182,7 +182,7 @@ class FutureValues:
         return values
 
     def _column(self, regressor: Regressor, values: np.ndarray) -> np.ndarray:
-        table, lag = self.table, regressor.lag
+        table, lag, from_data = self.table, regressor.lag, values
         if table is not None:
             direct = [
                 found for found in map(table.find, (regressor.key, regressor.label)) if found is not None
@@ -219,5 +219,10 @@ class FutureValues:
             raise InputError(
                 f"future values of the regressor {what} are needed for {steps}. "
                 f"Give --future a file with {rows} in a column {shown(name)}{other}."
+            )
+        if values is from_data and 0 < lag < self.horizon:
+            self.notes.append(
+                f"After step {lag}, {shown(regressor.label)} takes values that the data hold for dates after "
+                "the origin. So this could not have been worked out then."
             )
         return values[: self.horizon]

@@ -63,6 +63,12 @@ def _equations(fit: Result, text: str) -> list[str]:
     # The coefficient of an expression, as mean_vix^2, is one name and no arithmetic.
     odd = sorted((name for name in fit.parameters if not name.isidentifier()), key=len, reverse=True)
     names = "".join(rf"|\b{re.escape(name)}(?![\w.])" for name in odd)
+    for slip in re.finditer(r"(?<![@\w`])gamma\s*\(\s*([0-9]+)\s*\)", text, re.I):
+        if f"gamma{slip[1]}" in fit.parameters:
+            raise InputError(
+                f"--wald: {slip[0]} is the gamma function. Write gamma{slip[1]} for the parameter, or "
+                f"@gamma({slip[1]}) for the function."
+            )
     found = []
     for part in _split(
         re.sub(r"""\bc\(([0-9]{1,9})\)|(`[^`]*`|"[^"]*")""" + names, settled, text, flags=re.I), ",;"

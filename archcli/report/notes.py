@@ -135,13 +135,14 @@ _SENTENCES: dict[Kind, str | Callable[[Finding], str | list[str]]] = {
         "phi is {0:.2f}, where a variance gives about 1, so '{names}' may be a volatility. If so, square it, "
         "as in --realized 'rv^2'."
     ),
-    "other-variance": (
-        "The returns' variance is {0:.2f} times the fitted one, as when a measure misses the night. So "
-        "normal intervals and VaR are off; --method bootstrap or evt allows for that."
+    "other-variance": lambda found: (
+        f"The returns' variance is {found.values[0]:.2f} times the fitted one"
+        f"{', as when a measure misses the night' * (found.values[0] > 1)}. So normal intervals, VaR and "
+        "option prices are off. For the first two, --method bootstrap or evt allows for that."
     ),
     "out-of-range": lambda found: (
         f"The fitted variance lies outside the range of the realised variance on {found.values[0]} of the "
-        f"days, first at {found.names[0]}. There the mean stands in for it, except in the regression."
+        f"rows, first at {found.names[0]}. There the mean stands in for it, except in the regression."
     ),
     "beyond-margins": (
         "Under their margins, {0} of the residuals have a probability below 1e-15, so the copula takes them "
@@ -251,7 +252,7 @@ _SENTENCES: dict[Kind, str | Callable[[Finding], str | list[str]]] = {
         "Persistence and half-life are those of g. The long-run figures hold '{names}' at its mean."
     ),
     "quarticity": (
-        "In HARQ the weight on the last day moves with the quarticity, so there is no one persistence or "
+        "In HARQ the weight on the last value moves with the quarticity, so there is no one persistence or "
         "long-run level."
     ),
     "weakly-identified": (
@@ -293,7 +294,7 @@ _SENTENCES: dict[Kind, str | Callable[[Finding], str | list[str]]] = {
         "their errors are rough."
     ),
     "composite": (
-        "The second step maximised a composite likelihood over {0} pairs of series. "
+        "The second step maximised a composite likelihood over pairs of series ({0} in all). "
         "The log likelihood shown is the full one, at those estimates."
     ),
     "least-squares-first": (

@@ -49,7 +49,7 @@ def _connect(address: str) -> Any:
         from distributed.comm import get_address_host_port
     except ImportError:
         raise InputError(
-            "--scheduler needs Dask. Install archcli with its extra, archcli[cluster]."
+            "--scheduler needs Dask. Install it with: python -m pip install 'dask[distributed]'"
         ) from None
     try:
         get_address_host_port(address)

@@ -110,6 +110,8 @@ def test_a_singular_information_matrix_gives_na_and_the_reason(kind):
         ("fit DATA -f arch --garch 1", "no option 'garch'"),
         ("fit DATA --set nu=5", "no parameter 'nu'"),
         ("fit DATA --estimation-method two-step --in-mean std", "depends on the variance"),
+        ("fit DATA -f igarch --constraints stationary", "never covariance stationary"),
+        ("fit DATA -f sv --presample 0", "--presample positive"),
         ("fit DATA -f figarch --constraints stationary", "never covariance stationary"),
         ("fit DATA -f lstgarch --variance-x after_closure:impulse", "multiplicative"),
         ("forecast DATA --future DATA", "no regressors"),

@@ -3,6 +3,7 @@
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 from scipy import stats
 
@@ -56,3 +57,13 @@ def test_it_does_not_import_scipy():
     code = f"import sys, archcli; print(archcli.fit({SP500!r}, ar=1), 'scipy' in sys.modules)"
     out = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout
     assert "F-statistic" in out and out.endswith("False\n")
+
+
+def test_without_arch_it_is_that_of_least_squares():
+    from statsmodels.api import OLS, add_constant
+
+    x = np.random.default_rng(0).standard_normal((40, 3))
+    y = x @ [0.5, 0.2, 1]
+    fit = archcli.fit({"return": y, "a": x[:, 0], "b": x[:, 1]}, family="constant", mean_x=["a", "b"])
+    found, peer = fit.to_dict()["statistics"], OLS(y, add_constant(x[:, :2])).fit()
+    assert [found["f_statistic"], found["f_p_value"]] == pytest.approx([peer.fvalue, peer.f_pvalue])

@@ -128,3 +128,8 @@ def test_the_restriction_of_the_handbook_is_that_the_news_has_the_shape_of_the_s
 )
 def test_a_gamma_function_is_misused(refused, null, word):
     refused(f"fit {DEM} --wald '{null}'", word)
+
+
+def test_a_slip_for_gamma1_is_not_taken_for_the_function(cli, refused):
+    refused("fit sample_data/dem_gbp.csv -f gjr --wald 'alpha1 + gamma(1)/2 + beta1 = 1'", "Write gamma1")
+    assert cli("fit sample_data/dem_gbp.csv -f gjr --wald 'alpha1 + beta1 = @gamma(1)'").code == 0

@@ -80,3 +80,13 @@ def test_the_advice_on_several_raw_series_follows_a_robust_test_too():
     assert sum(named(each, "portmanteau").rejects for each in reports) > 8
     assert sum(map(is_advised, reports)) <= 4
     assert is_advised(archcli.test_arch(pair(0, ar=0.3), columns=["a", "b"]))
+
+
+def test_rare_jumps_one_way_mislead_the_robust_test_but_not_the_conclusions():
+    rng = np.random.default_rng(0)
+    y = 0.1 * rng.standard_normal(1000) - 8 * (rng.random(1000) < 0.02)
+    found = archcli.describe(y).to_dict()
+    assert found["correlogram"][-1]["p_value_robust"] < 0.05 < found["correlogram"][-1]["p_value"]
+    assert "no clear autocorrelation" in found["verdict"]
+    checks = archcli.diagnose(y, family="constant")
+    assert named(checks, "ljung-box-robust").rejects and "serially correlated" not in str(checks)

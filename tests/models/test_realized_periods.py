@@ -170,3 +170,17 @@ def test_a_column_of_that_name_is_still_summed():
 def test_refusals(options, words):
     with pytest.raises(InputError, match=words):
         archcli.fit(PRICES, **options)
+
+
+def test_a_forecast_says_when_it_uses_later_values_of_a_lagged_measure(cli):
+    line = "forecast sample_data/sp500.csv --frequency monthly --variance-x 'realized(-1)' --to 2008-08"
+    assert "after the origin" in cli(f"{line} --horizon 4").err
+    assert "after the origin" not in cli(f"{line} --horizon 1").err
+
+
+@pytest.mark.parametrize("frequency", ["weekly", "monthly"])
+def test_lost_periods_get_a_note(cli, frequency):
+    prices = pd.read_csv("sample_data/sp500.csv")
+    prices[~prices.date.str.startswith("2010-03")].to_csv("gap.csv", index=False)
+    assert "no observation between 2010-02" in cli(f"fit gap.csv --frequency {frequency} -f har").err
+    assert "no observation" not in cli(f"fit sample_data/sp500.csv --frequency {frequency} -f har").err

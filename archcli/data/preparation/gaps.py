@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from archcli.data.calendars.timeline import DAY_NAMES, WEEKDAYS, Timeline
+from archcli.data.calendars.timeline import DAY_NAMES, MONTHS_IN, WEEKDAYS, Timeline
 from archcli.data.phrases import counted, shown
 from archcli.data.preparation.regressors import Design
 from archcli.data.preparation.rows import report_gaps
@@ -14,6 +14,7 @@ from archcli.data.table import Table
 from archcli.spec.schema import DataSpec
 
 _LONGEST_CLOSURE = 20  # days; markets close for less, even at the lunar new year
+_LOST_PERIOD = 1.75  # times the usual step; holidays stretch a week by less
 
 
 def idle_notes(
@@ -134,16 +135,19 @@ def incomplete_notes(
 
 
 def calendar_notes(timeline: Timeline, dates: np.ndarray | None) -> list[str]:
-    """Signs that daily dates are not what they seem."""
-    if dates is None or timeline.frequency != "daily" or len(dates) < 2:
+    """Long gaps, and signs that daily dates are not what they seem."""
+    if dates is None or timeline.frequency not in ("daily", "weekly", *MONTHS_IN) or len(dates) < 2:
         return []
     notes = []
     steps = np.diff(dates.view(np.int64))
-    if steps.max() > _LONGEST_CLOSURE:
+    is_daily = timeline.frequency == "daily"
+    if steps.max() > (_LONGEST_CLOSURE if is_daily else _LOST_PERIOD * np.median(steps)):
         at = steps.argmax()
         notes.append(
             f"There is no observation between {dates[at]} and {dates[at + 1]}; the gap counts as one step."
         )
+    if not is_daily:
+        return notes
     if timeline.week.count("1") == 5 and timeline.week != WEEKDAYS:
         idle = " or ".join(day.title() for day, trades in zip(DAY_NAMES, timeline.week) if trades == "0")
         notes.append(

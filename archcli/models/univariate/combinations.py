@@ -91,7 +91,7 @@ def _faults(spec: Spec, model: Structure) -> Iterator[tuple[str, str]]:
     if spec.estimation.covariance in ("bw", "information") and not model.has_information:
         reason = f"the expected information of {name} is not known. Use --covariance robust or hessian."
         yield "estimation.covariance", reason
-    if spec.estimation.presample == 0 and family.in_logs:
+    if spec.estimation.presample == 0 and (family.in_logs or isinstance(family, HiddenVariance)):
         reason = f"{name} takes the log of the presample variance. Make --presample positive."
         yield "estimation.presample", reason
     if model.constraints == "stationary" and (reason := why_not_stationary(family)):
@@ -133,7 +133,8 @@ def why_not_stationary(family: Family) -> str:
     if not family.traits.separable or (isinstance(family, TypedEquation) and family.typed.columns):
         return "this equation has no persistence that could be limited. Use `bounds`."
     is_integrated = window_length(family) and not (family.in_logs or isinstance(family, KnownPersistence))
-    if is_integrated or not family.parameters():
+    is_tied = any(x.derive for x in family.parameters())
+    if is_integrated or is_tied or not family.parameters():
         return f"{family.name} is never covariance stationary. Use --constraints positive."
     return ""
 

@@ -40,4 +40,7 @@ def f_test_of(fit: SeriesResult) -> dict[str, float | None]:
     is_constant = {x.role == "constant" for x in fit.model.blocks["mean"] if x.name in fit.free}
     if is_constant != {True, False}:
         return {}
-    return f_test(fit.equations[fit.sample.name]["r_squared"], fit.nobs, len(fit.free))
+    counted = [fit.model.parameters[name] for name in fit.free]
+    if fit.model.family.name == "constant":
+        counted = [x for x in counted if x in fit.model.blocks["mean"]]  # as in a plain regression
+    return f_test(fit.equations[fit.sample.name]["r_squared"], fit.nobs, len(counted))

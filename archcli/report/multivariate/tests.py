@@ -85,8 +85,8 @@ class SystemTestsReport(Report):
     def _verdict(self) -> Iterator[str]:
         kind = "ARCH that the model leaves" if self.fit else "multivariate ARCH"
         yield f"At 5%, the tests find {'' if self._rejections('arch') else 'no '}{kind}."
-        decisive = "portmanteau" if self.fit else "portmanteau-robust"
-        if any(each.outcome.name == decisive for each in self._rejections("serial")):
+        decisive = {"portmanteau"} if self.fit else {"portmanteau", "portmanteau-robust"}
+        if decisive <= {each.outcome.name for each in self._rejections("serial")}:
             yield "The residuals are serially correlated: try a higher --ar."
         if self._rejections("constancy"):
             yield "The correlations move: prefer dcc or bekk to ccc."

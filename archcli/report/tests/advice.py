@@ -50,7 +50,7 @@ def _distribution(battery: Battery, found: _Findings) -> Iterator[str]:
 
 def _rejections(battery: Battery, found: _Findings) -> Iterator[str]:
     family, flags = battery.fit.model.family, {each.term: each.flag for each in battery.added}
-    if found.rejects("ljung-box-robust"):
+    if found.rejects("ljung-box") and found.rejects("ljung-box-robust"):  # ARCH misleads one, skew the other
         yield f"The residuals are serially correlated: try {flags.get('ar', 'more AR or MA terms')}."
     if found.rejects("li-mak"):
         more = flags.get("arch", "--family garch" if not family.arch else "more lags")

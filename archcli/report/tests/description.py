@@ -57,6 +57,11 @@ class DescriptionReport(Report):
         found = self.facts.returns
         assert found.robust
         rejects, plain_rejects = found.robust.p_values[-1] < SIZE, found.p_values[-1] < SIZE
+        if rejects and not plain_rejects:
+            return [
+                f"Robust Q({len(found.q)}) rejects at the 5% level, but the plain Q-Stat does not. Skewed "
+                "data can make the robust form reject, so there is no clear autocorrelation."
+            ]
         finds = f"finds {'' if rejects else 'no '}autocorrelation"
         overstated = ["The plain Q-Stat does, but ARCH alone can make it reject."]
         return [
