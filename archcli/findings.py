@@ -10,6 +10,7 @@ Kind = Literal[
     "outlier",
     "many-zeros",
     "skipped-zeros",
+    "rounded",
     "measure-is-volatility",
     "out-of-range",
     "beyond-margins",

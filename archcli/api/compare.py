@@ -15,7 +15,6 @@ from archcli.data import read_table
 from archcli.errors import InputError, some
 from archcli.estimation.estimate import estimate
 from archcli.estimation.problem import note_search
-from archcli.models.model import RETURNS
 from archcli.models.registry import is_multivariate
 from archcli.models.univariate.build import series_model
 from archcli.options.types import DataSource, Path, SpecSource
@@ -77,7 +76,7 @@ def _check_comparable(specs: Sequence[Spec], criterion: str) -> None:
     if (
         not by_loss
         and len(kinds := {x.likelihood_of for x in models}) > 1
-        and (RETURNS not in kinds or any(x.is_regression for x in models))
+        and any(x.is_regression for x in models)
     ):
         raise InputError(
             f"these likelihoods are of different data ({some(sorted(kinds))}), so they cannot be ranked. "

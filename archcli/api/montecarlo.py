@@ -12,6 +12,7 @@ from archcli.api.command import WithoutData, command
 from archcli.api.simulate import simulate
 from archcli.errors import InputError, suggest
 from archcli.estimation.problem import note_search
+from archcli.forecasting.origin import series_names
 from archcli.forecasting.request import level_cautions
 from archcli.models.build import build_model, data_needs
 from archcli.models.given import held_values
@@ -106,7 +107,8 @@ def montecarlo(
     if not model.regressors:
         ignored("since the model has no regressor that depends on the dates", "start", "calendar", "future")
 
-    experiment, found = Experiment(simulation, fitting, lead, names), list[Replication]()
+    series = series_names(chosen, model) if model.is_multivariate else ()
+    experiment, found = Experiment(simulation, fitting, lead, names, series), list[Replication]()
     identity = [chosen, fitting, count, coverage, start, simulation.x, simulation.burn, simulation.seed]
     work = Work("Replications", experiment.replicate, range(count), lambda: identity)
     monitor = monitor or Monitor()

@@ -198,7 +198,8 @@ def held_against_free(fit: Result, text: str) -> LikelihoodRatio:
         raise InputError(
             "--lr: this fit keeps to sums of BEKK terms, which a held entry would undo. Use --wald."
         )
-    held = {name: fit.parameters[name] for name in (*fit.held, *fit.measured)} | values
+    measured = () if fit.model.estimator == "portfolios first" else fit.measured  # the spec gives its weights
+    held = {name: fit.parameters[name] for name in (*fit.held, *measured)} | values
     start = {name: value for name, value in fit.spec.start.items() if name not in values}
     restricted = estimate(replace(fit.spec, parameters=held, start=start), fit.sample, std_errors=False)
     small, large = (Filter(estimate_of(each), fit.sample) for each in (restricted, fit))

@@ -73,6 +73,15 @@ def _no_arch(found: Finding) -> str:
     )
 
 
+def _other_variance(found: Finding) -> str:
+    ratio, is_of_measure = found.values
+    cause = ", as when a measure misses the night" * bool(is_of_measure and ratio > 1)
+    return (
+        f"The returns' variance is {ratio:.2f} times the fitted one{cause}. So normal intervals, VaR and "
+        "option prices are off. For the first two, --method bootstrap or evt allows for that."
+    )
+
+
 def _on_bound(found: Finding) -> list[str]:
     pairs = list(zip(found.names, found.values))
     if len(pairs) <= _MOST_APART:
@@ -128,18 +137,18 @@ _SENTENCES: dict[Kind, str | Callable[[Finding], str | list[str]]] = {
         "describes. That biases shape parameters, and can give the likelihood spikes."
     ),
     "skipped-zeros": (
-        "The filter passes over {0} of the days, whose return or residual is exactly zero: the logs of their "
-        "squares would be outliers."
+        "The filter passes over {0} of the days, whose return or residual is exactly zero. That suits days "
+        "without trade. If rounding made the zeros, it leaves omega too high and sigma too low."
+    ),
+    "rounded": (
+        "The returns look rounded, so the filter takes {0} residuals to be of any size up to {1:.2g}. If "
+        "some of the zeros are days without trade, that biases the estimates: drop those rows."
     ),
     "measure-is-volatility": (
         "phi is {0:.2f}, where a variance gives about 1, so '{names}' may be a volatility. If so, square it, "
         "as in --realized 'rv^2'."
     ),
-    "other-variance": lambda found: (
-        f"The returns' variance is {found.values[0]:.2f} times the fitted one"
-        f"{', as when a measure misses the night' * (found.values[0] > 1)}. So normal intervals, VaR and "
-        "option prices are off. For the first two, --method bootstrap or evt allows for that."
-    ),
+    "other-variance": _other_variance,
     "out-of-range": lambda found: (
         f"The fitted variance lies outside the range of the realised variance on {found.values[0]} of the "
         f"rows, first at {found.names[0]}. There the mean stands in for it, except in the regression."

@@ -81,12 +81,25 @@ def as_entry(fit: Result, position: int) -> Entry:
     )
 
 
+def _data_of(entry: Entry) -> tuple | None:
+    """What its likelihood is of. The residuals behind a quasi-likelihood follow from its values too."""
+    if entry.estimate is None:
+        return None
+    model, p = entry.estimate.model, entry.estimate.parameters
+    if model.likelihood_of == RETURNS or model.is_regression:
+        return (model.likelihood_of,)
+    given = (x for x in model.parameters.values() if x.measured or x in model.blocks["mean"])
+    return model.likelihood_of, *(f"{p[x.name]:.8g}" for x in given)
+
+
 def _without_unlike_likelihoods(entries: list[Entry]) -> list[Entry]:
     """Where they are of different data, only those of the returns rank their models."""
-    kinds = [x.estimate and x.estimate.model.likelihood_of for x in entries]
+    kinds = list(map(_data_of, entries))
     if len(set(kinds) - {None}) == 1:
         return entries
-    return [x if kind == RETURNS else x._replace(loglik=None, criteria={}) for x, kind in zip(entries, kinds)]
+    return [
+        x if kind == (RETURNS,) else x._replace(loglik=None, criteria={}) for x, kind in zip(entries, kinds)
+    ]
 
 
 class Nested(NamedTuple):
@@ -115,6 +128,11 @@ class Comparison:
         entries = _without_unlike_likelihoods(entries)
         if self.losses:
             entries = self._with_losses(entries)
+        elif not any(x.criteria for x in entries):
+            raise InputError(
+                "these likelihoods are of different data, since the residuals differ, so they cannot be "
+                "ranked. Rank the variances with --criterion qlike."
+            )
         self.entries = sorted(entries, key=lambda x: (not x.converged, x.criteria.get(criterion, np.inf)))
 
     @np.errstate(all="ignore")

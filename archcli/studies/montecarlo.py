@@ -1,7 +1,7 @@
 """Simulate a model and refit it many times, to see how its estimator behaves."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -30,6 +30,7 @@ class Experiment(NamedTuple):
     spec: Spec
     lead: int
     names: list[str]
+    series: Sequence[str] = ()  # the names of several, by which the spec may refer to them
 
     def sample(self, number: int) -> Sample:
         # A stream of its own for each replication, whichever worker runs it.
@@ -42,7 +43,8 @@ class Experiment(NamedTuple):
         x = with_own_lags(self.simulation.x, model.own_lags, observed[:, 0])
         lost = max(model.own_lags, default=0)
         kinds = [*[None] * model.n * model.has_return, *model.measures]
-        variables = tuple(Variable(f"y{i}", f"Y{i}", measure=kind) for i, kind in enumerate(kinds, 1))
+        names = self.series or [f"y{i + 1}" for i in range(len(kinds))]
+        variables = tuple(Variable(name, name.upper(), measure=kind) for name, kind in zip(names, kinds))
         return numbered_sample(variables, observed[lost:], self.lead - lost, x[lost:], model.own_lags)
 
     def replicate(self, number: int) -> Replication:

@@ -45,3 +45,8 @@ def test_each_lag_has_steps_of_its_own_in_the_mean():
     x = np.column_stack([np.ones(len(SP500) - 2), SP500[1:-1] < 0, SP500[:-2] < 0])
     found = [fit.parameters[name] for name in ("mu", "mean_down0", "mean_lag2_down0")]
     assert found == pytest.approx(np.linalg.lstsq(x, SP500[2:], rcond=None)[0], abs=1e-6)
+
+
+def test_it_is_no_margin(refused):
+    flags = "-f ccc --option margins=qtarch --option step_mean=true"
+    refused(f"fit sample_data/fx.csv -c dm -c bp --transform log-returns {flags}", "cannot add to the mean")

@@ -8,7 +8,7 @@ from scipy import integrate, optimize, signal, special, stats
 from statsmodels.tsa.statespace.sarimax import SARIMAX
 
 import archcli
-from tests.samples import DEM_GBP, FX, SP500
+from tests.samples import DEM_GBP, SP500
 
 TRUE = {"mu": 0.0, "omega": -0.3, "sigma": 0.3, "rho": -0.6, "beta1": 0.93}
 PLAIN = {name: value for name, value in TRUE.items() if name != "rho"}
@@ -54,14 +54,38 @@ def test_the_estimates_maximise_that_quasi_likelihood():
     assert [fit.parameters[name] for name in ("omega", "sigma", "beta1")] == pytest.approx(best.x, abs=1e-3)
 
 
-def test_many_zero_returns_are_passed_over():
-    """Their residuals are tiny, and the logs of those would pass for noise that no variance carries on."""
-    y = FX["dm"]
-    fit, kept = archcli.fit(y, family="sv"), archcli.fit(y, family="sv", set={"skip_zeros": 0})
-    p = fit.parameters
-    peer = state_space(np.where(y == 0, 0.0, y - y.mean()), p["omega"], p["sigma"], p["beta1"])
-    assert fit.loglik == pytest.approx(peer.llf) and f"passes over {np.sum(y == 0)} of the days" in str(fit)
-    assert kept.parameters["beta1"] < 0.5 < 0.9 < p["beta1"]
+def spoilt(y, how):
+    if how == "rounded":
+        return y.round(1)
+    if how == "prices in cents":
+        return 100 * np.diff(np.log((30 * np.exp(np.cumsum(y - y.mean()) / 400)).round(2))) * 4
+    return np.where(np.random.default_rng(0).random(len(y)) < 0.05, 0.0, y)
+
+
+@pytest.mark.parametrize(
+    "how, words", [("rounded", "look rounded"), ("prices in cents", "look rounded"), ("stale", "passes over")]
+)
+@pytest.mark.parametrize("no_constant", [False, True])
+def test_zero_returns_leave_the_estimates_where_they_were(how, words, no_constant):
+    """Kept as they are, their logs pass for noise; if rounded ones are left out, the noise seems small."""
+    y = euler(20_000, 3, **TRUE | {"rho": 0})
+    clean, fit = (archcli.fit(each, family="sv", no_constant=no_constant) for each in (y, spoilt(y, how)))
+    assert words in str(fit)
+    for name, gap in (("omega", 0.07), ("sigma", 0.04), ("beta1", 0.015)):
+        assert fit.parameters[name] == pytest.approx(clean.parameters[name], abs=gap), name
+
+
+def test_a_rounded_value_next_to_the_mean_is_no_outlier():
+    y = euler(20_000, 3, **TRUE | {"rho": 0})
+    y += 5 - y.round(1).mean() + 1e-4
+    clean, fit = (archcli.fit(each, family="sv") for each in (y, y.round(1)))
+    assert fit.parameters["half_tick"] == pytest.approx(0.05)
+    assert fit.parameters["beta1"] == pytest.approx(clean.parameters["beta1"], abs=0.015)
+
+
+def test_a_moving_average_near_one_leaves_the_errors_finite():
+    errors = archcli.fit(SP500, family="sv", ar=1, ma=1).std_errors
+    assert errors["beta1"] == pytest.approx(archcli.fit(SP500, family="sv").std_errors["beta1"], rel=0.3)
 
 
 def test_the_error_of_omega_allows_for_the_mean():
@@ -84,13 +108,21 @@ def test_its_properties_are_those_of_a_plain_simulation():
     assert found["autocorrelations_squared"][:3] == pytest.approx(seen, abs=0.005)
 
 
-def test_two_means_give_logs_of_other_residuals_and_are_not_ranked(cli):
-    done = cli("compare sample_data/dem_gbp.csv -f sv --ar 0,1")
-    assert done.code == 2 and "of different data" in done.err
+@pytest.mark.parametrize(
+    "other", [{"mean": {"ar": 1}}, {"parameters": {"mu": 0.1}}, {"parameters": {"skip_zeros": 1}}]
+)
+def test_logs_of_other_residuals_are_not_ranked(other):
+    plain = {"variance": {"family": "sv"}}
+    with pytest.raises(archcli.InputError, match="of different data"):
+        archcli.compare(SP500, [plain, plain | other])
+    ranked = archcli.compare(SP500, family="sv", asymmetry="0,1").to_dict()["models"]
+    assert [row["rank_aic"] for row in ranked] == [1, 2]
 
 
 def test_nothing_treats_the_quasi_likelihood_as_a_true_one():
-    tests = archcli.fit(DEM_GBP, family="sv", split=1000, set={"skip_zeros": 0}).to_dict()["tests"]
+    tests = archcli.fit(DEM_GBP, family="sv", split=1000, set={"skip_zeros": 0, "half_tick": 0}).to_dict()[
+        "tests"
+    ]
     tests += archcli.fit(DEM_GBP, family="sv", no_constant=True, lr="beta1=0.9").to_dict()["tests"]
     assert [each["p_value"] for each in tests] == [None, None]
     checks = archcli.diagnose(euler(3000, 2, **TRUE | {"rho": 0}), family="sv")
@@ -145,6 +177,7 @@ def test_forecasts_are_those_of_a_lognormal_variance():
         ("-d ged", "--dist normal or t"),
         ("-d t --asymmetry 1", "--asymmetry 0"),
         ("--in-mean std", "mean"),
+        ("--presample stationary", "by default"),
         ("--estimation-method joint", "least squares"),
     ],
 )

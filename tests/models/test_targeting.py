@@ -9,7 +9,7 @@ from scipy import stats
 import archcli
 from archcli.models import registry
 from tests.models.cases import bare_spec, full_spec, observed, simulated
-from tests.samples import SP500, garch
+from tests.samples import FX, SP500, garch
 
 TARGETED = [name for name in registry.FAMILIES if "targeting" in registry.family_named(name).options]
 ON = {"option": {"targeting": True}}
@@ -73,3 +73,20 @@ def test_the_target_is_net_of_a_moving_average(method):
 def test_a_shifted_power_is_refused(cli):
     done = cli("fit sample_data/dem_gbp.csv -f narch --option shift=true --option targeting=true")
     assert done.code == 2 and "no formula for its long run" in done.err
+
+
+@pytest.mark.parametrize("method", ["two-step", "joint"])
+def test_a_margin_in_logs_is_targeted_as_it_is_alone(method):
+    pair = {name: FX[name] for name in ("dm", "bp")}
+    options = {"targeting": True, "margins": "egarch"}
+    fit = archcli.fit(pair, family="ccc", option=options, estimation_method=method)
+    alone = archcli.fit(FX["bp"], family="egarch", covariance="robust", **ON)
+    assert fit.converged and fit.parameters["convexity_2"] == pytest.approx(alone.parameters["convexity"])
+    if method == "two-step":  # a joint fit has another persistence, on which that error depends
+        assert fit.std_errors["target_2"] == pytest.approx(alone.std_errors["target"])
+    assert np.isnan(fit.std_errors["convexity_2"]) and np.isnan(alone.std_errors["convexity"])
+
+
+def test_a_saved_target_gives_way_to_another_family(cli):
+    assert cli("fit sample_data/dem_gbp.csv -f egarch --option targeting=true --save m.yaml").code == 0
+    assert cli("fit sample_data/dem_gbp.csv -s m.yaml -f gjr --refit").code == 0

@@ -143,3 +143,10 @@ def test_without_arch_the_loadings_are_ordinary_betas():
 def test_refusals(cli, flags, words):
     done = cli(f"fit {FX} {flags}")
     assert done.code == 2 and words in done.err
+
+
+def test_a_named_portfolio_serves_other_commands(cli, refused):
+    line = "fit sample_data/fx.csv --transform log-returns -f factor --option portfolios"
+    assert cli(f"{line}=dm --lr mu_1=0 --save model.yaml").code == 0
+    assert cli("montecarlo -s model.yaml -r 2").code == 0
+    refused(f"{line}=1,1,1", "5 weights")

@@ -120,3 +120,10 @@ def test_two_factors_follow_a_plain_kalman_filter():
 def test_refusals(cli, flags, words):
     done = cli(f"fit sample_data/fx.csv -c dm -c bp --transform log-returns {flags}")
     assert done.code == 2 and words in done.err
+
+
+def test_two_factors_of_white_noise_are_said_to_have_no_arch():
+    rng = np.random.default_rng(1)
+    y = rng.standard_normal((600, 1)) + rng.standard_normal((600, 4))
+    fit = archcli.fit(y, family="latent-factor", option={"factors": 2})
+    assert "no clear ARCH effect" in " ".join(fit.notes)

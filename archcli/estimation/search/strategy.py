@@ -102,6 +102,8 @@ class Search:
             return without_news  # least squares has one minimum
         if self.is_wide:
             self.starts_left_out = search_widely(objective, starting, found)
+            if self.model.estimator == "joint from smaller" and (constant := starting.constant_variance()):
+                without_news = constant.value
         elif evidence > CLEAR_ARCH:
             found.search_from(starting.known())
             if self.is_short and self.is_trending(found.best):

@@ -40,12 +40,13 @@ class StepByStep(Covariances):
     def _on_second(self, second: Covariances, name: str) -> np.ndarray:
         """The slope of its gradient in a parameter of the mean: zero in the limit if the information is
         block diagonal. It is taken over a standard error, which evens out kinks and jumps."""
-        i, row = self.objective.free.index(name), list(self.objective.model.parameters).index(name)
-        step, at = self.jacobian[row, i] / self.scale[i], second.objective.held[name]
-        if self.objective.model.likelihood_of != RETURNS:  # the log of each residual has a pole to even out
-            step = _ERRORS_FOR_POLES * self.first.std_errors("hessian")[name]
-        if not step > 0:  # least squares has left it on a bound
-            return np.zeros(len(second.point.theta))
+        model, at = self.objective.model, second.objective.held[name]
+        found = self if model.likelihood_of == RETURNS else self.first
+        i, row = found.objective.free.index(name), list(found.objective.model.parameters).index(name)
+        step = found.jacobian[row, i] / found.scale[i]
+        if found is not self:  # the log of each residual has a pole to even out
+            is_root = model.parameters[name].role in ("ar", "ma") and abs(at) < 1
+            step = min(_ERRORS_FOR_POLES * step, (1 - abs(at)) / 2 if is_root else np.inf)
         above, below = (second.objective.gradient(second.point.theta, {name: at + x}) for x in (step, -step))
         return (above - below) / (2 * step)
 

@@ -84,6 +84,12 @@ def _margin(spec: Spec, system: System) -> SeriesModel:
             )
         if any(x.unlisted for x in model.distribution.parameters):
             raise refusal(spec, "distribution", "a margin cannot have a measured density. Choose another.")
+        if model.mean.of_family:
+            raise refusal(
+                spec,
+                "variance.margins",
+                f"a margin cannot add to the mean, as {name} does here. Remove that option.",
+            )
         if not (model.has_hidden_state or any(x.unlisted for x in model.parameters.values())):
             return model
     message = f"{name} cannot be a margin: it has a hidden state, a measured curve or a typed equation."

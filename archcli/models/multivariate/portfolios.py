@@ -26,8 +26,8 @@ def check_portfolios(given: Any) -> None:
 def portfolios_in(given: Any, n: int) -> list[Portfolio]:
     """A flag cannot nest lists, so one run of numbers is cut into portfolios of `n` weights."""
     items = given if isinstance(given, tuple) else (given,)
-    if items and all(map(_is_weight, items)) and not len(items) % n:
-        return [items[i : i + n] for i in range(0, len(items), n)]
+    if items and all(map(_is_weight, items)):
+        return [items] if len(items) % n else [items[i : i + n] for i in range(0, len(items), n)]
     return [item if isinstance(item, tuple) else str(item) for item in items if item != ""] or [EQUAL]
 
 

@@ -124,6 +124,11 @@ def _of_quasi_likelihood(model: Structure, family: HiddenVariance) -> Iterator[t
         yield "distribution", f"{what}, which cannot tell that shape. {fix}"
     if model.method == "joint":
         yield "estimation.method", f"{what}, so least squares finds the mean first. Remove the method."
+    if model.presample == "stationary":
+        yield (
+            "estimation.presample",
+            f"{family.name} starts from its long run by default. Leave out --presample.",
+        )
     if model.mean.needs_variance:
         yield "mean", f"{what}, so its mean cannot depend on the variance. Remove that term."
 

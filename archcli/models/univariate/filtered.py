@@ -13,7 +13,7 @@ from archcli.findings import Finding
 from archcli.models.families.abilities import Cautions, ExtraSeries, HiddenVariance, Regimes, window_length
 from archcli.models.families.measures import MeasureRegression, Realized
 from archcli.models.families.slow import SlowComponent
-from archcli.models.model import Filtered
+from archcli.models.model import RETURNS, Filtered
 from archcli.models.parameters import Values
 from archcli.models.univariate.moments import SeriesMoments
 from archcli.models.univariate.paths import SeriesState, history_lengths
@@ -140,8 +140,8 @@ class SeriesFiltered(Cached, Filtered):
     def findings(self) -> Iterator[Finding]:
         if any(new != old for new, old in self.renumbered.items()):
             yield Finding("unordered-regimes")
-        if isinstance(self.model.family, HiddenVariance) and (skipped := self.series["precision"] == 0).any():
-            yield Finding("skipped-zeros", values=(int(skipped.sum()),))
+        if isinstance(self.model.family, HiddenVariance):
+            yield from self._on_zeros()
         if not self.model.is_regression:
             yield from sign_findings(
                 self.model, self.p, self.sample.x[self.sample.lead :], self.mean_variance
@@ -149,13 +149,19 @@ class SeriesFiltered(Cached, Filtered):
         elif len(days := np.flatnonzero(self.series["is_replaced"])):
             yield Finding("out-of-range", (self.sample.stamps()[days[0]],), (len(days),))
 
+    def _on_zeros(self) -> Iterator[Finding]:
+        if skipped := int(np.sum(self.series["precision"] == 0)):
+            yield Finding("skipped-zeros", values=(skipped,))
+        if rounded := int(np.sum(abs(self.residuals) < self.p.half_tick)):
+            yield Finding("rounded", values=(rounded, self.p.half_tick))
+
     def cautions(self) -> Iterator[Finding]:
         if isinstance(self.model.family, Cautions):
             yield from self.model.family.cautions(self.p)
-        if self.model.is_regression and self.model.has_return:
+        if self.model.likelihood_of != RETURNS and self.model.has_return:  # nothing made the two agree
             squares = self.std_residuals**2
             if abs(squares.mean() - 1) > max(_OTHER_VARIANCE, 3 * squares.std() / math.sqrt(len(squares))):
-                yield Finding("other-variance", values=(float(squares.mean()),))
+                yield Finding("other-variance", values=(float(squares.mean()), self.model.is_regression))
         if (
             CONVEXITY.name in self.p
             and abs(miss := self.convexity / self.p[CONVEXITY.name] - 1) > _OFF_TARGET

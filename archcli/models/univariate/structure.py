@@ -5,7 +5,6 @@ from dataclasses import dataclass, fields
 
 from archcli.cached import Cached, attribute
 from archcli.compiler import Value
-from archcli.errors import listed
 from archcli.models.conventions import IN_ARCH_PACKAGE
 from archcli.models.distributions.base import Distribution
 from archcli.models.equations.scales import VARIANCE
@@ -28,7 +27,7 @@ from archcli.models.univariate.persistence import expected_level
 from archcli.spec.schema import Measure, Regressor
 
 TARGET = Parameter("target", "VARIANCE TARGET", domain=POSITIVE, unit=in_units(2), measured=True)
-CONVEXITY = Parameter("convexity", domain=POSITIVE, measured=True, unlisted=True)  # see `targeting.py`
+CONVEXITY = Parameter("convexity", "TARGET / GARCH AT THE MEAN LEVEL", domain=POSITIVE, measured=True)
 
 
 @dataclass(frozen=True)
@@ -81,9 +80,8 @@ class Structure(Cached, Model):
 
     @attribute
     def likelihood_of(self) -> str:
-        if isinstance(self.family, HiddenVariance):  # another mean gives other residuals
-            terms = [x.name for x in self.blocks["mean"]]
-            return f"the log of the squared {f'residuals from {listed(terms)}' if terms else 'returns'}"
+        if isinstance(self.family, HiddenVariance):
+            return "the log of the squared residuals"
         if not self.is_regression:
             return RETURNS
         measure = f"{'the log of ' * self.family.in_logs}'{self.measures[0].text}'"
