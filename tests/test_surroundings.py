@@ -21,6 +21,7 @@ import llvmlite.binding as llvm
 import archcli
 from tests.samples import DEM_GBP
 
+archcli.fit(DEM_GBP, dist="t", ar=1)  # or the child could inherit Python's own lock on a lazy import
 inside, forking, parse = threading.Event(), threading.Event(), llvm.parse_assembly
 
 def stopping(source):

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection
 
+from archcli.data.phrases import counted
 from archcli.errors import listed, some
 from archcli.estimation.findings import findings_of
 from archcli.estimation.result import Result
@@ -302,9 +303,9 @@ _SENTENCES: dict[Kind, str | Callable[[Finding], str | list[str]]] = {
         "The likelihood is not smooth in the mean parameters, so they were found by a scan; "
         "their errors are rough."
     ),
-    "composite": (
-        "The second step maximised a composite likelihood over pairs of series ({0} in all). "
-        "The log likelihood shown is the full one, at those estimates."
+    "composite": lambda found: (
+        f"The second step maximised a composite likelihood over {counted(int(found.values[0]), 'pair')} of "
+        "series. The log likelihood shown is the full one, at those estimates."
     ),
     "least-squares-first": (
         "The mean is from least squares, with White's standard errors, and the rest from its residuals. The "
