@@ -11,6 +11,8 @@ Kind = Literal[
     "many-zeros",
     "skipped-zeros",
     "rounded",
+    "inliers",
+    "flat-last-day",
     "measure-is-volatility",
     "out-of-range",
     "beyond-margins",

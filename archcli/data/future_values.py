@@ -223,6 +223,6 @@ class FutureValues:
         if values is from_data and 0 < lag < self.horizon:
             self.notes.append(
                 f"After step {lag}, {shown(regressor.label)} takes values that the data hold for dates after "
-                "the origin. So this could not have been worked out then."
+                "the origin. Unless they were known in advance, this could not have been worked out then."
             )
         return values[: self.horizon]

@@ -145,6 +145,14 @@ _SENTENCES: dict[Kind, str | Callable[[Finding], str | list[str]]] = {
         "The returns look rounded, so the filter takes {0} residuals to be of any size up to {1:.2g}. If "
         "some of the zeros are days without trade, that biases the estimates: drop those rows."
     ),
+    "inliers": (
+        "{0:.1%} of the residuals are next to zero, more than chance gives. Their logs are outliers, which "
+        "bias the estimates and the variances. Drop days without trade, with --where."
+    ),
+    "flat-last-day": (
+        "The last residual, at {names}, is next to zero. The filter takes its log for a sharp fall in the "
+        "variance, so a forecast from here may be far too low."
+    ),
     "measure-is-volatility": (
         "phi is {0:.2f}, where a variance gives about 1, so '{names}' may be a volatility. If so, square it, "
         "as in --realized 'rv^2'."

@@ -22,7 +22,16 @@ from archcli.studies.workers import Progress, Workers, ordered_map
 CRITERIA = ("aic", "sc", "hq")
 IN_SAMPLE_LOSSES = ("mse", "hmse", "hmae", "qlike", "log_squared")
 
-_TOLD = ("runaway", "may-turn-negative", "amplifies", "unstable-filter", "rare-days", "cusp", "unlike-errors")
+_TOLD: tuple[str, ...] = (
+    "runaway",
+    "may-turn-negative",
+    "amplifies",
+    "unstable-filter",
+    "rare-days",
+    "cusp",
+    "unlike-errors",
+)
+_TOLD += ("skipped-zeros", "rounded", "inliers", "other-variance")
 
 
 class Entry(NamedTuple):

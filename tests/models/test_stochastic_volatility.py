@@ -83,6 +83,28 @@ def test_a_rounded_value_next_to_the_mean_is_no_outlier():
     assert fit.parameters["beta1"] == pytest.approx(clean.parameters["beta1"], abs=0.015)
 
 
+def test_inliers_that_are_no_zeros_get_a_note_in_each_command():
+    clean = euler(3000, 3, **TRUE | {"rho": 0})
+    excess = spoilt(clean, "stale") - 0.01
+    for y, is_said in ((clean, False), (excess, True)):
+        backtest = archcli.backtest(y, family="sv", window=2900, refit_every=100)
+        for result in (archcli.fit(y, family="sv"), archcli.compare(y, family="sv,garch"), backtest):
+            assert ("next to zero" in str(result)) == is_said
+
+
+def test_a_flat_last_day_gets_a_note():
+    def forecast(last):
+        return archcli.forecast(np.append(DEM_GBP, last), family="sv", set=PLAIN, horizon=1)
+
+    assert "far too low" in str(forecast(1e-4)) and "far too low" not in str(forecast(0.1))
+
+
+def test_a_held_tick_ends_the_skipping():
+    y = spoilt(euler(3000, 3, **TRUE), "stale")
+    assert archcli.fit(y, family="sv").parameters["skip_zeros"] == 1
+    assert archcli.fit(y, family="sv", set={"half_tick": 0.1}).parameters["skip_zeros"] == 0
+
+
 def test_a_moving_average_near_one_leaves_the_errors_finite():
     errors = archcli.fit(SP500, family="sv", ar=1, ma=1).std_errors
     assert errors["beta1"] == pytest.approx(archcli.fit(SP500, family="sv").std_errors["beta1"], rel=0.3)

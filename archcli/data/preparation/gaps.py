@@ -141,10 +141,11 @@ def calendar_notes(timeline: Timeline, dates: np.ndarray | None) -> list[str]:
     notes = []
     steps = np.diff(dates.view(np.int64))
     is_daily = timeline.frequency == "daily"
-    if steps.max() > (_LONGEST_CLOSURE if is_daily else _LOST_PERIOD * np.median(steps)):
-        at = steps.argmax()
+    if gaps := int(np.sum(steps > (_LONGEST_CLOSURE if is_daily else _LOST_PERIOD * np.median(steps)))):
+        at, others = steps.argmax(), f" It is the longest of {gaps} such gaps." * (gaps > 1)
         notes.append(
             f"There is no observation between {dates[at]} and {dates[at + 1]}; the gap counts as one step."
+            + others
         )
     if not is_daily:
         return notes

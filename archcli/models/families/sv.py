@@ -70,6 +70,8 @@ class Sv(HiddenVariance, ExtraSeries):
         If rounding made k such days, the 2k nearest others are all one tick away, and a residual within half
         a tick stands for any such size. If the others run down to nothing, zeros are days without trade.
         """
+        if any(evidence.held.get(name) for name in self.without_data()):  # the user has chosen one way
+            return self.without_data()
         y, z = evidence.y, evidence.residuals / np.sqrt(np.mean(evidence.residuals**2))
         excess, nearest = (_log_square(z) - NORMAL.expect(_log_square)) ** 2, y[abs(z).argmin()]
         shared = [0.0, *[nearest] * int(np.sum(y == nearest) > 2)]

@@ -15,6 +15,7 @@ from archcli.models.families.measures import MeasureRegression, Realized
 from archcli.models.families.slow import SlowComponent
 from archcli.models.model import RETURNS, Filtered
 from archcli.models.parameters import Values
+from archcli.models.univariate.inliers import on_inliers
 from archcli.models.univariate.moments import SeriesMoments
 from archcli.models.univariate.paths import SeriesState, history_lengths
 from archcli.models.univariate.ratios import MOST_RATIOS, RATIOS
@@ -141,19 +142,14 @@ class SeriesFiltered(Cached, Filtered):
         if any(new != old for new, old in self.renumbered.items()):
             yield Finding("unordered-regimes")
         if isinstance(self.model.family, HiddenVariance):
-            yield from self._on_zeros()
-        if not self.model.is_regression:
+            is_seen = self.series["precision"] > 0
+            yield from on_inliers(self.sample, self.residuals, self.variances, is_seen, self.p.half_tick)
+        elif not self.model.is_regression:
             yield from sign_findings(
                 self.model, self.p, self.sample.x[self.sample.lead :], self.mean_variance
             )
         elif len(days := np.flatnonzero(self.series["is_replaced"])):
             yield Finding("out-of-range", (self.sample.stamps()[days[0]],), (len(days),))
-
-    def _on_zeros(self) -> Iterator[Finding]:
-        if skipped := int(np.sum(self.series["precision"] == 0)):
-            yield Finding("skipped-zeros", values=(skipped,))
-        if rounded := int(np.sum(abs(self.residuals) < self.p.half_tick)):
-            yield Finding("rounded", values=(rounded, self.p.half_tick))
 
     def cautions(self) -> Iterator[Finding]:
         if isinstance(self.model.family, Cautions):

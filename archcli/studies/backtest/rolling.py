@@ -18,6 +18,7 @@ from archcli.forecasting.forecast import forecast_from
 from archcli.forecasting.origin import after_fit
 from archcli.forecasting.request import Request
 from archcli.forecasting.univariate import SeriesForecast
+from archcli.models.model import RETURNS
 from archcli.models.parameters import Values
 from archcli.spec.schema import Spec
 from archcli.studies.backtest import stability
@@ -108,6 +109,8 @@ class Roller:
                 "the fit found no clear ARCH effect, so its variance barely answers shocks. Lengthen "
                 "--window."
             )
+        if self.model.likelihood_of != RETURNS and any(x.kind == "inliers" for x in fit.filtered.findings()):
+            remarks.append("many residuals are next to zero, which biases the fit. Drop days without trade.")
         return fit
 
     def forecast(self, row: int, fit: Result) -> tuple[Mapping[str, np.ndarray], list[str], bool]:
