@@ -39,7 +39,8 @@ def against_garch():
             ours(y, family="ms-garch", asymmetry=1, dist="t"),
         )
     yield "`realized-garch`", Y, ours(MEASURED, family="realized-garch")
-    for options in ({"family": name} for name in ("gas", "hentschel", "fiaparch", "hygarch")):
+    names = ("gas", "hentschel", "fiaparch", "hygarch", "nelson-foster", "sv")
+    for options in ({"family": name} for name in names):
         yield f"`{options['family']}`", Y, ours(Y, **options)
     yield "ARFIMA(1,d,0) with GARCH", Y, ours(Y, fractional=True, ar=1)
     for dist in ("nig", "gh"):
