@@ -1,8 +1,6 @@
 """A fitted model, of one series or of several."""
 
 import math
-import os
-import threading
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Generic, TypeAlias, TypeVar
@@ -10,6 +8,7 @@ from typing import TYPE_CHECKING, Generic, TypeAlias, TypeVar
 import numpy as np
 
 from archcli.cached import Cached, attribute
+from archcli.compiler.machine.locks import fork_safe_lock
 from archcli.data import Sample
 from archcli.estimation.covariance import KINDS, Covariances, StandardErrors
 from archcli.estimation.search import Convergence
@@ -28,13 +27,7 @@ if TYPE_CHECKING:
     from archcli.models.univariate.moments import SeriesMoments
 
 # Errors are found when first wanted, in a fit's own buffers, so threads that share it must take turns.
-FINDING_ERRORS = threading.RLock()
-if hasattr(os, "register_at_fork"):  # or a forked worker could find it taken
-    os.register_at_fork(
-        before=FINDING_ERRORS.acquire,
-        after_in_parent=FINDING_ERRORS.release,
-        after_in_child=FINDING_ERRORS.release,
-    )
+FINDING_ERRORS = fork_safe_lock()
 
 _MOST_ROWS = 200
 M = TypeVar("M", bound=Model)
