@@ -22,7 +22,7 @@ from archcli.studies.workers import Progress, Workers, ordered_map
 CRITERIA = ("aic", "sc", "hq")
 IN_SAMPLE_LOSSES = ("mse", "hmse", "hmae", "qlike", "log_squared")
 
-_TOLD: tuple[str, ...] = (
+_TOLD = (
     "runaway",
     "may-turn-negative",
     "amplifies",
@@ -30,8 +30,11 @@ _TOLD: tuple[str, ...] = (
     "rare-days",
     "cusp",
     "unlike-errors",
+    "skipped-zeros",
+    "rounded",
+    "inliers",
+    "other-variance",
 )
-_TOLD += ("skipped-zeros", "rounded", "inliers", "other-variance")
 
 
 class Entry(NamedTuple):

@@ -146,6 +146,4 @@ def why_not_stationary(family: Family) -> str:
 
 def can_revert(family: Family) -> bool:
     """Whether stationarity is a limit that it can meet: its weights are not tied to a sum of one."""
-    own = family.parameters()
-    is_tied = any(x.derive for x in own) or all(x.role != "level" for x in own)
-    return not (is_tied or why_not_stationary(family))
+    return any(x.role == "level" for x in family.parameters()) and not why_not_stationary(family)

@@ -146,9 +146,8 @@ class SeriesModel(Structure):
 
     def with_defaults(self, values: Mapping[str, float]) -> dict[str, float]:
         found = (self.family.without_data() if isinstance(self.family, Measured) else {}) | dict(values)
-        if [name for name, x in self.parameters.items() if not (x.derive or name in found)] == [
-            CONVEXITY.name
-        ]:
+        missing = [name for name, x in self.parameters.items() if not (x.derive or name in found)]
+        if missing == [CONVEXITY.name]:
             moments = self.moments(
                 self.complete(found | {CONVEXITY.name: 1.0}), np.zeros(len(self.regressors))
             )
