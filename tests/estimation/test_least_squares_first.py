@@ -126,6 +126,5 @@ def test_diagnose_allows_for_the_estimates(cli):
         ("--covariance opg", "sandwich over both"),
     ],
 )
-def test_refusals(cli, flags, words):
-    done = cli(f"fit {DATA} {flags}")
-    assert done.code == 2 and words in done.err
+def test_refusals(refused, flags, words):
+    refused(f"fit {DATA} {flags}", words)

@@ -34,9 +34,10 @@ def test_a_simulation_has_the_moments_of_the_fit():
         assert abs(drawn.mean() - means[j]) < 4 * np.sqrt(variances[j] / len(drawn))
 
 
-def test_least_squares_cannot_go_first(cli):
-    done = cli("fit sample_data/dem_gbp.csv -f qtarch --option step_mean=true --estimation-method two-step")
-    assert done.code == 2 and "knots" in done.err
+def test_least_squares_cannot_go_first(refused):
+    refused(
+        "fit sample_data/dem_gbp.csv -f qtarch --option step_mean=true --estimation-method two-step", "knots"
+    )
 
 
 def test_each_lag_has_steps_of_its_own_in_the_mean():

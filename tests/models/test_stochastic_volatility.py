@@ -203,9 +203,8 @@ def test_forecasts_are_those_of_a_lognormal_variance():
         ("--estimation-method joint", "least squares"),
     ],
 )
-def test_what_the_quasi_likelihood_cannot_estimate_is_refused(cli, flags, words):
-    done = cli(f"fit sample_data/dem_gbp.csv -f sv {flags}")
-    assert done.code == 2 and words in done.err
+def test_what_the_quasi_likelihood_cannot_estimate_is_refused(refused, flags, words):
+    refused(f"fit sample_data/dem_gbp.csv -f sv {flags}", words)
 
 
 def test_nelson_foster_tracks_the_hidden_variance_better_than_egarch():

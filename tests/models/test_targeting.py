@@ -70,9 +70,11 @@ def test_the_target_is_net_of_a_moving_average(method):
     assert fit.parameters["target"] == pytest.approx(e.var(), rel=0.005)
 
 
-def test_a_shifted_power_is_refused(cli):
-    done = cli("fit sample_data/dem_gbp.csv -f narch --option shift=true --option targeting=true")
-    assert done.code == 2 and "no formula for its long run" in done.err
+def test_a_shifted_power_is_refused(refused):
+    refused(
+        "fit sample_data/dem_gbp.csv -f narch --option shift=true --option targeting=true",
+        "no formula for its long run",
+    )
 
 
 @pytest.mark.parametrize("method", ["two-step", "joint"])

@@ -140,9 +140,8 @@ def test_without_arch_the_loadings_are_ordinary_betas():
         ("--option portfolios=dm --set alpha1_1=0.1", "none can be held"),
     ],
 )
-def test_refusals(cli, flags, words):
-    done = cli(f"fit {FX} {flags}")
-    assert done.code == 2 and words in done.err
+def test_refusals(refused, flags, words):
+    refused(f"fit {FX} {flags}", words)
 
 
 def test_a_named_portfolio_serves_other_commands(cli, refused):

@@ -117,9 +117,8 @@ def test_two_factors_follow_a_plain_kalman_filter():
         ("-f latent-factor --option factors=2", "at most 1"),
     ],
 )
-def test_refusals(cli, flags, words):
-    done = cli(f"fit sample_data/fx.csv -c dm -c bp --transform log-returns {flags}")
-    assert done.code == 2 and words in done.err
+def test_refusals(refused, flags, words):
+    refused(f"fit sample_data/fx.csv -c dm -c bp --transform log-returns {flags}", words)
 
 
 def test_two_factors_of_white_noise_are_said_to_have_no_arch():
